@@ -1,0 +1,40 @@
+"""The errors that users are meant to read, and the checks that raise them."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause, in plain text."""
+
+
+class Cancelled(Exception):
+    """A study stopped because its `cancel` event was set."""
+
+
+def check_number(
+    name: str, value: object, low: float = -math.inf, high: float = math.inf, *, closed: str = ""
+) -> float:
+    """A finite number between low and high; `closed` holds "[" or "]" for each end that is allowed."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    number = float(value)
+    above = number >= low if "[" in closed else number > low
+    below = number <= high if "]" in closed else number < high
+    if not (above and below):
+        interval = f"{'[' if '[' in closed else '('}{low:g}, {high:g}{']' if ']' in closed else ')'}"
+        raise InputError(f"{name} must lie in {interval}, not {number:g}.")
+    return number
+
+
+def check_count(name: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
+    return int(value)
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+    return value

@@ -1,0 +1,34 @@
+"""Every limit on the size of a request. `docs/api.md` lists them for users."""
+
+from collections.abc import Sequence
+
+from teicp_core.errors import InputError
+
+MAX_ORDER = 16
+MAX_ENTRIES = 10**8
+MAX_ENTRIES_IN_APP = 10**7
+MAX_MAGNITUDE = 1e100  # of a tensor's largest entry, and of its reciprocal
+MAX_STARTS = 10**7
+MAX_STARTS_IN_APP = 10**5
+MAX_START_NUMBERS = 10**8  # starts times (n + 1)
+MAX_ITERATIONS = 10**5
+MAX_RESOLUTION = 4096
+MAX_SEED = 2**63 - 1
+MAX_WORKERS = 1024
+
+
+def check_shape(shape: Sequence[int], name: str = "A", max_entries: int = MAX_ENTRIES) -> None:
+    """Refuse a shape that is no tensor's, or too large. Call this before allocating."""
+    order = len(shape)
+    if order > MAX_ORDER:
+        raise InputError(f"{name} has order {order}, and the limit is {MAX_ORDER}.")
+    sizes = "×".join(str(size) for size in shape)
+    if any(size <= 0 for size in shape):
+        raise InputError(f"{name} is empty: its shape is {sizes}.")
+    if order < 2:
+        kind = f"a vector of length {sizes}" if order else "a single number"
+        raise InputError(f"{name} is {kind}, but a tensor needs order 2 or more.")
+    if len(set(shape)) > 1:
+        raise InputError(f"{name} is not cubical: its shape is {sizes}, and all sizes must be equal.")
+    if int(shape[0]) ** order > max_entries:
+        raise InputError(f"{name} is too large: {sizes} is past the limit of {max_entries:,} entries.")

@@ -1,0 +1,151 @@
+"""Dense cubical tensors: checking, contraction, symmetrisation, and their form over distinct monomials."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from teicp_core.errors import InputError
+from teicp_core.limits import MAX_ENTRIES, MAX_MAGNITUDE, check_shape
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+def as_real(values: ArrayLike, name: str) -> Floats:
+    """A new float64 array of finite real numbers."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries; fill them first.")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} is ragged: its rows differ in length.") from None
+    if array.dtype.kind == "c":
+        raise InputError(f"{name} is complex, but the problem is defined for real numbers only.")
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold numbers, but it holds text or other objects.")
+    with np.errstate(over="ignore", invalid="ignore"):
+        array = np.array(array, dtype=np.float64, order="C")
+    finite = np.isfinite(array)
+    if not finite.all():
+        index = np.unravel_index(finite.argmin(), array.shape)
+        kind = "NaN" if np.isnan(array[index]) else "an infinite value"
+        place = ", ".join(str(i + 1) for i in index)
+        raise InputError(f"{name} has {kind} at entry ({place}), counting from 1.")
+    return array
+
+
+def as_tensor(values: ArrayLike, name: str = "A", max_entries: int = MAX_ENTRIES) -> Floats:
+    """A checked, read-only copy: real, finite, cubical and within the limits."""
+    if hasattr(values, "shape"):
+        check_shape(values.shape, name, max_entries)
+    tensor = as_real(values, name)
+    check_shape(tensor.shape, name, max_entries)
+    largest = magnitude(tensor)
+    if largest and not 1 / MAX_MAGNITUDE <= largest <= MAX_MAGNITUDE:
+        raise InputError(
+            f"The largest entry of {name} has size {largest:.3g}; "
+            f"scale it to between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}."
+        )
+    tensor.flags.writeable = False
+    return tensor
+
+
+def magnitude(array: Floats) -> float:
+    """The largest absolute value, without a temporary copy."""
+    return float(max(array.max(), -array.min()))
+
+
+def contract(tensor: Floats, x: Floats) -> Floats:
+    """A x^(m-1), straight from the dense entries."""
+    result = tensor
+    for _ in range(tensor.ndim - 1):
+        result = result.reshape(-1, len(x)) @ x
+    return result
+
+
+def diagonal(values: ArrayLike, order: int) -> Floats:
+    """The tensor with these diagonal entries. With ones it is the identity that B = "h" stands for."""
+    entries = np.asarray(values, dtype=float)
+    tensor = np.zeros((len(entries),) * order)
+    tensor[(np.arange(len(entries)),) * order] = entries
+    return tensor
+
+
+class Monomials(NamedTuple):
+    """The distinct monomials of one degree, in lexicographic order, as products of those one degree lower."""
+
+    parent: Ints  # monomial k is lower[parent[k]] * x[last[k]]
+    last: Ints
+    product: Ints  # product[p, j] is the monomial lower[p] * x[j]
+    power: Ints  # power[p, j] is the exponent of x[j] in that monomial
+
+
+@lru_cache(maxsize=32)
+def monomials(n: int, degree: int) -> Monomials:
+    variables = np.arange(n)
+    if degree == 1:
+        return Monomials(np.zeros(n, np.int64), variables, variables[None], np.ones((1, n), np.int64))
+    lower = monomials(n, degree - 1)
+    lower_last = lower.last[:, None]
+    in_order = variables >= lower_last
+    parent, last = np.nonzero(in_order)
+    product = np.cumsum(in_order).reshape(-1, n) - 1
+    # A factor that is out of order goes in before the last one: (q x_l) x_j = (q x_j) x_l.
+    product = np.where(in_order, product, product[lower.product[lower.parent], lower_last])
+    return Monomials(parent, last, product, lower.power[lower.parent] + (variables == lower_last))
+
+
+def orbits(n: int, degree: int) -> Ints:
+    """For each tuple of `degree` indices, in C order, the monomial that it multiplies."""
+    labels = np.zeros(1, np.int64)
+    for d in range(1, degree + 1):
+        labels = monomials(n, d).product[labels].ravel()
+    return labels
+
+
+def symmetrize(tensor: Floats) -> Floats:
+    """The average over all permutations of the indices."""
+    labels = orbits(len(tensor), tensor.ndim)
+    means = np.bincount(labels, tensor.ravel()) / np.bincount(labels)
+    return means[labels].reshape(tensor.shape)
+
+
+def is_symmetric(tensor: Floats) -> bool:
+    """Symmetric to rounding. A swap and a rotation of the axes generate every permutation."""
+    tolerance = 1e-12 * magnitude(tensor)
+    return all(
+        magnitude(tensor - other) <= tolerance for other in (tensor.swapaxes(0, 1), np.moveaxis(tensor, 0, -1))
+    )
+
+
+class Polynomial(NamedTuple):
+    """x -> A x^(m-1) over distinct monomials. Summing each orbit is what semi-symmetrises A."""
+
+    values: Floats  # (n, monomials of degree m-1)
+    slopes: Floats  # (n * n, monomials of degree m-2): the Jacobian, row by row
+    orbit_sizes: Ints
+
+    @classmethod
+    def of(cls, tensor: Floats) -> "Polynomial":
+        n, degree = len(tensor), tensor.ndim - 1
+        labels, top = orbits(n, degree), monomials(n, degree)
+        values = np.array([np.bincount(labels, row) for row in tensor.reshape(n, -1)])
+        slopes = values.take(top.product.T, axis=1)
+        slopes *= top.power.T
+        return cls(values, slopes.reshape(n * n, -1), np.bincount(labels))
+
+    @property
+    def size(self) -> float:
+        """The largest entry of the semi-symmetric tensor."""
+        return magnitude(self.values / self.orbit_sizes)
+
+
+def evaluate_monomials(x: Floats, degree: int) -> Floats:
+    """The monomials of this degree at x, or at each row of x."""
+    values = np.ones((*x.shape[:-1], 1))
+    for d in range(1, degree + 1):
+        table = monomials(x.shape[-1], d)
+        values = values[..., table.parent] * x[..., table.last]
+    return values
