@@ -105,6 +105,14 @@ def orbits(n: int, degree: int) -> Ints:
     return labels
 
 
+def diagonal_positions(n: int, degree: int) -> Ints:
+    """Where x_1^degree, ..., x_n^degree stand among the monomials."""
+    positions = np.zeros(n, np.int64)
+    for d in range(1, degree + 1):
+        positions = monomials(n, d).product[positions, np.arange(n)]
+    return positions
+
+
 def symmetrize(tensor: Floats) -> Floats:
     """The average over all permutations of the indices."""
     labels = orbits(len(tensor), tensor.ndim)

@@ -1,0 +1,1 @@
+"""What all compiled code shares: the decorator, small linear algebra, and status codes."""

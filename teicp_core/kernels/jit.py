@@ -1,0 +1,77 @@
+"""The one decorator for compiled code, and its cache on disk.
+
+numba does not notice when a function that a kernel imports has changed. So the cache folder is named after
+the sources of all kernels. A constant that a kernel reads must live in this package or beside a kernel.
+"""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def source_key(package: Path) -> str:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(package.rglob("*.py")):
+        source = path.read_bytes()
+        if path.parent.name == "kernels" or b"\n@kernel" in source:
+            digest.update(source)
+    return digest.hexdigest()[:16]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """Where compiled code is kept, or None if that place cannot be written."""
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("teicp", appauthor=False)
+    folder = Path(root) / source_key(Path(__file__).parents[1])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def kernel(*, inline: bool = False, allocates: bool = False, reorder: bool = False) -> Callable[[Function], Function]:
+    """Compile a function on first use, free of the GIL.
+
+    Unless it `allocates`, a kernel has no memory manager, and so no reference counts for threads to fight over.
+    `reorder` lets sums be vectorised: their order is then the compiler's, and still the same for every start.
+    """
+
+    def decorate(function: Function) -> Function:
+        compiled = numba.njit(
+            function,
+            nogil=True,
+            error_model="numpy",
+            forceinline=inline,
+            fastmath={"reassoc", "contract"} if reorder else False,
+            no_cfunc_wrapper=True,
+            _nrt=allocates,
+        )
+        folder = cache_folder()
+        if folder and not numba.config.DISABLE_JIT:
+            usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+            try:
+                compiled.enable_caching()
+            finally:
+                numba.config.CACHE_DIR = usual
+        return compiled
+
+    return decorate
+
+
+def must_compile(compiled: Any) -> bool:
+    """Whether the first call of this kernel will wait for the compiler."""
+    if numba.config.DISABLE_JIT or compiled.signatures:
+        return False
+    folder = compiled.stats.cache_path
+    return not (folder and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc")))

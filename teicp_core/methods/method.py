@@ -1,0 +1,78 @@
+"""What a method must say for itself. Polishing and verifying its claims is not its job."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from teicp_core.methods.run import Status
+from teicp_core.methods.settings import check_settings
+from teicp_core.problem import Problem
+from teicp_core.tensors import Floats
+
+
+class Ends(NamedTuple):
+    """Where each of some starts stopped, in the user's units. Code 0 is only a claim to have converged."""
+
+    codes: np.ndarray
+    x: Floats
+    eigenvalue: Floats
+    residual: Floats  # the method's own measure, as in its trace
+    nit: np.ndarray
+    nfev: np.ndarray
+    njev: np.ndarray
+    gradient_steps: np.ndarray
+
+
+class Change(NamedTuple):
+    """One altered setting, in words and as the method that has it."""
+
+    words: str
+    method: "Method"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Method(ABC):
+    """Frozen settings, each declared with `Setting(...).field(default)`, and the iteration that they steer."""
+
+    label: ClassVar[str]
+    residual_symbol: ClassVar[str] = "residual"  # what the trace's residual is, for an axis
+    uses_t0: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        check_settings(self)
+
+    def __repr__(self) -> str:
+        changed = [each.name for each in dataclasses.fields(self) if getattr(self, each.name) != each.default]
+        return f"{type(self).__name__}({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
+
+    @abstractmethod
+    def advance(self, problem: Problem, starts: Floats) -> Ends:
+        """Run each row (x0, t0). A start's result must not depend on the other rows."""
+
+    @abstractmethod
+    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, pd.DataFrame]:
+        """Run one start exactly as `advance` does, and keep its trace: eigenvalue, x1..xn, residual, and more."""
+
+    @abstractmethod
+    def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
+        """A sentence on a failure that this method reported, with the numbers behind it."""
+
+    def objection(self, problem: Problem) -> str | None:
+        """Why the method does not fit this problem, if it does not."""
+        return None
+
+    def notes(self, problem: Problem) -> tuple[str, ...]:
+        """What the method does to this problem that the user should know."""
+        return ()
+
+    def sigma(self, problem: Problem) -> float:
+        """The σ by which a start's t0 stands for λ0 = t0² − σ."""
+        return 0.0
+
+    def changes(self) -> list[Change]:
+        """Single changes that are worth trying on a failed start."""
+        return []

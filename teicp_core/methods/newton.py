@@ -1,0 +1,233 @@
+"""Chen and Qi's damped semismooth Newton method: its settings, its trace and its words."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from teicp_core.errors import check_number
+from teicp_core.limits import MAX_ITERATIONS
+from teicp_core.methods import newton_loop as loop
+from teicp_core.methods.method import Change, Ends, Method
+from teicp_core.methods.ncp import Reformulation, fill_system
+from teicp_core.methods.pencil import Pencil
+from teicp_core.methods.run import Status
+from teicp_core.methods.settings import Setting
+from teicp_core.problem import Problem
+from teicp_core.tensors import Floats
+from teicp_core.text import count, number
+
+NCP_FUNCTIONS = {"penalized_fb": "Penalised Fischer-Burmeister", "fb": "Fischer-Burmeister", "min": "min"}
+LINE_SEARCHES = {"armijo": "Armijo", "nonmonotone": "Nonmonotone", "none": "None: full steps"}
+STEPS, STOPPING = "Direction and step", "Stopping and scale"
+
+
+def _searches(method: "Newton", problem: Problem) -> bool:
+    return method.line_search != "none"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Newton(Method):
+    """Algorithm 2 of the paper. With `early_stop` and `rescale` both off it is the paper to the letter.
+
+    >>> Newton(ncp="fb", line_search="none")
+    Newton(ncp='fb', line_search='none')
+    """
+
+    label = "Semismooth Newton"
+    residual_symbol = "‖H(z<sub>k</sub>)‖"
+    uses_t0 = True
+
+    ncp: str = Setting(
+        "NCP function φ", "Turns x ≥ 0, w ≥ 0, x·w = 0 into the equations φ(xᵢ, wᵢ) = 0.", choices=NCP_FUNCTIONS
+    ).field("penalized_fb")
+    tau: float = Setting(
+        "Weight τ",
+        "φ = τ φ_FB + (1 − τ) a₊b₊. At τ = 1 it is plain Fischer-Burmeister.",
+        low=0, high=1, closed="]", slider=(0.01, 1.0, 0.01),
+        applies=lambda method, problem: method.ncp == "penalized_fb",
+    ).field(0.95)  # fmt: skip
+    tol: float = Setting(
+        "Tolerance ε", "Stop when ‖H‖ ≤ ε. The point is then polished and verified.", low=0, group=STOPPING
+    ).field(1e-6)
+    rho: float = Setting(
+        "Descent factor ρ", "Newton's direction d is kept only if ∇Ψ·d ≤ −ρ‖d‖ᵖ.", low=0, group=STEPS
+    ).field(1e-10)
+    p: float = Setting("Descent power p", "The power in the test ∇Ψ·d ≤ −ρ‖d‖ᵖ.", low=2, group=STEPS).field(2.1)
+    beta: float = Setting(
+        "Sufficient decrease β",
+        "A step must gain this share of what the slope of Ψ promises.",
+        low=0, high=0.5, group=STEPS, applies=_searches,
+    ).field(1e-4)  # fmt: skip
+    backtrack: float = Setting(
+        "Backtracking factor",
+        "A rejected step length α is multiplied by this. The paper halves it.",
+        low=0, high=0.999, closed="]", slider=(0.05, 0.95, 0.05), group=STEPS, applies=_searches,
+    ).field(0.5)  # fmt: skip
+    line_search: str = Setting(
+        "Line search",
+        "How α is chosen. The paper's Armijo rule never lets the merit Ψ = ½‖H‖² rise.",
+        choices=LINE_SEARCHES,
+    ).field("armijo")
+    memory: int = Setting(
+        "Memory",
+        "The nonmonotone search compares with the largest Ψ of this many latest iterates.",
+        kind=int, low=1, high=1000, group=STEPS,
+        applies=lambda method, problem: method.line_search == "nonmonotone",
+    ).field(10)  # fmt: skip
+    max_iter: int = Setting(
+        "Iteration limit", "A run gives up after this many steps.", kind=int, low=0, high=MAX_ITERATIONS, group=STOPPING
+    ).field(1000)
+    max_condition: float = Setting(
+        "Condition limit κ", "Take a gradient step when G's condition number reaches this.", low=1, group=STEPS
+    ).field(1e10)
+    early_stop: bool = Setting(
+        "Stop stalled runs early", "Give up on a run that has stopped making progress.", kind=bool, group=STOPPING
+    ).field(True)
+    rescale: bool = Setting(
+        "Rescale extreme tensors",
+        "Iterate on A and B times a power of four when their entries are far from 1.",
+        kind=bool, group=STOPPING,
+    ).field(True)  # fmt: skip
+    shift: float | None = Setting(
+        "Shift σ",
+        "For λ of any sign, λ = t² − σ. Left empty, σ comes from a bound on the spectrum.",
+        low=0, closed="[", applies=lambda method, problem: problem.any_sign,
+    ).field(None)  # fmt: skip
+
+    def system(self, problem: Problem, x: ArrayLike, t: float) -> tuple[Floats, Floats]:
+        """H(z) and Algorithm 1's G at z = (x, t), for A and B as they were given."""
+        z = np.append(problem.as_point(x), check_number("t", t))
+        pencil = Pencil.of(problem, rescale=False)
+        H, G = np.empty(len(z)), np.empty((len(z), len(z)))
+        fill_system(pencil, self.reformulation(problem, pencil), z, H, G)
+        return H, G
+
+    def sigma(self, problem: Problem) -> float:
+        if not problem.any_sign:
+            return 0.0
+        if self.shift is not None:
+            return self.shift
+        # The margin keeps t away from 0 at the lowest eigenvalue, and covers the rounding to three digits.
+        depth = max(-problem.eigenvalue_floor, 0.0)
+        return float(f"{1.02 * depth + 0.25 * problem.a_size / problem.b_size:.3g}")
+
+    def reformulation(self, problem: Problem, pencil: Pencil) -> Reformulation:
+        tau = self.tau if self.ncp == "penalized_fb" else 1.0
+        return Reformulation(self.ncp == "min", tau, self.sigma(problem) / pencil.eigenvalue_unit)
+
+    @property
+    def rules(self) -> loop.Rules:
+        memory = self.memory if self.line_search == "nonmonotone" else 1
+        patience, progress = EARLY_STOP[self.line_search]
+        return loop.Rules(
+            *(self.tol, self.rho, self.p, self.beta, self.backtrack, self.line_search != "none", memory),
+            *(self.max_iter, self.max_condition, patience + memory if self.early_stop else self.max_iter + 1, progress),
+        )
+
+    def advance(self, problem: Problem, starts: Floats) -> Ends:
+        return self._run(problem, starts, np.empty((0, 0)))
+
+    def record(self, problem: Problem, start: Floats) -> tuple[Ends, Floats]:
+        """One run, and the loop's own rows for it, in the units that it iterates in."""
+        rows = np.full((self.max_iter + 1, loop.TRACE_SCALARS + 2 * len(start)), np.nan)
+        ends = self._run(problem, start[None], rows)
+        return ends, rows[: ends.nit[0] + 1]
+
+    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, pd.DataFrame]:
+        ends, rows = self.record(problem, start)
+        z = rows[:, loop.TRACE_SCALARS :][:, : len(start)]
+        t = z[:, -1] * (problem.t_unit if self.rescale else 1.0)
+        kinds = rows[:, loop.KIND]
+        with np.errstate(over="ignore"):
+            eigenvalues = t * t - self.sigma(problem)
+        columns: dict[str, Any] = {"eigenvalue": eigenvalues} | {f"x{i + 1}": z[:, i] for i in range(problem.n)}
+        columns |= {
+            "residual": np.sqrt(2 * rows[:, loop.MERIT]),
+            "t": t,
+            "alpha": rows[:, loop.ALPHA],
+            "direction": [None if math.isnan(kind) else "gradient" if kind else "newton" for kind in kinds],
+            "trials": np.nan_to_num(rows[:, loop.TRIALS]).astype(int),
+            "gradient_norm": rows[:, loop.GRADIENT_NORM],
+        }
+        return ends, pd.DataFrame(columns, index=pd.RangeIndex(len(rows), name="k"))
+
+    def _run(self, problem: Problem, starts: Floats, trace: Floats) -> Ends:
+        pencil = Pencil.of(problem, rescale=self.rescale)
+        form, work = self.reformulation(problem, pencil), loop.Workspace.of(problem.n, self.max_iter)
+        z = np.array(starts, dtype=float, order="C")
+        z[:, -1] /= math.sqrt(pencil.eigenvalue_unit)
+        tallies, norms = np.zeros((len(z), 5), np.int64), np.empty(len(z))
+        loop.iterate_all(pencil, form, self.rules, work, z, tallies, norms, trace)
+        with np.errstate(over="ignore"):
+            eigenvalues = (z[:, -1] ** 2 - form.sigma) * pencil.eigenvalue_unit
+        codes, nit, nfev, njev, gradient_steps = tallies.T
+        return Ends(codes, z[:, :-1], eigenvalues, norms, nit, nfev, njev, gradient_steps)
+
+    def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
+        last, steps = trace.iloc[-1], count(len(trace) - 1, "step")
+        norm, slope = number(last.residual, 3), number(last.gradient_norm, 2)
+        if status is Status.DIVERGED:
+            return f"The iterates blew up: ‖H‖ passed {number(loop.BLOWN_UP)} after {steps}."
+        if status is Status.T_COLLAPSED:
+            if trace.t.iloc[0] == 0:
+                return f"t₀ = 0 never moves, because H is even in t, and ‖H‖ stayed at {norm}."
+            return f"t went to 0 (|t| = {number(abs(last.t), 2)} after {steps}) while ‖H‖ stayed at {norm}."
+        if status is Status.STATIONARY:
+            return f"After {steps} the merit function is flat (‖∇Ψ‖ = {slope}), but ‖H‖ = {norm} is not 0."
+        if status is Status.LINE_SEARCH_FAILED:
+            cause = " The tolerance is below rounding error." if last.residual < 1e-12 else ""
+            if self.ncp == "min" and not cause:
+                cause = " With min, the merit function has kinks."
+            return (
+                f"After {steps}, none of {count(last.trials, 'trial step')} lowered Ψ enough "
+                f"(‖H‖ = {norm}, ‖∇Ψ‖ = {slope}).{cause}"
+            )
+        if status is Status.STALLED:
+            taken = trace.alpha.dropna()
+            length = f", the last with α = {number(taken.iloc[-1], 2)}" if len(taken) else ""
+            return f"Progress stopped at ‖H‖ = {norm} after {steps}{length}, though ‖∇Ψ‖ = {slope} is not small."
+        return f"The limit of {steps} was reached with ‖H‖ = {norm} and ‖∇Ψ‖ = {slope}."
+
+    def notes(self, problem: Problem) -> tuple[str, ...]:
+        notes = []
+        scaled = [
+            f"{name} × 4^{-round(math.log(unit, 4))}".replace("-", "−")
+            for name, unit in zip("AB", problem.units, strict=True)
+            if unit != 1
+        ]
+        if scaled and self.rescale:
+            notes.append(f"Newton iterates on {' and '.join(scaled)}. ‖H‖ is that problem's; all else is in your units.")
+        if problem.any_sign:
+            notes.append(f"λ = t² − σ with σ = {number(self.sigma(problem))}, so Newton reaches λ > −σ.")
+        return tuple(notes)
+
+    def changes(self) -> list[Change]:
+        options: list[tuple[str, dict[str, Any]]] = [
+            ("Nonmonotone search", {"line_search": "nonmonotone"}),
+            ("Full steps", {"line_search": "none"}),
+            ("Armijo search", {"line_search": "armijo"}),
+            ("φ = min", {"ncp": "min"}),
+            ("φ = Fischer-Burmeister", {"ncp": "fb"}),
+            ("φ = penalised FB", {"ncp": "penalized_fb"}),
+        ]
+        if self.ncp == "penalized_fb":
+            tau = 0.5 if self.tau > 0.7 else 0.95
+            options.append((f"τ = {tau}", {"tau": tau}))
+        if self.line_search != "none":
+            factor = 0.8 if self.backtrack < 0.7 else 0.5
+            options.append((f"Backtracking factor {factor}", {"backtrack": factor}))
+        if self.max_iter < Newton.max_iter:
+            options.append((f"Up to {Newton.max_iter} iterations", {"max_iter": Newton.max_iter}))
+        if self.tol != Newton.tol:
+            options.append((f"Tolerance {number(Newton.tol)}", {"tol": Newton.tol}))
+        if not self.rescale:
+            options.append(("Rescaling", {"rescale": True}))
+        changes = [Change(words, replace(self, **setting)) for words, setting in options]
+        return [change for change in changes if change.method != self]
+
+
+EARLY_STOP = {"armijo": (20, 1e-5), "nonmonotone": (20, 1e-5), "none": (20, 1e-12)}

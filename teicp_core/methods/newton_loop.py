@@ -1,0 +1,198 @@
+"""Algorithm 2, the damped semismooth Newton method: the one loop behind single runs and batches."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from teicp_core.kernels import codes
+from teicp_core.kernels.jit import kernel
+from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, is_ill_conditioned
+from teicp_core.methods.ncp import Reformulation, fill_G, fill_H
+from teicp_core.methods.pencil import Pencil, room
+from teicp_core.tensors import Floats
+
+NEWTON, ILL_CONDITIONED, NO_DESCENT = range(3)  # the direction taken, and why it was not Newton's
+
+BLOWN_UP = 1e30  # |H| from here on has diverged
+SMALLEST_MOVE = 1e-16  # a step this short, relative to z, is lost to rounding
+COLLAPSED = 1e-4  # t² below this share of max|A| / max|B| has gone to 0
+FLAT = 1e-3  # |∇Ψ| below this share of |H| is stationary
+
+# A row of the trace: these columns, then z, then d.
+MERIT, GRADIENT_NORM, ALPHA, KIND, TRIALS, SLOPE, REFERENCE = range(7)
+TRACE_SCALARS = 7
+# A row of the tallies.
+CODE, NIT, NFEV, NJEV, GRADIENT_STEPS = range(5)
+
+
+class Rules(NamedTuple):
+    """Step 0's parameters, and ours."""
+
+    tol: float
+    rho: float
+    p: float
+    beta: float
+    backtrack: float
+    damped: bool
+    memory: int  # 1 is the paper's Armijo rule
+    max_iter: int
+    max_condition: float
+    patience: int  # the early stop looks back this many iterations
+    progress: float  # and asks for this relative fall in Ψ
+
+
+class Workspace(NamedTuple):
+    H: Floats
+    G: Floats
+    gradient: Floats
+    d: Floats
+    trial: Floats
+    system: Floats
+    spare: Floats
+    merits: Floats  # Ψ(z_k) for every k so far
+    references: Floats  # and the value that step k had to beat
+
+    @classmethod
+    def of(cls, n: int, max_iter: int) -> "Workspace":
+        size = n + 1
+        return cls(
+            *(room(size), room(size, size), room(size), room(size), room(size)),
+            *(room(size, size + 1), room(size, 2 * size), room(max_iter + 1), room(max_iter + 1)),
+        )
+
+
+@kernel(inline=True)
+def iterate(
+    pencil: Pencil, form: Reformulation, rules: Rules, work: Workspace, z: Floats, tally: np.ndarray, trace: Floats
+) -> float:
+    """Run Algorithm 2 on z in place, and return the last |H|. A trace with no rows is not written."""
+    H, G, gradient, d, trial = work.H, work.G, work.gradient, work.d, work.trial
+    size, tracing = len(z), len(trace) > 0
+    merit, k, gradient_norm = fill_H(pencil, form, z, H), 0, math.nan
+    tally[NFEV] = 1
+    while True:
+        if tracing:
+            trace[k, MERIT] = merit
+            copy(z, trace[k, TRACE_SCALARS:])
+
+        # Step 1
+        if math.sqrt(2.0 * merit) <= rules.tol:
+            code = codes.CONVERGED
+            break
+        if not math.sqrt(2.0 * merit) < BLOWN_UP:
+            code = codes.DIVERGED
+            break
+
+        # Step 2
+        fill_G(pencil, form, z, G)
+        tally[NJEV] += 1
+        for j in range(size):
+            gradient[j] = dot(G[:, j], H, size)
+        gradient_norm = math.sqrt(dot(gradient, gradient, size))
+        if tracing:
+            trace[k, GRADIENT_NORM] = gradient_norm
+        reference = remember(rules, work, k, merit)
+        if k == rules.max_iter:
+            code = codes.MAX_ITERATIONS
+            break
+        if has_stalled(rules, work, k):
+            code = codes.STALLED
+            break
+        kind = choose_direction(rules, work)
+        slope = dot(gradient, d, size)
+
+        # Step 3
+        alpha, trials = 1.0, 0
+        shortest = SMALLEST_MOVE * math.sqrt(dot(z, z, size) / dot(d, d, size))
+        accepted = False
+        while not accepted and alpha > shortest:
+            for j in range(size):
+                trial[j] = z[j] + alpha * d[j]
+            trial_merit = fill_H(pencil, form, trial, H)
+            trials += 1
+            accepted = not rules.damped or trial_merit <= reference + rules.beta * alpha * slope
+            if not accepted:
+                alpha *= rules.backtrack
+        tally[NFEV] += trials
+        if tracing:
+            row = trace[k]
+            row[ALPHA], row[KIND], row[TRIALS] = alpha if accepted else math.nan, kind, trials
+            row[SLOPE], row[REFERENCE] = slope, reference
+            copy(d, row[TRACE_SCALARS + size :])
+        if not accepted:
+            code = codes.LINE_SEARCH_FAILED if rules.damped else codes.STALLED
+            break
+
+        # Step 4
+        copy(trial, z)
+        merit = trial_merit
+        tally[GRADIENT_STEPS] += kind != NEWTON
+        k += 1
+
+    norm = math.sqrt(2.0 * merit)
+    tally[CODE], tally[NIT] = verdict(pencil, code, z[size - 1], norm, gradient_norm), k
+    return norm
+
+
+@kernel(inline=True)
+def choose_direction(rules: Rules, work: Workspace) -> int:
+    """Set d to the solution of G d = −H if that is sound and descends, and otherwise to −∇Ψ."""
+    G, d, system, size = work.G, work.d, work.system, len(work.d)
+    for i in range(size):
+        copy(G[i], system[i])
+        system[i, size] = -work.H[i]
+    if not eliminate(system) or is_ill_conditioned(G, system, rules.max_condition, work.spare, d):
+        kind = ILL_CONDITIONED
+    else:
+        back_substitute(system, size, d)
+        if dot(work.gradient, d, size) <= -rules.rho * dot(d, d, size) ** (0.5 * rules.p):
+            return NEWTON
+        kind = NO_DESCENT
+    for j in range(size):
+        d[j] = -work.gradient[j]
+    return kind
+
+
+@kernel(inline=True)
+def remember(rules: Rules, work: Workspace, k: int, merit: float) -> float:
+    """The merit that step k must beat: the largest of the last `memory`."""
+    work.merits[k] = reference = merit
+    for j in range(max(k + 1 - rules.memory, 0), k):
+        reference = max(reference, work.merits[j])
+    work.references[k] = reference
+    return reference
+
+
+@kernel(inline=True)
+def has_stalled(rules: Rules, work: Workspace, k: int) -> bool:
+    if k < rules.patience:
+        return False
+    return abs(work.references[k - rules.patience] - work.references[k]) <= rules.progress * work.references[k]
+
+
+@kernel(inline=True)
+def verdict(pencil: Pencil, code: int, t: float, norm: float, gradient_norm: float) -> int:
+    """Where a run stopped says more than why the loop did."""
+    if code == codes.CONVERGED or code == codes.DIVERGED:
+        return code
+    if t * t <= COLLAPSED * pencil.a_size / pencil.b_size and norm > 1e-12:
+        return codes.T_COLLAPSED
+    if gradient_norm <= FLAT * norm and norm > 1e-12:
+        return codes.STATIONARY
+    return code
+
+
+@kernel()
+def iterate_all(
+    pencil: Pencil,
+    form: Reformulation,
+    rules: Rules,
+    work: Workspace,
+    points: Floats,
+    tallies: np.ndarray,
+    norms: Floats,
+    trace: Floats,
+) -> None:
+    for k in range(len(points)):
+        norms[k] = iterate(pencil, form, rules, work, points[k], tallies[k], trace)

@@ -1,0 +1,187 @@
+"""From a point that meets a method's tolerance to a solution at rounding level, or to the finding that it is none.
+
+The polish is Newton's method on min(x, w) = 0, |x| = 1, in (x, λ) and not (x, t), so that it can reach λ ≤ 0.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from teicp_core.kernels.jit import kernel
+from teicp_core.kernels.linalg import back_substitute, copy, dot, rotate_in
+from teicp_core.methods.pencil import Pencil, differentiate, evaluate_apart, room
+from teicp_core.problem import Problem
+from teicp_core.tensors import Floats
+
+VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
+ROUNDING = 1e-14
+RIDGE = 1e-13  # keeps steps finite where the Jacobian is singular, as on a continuum
+WELL_POSED = 1e-6  # a smaller pivot, or a smaller max(x_i, w_i), makes a solution degenerate
+LONGEST_STEP = 0.25
+
+
+class Polished(NamedTuple):
+    """One row for each point given."""
+
+    x: Floats
+    eigenvalue: Floats
+    residual: Floats
+    regular: np.ndarray  # strictly complementary, with a sound Jacobian: isolated, and known to rounding
+    positive: np.ndarray  # λ > 0 by more than its error
+
+
+class Workspace(NamedTuple):
+    errors: Floats
+    row: Floats
+    triangle: Floats
+    step: Floats
+    best: Floats
+    other: Floats
+
+
+def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
+    """Polish each row of x with its eigenvalue, all in the user's units."""
+    pencil, size, count = Pencil.of(problem), problem.n + 1, len(x)
+    work = Workspace(room(size), room(size + 1), room(size, size + 1), room(size), room(size), room(size))
+    pairs = np.empty((count, size))
+    pairs[:, :-1], pairs[:, -1] = x, eigenvalues / pencil.eigenvalue_unit
+    residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
+    polish_all(pencil, work, pairs, residual, regular, positive)
+    return Polished(pairs[:, :-1], pairs[:, -1] * pencil.eigenvalue_unit, residual, regular, positive)
+
+
+@kernel()
+def polish_all(
+    pencil: Pencil, work: Workspace, pairs: Floats, residuals: Floats, regular: np.ndarray, positive: np.ndarray
+) -> None:
+    n, other = pencil.n, work.other
+    unit = pencil.a_size / pencil.b_size
+    for k in range(len(pairs)):
+        pair = pairs[k]
+        residual, pivot, gap = refine(pencil, work, pair)
+        regular[k] = min(pivot, gap) > WELL_POSED
+
+        # At a multiple root, as with x_i^(m-1) = 0, rounding hides entries far above itself. Try without them.
+        if not regular[k] and drop_small_entries(pencil, pair, other):
+            other_residual, other_pivot, _ = refine(pencil, work, other)
+            same_eigenvalue = abs(other[n] - pair[n]) <= 1e-3 * (unit + abs(pair[n]))
+            if same_eigenvalue and other_residual <= max(residual, ROUNDING):
+                copy(other, pair)
+                residual, pivot = other_residual, other_pivot
+
+        if mirror(pencil, pair, other) and measure(pencil, other, work.errors) <= max(residual, ROUNDING):
+            copy(other, pair)
+        residuals[k] = residual
+        positive[k] = pair[n] > unit * min(ROUNDING / pivot, 1e-6)
+
+
+@kernel()
+def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float, float]:
+    """Improve pair = (x, λ) in place. Return its residual, the Jacobian's least pivot, and min max(x_i, w_i)."""
+    n, step = pencil.n, work.step
+    least, idle, pivot, length = math.inf, 0, 0.0, math.inf
+    copy(pair, work.best)
+    for _ in range(100):
+        residual = measure(pencil, pair, work.errors)
+        idle = 0 if residual < 0.7 * least else idle + 1
+        if residual < least:
+            least = residual
+            copy(pair, work.best)
+        if idle > 5 or not residual < math.inf:
+            break
+        pivot = solve_step(pencil, work, pair)
+        length = math.sqrt(dot(step, step, n + 1))
+        shrink = LONGEST_STEP / max(length, LONGEST_STEP)
+        for i in range(n):
+            pair[i] += shrink * step[i]
+        pair[n] += shrink * step[n] * w_scale(pencil, pair[n]) / pencil.b_size
+        if length <= 1e-9:
+            break
+    if not length <= 1e-9:
+        copy(work.best, pair)
+        pivot = 0.0
+
+    for i in range(n):
+        if (abs(pair[i]) if pencil.free[i] else pair[i]) < ROUNDING:
+            pair[i] = 0.0
+    norm = math.sqrt(dot(pair, pair, n))
+    for i in range(n):
+        pair[i] /= norm
+    residual, gap = measure(pencil, pair, work.errors), math.inf
+    for i in range(n):
+        if not pencil.free[i]:
+            gap = min(gap, max(pair[i], pencil.F[i] / w_scale(pencil, pair[n])))
+    return residual, pivot, gap
+
+
+@kernel(inline=True)
+def w_scale(pencil: Pencil, eigenvalue: float) -> float:
+    return pencil.a_size + abs(eigenvalue) * pencil.b_size
+
+
+@kernel()
+def measure(pencil: Pencil, pair: Floats, errors: Floats) -> float:
+    """`Problem.residual`, with each equation's error left in `errors`."""
+    n = pencil.n
+    evaluate_apart(pencil, pair, pair[n])
+    scale = w_scale(pencil, pair[n])
+    errors[n] = math.sqrt(dot(pair, pair, n)) - 1.0
+    worst = abs(errors[n])
+    for i in range(n):
+        w = pencil.F[i] / scale
+        if not math.isfinite(w):
+            return math.inf
+        errors[i] = w if pencil.free[i] else min(pair[i], w)
+        worst = max(worst, abs(errors[i]))
+    return worst
+
+
+@kernel(inline=True)
+def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
+    """The Newton step at the pair that `measure` saw last, by least squares. Return the least pivot."""
+    n, row, triangle = pencil.n, work.row, work.triangle
+    differentiate(pencil, pair, pair[n])
+    scale, length = w_scale(pencil, pair[n]), 1.0 + work.errors[n]
+    for i in range(n + 1):
+        for j in range(n + 2):
+            triangle[i, j] = RIDGE if i == j else 0.0
+    for i in range(n + 1):
+        on_face = i < n and not pencil.free[i] and work.errors[i] == pair[i]
+        for j in range(n):
+            if i == n:
+                row[j] = pair[j] / length
+            else:
+                row[j] = 1.0 * (i == j) if on_face else pencil.JF[i * n + j] / scale
+        row[n] = 0.0 if i == n or on_face else pencil.Bx[i] / pencil.b_size
+        row[n + 1] = -work.errors[i]
+        rotate_in(triangle, row)
+    back_substitute(triangle, n + 1, work.step)
+    pivot = math.inf
+    for i in range(n + 1):
+        pivot = min(pivot, abs(triangle[i, i]))
+    return pivot
+
+
+@kernel(inline=True)
+def drop_small_entries(pencil: Pencil, pair: Floats, out: Floats) -> bool:
+    small, dropped = max(1e-4, 1e-11 ** (1.0 / (pencil.order - 1))), False
+    copy(pair, out)
+    for i in range(pencil.n):
+        if 0.0 < abs(pair[i]) < small:
+            out[i], dropped = 0.0, True
+    return dropped
+
+
+@kernel(inline=True)
+def mirror(pencil: Pencil, pair: Floats, out: Floats) -> bool:
+    """Set out to (−x, λ) if x leads with a negative entry. Where both solve, they count once, as that one."""
+    for i in range(pencil.n):
+        if abs(pair[i]) > 1e-4:
+            if pair[i] > 0.0:
+                return False
+            break
+    for i in range(pencil.n):
+        out[i] = 0.0 - pair[i]
+    out[pencil.n] = pair[pencil.n]
+    return True

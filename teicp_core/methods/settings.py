@@ -1,0 +1,52 @@
+"""A method declares each setting once. Its checks, its widget and its command-line option follow from that."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from teicp_core.errors import InputError, check_choice, check_count, check_number
+
+
+@dataclass(frozen=True)
+class Setting:
+    label: str  # with the paper's symbol
+    help: str
+    kind: type = float
+    low: float = -math.inf
+    high: float = math.inf
+    closed: str = ""  # "[" and "]" for the ends that a float may take
+    choices: Mapping[str, str] = field(default_factory=dict)  # value -> words
+    slider: tuple[float, float, float] | None = None  # least, greatest, step
+    group: str = ""  # the fold that holds it in the app; none for the settings in plain view
+    applies: Callable[[Any, Any], bool] = lambda method, problem: True
+
+    def field(self, default: Any) -> Any:
+        return field(default=default, metadata={"setting": self})
+
+    def check(self, name: str, value: object) -> object:
+        if self.choices:
+            return check_choice(name, value, self.choices)
+        if self.kind is bool:
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{name} must be True or False, not {value!r}.")
+            return bool(value)
+        if self.kind is int:
+            return check_count(name, value, int(self.low), int(self.high))
+        return check_number(name, value, self.low, self.high, closed=self.closed)
+
+
+def settings_of(method: Any) -> dict[str, Setting]:
+    """The declared settings of a method or of its class, by name."""
+    return {each.name: each.metadata["setting"] for each in dataclasses.fields(method)}
+
+
+def check_settings(method: Any) -> None:
+    """Check a frozen method's settings, and store them as plain Python values."""
+    for each in dataclasses.fields(method):
+        value = getattr(method, each.name)
+        if value is not None or each.default is not None:
+            object.__setattr__(method, each.name, each.metadata["setting"].check(each.name, value))

@@ -1,0 +1,223 @@
+"""The problem: checked A and B, and the residual by which every solution is verified."""
+
+import hashlib
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from teicp_core import forms, text
+from teicp_core.errors import InputError, check_count
+from teicp_core.tensors import Floats, Polynomial, as_real, as_tensor, contract, evaluate_monomials, is_symmetric
+
+IDENTITIES = ("z", "h")
+SIGN_CONVENTION = (
+    "Here w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0: "
+    "to convert, negate A and read −λ."
+)
+ORDINARY = 16.0  # a tensor whose largest entry is within this factor of 1 is never rescaled
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Problem:
+    """Find λ > 0 and x ≥ 0, |x| = 1, with w = (λB − A)x^(m-1) ≥ 0 and x·w = 0.
+
+    B is "z" for |x|^(m-2) x, "h" for x_i^(m-1), or a tensor of A's shape. At the `free` indices (from 0), x_i
+    has any sign and w_i = 0. With `any_sign`, λ ≤ 0 counts too.
+
+    >>> problem = Problem([[2, 1], [1, 2]])
+    >>> problem.rayleigh([1, 1])
+    3.0
+    """
+
+    A: Floats
+    B: str | Floats
+    free: tuple[int, ...]
+    any_sign: bool
+
+    def __init__(
+        self, A: ArrayLike, B: str | ArrayLike = "z", *, free: Iterable[int] = (), any_sign: bool = False
+    ) -> None:
+        tensor = as_tensor(A, "A")
+        if not isinstance(any_sign, bool | np.bool_):
+            raise InputError(f"any_sign must be True or False, not {any_sign!r}.")
+        if not isinstance(free, Iterable):
+            raise InputError(f"free must be a list of indices, not {free!r}.")
+        indices = {check_count("A free index", i, 0, len(tensor) - 1) for i in free}
+        vars(self).update(A=tensor, B=_checked_b(B, tensor), free=tuple(sorted(indices)), any_sign=bool(any_sign))
+        self._refuse_nonpositive_b()
+
+    @property
+    def order(self) -> int:
+        return self.A.ndim
+
+    @property
+    def n(self) -> int:
+        return len(self.A)
+
+    @property
+    def b_kind(self) -> str:
+        """One of "z", "h" and "tensor"."""
+        return self.B if isinstance(self.B, str) else "tensor"
+
+    def F(self, x: ArrayLike, eigenvalue: float) -> Floats:
+        """(λB − A)x^(m-1), from the entries as they were given."""
+        point = self.as_point(x)
+        return eigenvalue * self.apply_b(point) - contract(self.A, point)
+
+    def jacobian(self, x: ArrayLike, eigenvalue: float) -> Floats:
+        """The derivative of F in x."""
+        point, n, m = self.as_point(x), self.n, self.order
+        powers = evaluate_monomials(point, m - 2)
+        if self.b_polynomial is not None:
+            b_part = (self.b_polynomial.slopes @ powers).reshape(n, n)
+        elif self.b_kind == "h":
+            b_part = np.diag((m - 1) * point ** (m - 2))
+        else:
+            length = float(np.linalg.norm(point))
+            unit = point / (length or 1.0)
+            b_part = length ** (m - 2) * (np.eye(n) + (m - 2) * np.outer(unit, unit))
+        return eigenvalue * b_part - (self.a_polynomial.slopes @ powers).reshape(n, n)
+
+    def rayleigh(self, x: ArrayLike) -> float:
+        """A x^m / B x^m."""
+        point = self.as_point(x)
+        below = float(point @ self.apply_b(point))
+        if below == 0:
+            raise InputError(f"The Rayleigh quotient is not defined at x = {text.vector(point)}: B xᵐ is 0.")
+        return float(point @ contract(self.A, point)) / below
+
+    def residual(self, x: ArrayLike, eigenvalue: float) -> float:
+        """The largest of |min(x_i, w_i / s)| and ||x| − 1|, with s = max|A| + |λ| max|B|. Zero at a solution."""
+        point = self.as_point(x)
+        w = self.F(point, eigenvalue) / self.w_scale(eigenvalue)
+        errors = np.where(self.free_mask, w, np.minimum(point, w))
+        return float(max(np.abs(errors).max(), abs(np.linalg.norm(point) - 1)))
+
+    def apply_b(self, x: Floats) -> Floats:
+        """B x^(m-1)."""
+        if not isinstance(self.B, str):
+            return contract(self.B, x)
+        return x ** (self.order - 1) if self.B == "h" else np.linalg.norm(x) ** (self.order - 2) * x
+
+    def as_point(self, x: ArrayLike, name: str = "x") -> Floats:
+        point = as_real(x, name)
+        if point.shape != (self.n,):
+            raise InputError(f"{name} must be a vector of n = {self.n} numbers, but its shape is {point.shape}.")
+        return point
+
+    def w_scale(self, eigenvalue: float) -> float:
+        return self.a_size + abs(eigenvalue) * self.b_size
+
+    @cached_property
+    def free_mask(self) -> np.ndarray:
+        return np.isin(np.arange(self.n), self.free)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether A and B both are."""
+        return is_symmetric(self.A) and (isinstance(self.B, str) or is_symmetric(self.B))
+
+    @cached_property
+    def a_polynomial(self) -> Polynomial:
+        return Polynomial.of(self.A)
+
+    @cached_property
+    def b_polynomial(self) -> Polynomial | None:
+        return None if isinstance(self.B, str) else Polynomial.of(self.B)
+
+    @cached_property
+    def a_size(self) -> float:
+        """max|A| after semi-symmetrising. The zero tensor takes B's, so that there is always a scale."""
+        return self.a_polynomial.size or self.b_size
+
+    @cached_property
+    def b_size(self) -> float:
+        return 1.0 if self.b_polynomial is None else self.b_polynomial.size
+
+    @property
+    def units(self) -> tuple[float, float]:
+        """The powers of four that, divided into A and into B, bring them to an ordinary size."""
+        return _unit(self.a_size), _unit(self.b_size)
+
+    @property
+    def t_unit(self) -> float:
+        """The t that is 1 after rescaling: 1 for tensors of ordinary size, and always a power of two."""
+        a_unit, b_unit = self.units
+        return math.sqrt(a_unit / b_unit)
+
+    @cached_property
+    def eigenvalue_floor(self) -> float:
+        """No Pareto eigenvalue is below this. For a tensor B it rests on a search for the least B x^m."""
+        if self.b_kind == "h":
+            return forms.gershgorin_bound(self.a_polynomial, self.order, bool(self.free))
+        return forms.lower_bound_on_sphere(self.a_polynomial, bool(self.free)) / self._least_b[0]
+
+    def with_any_sign(self, any_sign: bool = True) -> "Problem":
+        """The same problem with `any_sign` set. It shares the tensors and all that was derived from them."""
+        other = object.__new__(Problem)
+        vars(other).update(vars(self), any_sign=bool(any_sign))
+        return other
+
+    @cached_property
+    def content_key(self) -> str:
+        """A hash of A, B and `free`: problems that share it have the same Pareto eigenpairs."""
+        digest = hashlib.sha256(repr((self.A.shape, self.b_kind, self.free)).encode())
+        for tensor in (self.A, self.B):
+            if not isinstance(tensor, str):
+                digest.update(tensor.data)
+        return digest.hexdigest()
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of the whole problem, on which caches are keyed."""
+        return hashlib.sha256(f"{self.content_key} {self.any_sign}".encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        extras = f", free={self.free}" * bool(self.free) + ", any_sign=True" * self.any_sign
+        return f"Problem(order={self.order}, n={self.n}, B={self.b_kind!r}{extras})"
+
+    @cached_property
+    def _least_b(self) -> tuple[float, Floats]:
+        """The least B x^m found on the cone's unit sphere, and where."""
+        if not isinstance(self.B, str):
+            return forms.least_value(self.B, self.free)
+        x = np.full(self.n, self.n**-0.5)
+        if self.B == "h" and self.order % 2 and self.free:
+            x = np.where(np.arange(self.n) == self.free[0], -1.0, 0.0)
+        return (1.0 if self.B == "z" else float(x @ self.apply_b(x))), x
+
+    def _refuse_nonpositive_b(self) -> None:
+        value, x = self._least_b
+        rounding = 0.0 if isinstance(self.B, str) else 1e-12 * float(np.abs(x) @ contract(np.abs(self.B), np.abs(x)))
+        if value <= rounding:
+            cone = "x ≥ 0 off the free indices" if self.free else "x ≥ 0"
+            found = text.number(value) if value < -rounding else "0 to rounding"
+            raise InputError(
+                f"B xᵐ must be positive for every nonzero {cone}, but at x = {text.vector(x, most=20)} it is {found}."
+            )
+
+
+def _checked_b(B: str | ArrayLike, A: Floats) -> str | Floats:
+    if isinstance(B, str):
+        if B not in IDENTITIES:
+            raise InputError(f'B must be "z", "h" or a tensor, not {B!r}.')
+        return B
+    tensor = as_tensor(B, "B")
+    if tensor.shape != A.shape:
+        a_shape, b_shape = ("×".join(map(str, each.shape)) for each in (A, tensor))
+        raise InputError(f"B must have the shape of A, {a_shape}, but its shape is {b_shape}.")
+    return tensor
+
+
+def _unit(size: float) -> float:
+    return 1.0 if 1 / ORDINARY <= size <= ORDINARY else 4.0 ** round(math.log(size, 4))

@@ -1,0 +1,44 @@
+"""Numbers as people read them. Indices start at 1 here, as in the paper."""
+
+from collections.abc import Iterable
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def number(value: float, digits: int = 4) -> str:
+    return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
+
+
+def vector(values: Iterable[float], digits: int = 4, most: int = 8) -> str:
+    """
+    >>> vector([0.5, 0.0, -1 / 3])
+    '(0.5, 0, −0.3333)'
+    """
+    entries = [number(value, digits) for value in values]
+    if len(entries) > most:
+        entries = [*entries[: most - 2], "…", entries[-1]]
+    return f"({', '.join(entries)})"
+
+
+def index_set(indices: Iterable[int]) -> str:
+    """
+    >>> index_set([0, 2])
+    '{1, 3}'
+    """
+    inside = ", ".join(str(i + 1) for i in indices)
+    return f"{{{inside}}}" if inside else "∅"
+
+
+def subscript(symbol: str, index: int) -> str:
+    return symbol + str(index).translate(_SUBSCRIPTS)
+
+
+def percent(share: float) -> str:
+    """A share that is never rounded to none or to all."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+
+
+def count(how_many: int, noun: str) -> str:
+    return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
