@@ -1,0 +1,124 @@
+"""The cells of a table to numbers."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import Request, quoted
+from teicp_core.tensors import Floats, Ints
+
+Row = tuple[int, list[str]]  # a line's number and its cells
+
+NUMBER = re.compile(r"[-+]?((\d+([.,]\d+|\.)?|[.,]\d+)([ed][-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
+SPACED = re.compile(r"[-+]?\d{1,3}(\s\d{3})+([.,]\d+)?")
+GROUPED = re.compile(r"[-+]?\d{1,3}([.,'’]\d{3})+([.,]\d+)?")
+COMPLEX = re.compile(r"\(?[-+]?[\d.][-+\d.e ]*[ij]\)?", re.IGNORECASE)
+# These run over a block of cells, each on a line of its own.
+SURE_COMMA = re.compile(r"^(?![ +−-]*[1-9]\d{0,2},\d{3} *$).*,", re.MULTILINE)
+SURE_POINT = re.compile(r"^(?![ +−-]*[1-9]\d{0,2}\.\d{3} *$).*\.(?!0 *$)", re.MULTILINE)
+POINT = re.compile(r"\.(?!0 *$)", re.MULTILINE)
+BLOCK = 2**12  # cells converted at a time
+
+
+def _plain(cell: str) -> str:
+    cell = cell.strip().replace("−", "-").replace("–", "-")
+    return "".join(cell.split()) if SPACED.fullmatch(cell) else cell
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell was meant as a number, even one that will be refused."""
+    cell = _plain(cell)
+    return len(cell) < 400 and any(pattern.fullmatch(cell) for pattern in (NUMBER, GROUPED, COMPLEX))
+
+
+def read_numbers(
+    rows: Iterator[Row], columns: list[int], ignored: list[int], request: Request, expect_commas: bool
+) -> tuple[Floats, Ints]:
+    """These columns as finite numbers, and the line of each row. Any other cell must be ignored or empty."""
+    blocks, lines = [], []
+    marks = DecimalMarks()
+    while block := list(islice(rows, BLOCK // len(columns) + 1)):
+        text = "\n".join(cells := _select(block, columns, ignored))
+        blocks.append(_convert(cells, text, block, columns).reshape(len(block), -1))
+        lines.append(np.array([line for line, _ in block]))
+        marks.see(text, block, columns)
+    marks.settle(request, expect_commas)
+    return np.concatenate(blocks), np.concatenate(lines)
+
+
+def _select(block: list[Row], columns: list[int], ignored: list[int]) -> list[str]:
+    known = {*columns, *ignored}
+    width = max(known) + 1
+    gaps = [column for column in range(width) if column not in known]
+    for line, cells in block:
+        if len(cells) < width:
+            cells += [""] * (width - len(cells))
+        for column in (*gaps, *range(width, len(cells))) if gaps or len(cells) > width else ():
+            if cells[column].strip():
+                raise InputError(
+                    f"Line {line} has more cells than the other rows: "
+                    f"{quoted(cells[column])} in column {column + 1} is outside the table."
+                )
+    return [cells[column] for _, cells in block for column in columns]
+
+
+def _convert(cells: list[str], text: str, block: list[Row], columns: list[int]) -> Floats:
+    try:
+        numbers = np.array([cell.replace(",", ".") for cell in cells] if "," in text else cells, dtype=float)
+        if np.isfinite(numbers).all() and "_" not in text:  # Python reads 1_0 as 10
+            return numbers
+    except ValueError:
+        pass
+    return np.array([_number(row[column], line, column) for line, row in block for column in columns])
+
+
+def _number(cell: str, line: int, column: int) -> float:
+    place, text = f"Line {line}, column {column + 1}", _plain(cell)
+    if NUMBER.fullmatch(text):
+        number = float(re.sub("[dD]", "e", text).replace(",", "."))
+        if np.isfinite(number):
+            return number
+        problem = "is NaN" if np.isnan(number) else "is infinite"
+    elif not text:
+        raise InputError(f"{place} is empty, or the row is too short. Write 0 for a zero.")
+    elif GROUPED.fullmatch(text):
+        problem = "has thousands separators; save the numbers without them"
+    elif is_number(text):
+        problem = "is complex, but the problem is defined for real numbers only"
+    else:
+        problem = "is not a number"
+    raise InputError(f"{place}: {quoted(cell.strip())} {problem}.")
+
+
+class DecimalMarks:
+    """1,234 may be about one or about a thousand. Only the rest of the file can tell."""
+
+    def __init__(self) -> None:
+        self.comma = self.point = ""  # an example of each
+        self.sure_comma = self.sure_point = False
+
+    def see(self, text: str, block: list[Row], columns: list[int]) -> None:
+        def example(pattern: str | re.Pattern[str]) -> str:
+            places = ((line, row[column]) for line, row in block for column in columns)
+            return next(f"{cell.strip()} on line {line}" for line, cell in places if re.search(pattern, cell))
+
+        if "," in text and not self.sure_comma:
+            self.comma = self.comma or example(",")
+            self.sure_comma = bool(SURE_COMMA.search(text))
+        if not self.sure_point and POINT.search(text):
+            self.point = self.point or example(POINT)
+            self.sure_point = bool(SURE_POINT.search(text))
+
+    def settle(self, request: Request, expect_commas: bool) -> None:
+        advice = "Save the numbers with decimal points and no thousands separators."
+        if self.comma and self.point:
+            raise InputError(f"The numbers mix commas ({self.comma}) and points ({self.point}). {advice}")
+        if self.comma and not (self.sure_comma or expect_commas):
+            raise InputError(f"The comma in {self.comma} may mark decimals or thousands. {advice}")
+        if self.comma:
+            request.notes.append(f"Commas in numbers were read as decimal commas, as in {self.comma}.")
+        if self.point and expect_commas and not self.sure_point:
+            request.notes.append(f"The point in {self.point} was taken to mark decimals, not thousands.")

@@ -1,0 +1,78 @@
+"""CSV and its kin: text to rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from teicp_core.errors import InputError
+from teicp_core.formats import unsupported
+from teicp_core.formats.base import Request, Variable
+from teicp_core.formats.cells import Row, is_number
+from teicp_core.formats.table import read_table
+
+# On a tie the earlier one wins: commas come last because they may be decimal commas.
+SEPARATORS = ("\t", ";", "|", " ", ",")
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and not comments.
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//|```)")
+# Plain integers and then a decimal, between spaces: how sparse tensors are listed, and not matrices.
+SPACED_ENTRY = re.compile(r" *(\d+ +){2,}[-+]?\d*\.\S*\s*")
+SAMPLE = 200  # lines that decide the separator
+
+
+def recognise(request: Request) -> bool:
+    return not unsupported.describe_known(request) and bool(request.text)
+
+
+def variables(request: Request) -> list[Variable]:
+    text = request.text
+    data_lines = (line for line in _lines(text) if line.strip(" ,;\t\n") and not COMMENT.match(line))
+    sample = [line[:1000] for line in islice(data_lines, SAMPLE)]
+    separator = max(SEPARATORS, key=lambda separator: _score(sample, separator))
+    # Spreadsheets switch to semicolons exactly where the comma is the decimal mark.
+    commas = separator == ";"
+    entries = all(map(SPACED_ENTRY.fullmatch, sample))
+    table = read_table(_rows(text, separator), request, expect_commas=commas, expect_entries=entries)
+    return [Variable.of(table)]
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in re.finditer(r".*\n|.+", text))
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        return ([cell.strip('"') for cell in line.split()] for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _score(sample: list[str], separator: str) -> float:
+    """How much of the sample falls into numbers, when it is split so."""
+    rows = ([cell for cell in next(_split([line], separator)) if cell.strip()] for line in sample)
+    return sum(sum(map(is_number, cells)) / len(cells) for cells in rows if len(cells) > 1)
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    """The rows that are not empty. Of the comments, only the last one above the table is kept."""
+    number = 0
+    comments: list[Row] = []
+
+    def lines() -> Iterator[str]:
+        nonlocal number
+        for line in _lines(text):
+            number += 1
+            if comment := COMMENT.match(line):
+                comments[:] = [(number, next(_split([line[comment.end() :]], separator), []))]
+            else:
+                yield line
+
+    started = False
+    try:
+        for cells in _split(lines(), separator):
+            if "".join(cells).strip():
+                if not started:  # NumPy writes the header as a comment
+                    yield from (row for row in comments if not any(map(is_number, row[1])) and any(row[1]))
+                    started = True
+                yield number, cells
+    except csv.Error:
+        raise InputError(f"Line {number} ends an overlong cell; is a quotation mark left open?") from None

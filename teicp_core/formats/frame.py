@@ -1,0 +1,116 @@
+"""Where a table sits among its titles, header and row labels. Its first rows decide."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import Request, listing, quoted
+from teicp_core.formats.cells import Row, is_number
+from teicp_core.formats.header import ROW_LABEL, is_known, key
+
+Cells = dict[int, str]  # a row's filled cells, by column
+
+
+@dataclass(frozen=True)
+class Frame:
+    start: int  # the first row of numbers
+    columns: list[int]
+    labels: list[int]  # the column of row labels, if there is one
+    names: Cells  # the header, if there is one
+    whole: set[int]  # the columns that hold whole numbers so far
+
+
+def find_frame(head: list[Row], request: Request) -> Frame:
+    rows = [{column: cell.strip() for column, cell in enumerate(cells) if cell.strip()} for _, cells in head]
+    if not rows:
+        raise InputError("The file is empty: it has no rows.")
+    # Later rows win a tie, because titles come first.
+    patterns = Counter(tuple(row) for row in reversed(rows) if _is_mostly_numbers(row))
+    if not patterns:
+        line, text = head[-1][0], _join(rows[-1])
+        raise InputError(f"The file has no rows of numbers. Line {line}, for one, reads {text}.")
+    columns = list(patterns.most_common(1)[0][0])
+    start = next((k for k, row in enumerate(rows) if not _is_title(row, len(columns))), len(rows))
+    if start == len(rows):
+        raise InputError(f"The file has no rows of numbers. Line {head[0][0]} reads {_join(rows[0])}.")
+    if _numbers_the_columns(rows[start:], columns):
+        start += 1
+    body = rows[start:]
+
+    header, names = _header(rows[:start], columns)
+    titles = [f"line {head[k][0]} ({_join(rows[k])})" for k in range(start) if k != header]
+    if titles:
+        request.notes.append(f"Skipped above the table: {listing(titles, 4)}.")
+    if header is not None:
+        request.notes.append(f"Line {head[header][0]} ({_join(names)}) was read as the header.")
+    columns = sorted({*columns, *names})
+    labels = columns[:1] if _has_labels(body, columns, names) else []
+    if labels:
+        request.notes.append(f"Column {labels[0] + 1} was skipped: it labels the rows.")
+    columns = columns[len(labels) :]
+    whole = {c for c in columns if all(re.fullmatch(r"\d+([.,]0*)?", row.get(c, "")) for row in body)}
+    return Frame(start, columns, labels, {c: names.get(c, "") for c in columns} if names else {}, whole)
+
+
+def _join(row: Cells) -> str:
+    return quoted(", ".join(row.values()))
+
+
+def _is_mostly_numbers(row: Cells) -> bool:
+    cells = list(row.values())[:20]
+    return is_number(cells[0]) or 2 * sum(map(is_number, cells)) >= len(cells)
+
+
+def _is_title(row: Cells, width: int) -> bool:
+    """A first row of data with a slip in it must not pass for a title, or it would vanish."""
+    cells = list(row.values())
+    if is_number(cells[0]) or re.fullmatch(r"(?=.*\d)[\W\deE]*", " ".join(cells)):
+        return False
+    return len(cells) < width or sum(map(is_number, cells)) < min(2, width / 2) or _is_prose(cells)
+
+
+def _is_prose(cells: list[str]) -> bool:
+    return sum(map(is_number, cells)) < len(cells) / 2
+
+
+def _counts(cells: list[str], first: int) -> bool:
+    return cells == [str(first + k) for k in range(len(cells))]
+
+
+def _numbers_the_columns(rows: list[Cells], columns: list[int]) -> bool:
+    """Whether the first row is 0, 1, 2 or 1, 2, 3, beside an empty corner, as pandas and R write it."""
+    if len(rows) < 3 or list(rows[0]) != columns[1:]:
+        return False
+    top, side = list(rows[0].values()), [row.get(columns[0], "") for row in rows[1:]]
+    return _counts(top, 0) or (_counts(top, 1) and (_counts(side, 1) or not any(map(is_number, side))))
+
+
+def _header(above: list[Cells], columns: list[int]) -> tuple[int | None, Cells]:
+    """Of the rows that name every column (the first may go without), the one with most known names."""
+    spanning = {k: row for k, row in enumerate(above) if len(row) > 1 and set(columns[1:]) <= row.keys()}
+    for k, row in enumerate(above):
+        # An offset table may have its header a column to the side; R leaves out the cell above row labels.
+        shifted = len(row) == len(columns) or len(row) == len(columns) - 1 > 1
+        if k not in spanning and shifted and sum(map(is_known, row.values())) > 1:
+            spanning[k] = dict(zip(columns[-len(row) :], row.values(), strict=True))
+    known = {k: sum(map(is_known, row.values())) for k, row in spanning.items()}
+    # A title that is split into more words than there are columns is no header.
+    fitting = [k for k, row in spanning.items() if row.keys() <= set(columns) or 2 * known[k] > len(row)]
+    best = max(fitting, key=lambda k: (known[k], k), default=None)
+    return best, {} if best is None else spanning[best]
+
+
+def _has_labels(body: list[Cells], columns: list[int], names: Cells) -> bool:
+    cells = [row.get(columns[0], "") for row in body]
+    if len(columns) < 3:
+        return False
+    if len(cells) > 1 and all(re.match(r"[^\W\d]", cell) and not is_number(cell) for cell in cells):
+        return not is_known(names.get(columns[0], "")) or key(names[columns[0]]) == "row"
+    name = key(names.get(columns[0], ""))
+    lone_row = name == "row" and sum(map(is_known, names.values())) == 1
+    return (
+        bool(names and (ROW_LABEL.fullmatch(name) or lone_row))
+        and len(set(cells)) == len(cells)
+        and all(map(str.isdecimal, cells))
+    )

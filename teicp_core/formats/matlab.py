@@ -1,0 +1,138 @@
+"""MATLAB values, whichever kind of file held them, and the Tensor Toolbox classes among them."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import Request, Variable
+from teicp_core.formats.sparse import real, scatter
+from teicp_core.limits import MAX_ORDER
+from teicp_core.tensors import orbits
+
+MAX_DEPTH = 8  # of structs and cells within each other
+
+
+@dataclass(frozen=True)
+class Array:
+    shape: tuple[int, ...]
+    load: Callable[[], NDArray]
+
+
+@dataclass(frozen=True)
+class Group:
+    """A "cell", a "struct" or an object of the class `kind`. The parts of a cell are called 1, 2, ..."""
+
+    kind: str
+    parts: Mapping[str, "Value"] = field(default_factory=dict)
+
+    def array(self, name: str) -> Array:
+        part = self.parts.get(name)
+        if not isinstance(part, Array):
+            raise InputError(f"The {self.kind} object has no numeric field {name!r}.")
+        return part
+
+    def numbers(self, name: str) -> NDArray:
+        return real(self.array(name).load())
+
+    def counts(self, name: str) -> tuple[int, ...]:
+        if math.prod(self.array(name).shape) > MAX_ORDER:
+            raise InputError(f"The order of the {self.kind} object is past the limit of {MAX_ORDER}.")
+        return tuple(int(count) for count in self.numbers(name).ravel())
+
+
+Value = Array | Group | str  # a string says what the value is, if it cannot hold a tensor
+TOO_DEEP = "nested too deeply"
+
+
+def complex_array(shape: tuple[int, ...]) -> Array:
+    """A stand-in of the right shape and type, so that complex data is refused without being read."""
+    return Array(shape, lambda: np.broadcast_to(1j, shape))
+
+
+def cell(values: list[Value]) -> Group:
+    return Group("cell", {str(k): value for k, value in enumerate(values, 1)})
+
+
+def as_variables(values: Mapping[str, Value], request: Request) -> list[Variable]:
+    return [variable for name, value in values.items() for variable in _unfold(name, value, request)]
+
+
+def _unfold(name: str, value: Value, request: Request) -> Iterator[Variable]:
+    if isinstance(value, str):
+        yield Variable.other(name, value)
+    elif isinstance(value, Array):
+        yield Variable(name, value.shape, value.load)
+    elif value.kind in TOOLBOX:
+        array = TOOLBOX[value.kind](value, request)
+        yield Variable(name, array.shape, array.load)
+    elif value.kind in ("cell", "struct") and value.parts:
+        for key, part in value.parts.items():
+            yield from _unfold(f"{name}{{{key}}}" if value.kind == "cell" else f"{name}.{key}", part, request)
+    else:
+        yield Variable.other(name, f"an object of class {value.kind}")
+
+
+def _tensor(fields: Group, request: Request) -> Array:
+    shape = fields.counts("size")
+    return Array(shape, lambda: fields.array("data").load().reshape(shape, order="F"))
+
+
+def _sptensor(fields: Group, request: Request) -> Array:
+    shape = fields.counts("size")
+
+    def load() -> NDArray:
+        if "type" in fields.parts:
+            request.notes.append("The entries that the sptensor does not list were taken as 0.")
+        subscripts = fields.numbers("subs").reshape(-1, len(shape))
+        return scatter(subscripts, fields.numbers("vals").ravel(), shape, request, base=1)
+
+    return Array(shape, load)
+
+
+def _symtensor(fields: Group, request: Request) -> Array:
+    (order,), (n,) = fields.counts("m") or (0,), fields.counts("n") or (0,)
+    if order > MAX_ORDER:
+        raise InputError(f"The symtensor has order {order}, and the limit is {MAX_ORDER}.")
+
+    def load() -> NDArray:
+        values, expected = fields.numbers("val").ravel(), math.comb(n + order - 1, order)
+        if len(values) != expected:
+            raise InputError(f"The symtensor has {len(values):,} values, but its size needs {expected:,}.")
+        return values[orbits(n, order)].reshape((n,) * order)
+
+    return Array((n,) * order, load)
+
+
+def _ktensor(fields: Group, request: Request) -> Array:
+    factors = fields.parts.get("u")
+    if not isinstance(factors, Group):
+        raise InputError("The ktensor object has no factors.")
+    shape = tuple(factors.array(key).shape[0] for key in factors.parts)
+
+    def load() -> NDArray:
+        weights = fields.numbers("lambda").ravel()
+        matrices = [factors.numbers(key) for key in factors.parts]
+        if any(matrix.shape[1:] != weights.shape for matrix in matrices):
+            raise InputError("The factors of the ktensor do not have one column for each weight.")
+        # Two halves and one product keep memory near the size of the result, whatever the rank.
+        half = len(shape) // 2
+        request.check_unpacked(8 * len(weights) * math.prod(shape[half:]))
+        with np.errstate(all="ignore"):
+            left, right = _khatri_rao(matrices[:half]), _khatri_rao(matrices[half:])
+            return ((left * weights) @ right.T).reshape(shape)
+
+    return Array(shape, load)
+
+
+def _khatri_rao(matrices: list[NDArray]) -> NDArray:
+    product = matrices[0]
+    for matrix in matrices[1:]:
+        product = (product[:, None] * matrix).reshape(len(product) * len(matrix), matrix.shape[1])
+    return product
+
+
+TOOLBOX = {"tensor": _tensor, "sptensor": _sptensor, "symtensor": _symtensor, "ktensor": _ktensor}

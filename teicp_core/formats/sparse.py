@@ -1,0 +1,47 @@
+"""Stored indices and values to a dense array."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import Request, listing, sizes
+from teicp_core.tensors import Floats, Ints
+
+
+def real(values: NDArray) -> Floats:
+    if values.dtype.kind == "c":
+        raise InputError("The array is complex, but the problem is defined for real numbers only.")
+    with np.errstate(all="ignore"):
+        return values.astype(np.float64, copy=False)
+
+
+def from_compressed(pointers: NDArray, minor: NDArray) -> Ints:
+    """The (major, minor) index pairs of compressed rows or columns."""
+    counts: Ints = np.diff(np.asarray(pointers, np.int64))
+    if pointers[0] != 0 or (counts < 0).any() or pointers[-1] > len(minor):
+        raise ValueError("the pointers of a sparse matrix are out of order")
+    major = np.repeat(np.arange(len(counts)), counts)
+    return np.column_stack([major, minor[: len(major)].astype(np.int64)])
+
+
+def scatter(
+    indices: NDArray, values: NDArray, shape: tuple[int, ...], request: Request, base: int = 0
+) -> Floats:
+    """The array with these entries, a row of indices for each. The caller has checked the shape."""
+    indices = real(indices)
+    with np.errstate(invalid="ignore"):
+        inside = ((indices >= base) & (indices < np.add(shape, base)) & (indices == np.floor(indices))).all(
+            axis=1
+        )
+    if not inside.all():
+        place = listing([f"{index:g}" for index in indices[inside.argmin()]], len(shape))
+        raise InputError(f"The stored entry ({place}) lies outside the shape {sizes(shape)}.")
+    positions = np.ravel_multi_index(tuple(indices.T.astype(np.int64) - base), shape)
+    ordered = np.sort(positions)
+    repeats = ordered[1:][ordered[1:] == ordered[:-1]]
+    if len(repeats):
+        first = listing([index + base for index in np.unravel_index(repeats[0], shape)], len(shape))
+        request.notes.append(f"Repeated entries were summed: {len(repeats):,} in all, such as ({first}).")
+    return real(np.bincount(positions, real(values), math.prod(shape))).reshape(shape)

@@ -1,0 +1,125 @@
+"""Rows of cells to a tensor: as a matrix, or as entries that each have indices and a value."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import Request, listing, quoted
+from teicp_core.formats.cells import Row, read_numbers
+from teicp_core.formats.entries import are_indices, from_entries
+from teicp_core.formats.frame import find_frame
+from teicp_core.formats.header import entry_columns
+from teicp_core.limits import MAX_ORDER
+from teicp_core.tensors import Floats, Ints
+
+HEAD = 200  # rows that decide where the table is
+
+
+def read_table(
+    rows: Iterator[Row], request: Request, *, expect_commas: bool = False, expect_entries: bool = False
+) -> Floats:
+    """`rows` leaves out empty rows. The flags settle doubts: for decimal commas, and against a matrix."""
+    head = list(islice(rows, HEAD))
+    frame = find_frame(head, request)
+    named = entry_columns(frame.names, frame.whole, request) if request.layout != "matrix" else None
+    columns = named or frame.columns
+    extra = [column for column in frame.columns if column not in columns] if named else []
+    if extra:
+        request.notes.append(
+            f"Columns that were skipped: {listing([quoted(frame.names[c]) for c in extra])}."
+        )
+    body = chain(head[frame.start :], rows)
+    numbers, lines = read_numbers(body, columns, frame.labels + extra, request, expect_commas)
+    if not frame.names:
+        numbers, lines = _without_column_numbers(numbers, lines, request)
+    if not (named or frame.labels):
+        numbers = _without_row_numbers(numbers, request)
+
+    height, width = numbers.shape
+    could_be_entries = _are_entries(numbers)
+    guess = "entries" if could_be_entries and (height != width or expect_entries) else "matrix"
+    layout = request.layout or ("entries" if named else guess)
+    if height == width and could_be_entries and not extra:
+        request.switches["layout"] = layout
+    if not (request.layout or named) and could_be_entries:
+        other = "matrix" if layout == "entries" else "entries"
+        request.notes.append(
+            f'The table could be a matrix or rows of indices and a value. It was read as "{layout}"; '
+            f'set the layout to "{other}" for the other reading.'
+            if "layout" in request.switches
+            else f"The table is {height}×{width}, so it is no square matrix."
+        )
+    if layout == "matrix":
+        return _matrix(numbers, lines, request)
+    if width < 3:
+        raise InputError(f"An entry needs two or more indices and a value, but rows have {width} number(s).")
+    request.notes.append(f"Each row was read as {width - 1} indices and a value.")
+    return from_entries(numbers[:, :-1], numbers[:, -1], lines, request)
+
+
+def _are_entries(numbers: Floats) -> bool:
+    return 2 < numbers.shape[1] <= MAX_ORDER + 1 and bool(are_indices(numbers[:, :-1]).all())
+
+
+def _matrix(numbers: Floats, lines: Ints, request: Request) -> Floats:
+    height, width = numbers.shape
+    if height == width:
+        return numbers
+    message = f"The table is not cubical: its shape is {height}×{width}, and a matrix must be square."
+    if request.layout is None and 2 < width <= MAX_ORDER + 1:
+        row, column = np.argwhere(~are_indices(numbers[:, :-1]))[0]
+        message += f" Nor are its rows entries: {numbers[row, column]:g} on line {lines[row]} is no index."
+    raise InputError(message)
+
+
+def _counts(numbers: Floats, first: int) -> bool:
+    return np.array_equal(numbers, first + np.arange(len(numbers)))
+
+
+def _without_column_numbers(numbers: Floats, lines: Ints, request: Request) -> tuple[Floats, Ints]:
+    """pandas heads unnamed columns 0, 1, 2, which could as well be the first row of data."""
+    top, rest = numbers[0], numbers[1:]
+    height, width = rest.shape
+    from_zero = _counts(top, 0)
+    if height < 2 or width < 2 or not (from_zero or _counts(top, 1)):
+        return numbers, lines
+    if height == width and request.layout != "entries" and (from_zero or not _are_entries(rest)):
+        is_header = True
+        if _are_entries(rest):
+            request.switches["layout"] = "matrix"
+    elif not from_zero or not _are_entries(rest) or (height + 1 == width and request.layout != "entries"):
+        return numbers, lines
+    else:
+        # As an entry it would bring the only index 0, or the only whole value.
+        base = int(rest[:, :-1].min() > 0) if request.index_base is None else request.index_base
+        is_header = base == 1 or (request.index_base is None and not (rest[:, -1] % 1 == 0).any())
+        if height == width:
+            request.switches["layout"] = "entries"
+    if is_header:
+        request.notes.append(f"Line {lines[0]} was skipped: it seems to number the columns.")
+        return rest, lines[1:]
+    request.notes.append(f"Line {lines[0]} was read as an entry. Delete it if it only numbers the columns.")
+    return numbers, lines
+
+
+def _without_row_numbers(numbers: Floats, request: Request) -> Floats:
+    """pandas writes its index even when it writes no header."""
+    side, rest = numbers[:, 0], numbers[:, 1:]
+    height, width = rest.shape
+    if width < 2 or height in (1, width + 1) or not (_counts(side, 0) or _counts(side, 1)):
+        return numbers
+    skipped = "The first column was skipped: it seems to number the rows."
+    if height == width and request.layout != "entries" and (request.layout or not _are_entries(numbers)):
+        request.notes.append(skipped)
+        return rest
+    if height == width and _are_entries(numbers):
+        request.switches["layout"] = "entries"
+    # A true index would not run far past all the others.
+    if _are_entries(rest) and side[-1] > rest[:, :-1].max() + 1 and (request.n or 0) < height:
+        request.notes.append(f"{skipped} If it is an index, set n to {height}.")
+        return rest
+    if side[0] == 0 and _are_entries(rest) and rest[:, :-1].min() > 0:
+        request.notes.append("The first column was read as an index. Delete it if it only numbers the rows.")
+    return numbers
