@@ -13,19 +13,22 @@ from teicp_core.tensors import Floats, Ints
 Row = tuple[int, list[str]]  # a line's number and its cells
 
 NUMBER = re.compile(r"[-+]?((\d+([.,]\d+|\.)?|[.,]\d+)([ed][-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
-SPACED = re.compile(r"[-+]?\d{1,3}(\s\d{3})+([.,]\d+)?")
+# Thousands separators that cannot be decimal marks: spaces, or one mark followed by the other.
+SURELY_GROUPED = re.compile(r"[-+]?\d{1,3}(?:([\s'’])|([.,])(?=.*(?!\2)[.,]))\d{3}((\1|\2)\d{3})*([.,]\d+)?")
+TYPESET = str.maketrans("−–－．，", "---.,")
 GROUPED = re.compile(r"[-+]?\d{1,3}([.,'’]\d{3})+([.,]\d+)?")
 COMPLEX = re.compile(r"\(?[-+]?[\d.][-+\d.e ]*[ij]\)?", re.IGNORECASE)
 # These run over a block of cells, each on a line of its own.
-SURE_COMMA = re.compile(r"^(?![ +−-]*[1-9]\d{0,2},\d{3} *$).*,", re.MULTILINE)
-SURE_POINT = re.compile(r"^(?![ +−-]*[1-9]\d{0,2}\.\d{3} *$).*\.(?!0 *$)", re.MULTILINE)
+SURE_COMMA = re.compile(r"^(?![ +-]*[1-9]\d{0,2},\d{3} *$).*,", re.MULTILINE)
+SURE_POINT = re.compile(r"^(?![ +-]*[1-9]\d{0,2}\.\d{3} *$).*\.(?!0 *$)", re.MULTILINE)
 POINT = re.compile(r"\.(?!0 *$)", re.MULTILINE)
 BLOCK = 2**12  # cells converted at a time
 
 
 def _plain(cell: str) -> str:
-    cell = cell.strip().replace("−", "-").replace("–", "-")
-    return "".join(cell.split()) if SPACED.fullmatch(cell) else cell
+    cell = cell.strip().translate(TYPESET)
+    grouped = SURELY_GROUPED.fullmatch(cell)
+    return cell.replace(grouped[1] or grouped[2], "") if grouped else cell
 
 
 def is_number(cell: str) -> bool:
@@ -41,10 +44,14 @@ def read_numbers(
     blocks, lines = [], []
     marks = DecimalMarks()
     while block := list(islice(rows, BLOCK // len(columns) + 1)):
-        text = "\n".join(cells := _select(block, columns, ignored))
-        blocks.append(_convert(cells, text, block, columns).reshape(len(block), -1))
+        cells = _select(block, columns, ignored)
+        numbers = _convert_quickly(cells)
+        if numbers is None:
+            numbers = np.array([_number(row[c], line, c) for line, row in block for c in columns])
+            cells = list(map(_plain, cells))
+        blocks.append(numbers.reshape(len(block), -1))
         lines.append(np.array([line for line, _ in block]))
-        marks.see(text, block, columns)
+        marks.see(cells, lines[-1])
     marks.settle(request, expect_commas)
     return np.concatenate(blocks), np.concatenate(lines)
 
@@ -65,14 +72,14 @@ def _select(block: list[Row], columns: list[int], ignored: list[int]) -> list[st
     return [cells[column] for _, cells in block for column in columns]
 
 
-def _convert(cells: list[str], text: str, block: list[Row], columns: list[int]) -> Floats:
+def _convert_quickly(cells: list[str]) -> Floats | None:
+    """None if some cell needs a closer look."""
+    text = "".join(cells)
     try:
         numbers = np.array([cell.replace(",", ".") for cell in cells] if "," in text else cells, dtype=float)
-        if np.isfinite(numbers).all() and "_" not in text:  # Python reads 1_0 as 10
-            return numbers
     except ValueError:
-        pass
-    return np.array([_number(row[column], line, column) for line, row in block for column in columns])
+        return None
+    return numbers if np.isfinite(numbers).all() and "_" not in text else None  # Python reads 1_0 as 10
 
 
 def _number(cell: str, line: int, column: int) -> float:
@@ -100,10 +107,12 @@ class DecimalMarks:
         self.comma = self.point = ""  # an example of each
         self.sure_comma = self.sure_point = False
 
-    def see(self, text: str, block: list[Row], columns: list[int]) -> None:
+    def see(self, cells: list[str], lines: Ints) -> None:
+        text = "\n".join(cells)
+
         def example(pattern: str | re.Pattern[str]) -> str:
-            places = ((line, row[column]) for line, row in block for column in columns)
-            return next(f"{cell.strip()} on line {line}" for line, cell in places if re.search(pattern, cell))
+            k = next(k for k, cell in enumerate(cells) if re.search(pattern, cell))
+            return f"{cells[k].strip()} on line {lines[k * len(lines) // len(cells)]}"
 
         if "," in text and not self.sure_comma:
             self.comma = self.comma or example(",")

@@ -10,6 +10,7 @@ from teicp_core.formats.cells import Row, is_number
 from teicp_core.formats.header import ROW_LABEL, is_known, key
 
 Cells = dict[int, str]  # a row's filled cells, by column
+MISSING = re.compile(r"n/?a|null|none|#[a-z/0]+[!?]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -65,13 +66,11 @@ def _is_mostly_numbers(row: Cells) -> bool:
 def _is_title(row: Cells, width: int) -> bool:
     """A first row of data with a slip in it must not pass for a title, or it would vanish."""
     cells = list(row.values())
-    if is_number(cells[0]) or re.fullmatch(r"(?=.*\d)[\W\deE]*", " ".join(cells)):
+    if is_number(cells[0]) or (len(cells) == width and MISSING.fullmatch(cells[0])):
         return False
-    return len(cells) < width or sum(map(is_number, cells)) < min(2, width / 2) or _is_prose(cells)
-
-
-def _is_prose(cells: list[str]) -> bool:
-    return sum(map(is_number, cells)) < len(cells) / 2
+    if re.fullmatch(r"(?=.*\d)[\W\deE]*", " ".join(cells)):
+        return False
+    return len(cells) < width or 2 * sum(map(is_number, cells)) < len(cells)
 
 
 def _counts(cells: list[str], first: int) -> bool:

@@ -115,7 +115,7 @@ def _read(form: Format, request: Request) -> Reading:
     except Exception as error:  # zipfile, zlib, struct, NumPy and h5py each report damage in their own way
         raise InputError(f"The {form.label} file is truncated or damaged ({error}).") from error
     if request.n not in (None, len(array)):
-        raise InputError(f"n is set to {request.n}, but the file fixes it at {len(array)}.")
+        request.notes.append(f"The option n = {request.n} has no effect: the file fixes n at {len(array)}.")
     if request.permutations != "only" and "permutations" not in request.switches:
         request.notes.append("The permutations option has no effect on this file.")
     names = _tensor_names(variables)

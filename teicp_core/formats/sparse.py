@@ -19,8 +19,8 @@ def real(values: NDArray) -> Floats:
 
 def from_compressed(pointers: NDArray, minor: NDArray) -> Ints:
     """The (major, minor) index pairs of compressed rows or columns."""
-    counts: Ints = np.diff(np.asarray(pointers, np.int64))
-    if pointers[0] != 0 or (counts < 0).any() or pointers[-1] > len(minor):
+    counts = (pointers[1:] - pointers[:-1]).astype(np.int64)
+    if pointers[0] != 0 or (pointers[1:] < pointers[:-1]).any() or pointers[-1] > len(minor):
         raise ValueError("the pointers of a sparse matrix are out of order")
     major = np.repeat(np.arange(len(counts)), counts)
     return np.column_stack([major, minor[: len(major)].astype(np.int64)])

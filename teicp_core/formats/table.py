@@ -30,6 +30,8 @@ def read_table(
         request.notes.append(
             f"Columns that were skipped: {listing([quoted(frame.names[c]) for c in extra])}."
         )
+    if not frame.names and all(len(cells) > columns[-1] + 1 for _, cells in head[frame.start :]):
+        request.notes.append(f"Column {columns[-1] + 2} is empty, so the table was taken to end before it.")
     body = chain(head[frame.start :], rows)
     numbers, lines = read_numbers(body, columns, frame.labels + extra, request, expect_commas)
     if not frame.names:
@@ -51,6 +53,11 @@ def read_table(
             if "layout" in request.switches
             else f"The table is {height}×{width}, so it is no square matrix."
         )
+    if layout == "entries" and not (request.layout or request.n or named) and _is_like_a_matrix(numbers):
+        raise InputError(
+            f"The table is not cubical: its shape is {height}×{width}, and a matrix must be square. "
+            'If its rows are indices and a value, add a header or set the layout to "entries".'
+        )
     if layout == "matrix":
         return _matrix(numbers, lines, request)
     if width < 3:
@@ -61,6 +68,12 @@ def read_table(
 
 def _are_entries(numbers: Floats) -> bool:
     return 2 < numbers.shape[1] <= MAX_ORDER + 1 and bool(are_indices(numbers[:, :-1]).all())
+
+
+def _is_like_a_matrix(numbers: Floats) -> bool:
+    """Whole numbers throughout, and no would-be index occurs twice, as in 1,2,3 over 4,5,6."""
+    indices = numbers[:100, :-1]
+    return len(numbers) > 1 and len(np.unique(indices)) == indices.size and not (numbers[:, -1] % 1).any()
 
 
 def _matrix(numbers: Floats, lines: Ints, request: Request) -> Floats:
@@ -82,14 +95,13 @@ def _without_column_numbers(numbers: Floats, lines: Ints, request: Request) -> t
     """pandas heads unnamed columns 0, 1, 2, which could as well be the first row of data."""
     top, rest = numbers[0], numbers[1:]
     height, width = rest.shape
-    from_zero = _counts(top, 0)
-    if height < 2 or width < 2 or not (from_zero or _counts(top, 1)):
+    if height < 2 or width < 2 or not _counts(top, 0):
         return numbers, lines
-    if height == width and request.layout != "entries" and (from_zero or not _are_entries(rest)):
+    if height == width and request.layout != "entries":
         is_header = True
         if _are_entries(rest):
             request.switches["layout"] = "matrix"
-    elif not from_zero or not _are_entries(rest) or (height + 1 == width and request.layout != "entries"):
+    elif not _are_entries(rest) or (height + 1 == width and request.layout != "entries"):
         return numbers, lines
     else:
         # As an entry it would bring the only index 0, or the only whole value.
@@ -111,11 +123,13 @@ def _without_row_numbers(numbers: Floats, request: Request) -> Floats:
     if width < 2 or height in (1, width + 1) or not (_counts(side, 0) or _counts(side, 1)):
         return numbers
     skipped = "The first column was skipped: it seems to number the rows."
-    if height == width and request.layout != "entries" and (request.layout or not _are_entries(numbers)):
-        request.notes.append(skipped)
-        return rest
-    if height == width and _are_entries(numbers):
-        request.switches["layout"] = "entries"
+    if height == width:
+        layout = request.layout or ("entries" if _are_entries(numbers) else "matrix")
+        if _are_entries(numbers):
+            request.switches["layout"] = layout
+        if layout == "matrix":
+            request.notes.append(skipped)
+            return rest
     # A true index would not run far past all the others.
     if _are_entries(rest) and side[-1] > rest[:, :-1].max() + 1 and (request.n or 0) < height:
         request.notes.append(f"{skipped} If it is an index, set n to {height}.")
