@@ -15,8 +15,7 @@ from teicp_core.tensors import Floats, Polynomial, as_real, as_tensor, contract,
 
 IDENTITIES = ("z", "h")
 SIGN_CONVENTION = (
-    "Here w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0: "
-    "to convert, negate A and read −λ."
+    "Here w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0: to convert, negate A and read −λ."
 )
 ORDINARY = 16.0  # a tensor whose largest entry is within this factor of 1 is never rescaled
 

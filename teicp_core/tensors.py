@@ -123,9 +123,7 @@ def symmetrize(tensor: Floats) -> Floats:
 def is_symmetric(tensor: Floats) -> bool:
     """Symmetric to rounding. A swap and a rotation of the axes generate every permutation."""
     tolerance = 1e-12 * magnitude(tensor)
-    return all(
-        magnitude(tensor - other) <= tolerance for other in (tensor.swapaxes(0, 1), np.moveaxis(tensor, 0, -1))
-    )
+    return all(magnitude(tensor - other) <= tolerance for other in (tensor.swapaxes(0, 1), np.moveaxis(tensor, 0, -1)))
 
 
 class Polynomial(NamedTuple):
@@ -139,7 +137,7 @@ class Polynomial(NamedTuple):
     def of(cls, tensor: Floats) -> "Polynomial":
         n, degree = len(tensor), tensor.ndim - 1
         labels, top = orbits(n, degree), monomials(n, degree)
-        values = np.array([np.bincount(labels, row) for row in tensor.reshape(n, -1)])
+        values = np.array([np.bincount(labels, row) for row in tensor.reshape(n, -1)], dtype=np.float64)
         slopes = values.take(top.product.T, axis=1)
         slopes *= top.power.T
         return cls(values, slopes.reshape(n * n, -1), np.bincount(labels))

@@ -199,9 +199,7 @@ BAD = {
     "unknown format": bytes(range(256)),
     "too large: 100000×": huge_npy(),
     "too large: 9999×": toolbox("sptensor", subs=[[1, 1, 1]], vals=[1], size=[9999] * 3),
-    "too large: 20000×": mat73(
-        lambda f: f.create_dataset("A", (20000,) * 2, "f8").attrs.update(MATLAB_class="double")
-    ),
+    "too large: 20000×": mat73(lambda f: f.create_dataset("A", (20000,) * 2, "f8").attrs.update(MATLAB_class="double")),
     "more data than its shape": padded_mat(),
     r"\(3, 1\) lies outside": toolbox("sptensor", subs=[[3, 1]], vals=[1], size=[2, 2]),
     "2 values, but its size needs 3": toolbox("symtensor", val=[1, 2], m=2, n=2),
@@ -252,9 +250,7 @@ def test_random_damage_gives_a_tensor_or_our_error(kind):
     intact, trials = INTACT[kind]
     read_tensor(intact)
     rng = np.random.default_rng(0)
-    for removed, added in itertools.islice(
-        itertools.cycle([(1, 1), (4, 4), (10**6, 0), (3, 0), (0, 2)]), trials
-    ):
+    for removed, added in itertools.islice(itertools.cycle([(1, 1), (4, 4), (10**6, 0), (3, 0), (0, 2)]), trials):
         at = rng.integers(len(intact))
         with contextlib.suppress(InputError):
             damaged = intact[:at] + rng.bytes(added) + intact[at + removed :]

@@ -47,9 +47,7 @@ SPELLINGS = {
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS)
-@pytest.mark.parametrize(
-    ("text", "expected"), [(ENTRIES, T), (ROWS, T), (MATRIX, M), ("u,v,w\n" + MATRIX, M)]
-)
+@pytest.mark.parametrize(("text", "expected"), [(ENTRIES, T), (ROWS, T), (MATRIX, M), ("u,v,w\n" + MATRIX, M)])
 def test_spellings(spelling, text, expected):
     assert_array_equal(read(SPELLINGS[spelling](text)).array, expected)
 

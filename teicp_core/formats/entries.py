@@ -21,9 +21,7 @@ def from_entries(indices: Floats, values: Floats, lines: Ints, request: Request)
     valid = are_indices(indices)
     if not valid.all():
         row, column = np.argwhere(~valid)[0]
-        raise InputError(
-            f"Line {lines[row]}: the index {indices[row, column]:g} is not a whole number of 0 or more."
-        )
+        raise InputError(f"Line {lines[row]}: the index {indices[row, column]:g} is not a whole number of 0 or more.")
     base = _base(indices, lines, request)
     shape = _shape(indices, base, lines, request)
     tensor = as_real(scatter(indices, values, shape, request, base), "The array")

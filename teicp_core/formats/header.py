@@ -5,9 +5,7 @@ import re
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, listing, quoted
 
-INDEX = re.compile(
-    r"(i|idx|ind|index|mode|dim|axis|sub)\d+|(idx|index)?[i-t](idx|index)?|row|col|column|slice"
-)
+INDEX = re.compile(r"(i|idx|ind|index|mode|dim|axis|sub)\d+|(idx|index)?[i-t](idx|index)?|row|col|column|slice")
 VALUE = re.compile(
     r"(tensor|entry)?(val|vals|value|values)|entry|entries|coef|coeff|coefficient|weight|data|[ab]ij[k-p]*"
     r"|wert|valeur|valor|valore"
@@ -64,7 +62,5 @@ def _in_order(columns: list[int], names: dict[int, str], request: Request) -> li
     numbered = len({text.rstrip("0123456789") for text in keys.values()}) == 1
     if ordered == columns or not (lettered or numbered):
         return columns
-    request.notes.append(
-        f"The index columns were taken in the order {listing([names[c] for c in ordered], 16)}."
-    )
+    request.notes.append(f"The index columns were taken in the order {listing([names[c] for c in ordered], 16)}.")
     return ordered

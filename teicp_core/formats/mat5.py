@@ -102,9 +102,7 @@ class Parser:
 
         return self.matrix(memoryview(head)[8:], size, inflate, depth)
 
-    def matrix(
-        self, head: memoryview, size: int, whole: Callable[[], memoryview], depth: int
-    ) -> tuple[str, Value]:
+    def matrix(self, head: memoryview, size: int, whole: Callable[[], memoryview], depth: int) -> tuple[str, Value]:
         if not size:
             return "", Array((0, 0), lambda: np.empty((0, 0)))
         header = self.elements(head)
@@ -150,9 +148,7 @@ class Parser:
             return f"a {label} array"
         width, names = int(self.numbers(next(body))[0]), next(body).data
         keys = [_text(names[start : start + width]) for start in range(0, len(names), max(width, 1))]
-        return Group(
-            label, {key: self.variable(part, depth)[1] for key, part in zip(keys, body, strict=True)}
-        )
+        return Group(label, {key: self.variable(part, depth)[1] for key, part in zip(keys, body, strict=True)})
 
 
 def _text(data: memoryview) -> str:

@@ -78,9 +78,7 @@ def _sparse(group: Any, request: Request) -> Array:
         return complex_array(shape)
 
     def load() -> NDArray:
-        pointers, rows, values = (
-            _data(_child(group, name), request).ravel() for name in ("jc", "ir", "data")
-        )
+        pointers, rows, values = (_data(_child(group, name), request).ravel() for name in ("jc", "ir", "data"))
         indices = from_compressed(pointers, rows)[:, ::-1]
         return scatter(indices, values[: len(indices)], shape, request)
 

@@ -59,6 +59,4 @@ def _densify(kind: str, shape: tuple[int, ...], members: dict[str, Variable], re
         block = data.shape[1:]
         within = np.indices(block).reshape(2, -1).T
         indices = (indices[:, None] * block + within).reshape(-1, 2)
-    return scatter(
-        indices[:, ::-1] if kind == "csc" else indices, data.ravel()[: len(indices)], shape, request
-    )
+    return scatter(indices[:, ::-1] if kind == "csc" else indices, data.ravel()[: len(indices)], shape, request)

@@ -38,9 +38,7 @@ class Block:
             try:
                 numbers += map(float, row.partition("#")[0].split())
             except ValueError:
-                raise InputError(
-                    f"Line {line} holds something that is not a number: {quoted(row)}."
-                ) from None
+                raise InputError(f"Line {line} holds something that is not a number: {quoted(row)}.") from None
         if len(numbers) != count:
             raise InputError(
                 f"The file is truncated or damaged: {self.name}, from line {self.line}, "

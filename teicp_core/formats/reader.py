@@ -141,9 +141,7 @@ def _choose(variables: list[Variable], request: Request) -> Variable:
 
     tensors = [v for v in variables if v.could_be_tensor]
     if not tensors:
-        raise InputError(
-            f"No variable is a cubical array of order 2 or more: there are {listing(variables)}."
-        )
+        raise InputError(f"No variable is a cubical array of order 2 or more: there are {listing(variables)}.")
     if len(tensors) == 1:
         others = [v for v in variables if v is not tensors[0]]
         request.notes.append(f"Read {tensors[0].name}, the only tensor, and skipped {listing(others)}.")

@@ -26,15 +26,11 @@ def from_compressed(pointers: NDArray, minor: NDArray) -> Ints:
     return np.column_stack([major, minor[: len(major)].astype(np.int64)])
 
 
-def scatter(
-    indices: NDArray, values: NDArray, shape: tuple[int, ...], request: Request, base: int = 0
-) -> Floats:
+def scatter(indices: NDArray, values: NDArray, shape: tuple[int, ...], request: Request, base: int = 0) -> Floats:
     """The array with these entries, a row of indices for each. The caller has checked the shape."""
     indices = real(indices)
     with np.errstate(invalid="ignore"):
-        inside = ((indices >= base) & (indices < np.add(shape, base)) & (indices == np.floor(indices))).all(
-            axis=1
-        )
+        inside = ((indices >= base) & (indices < np.add(shape, base)) & (indices == np.floor(indices))).all(axis=1)
     if not inside.all():
         place = listing([f"{index:g}" for index in indices[inside.argmin()]], len(shape))
         raise InputError(f"The stored entry ({place}) lies outside the shape {sizes(shape)}.")

@@ -27,9 +27,7 @@ def read_table(
     columns = named or frame.columns
     extra = [column for column in frame.columns if column not in columns] if named else []
     if extra:
-        request.notes.append(
-            f"Columns that were skipped: {listing([quoted(frame.names[c]) for c in extra])}."
-        )
+        request.notes.append(f"Columns that were skipped: {listing([quoted(frame.names[c]) for c in extra])}.")
     if not frame.names and all(len(cells) > columns[-1] + 1 for _, cells in head[frame.start :]):
         request.notes.append(f"Column {columns[-1] + 2} is empty, so the table was taken to end before it.")
     body = chain(head[frame.start :], rows)

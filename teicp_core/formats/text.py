@@ -22,9 +22,7 @@ def decode(data: bytes, notes: list[str]) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
-            raise InputError(
-                f"The {encoding.upper()} text is cut or damaged at byte {error.start}."
-            ) from None
+            raise InputError(f"The {encoding.upper()} text is cut or damaged at byte {error.start}.") from None
         # Digits and separators are the same in every Windows code page, so only labels can suffer.
         text = data.decode("cp1252", errors="replace")
         notes.append("The text is not UTF-8, so it was read as Windows-1252.")

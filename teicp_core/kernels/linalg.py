@@ -93,7 +93,7 @@ def is_ill_conditioned(matrix: Floats, triangle: Floats, limit: float, spare: Fl
     mean, volume = math.sqrt(squares / size), 1.0
     for i in range(size):
         volume *= abs(triangle[i, i]) / mean
-    if 2.0 < limit * volume:
+    if limit * volume > 2.0:
         return False
     frobenius = math.sqrt(squares) * inverse_norm(matrix, spare, vector)
     if frobenius < limit:

@@ -200,7 +200,9 @@ class Newton(Method):
             if unit != 1
         ]
         if scaled and self.rescale:
-            notes.append(f"Newton iterates on {' and '.join(scaled)}. ‖H‖ is that problem's; all else is in your units.")
+            notes.append(
+                f"Newton iterates on {' and '.join(scaled)}. ‖H‖ is that problem's; all else is in your units."
+            )
         if problem.any_sign:
             notes.append(f"λ = t² − σ with σ = {number(self.sigma(problem))}, so Newton reaches λ > −σ.")
         return tuple(notes)

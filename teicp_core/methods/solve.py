@@ -84,7 +84,7 @@ def fitting_method(problem: Problem, method: Method | None) -> Method:
 
 def verify(problem: Problem, ends: Ends) -> Outcomes:
     """Polish every claim to have converged, and keep it only if it solves the problem."""
-    outcomes = Outcomes(*(np.array(column) for column in ends), regular=np.zeros(len(ends.codes), bool))
+    outcomes = Outcomes._make([*map(np.array, ends), np.zeros(len(ends.codes), bool)])
     claims = np.flatnonzero(ends.codes == codes.CONVERGED)
     polished = polish(problem, ends.x[claims], ends.eigenvalue[claims])
     verified = polished.residual <= VERIFIED

@@ -1,0 +1,138 @@
+"""Run a method from many starts, and label each start with the solution or the failure that it met."""
+
+from concurrent.futures import Executor
+from functools import cached_property, partial
+from threading import Event
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from teicp_core import text
+from teicp_core.methods import starts as starting
+from teicp_core.methods.method import Method
+from teicp_core.methods.run import Run, Status
+from teicp_core.methods.solve import Outcomes, fitting_method, solve, solve_chunk
+from teicp_core.problem import Problem
+from teicp_core.studies.chunks import Progress, Runner
+from teicp_core.studies.solutions import distinct, solution_table
+from teicp_core.tensors import Floats
+
+
+class Study:
+    """What became of each start. The solutions are those found, which need not be all there are.
+
+    `labels[i]` is an index into `solutions`, or minus the `Status.code` of start i's failure.
+    """
+
+    def __init__(self, problem: Problem, method: Method, starts: Floats, runner: Runner) -> None:
+        self.problem, self.method, self.starts = problem, method, starts
+        task = partial(solve_chunk, problem, method)
+        chunks = runner.map(task, starts) or [task(starts)]
+        self.outcomes = ends = Outcomes(*(np.concatenate(column) for column in zip(*chunks, strict=True)))
+        del chunks
+        solved = ends.codes == Status.CONVERGED.code
+        self.labels = -ends.codes
+        self.solutions, self.labels[solved] = distinct(
+            problem, ends.x[solved], ends.eigenvalue[solved], ends.regular[solved]
+        )
+
+    def run(self, index: int) -> Run:
+        """Replay one start with its trace. It ends exactly as it did in the study."""
+        return solve(self.problem, self.starts[index, :-1], self.starts[index, -1], method=self.method)
+
+    def typical(self, label: int) -> int:
+        """The index of a start with this label, and with the median number of iterations among them."""
+        members = np.flatnonzero(self.labels == label)
+        return int(members[np.argsort(self.outcomes.nit[members], kind="stable")[len(members) // 2]])
+
+    @cached_property
+    def statuses(self) -> np.ndarray:
+        return np.array([Status.from_code(code) for code in range(len(Status))], dtype=object)[self.outcomes.codes]
+
+    @property
+    def success_rate(self) -> float:
+        return np.count_nonzero(self.labels >= 0) / max(len(self.labels), 1)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each distinct solution."""
+        solved = self.labels >= 0
+        hits = np.bincount(self.labels[solved])
+        steps = np.bincount(self.labels[solved], self.outcomes.nit[solved])
+        return solution_table(self.solutions).assign(
+            hits=hits, share=hits / max(len(self.labels), 1), mean_iterations=steps / hits
+        )
+
+    @cached_property
+    def failures(self) -> dict[Status, int]:
+        """How many starts failed for each reason, the most common first."""
+        tally = np.bincount(self.outcomes.codes, minlength=1)
+        order = np.argsort(-tally, kind="stable")
+        return {Status.from_code(code): int(tally[code]) for code in order if code and tally[code]}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = list(self.method.notes(self.problem))
+        notes += [
+            f"The solution at λ = {text.number(each.eigenvalue)} is one of a continuum, which its row stands for."
+            for each in self.solutions
+            if each.continuum
+        ]
+        return tuple(notes)
+
+    @property
+    def summary(self) -> str:
+        """What was found, in a sentence. If nothing, why, and what to try."""
+        starts = text.count(len(self.labels), "start")
+        if self.solutions:
+            found = text.count(len(self.solutions), "distinct solution")
+            return f"{found} found from {starts}, of which {text.percent(self.success_rate)} converged."
+        if not self.failures:
+            return "There were no starts to run."
+        status, how_many = next(iter(self.failures.items()))
+        share = text.percent(how_many / len(self.labels))
+        return f"No solution found from {starts}. {share} ended as “{status.label}”. {status.advice}"
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            [self.summary, *self._shown_table().to_string().splitlines() * bool(self.solutions), *self.notes]
+        )
+
+    def _repr_html_(self) -> str:
+        paragraphs = "".join(f"<p>{line}</p>" for line in (self.summary, *self.notes))
+        return paragraphs + self._shown_table().to_html() * bool(self.solutions)
+
+    def _shown_table(self) -> pd.DataFrame:
+        table = self.table[["eigenvalue", "x", "residual", "hits", "mean_iterations"]]
+        return table.assign(x=table.x.map(text.vector))
+
+
+def multistart(
+    problem: Problem,
+    starts: int | ArrayLike = 1000,
+    *,
+    seed: int = 0,
+    method: Method | None = None,
+    sampling: str = "paper",
+    t0: starting.T0 = "auto",
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+) -> Study:
+    """Run from a number of random starts, or from an (N, n+1) array of rows (x0, t0).
+
+    The paper draws x0 from the unit cube and t0 from N(0, 1). `sampling="simplex"` draws x0 evenly on the
+    simplex, with the map's t0. A number for `t0` fixes it, and None lets it follow x0.
+
+    >>> study = multistart(Problem([[2, -1], [-1, 3]]), 50)
+    >>> [round(solution.eigenvalue, 4) for solution in study.solutions]
+    [1.382, 2.0, 3.0]
+    """
+    method = fitting_method(problem, method)
+    if np.isscalar(starts):
+        rows = starting.draw(problem, method, starts, seed, sampling, t0)
+    else:
+        rows = starting.given(problem, starts)
+    return Study(problem, method, rows, Runner(workers, executor, progress, cancel))
