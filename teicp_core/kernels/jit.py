@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import numba
 import platformdirs
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,19 +45,20 @@ def kernel(*, inline: bool = False, allocates: bool = False, reorder: bool = Fal
     """Compile a function on first use, free of the GIL.
 
     Unless it `allocates`, a kernel has no memory manager, and so no reference counts for threads to fight over.
+    An `inline` function is compiled into the kernels that call it, and is plain Python to everyone else.
     `reorder` lets sums be vectorised: their order is then the compiler's, and still the same for every start.
     """
+    options = {
+        "error_model": "numpy",
+        "fastmath": {"reassoc", "contract"} if reorder else False,
+        "no_cfunc_wrapper": True,
+        "_nrt": allocates,
+    }
 
     def decorate(function: Function) -> Function:
-        compiled = numba.njit(
-            function,
-            nogil=True,
-            error_model="numpy",
-            forceinline=inline,
-            fastmath={"reassoc", "contract"} if reorder else False,
-            no_cfunc_wrapper=True,
-            _nrt=allocates,
-        )
+        if inline:
+            return register_jitable(forceinline=True, **options)(function)
+        compiled = numba.njit(function, nogil=True, **options)
         folder = cache_folder()
         if folder and not numba.config.DISABLE_JIT:
             usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
