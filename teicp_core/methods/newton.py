@@ -122,11 +122,9 @@ class Newton(Method):
     @property
     def rules(self) -> loop.Rules:
         memory = self.memory if self.line_search == "nonmonotone" else 1
-        patience, progress = EARLY_STOP[self.line_search]
-        return loop.Rules(
-            *(self.tol, self.rho, self.p, self.beta, self.backtrack, self.line_search != "none", memory),
-            *(self.max_iter, self.max_condition, patience + memory if self.early_stop else self.max_iter + 1, progress),
-        )
+        damped = self.line_search != "none"
+        step_0 = self.tol, self.rho, self.p, self.beta
+        return loop.Rules(*step_0, self.backtrack, damped, memory, self.max_iter, self.max_condition, self.early_stop)
 
     def advance(self, problem: Problem, starts: Floats) -> Ends:
         return self._run(problem, starts, np.empty((0, 0)))
@@ -179,7 +177,7 @@ class Newton(Method):
         if status is Status.STATIONARY:
             return f"After {steps} the merit function is flat (‖∇Ψ‖ = {slope}), but ‖H‖ = {norm} is not 0."
         if status is Status.LINE_SEARCH_FAILED:
-            cause = " The tolerance is below rounding error." if last.residual < 1e-12 else ""
+            cause = " The tolerance is below rounding error." if last.residual <= loop.AT_ROUNDING else ""
             if self.ncp == "min" and not cause:
                 cause = " With min, the merit function has kinks."
             return (
@@ -230,6 +228,3 @@ class Newton(Method):
             options.append(("Rescaling", {"rescale": True}))
         changes = [Change(words, replace(self, **setting)) for words, setting in options]
         return [change for change in changes if change.method != self]
-
-
-EARLY_STOP = {"armijo": (20, 1e-5), "nonmonotone": (20, 1e-5), "none": (20, 1e-12)}

@@ -15,9 +15,12 @@ from teicp_core.tensors import Floats
 NEWTON, ILL_CONDITIONED, NO_DESCENT = range(3)  # the direction taken, and why it was not Newton's
 
 BLOWN_UP = 1e30  # |H| from here on has diverged
+AT_ROUNDING = 1e-12  # |H| from here down is as good as 0, whatever the tolerance
 SMALLEST_MOVE = 1e-16  # a step this short, relative to z, is lost to rounding
 COLLAPSED = 1e-4  # t² below this share of max|A| / max|B| has gone to 0
-FLAT = 1e-3  # |∇Ψ| below this share of |H| is stationary
+FLAT = 1e-2  # |∇Ψ| below this share of |H| is small
+SETTLED = (5, 1e-3)  # with a small gradient, a run is stationary if so many steps moved Ψ by less than this share
+JAMMED = (50, 1e-7)  # with a large one it often breaks free, so it gets far longer
 
 # A row of the trace: these columns, then z, then d.
 MERIT, GRADIENT_NORM, ALPHA, KIND, TRIALS, SLOPE, REFERENCE = range(7)
@@ -38,8 +41,7 @@ class Rules(NamedTuple):
     memory: int  # 1 is the paper's Armijo rule
     max_iter: int
     max_condition: float
-    patience: int  # the early stop looks back this many iterations
-    progress: float  # and asks for this relative fall in Ψ
+    early_stop: bool
 
 
 class Workspace(NamedTuple):
@@ -69,7 +71,7 @@ def iterate(
     """Run Algorithm 2 on z in place, and return the last |H|. A trace with no rows is not written."""
     H, G, gradient, d, trial = work.H, work.G, work.gradient, work.d, work.trial
     size, tracing = len(z), len(trace) > 0
-    merit, k, gradient_norm = fill_H(pencil, form, z, H), 0, math.nan
+    merit, k, stationary, since_t_grew = fill_H(pencil, form, z, H), 0, False, 0
     tally[NFEV] = 1
     while True:
         if tracing:
@@ -93,10 +95,14 @@ def iterate(
         if tracing:
             trace[k, GRADIENT_NORM] = gradient_norm
         reference = remember(rules, work, k, merit)
+        flat = gradient_norm <= FLAT * math.sqrt(2.0 * merit)
+        stationary = flat and has_idled(rules, work, k, SETTLED)
         if k == rules.max_iter:
             code = codes.MAX_ITERATIONS
             break
-        if has_stalled(rules, work, k):
+        # At t = 0 the merit function often has a saddle, which a growing |t| leaves, however slowly.
+        escaping = has_collapsed(pencil, z[size - 1]) and since_t_grew < 2
+        if rules.early_stop and not escaping and (stationary or has_idled(rules, work, k, JAMMED)):
             code = codes.STALLED
             break
         kind = choose_direction(rules, work)
@@ -121,17 +127,18 @@ def iterate(
             row[SLOPE], row[REFERENCE] = slope, reference
             copy(d, row[TRACE_SCALARS + size :])
         if not accepted:
-            code = codes.LINE_SEARCH_FAILED if rules.damped else codes.STALLED
+            code, stationary = codes.LINE_SEARCH_FAILED if rules.damped else codes.STALLED, flat
             break
 
         # Step 4
+        since_t_grew = 0 if abs(trial[size - 1]) > abs(z[size - 1]) else since_t_grew + 1
         copy(trial, z)
         merit = trial_merit
         tally[GRADIENT_STEPS] += kind != NEWTON
         k += 1
 
     norm = math.sqrt(2.0 * merit)
-    tally[CODE], tally[NIT] = verdict(pencil, code, z[size - 1], norm, gradient_norm), k
+    tally[CODE], tally[NIT] = verdict(pencil, code, z[size - 1], norm, stationary), k
     return norm
 
 
@@ -165,22 +172,26 @@ def remember(rules: Rules, work: Workspace, k: int, merit: float) -> float:
 
 
 @kernel(inline=True)
-def has_stalled(rules: Rules, work: Workspace, k: int) -> bool:
-    if k < rules.patience:
-        return False
-    return abs(work.references[k - rules.patience] - work.references[k]) <= rules.progress * work.references[k]
+def has_idled(rules: Rules, work: Workspace, k: int, test: tuple[int, float]) -> bool:
+    """A nonmonotone search is judged by its reference value, which changes only once in `memory` steps."""
+    steps, share = test
+    earlier = k - steps - (rules.memory - 1)
+    return earlier >= 0 and abs(work.references[earlier] - work.references[k]) <= share * work.references[k]
 
 
 @kernel(inline=True)
-def verdict(pencil: Pencil, code: int, t: float, norm: float, gradient_norm: float) -> int:
+def has_collapsed(pencil: Pencil, t: float) -> bool:
+    return t * t * pencil.b_size <= COLLAPSED * pencil.a_size
+
+
+@kernel(inline=True)
+def verdict(pencil: Pencil, code: int, t: float, norm: float, stationary: bool) -> int:
     """Where a run stopped says more than why the loop did."""
-    if code == codes.CONVERGED or code == codes.DIVERGED:
+    if code == codes.CONVERGED or code == codes.DIVERGED or norm <= AT_ROUNDING:
         return code
-    if t * t <= COLLAPSED * pencil.a_size / pencil.b_size and norm > 1e-12:
+    if has_collapsed(pencil, t):
         return codes.T_COLLAPSED
-    if gradient_norm <= FLAT * norm and norm > 1e-12:
-        return codes.STATIONARY
-    return code
+    return codes.STATIONARY if stationary else code
 
 
 @kernel()

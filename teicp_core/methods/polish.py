@@ -16,7 +16,7 @@ from teicp_core.tensors import Floats
 
 VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
 ROUNDING = 1e-14
-RIDGE = 1e-13  # keeps steps finite where the Jacobian is singular, as on a continuum
+RIDGE = 1e-10  # keeps steps finite where the Jacobian is singular, as on a continuum
 WELL_POSED = 1e-6  # a smaller pivot, or a smaller max(x_i, w_i), makes a solution degenerate
 LONGEST_STEP = 0.25
 
@@ -83,6 +83,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
     least, idle, pivot, length = math.inf, 0, 0.0, math.inf
     copy(pair, work.best)
     for _ in range(100):
+        normalise(pair)
         residual = measure(pencil, pair, work.errors)
         idle = 0 if residual < 0.7 * least else idle + 1
         if residual < least:
@@ -105,14 +106,19 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
     for i in range(n):
         if (abs(pair[i]) if pencil.free[i] else pair[i]) < ROUNDING:
             pair[i] = 0.0
-    norm = math.sqrt(dot(pair, pair, n))
-    for i in range(n):
-        pair[i] /= norm
+    normalise(pair)
     residual, gap = measure(pencil, pair, work.errors), math.inf
     for i in range(n):
         if not pencil.free[i]:
             gap = min(gap, max(pair[i], pencil.F[i] / w_scale(pencil, pair[n])))
     return residual, pivot, gap
+
+
+@kernel(inline=True)
+def normalise(pair: Floats) -> None:
+    length = math.sqrt(dot(pair, pair, len(pair) - 1))
+    for i in range(len(pair) - 1):
+        pair[i] /= length
 
 
 @kernel(inline=True)
@@ -142,7 +148,7 @@ def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
     """The Newton step at the pair that `measure` saw last, by least squares. Return the least pivot."""
     n, row, triangle = pencil.n, work.row, work.triangle
     differentiate(pencil, pair, pair[n])
-    scale, length = w_scale(pencil, pair[n]), 1.0 + work.errors[n]
+    scale = w_scale(pencil, pair[n])
     for i in range(n + 1):
         for j in range(n + 2):
             triangle[i, j] = RIDGE if i == j else 0.0
@@ -150,7 +156,7 @@ def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
         on_face = i < n and not pencil.free[i] and work.errors[i] == pair[i]
         for j in range(n):
             if i == n:
-                row[j] = pair[j] / length
+                row[j] = pair[j]
             else:
                 row[j] = 1.0 * (i == j) if on_face else pencil.JF[i * n + j] / scale
         row[n] = 0.0 if i == n or on_face else pencil.Bx[i] / pencil.b_size
@@ -165,7 +171,7 @@ def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
 
 @kernel(inline=True)
 def drop_small_entries(pencil: Pencil, pair: Floats, out: Floats) -> bool:
-    small, dropped = max(1e-4, 1e-11 ** (1.0 / (pencil.order - 1))), False
+    small, dropped = max(1e-4, (10 * VERIFIED) ** (1.0 / (pencil.order - 1))), False
     copy(pair, out)
     for i in range(pencil.n):
         if 0.0 < abs(pair[i]) < small:
