@@ -17,6 +17,9 @@ _HOMES = {
     "studies.solutions": ["Solution"],
     "studies.multistart": ["Study", "multistart"],
     "studies.basins": ["BasinMap", "basin_map"],
+    "studies.diagnosis": ["diagnose"],
+    "studies.failures": ["failure_groups"],
+    "studies.remedies": ["remedies"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = sorted(_HOME_OF)

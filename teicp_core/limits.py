@@ -14,7 +14,13 @@ MAX_START_NUMBERS = 10**8  # starts times (n + 1)
 MAX_ITERATIONS = 10**5
 MAX_RESOLUTION = 4096
 MAX_SEED = 2**63 - 1
+MAX_SEED_IN_APP = 2**31 - 1
 MAX_WORKERS = 1024
+
+# Limits on a file's bytes follow from the limit on entries, but never fall below SMALL_FILE.
+FILE_BYTES_PER_ENTRY = 40
+UNPACKED_BYTES_PER_ENTRY = 16
+SMALL_FILE = 2**26
 
 
 def check_shape(shape: Sequence[int], name: str = "A", max_entries: int = MAX_ENTRIES) -> None:

@@ -17,7 +17,7 @@ IDENTITIES = ("z", "h")
 SIGN_CONVENTION = (
     "Here w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0: to convert, negate A and read −λ."
 )
-ORDINARY = 16.0  # a tensor whose largest entry is within this factor of 1 is never rescaled
+ORDINARY = 32.0  # a tensor whose largest entry is within this factor of 1 is never rescaled
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from teicp_core.errors import InputError
 from teicp_core.limits import MAX_ENTRIES, MAX_MAGNITUDE, check_shape
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
 
 

@@ -9,11 +9,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.text import decode
-
-# Limits on bytes follow from the limit on entries, but never fall below SMALL_FILE.
-FILE_BYTES_PER_ENTRY = 40
-UNPACKED_BYTES_PER_ENTRY = 16
-SMALL_FILE = 2**26
+from teicp_core.limits import SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
 
 
 @dataclass

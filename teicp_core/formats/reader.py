@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from teicp_core.errors import InputError, check_choice, check_count
-from teicp_core.formats.base import FILE_BYTES_PER_ENTRY, Request, Variable, check_bytes, listing
+from teicp_core.formats.base import Request, Variable, check_bytes, listing
 from teicp_core.formats.isolation import call_in_child
 from teicp_core.formats.registry import Format, identify
-from teicp_core.limits import MAX_ENTRIES, check_shape
+from teicp_core.limits import FILE_BYTES_PER_ENTRY, MAX_ENTRIES, check_shape
 from teicp_core.tensors import Floats, as_tensor
 
 
@@ -31,6 +31,12 @@ class Reading:
     variables: tuple[str, ...]  # all that could be tensors
     format: str
     switches: dict[str, str | int]  # the options that can change this reading, with the values used
+
+    @property
+    def partner(self) -> str | None:
+        """The name of the file's B, if this is its A."""
+        name = {"A": "B", "a": "b"}.get(self.name or "")
+        return name if name in self.variables else None
 
 
 def read_tensor(

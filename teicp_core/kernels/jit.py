@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import numba
 import platformdirs
+from numba.core import event
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -77,3 +78,22 @@ def must_compile(compiled: Any) -> bool:
         return False
     folder = compiled.stats.cache_path
     return not (folder and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc")))
+
+
+class _Compilations(event.Listener):
+    under_way = 0
+
+    def on_start(self, _: event.Event) -> None:
+        self.under_way += 1
+
+    def on_end(self, _: event.Event) -> None:
+        self.under_way -= 1
+
+
+_compilations = _Compilations()
+event.register("numba:compile", _compilations)
+
+
+def is_compiling() -> bool:
+    """Whether some thread waits for the compiler now. Loading from the cache does not count."""
+    return _compilations.under_way > 0

@@ -40,7 +40,9 @@ class Method(ABC):
 
     label: ClassVar[str]
     residual_symbol: ClassVar[str] = "residual"  # what the trace's residual is, for an axis
+    step_symbol: ClassVar[str] = "step"  # and its alpha, if it has one
     uses_t0: ClassVar[bool] = False
+    is_remedy: ClassVar[bool] = False  # whether to try it on a start where another method failed
 
     def __post_init__(self) -> None:
         check_settings(self)
@@ -72,6 +74,10 @@ class Method(ABC):
     def sigma(self, problem: Problem) -> float:
         """The σ by which a start's t0 stands for λ0 = t0² − σ."""
         return 0.0
+
+    def for_another_problem(self) -> "Method":
+        """These settings without any that hold for one problem only."""
+        return self
 
     def changes(self) -> list[Change]:
         """Single changes that are worth trying on a failed start."""

@@ -91,3 +91,9 @@ def fill_G(pencil: Pencil, form: Reformulation, z: Floats, G: Floats) -> None:
 def fill_system(pencil: Pencil, form: Reformulation, z: Floats, H: Floats, G: Floats) -> None:
     fill_H(pencil, form, z, H)
     fill_G(pencil, form, z, G)
+
+
+@kernel()
+def fill_merits(pencil: Pencil, form: Reformulation, points: Floats, H: Floats, merits: Floats) -> None:
+    for k in range(len(points)):
+        merits[k] = fill_H(pencil, form, points[k], H)

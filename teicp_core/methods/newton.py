@@ -14,14 +14,16 @@ from teicp_core.methods import newton_loop as loop
 from teicp_core.methods.method import Change, Ends, Method
 from teicp_core.methods.ncp import Reformulation, fill_system
 from teicp_core.methods.pencil import Pencil
+from teicp_core.methods.polish import nearby_eigenpair
 from teicp_core.methods.run import Status
 from teicp_core.methods.settings import Setting
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
-from teicp_core.text import count, number
+from teicp_core.text import count, number, vector
 
 NCP_FUNCTIONS = {"penalized_fb": "Penalised Fischer-Burmeister", "fb": "Fischer-Burmeister", "min": "min"}
 LINE_SEARCHES = {"armijo": "Armijo", "nonmonotone": "Nonmonotone", "none": "None: full steps"}
+NEARBY = 0.7  # how far from a collapsed run to look for the eigenpair that draws it
 STEPS, STOPPING = "Direction and step", "Stopping and scale"
 
 
@@ -39,6 +41,7 @@ class Newton(Method):
 
     label = "Semismooth Newton"
     residual_symbol = "‖H(z<sub>k</sub>)‖"
+    step_symbol = "α<sub>k</sub>"
     uses_t0 = True
 
     ncp: str = Setting(
@@ -173,7 +176,8 @@ class Newton(Method):
         if status is Status.T_COLLAPSED:
             if trace.t.iloc[0] == 0:
                 return f"t₀ = 0 never moves, because H is even in t, and ‖H‖ stayed at {norm}."
-            return f"t went to 0 (|t| = {number(abs(last.t), 2)} after {steps}) while ‖H‖ stayed at {norm}."
+            fact = f"t went to 0 (|t| = {number(abs(last.t), 2)} after {steps}) while ‖H‖ stayed at {norm}."
+            return f"{fact} {self._what_draws_it(problem, last.filter(regex=r'^x[0-9]').to_numpy(float))}"
         if status is Status.STATIONARY:
             return f"After {steps} the merit function is flat (‖∇Ψ‖ = {slope}), but ‖H‖ = {norm} is not 0."
         if status is Status.LINE_SEARCH_FAILED:
@@ -190,6 +194,20 @@ class Newton(Method):
             return f"Progress stopped at ‖H‖ = {norm} after {steps}{length}, though ‖∇Ψ‖ = {slope} is not small."
         return f"The limit of {steps} was reached with ‖H‖ = {norm} and ‖∇Ψ‖ = {slope}."
 
+    def _what_draws_it(self, problem: Problem, x: Floats) -> str:
+        """With t at 0, λ can fall no further. A lower eigenvalue nearby is what the run was heading for."""
+        found = nearby_eigenpair(problem, x, NEARBY)
+        zero = 1e-9 * problem.a_size / problem.b_size
+        if found is None or found[0] > zero - self.sigma(problem):
+            return "No Pareto eigenvalue below its reach was found nearby."
+        eigenvalue = number(found[0]) if abs(found[0]) > zero else "0"
+        formula = "t² − σ" if problem.any_sign else "t²"
+        gap = np.linalg.norm(found[1] - x / np.linalg.norm(x))
+        return (
+            f"It is drawn to the Pareto eigenvalue {eigenvalue} at x = {vector(found[1].round(6), 3)}, {gap:.2f} away, "
+            f"which λ = {formula} cannot reach."
+        )
+
     def notes(self, problem: Problem) -> tuple[str, ...]:
         notes = []
         scaled = [
@@ -204,6 +222,9 @@ class Newton(Method):
         if problem.any_sign:
             notes.append(f"λ = t² − σ with σ = {number(self.sigma(problem))}, so Newton reaches λ > −σ.")
         return tuple(notes)
+
+    def for_another_problem(self) -> "Newton":
+        return replace(self, shift=None)
 
     def changes(self) -> list[Change]:
         options: list[tuple[str, dict[str, Any]]] = [

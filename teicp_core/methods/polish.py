@@ -10,7 +10,7 @@ import numpy as np
 
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import back_substitute, copy, dot, rotate_in
-from teicp_core.methods.pencil import Pencil, differentiate, evaluate_apart, room
+from teicp_core.methods.pencil import Pencil, differentiate, evaluate_apart, rayleigh_quotients, room
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
 
@@ -49,6 +49,20 @@ def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
     polish_all(pencil, work, pairs, residual, regular, positive)
     return Polished(pairs[:, :-1], pairs[:, -1] * pencil.eigenvalue_unit, residual, regular, positive)
+
+
+def nearby_eigenpair(problem: Problem, x: Floats, radius: float) -> tuple[float, Floats] | None:
+    """The nearest eigenpair within `radius` of x's direction that polishing finds, from x and from around it."""
+    if not (np.isfinite(x).all() and x.any()):
+        return None
+    centre = x / np.linalg.norm(x)
+    points = centre + 0.5 * radius / math.sqrt(problem.n) * np.random.default_rng(0).normal(size=(12, problem.n))
+    points[0] = centre
+    points = points[: 12 if problem.n <= 20 else 1]
+    found = polish(problem, points, rayleigh_quotients(problem, points))
+    distances = np.where(found.residual <= VERIFIED, np.linalg.norm(found.x - centre, axis=1), np.inf)
+    best = distances.argmin()
+    return (float(found.eigenvalue[best]), found.x[best]) if distances[best] <= radius else None
 
 
 @kernel()

@@ -1,5 +1,7 @@
 """Starts (x0, t0): checking them, drawing them, and choosing t0."""
 
+import re
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -27,6 +29,25 @@ def unit_rows(points: Floats) -> Floats:
     lengths = np.sqrt((tame * tame).sum(axis=1, keepdims=True))
     is_unit = np.abs(np.ldexp(lengths, exponents.clip(-64, 64)) - 1) <= 1e-14
     return np.where(is_unit, points, tame / lengths)
+
+
+def parse_point(problem: Problem, words: str, name: str = "x0") -> tuple[float, ...]:
+    """A typed point, such as "(1, 0.5, 2/3)"."""
+    entries = [parse_number(word, name) for word in re.findall(r"[^\s,;()\[\]]+", words)]
+    if len(entries) != problem.n:
+        raise InputError(f"{name} needs n = {problem.n} numbers, but {len(entries)} were given.")
+    if not any(entries):
+        raise InputError(f"{name} is zero, which cannot be scaled to length 1.")
+    return tuple(entries)
+
+
+def parse_number(word: str, name: str) -> float:
+    above, _, below = word.replace("−", "-").partition("/")
+    try:
+        value = float(above) / float(below or 1)
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"{name} holds {word[:30]!r}, which is not a number.") from None
+    return check_number(name, value)
 
 
 def resolve_t0(problem: Problem, t0: T0) -> float | None:

@@ -15,8 +15,10 @@ from teicp_core.methods.run import Run, Status
 from teicp_core.methods.solve import Outcomes, fitting_method, solve, solve_chunk
 from teicp_core.problem import Problem
 from teicp_core.studies.chunks import Progress, Runner
-from teicp_core.studies.solutions import distinct, solution_table
-from teicp_core.tensors import Floats
+from teicp_core.studies.solutions import Solution, distinct, solution_table
+from teicp_core.tensors import Floats, Ints
+
+Outcome = Solution | Status
 
 
 class Study:
@@ -41,10 +43,22 @@ class Study:
         """Replay one start with its trace. It ends exactly as it did in the study."""
         return solve(self.problem, self.starts[index, :-1], self.starts[index, -1], method=self.method)
 
-    def typical(self, label: int) -> int:
-        """The index of a start with this label, and with the median number of iterations among them."""
-        members = np.flatnonzero(self.labels == label)
+    def typical(self, members: Ints) -> int:
+        """Of these starts' indices, the one with the median number of iterations."""
         return int(members[np.argsort(self.outcomes.nit[members], kind="stable")[len(members) // 2]])
+
+    def outcome(self, label: int) -> Outcome:
+        return self.solutions[label] if label >= 0 else Status.from_code(-label)
+
+    def members(self, outcome: Outcome | None) -> Ints:
+        """The indices of the starts with this outcome, which may come from another study. None stands for any."""
+        if outcome is None:
+            return np.arange(len(self.labels))
+        if isinstance(outcome, Status):
+            return np.flatnonzero(self.outcomes.codes == outcome.code)
+        return np.flatnonzero(
+            np.isin(self.labels, [i for i, each in enumerate(self.solutions) if each.same_as(outcome)])
+        )
 
     @cached_property
     def statuses(self) -> np.ndarray:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from teicp_core import text
 from teicp_core.methods.polish import ROUNDING, polish
+from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats, Ints
 
@@ -52,6 +53,12 @@ class Solution:
         return f"Solution(eigenvalue={self.eigenvalue:.10g}, x={text.vector(self.x)}, hits={self.hits}{extra})"
 
 
+def solution_of(run: Run) -> Solution:
+    """The solution that a successful run reached, as a study would list it."""
+    polished = polish(run.problem, run.x[None], np.array([run.eigenvalue]))
+    return distinct(run.problem, run.x[None], np.array([run.eigenvalue]), polished.regular)[0][0]
+
+
 def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
     columns = ("eigenvalue", "x", "w", "support", "residual", "continuum")
     return pd.DataFrame([[getattr(solution, name) for name in columns] for solution in solutions], columns=columns)
@@ -59,7 +66,7 @@ def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
 
 def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarray) -> tuple[list[Solution], Ints]:
     """The distinct solutions among verified pairs, by rising λ, and for each pair the index of its own."""
-    points = np.column_stack([x, _bounded(problem, eigenvalues)])
+    points = np.column_stack([x, bounded_eigenvalues(problem, eigenvalues)])
     leaders = np.empty(len(x), np.int64)
     sound, degenerate = np.flatnonzero(regular), np.flatnonzero(~regular)
     leaders[sound] = sound[_nearby_leaders(points[sound])]
@@ -76,7 +83,7 @@ def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarr
     return [Solution.of(problem, x[i], eigenvalues[i], hits[i], i in on_continuum) for i in heads], ranks[leaders]
 
 
-def _bounded(problem: Problem, eigenvalues: Floats) -> Floats:
+def bounded_eigenvalues(problem: Problem, eigenvalues: Floats) -> Floats:
     """λ on a scale where one tolerance is absolute near 0 and relative far from it."""
     return np.arcsinh(eigenvalues * (problem.b_size / problem.a_size))
 
@@ -142,7 +149,9 @@ def surroundings(problem: Problem, x: Floats, eigenvalue: float) -> Surroundings
     landed = (again.residual <= 10 * ROUNDING) & ~again.regular
     away = landed & (distances > 0.01) & (distances < 0.2)
     continuum = len(np.unique(again.x[away].round(3), axis=0)) >= 3
-    shifts = np.abs(_bounded(problem, again.eigenvalue[away]) - _bounded(problem, np.array([eigenvalue])))
+    shifts = np.abs(
+        bounded_eigenvalues(problem, again.eigenvalue[away]) - bounded_eigenvalues(problem, np.array([eigenvalue]))
+    )
     blur = 3 * distances[landed & (distances <= 0.01)].max(initial=0.0)
     varies = continuum and bool(np.median(shifts) > 100 * SAME)
     return Surroundings(continuum, varies, (x != 0) | again.x[away].any(axis=0), max(blur, SAME_IF_DEGENERATE))

@@ -1,0 +1,37 @@
+"""Page set-up and navigation."""
+
+import streamlit as st
+from starlette.requests import Request
+from starlette.responses import RedirectResponse
+from starlette.routing import Route
+
+from teicp_core.ui import jobs, state
+from teicp_core.ui.blocks import web_file
+from teicp_core.ui.sidebar import sidebar
+
+
+def main() -> None:
+    st.set_page_config(page_title="TEiCP Explorer", page_icon="🔺", layout="wide", initial_sidebar_state=272)
+    st.logo(web_file("logo.svg"), size="large")
+    st.html(f"<style>{web_file('page.css')}</style>")
+    pages = [
+        st.Page("pages/explore.py", title="Explore", default=True),
+        st.Page("pages/problem.py", title="Problem"),
+        st.Page("pages/solutions.py", title="Solutions"),
+        st.Page(state.INSPECT_PAGE, title="Inspect", url_path="inspect"),
+    ]
+    page = st.navigation(pages, position="top")
+    if next_page := st.session_state.pop("next_page", None):
+        st.switch_page(next_page)
+    state.begin_run()
+    sidebar()
+    page.run()
+    jobs.drop_unwanted()
+
+
+def to_landing_page(request: Request) -> RedirectResponse:
+    return RedirectResponse(str(request.url.replace(path="/")))
+
+
+# Given a function, Streamlit leaves the pages folder to st.navigation, even for a deep link on a cold server.
+app = st.App(main, routes=[Route("/explore", to_landing_page)])

@@ -1,0 +1,27 @@
+"""Where does each start end up?"""
+
+import streamlit as st
+
+from teicp_core.ui import results, state
+from teicp_core.ui.basin_view import show_map
+from teicp_core.ui.map_controls import map_controls, plane_controls
+from teicp_core.ui.run_view import show_plots, show_remedies, show_verdict
+
+experiment = state.current()
+map_job = results.map_job(experiment)
+left, right = st.columns([1.08, 1], gap="medium")
+selected = results.selected_run(experiment, place=right.container())
+
+with left:
+    map_controls(experiment)
+    with st.container(key="map-frame"):
+        show_map(experiment, map_job, selected[0] if selected else None)
+        plane_controls(experiment)
+    state.show_error("map")
+
+if selected:
+    run, outcome = selected
+    with right:
+        show_verdict(experiment, run, outcome)
+        show_plots(run, outcome, [st.container(), st.container()], (310, 240) if run.success else (200, 150))
+        show_remedies(experiment, run)

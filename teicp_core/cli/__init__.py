@@ -1,0 +1,49 @@
+"""The `teicp` command. A subcommand's module is loaded only when it runs, so that `--help` is instant."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from teicp_core.errors import InputError
+
+COMMANDS = {
+    "solve": "Run many starts and list the solutions found.",
+    "basins": "Draw the basins of attraction to a file.",
+}
+
+
+class BadInput(click.ClickException):
+    exit_code = 2
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise BadInput(str(error)) from None
+
+
+@click.group(cls=Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option("--port", type=click.IntRange(1, 65535), help="The app's port.  [default: the first free from 8501]")
+@click.option("--host", metavar="ADDRESS", default="127.0.0.1", show_default=True, help="Where the app listens.")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.version_option(package_name="teicp")
+@click.pass_context
+def main(ctx: click.Context, port: int | None, host: str, no_browser: bool) -> None:
+    """Explore the tensor eigenvalue complementarity problem. Without a command, start the app."""
+    if ctx.invoked_subcommand is None:
+        from teicp_core.ui.launch import launch
+
+        launch(host, port, browser=not no_browser)

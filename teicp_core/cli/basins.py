@@ -1,0 +1,40 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from teicp_core.cli import options
+from teicp_core.cli.output import note, progress_bar, write_file
+from teicp_core.errors import InputError
+from teicp_core.figures.map_file import FILE_TYPES, map_file
+from teicp_core.figures.map_picture import COLOURINGS
+from teicp_core.problem import Problem
+from teicp_core.studies.basins import basin_map
+
+
+@click.command("basins")
+@options.with_problem
+@options.any_sign_option
+@click.option("-o", "--output", type=click.Path(path_type=Path), required=True, help="A .png, .svg or .pdf file.")
+@click.option("--resolution", type=int, default=512, show_default=True, help="The map's width in pixels.")
+@options.t0_option
+@click.option("--corners", metavar="I,J,K", help="For n > 3, the face of the simplex.  [default: 1,2,3]")
+@click.option("--t-max", type=float, help="For n = 2, the largest t0.")
+@click.option("--colour-by", "colouring", type=click.Choice(list(COLOURINGS)), default="solution", show_default=True)
+@options.workers_option
+@options.with_method
+def command(problem: Problem, output: Path, colouring: str, corners: str | None, **arguments: Any) -> None:
+    """Draw where each start on the simplex ends up, for the tensor in FILE. By default t0 is 1."""
+    file_type = output.suffix.lower().lstrip(".")
+    if file_type not in FILE_TYPES:
+        raise InputError(f"The output's name must end in .png, .svg or .pdf, not {output.name!r}.")
+    if not output.parent.is_dir():
+        raise InputError(f"Cannot write {output}: the folder {output.parent} does not exist.")
+    face = None if corners is None else options.indices(corners, problem.n, "--corners")
+    with progress_bar("Drawing the map") as progress:
+        basins = basin_map(problem, corners=face, progress=progress, **arguments)
+    title = Path(click.get_current_context().params["file"]).name
+    write_file(output, map_file(basins, title, colouring, file_type))
+    for sentence in basins.notes:
+        note(sentence)
+    click.echo(f"{basins.summary} The map is in {output}.")

@@ -1,0 +1,104 @@
+"""Results go to standard output; notes and progress go to standard error."""
+
+import json
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.kernels.jit import is_compiling
+from teicp_core.studies.solutions import Solution
+
+QUIET_SECONDS = 1.0  # shorter work shows no bar
+
+# A pipe on Windows may not take λ. An escape there is better than a traceback.
+for stream in (sys.stdout, sys.stderr):
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="backslashreplace")
+
+
+def note(sentence: str) -> None:
+    click.secho(sentence, err=True, dim="NO_COLOR" not in os.environ or None)
+
+
+@contextmanager
+def progress_bar(doing: str) -> Iterator[Any]:
+    """Gives a study's `progress`. The bar appears only on a terminal, and only if the work is long."""
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task, finished = bar.add_task(doing, total=None), threading.Event()
+
+    def show() -> None:
+        if not finished.wait(QUIET_SECONDS):
+            with bar:
+                while not finished.is_set():
+                    bar.update(task, description="Compiling, once for this computer" if is_compiling() else doing)
+                    finished.wait(0.1)
+
+    shower = threading.Thread(target=show, daemon=True)
+    shower.start()
+    try:
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+    finally:
+        finished.set()
+        shower.join()
+
+
+def print_solutions(solutions: Sequence[Solution], more: dict[str, Sequence[str]]) -> None:
+    """`more` holds further columns."""
+    if not solutions:
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for name in ("λ", "x", "w", "support", "residual", *more):
+        table.add_column(name, justify="left" if name in ("x", "w", "support") else "right", overflow="fold")
+    for each, *others in zip(solutions, *more.values(), strict=True):
+        eigenvalue = text.number(each.eigenvalue, 8) + " (continuum)" * each.continuum
+        support = text.index_set(each.support) if len(each.support) <= 8 else f"{len(each.support)} indices"
+        table.add_row(
+            eigenvalue, text.vector(each.x), text.vector(each.w), support, text.number(each.residual, 1), *others
+        )
+    with (
+        console := Console(width=None if sys.stdout.isatty() else 400, markup=False, highlight=False)
+    ).capture() as lines:
+        console.print(table)
+    click.echo(lines.get().replace("−", "-"), nl=False)  # so that a copied number is one to other programs
+
+
+def solution_record(solution: Solution) -> dict[str, Any]:
+    x, w = solution.x.tolist(), solution.w.tolist()
+    return {
+        "eigenvalue": solution.eigenvalue,
+        "x": x,
+        "w": w,
+        "residual": solution.residual,
+        "continuum": solution.continuum,
+    }
+
+
+def print_json(record: dict[str, Any]) -> None:
+    click.echo(json.dumps(record, allow_nan=False))
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """All of it or none of it."""
+    unfinished = path.with_name(f".{path.name}.{time.time_ns()}")
+    try:
+        unfinished.write_bytes(content)
+        unfinished.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    finally:
+        unfinished.unlink(missing_ok=True)

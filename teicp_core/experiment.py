@@ -1,0 +1,118 @@
+"""One frozen value behind all the widgets: problem, method, starts, view and selected run."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from teicp_core import gallery
+from teicp_core.methods.method import Method
+from teicp_core.methods.newton import Newton
+from teicp_core.methods.run import Run
+from teicp_core.methods.solve import solve
+from teicp_core.methods.starts import T0
+from teicp_core.problem import Problem
+from teicp_core.studies.basins import BasinMap, basin_map
+from teicp_core.studies.multistart import Outcome, Study, multistart
+from teicp_core.studies.planes import Plane, Window, choose_plane
+from teicp_core.studies.remedies import Remedy
+from teicp_core.tensors import Floats
+
+OPENING_EXAMPLE = "kofidis_regalia"
+OPENING_X0 = (0.2, 0.2, 0.6)
+
+
+class Source(NamedTuple):
+    """Where the problem came from. The title and the notes may hold a user's text."""
+
+    title: str
+    notes: tuple[str, ...] = ()
+    example: str | None = None
+    uploaded: bool = False
+    b_notes: tuple[str, ...] = ()
+
+
+class Starts(NamedTuple):
+    number: int = 1000
+    sampling: str = "paper"
+    seed: int = 0
+
+
+class View(NamedTuple):
+    t0: T0 = "auto"
+    corners: tuple[Any, ...] = (0, 1, 2)  # each an index or a point
+    zooms: tuple[Window, ...] = (Window(),)  # the way back, and last the window on show
+    colouring: str = "solution"
+    focus: Outcome | None = None  # the filter on every plot
+
+
+class Start(NamedTuple):
+    x0: tuple[float, ...]
+    t0: T0
+
+    @classmethod
+    def of(cls, row: Floats) -> "Start":
+        return cls(tuple(row[:-1].tolist()), float(row[-1]))
+
+
+@dataclass(frozen=True)
+class Experiment:
+    problem: Problem
+    source: Source
+    start: Start
+    method: Method = field(default_factory=Newton)
+    starts: Starts = field(default_factory=Starts)
+    view: View = field(default_factory=View)
+
+    @classmethod
+    def opening(cls) -> "Experiment":
+        return cls(*example_with_source(OPENING_EXAMPLE), Start(OPENING_X0, "auto"))
+
+    def with_problem(self, problem: Problem, source: Source) -> "Experiment":
+        """Another problem under the same settings, with a view and a start that suit it."""
+        # With a shift, or with Perron's large eigenvalue, t0 = 1 is far from every solution.
+        far = problem.any_sign or (problem.b_kind == "h" and problem.A.min() >= 0)
+        t0 = None if far else "auto"
+        x0 = OPENING_X0 if source.example == OPENING_EXAMPLE else (1.0,) * problem.n
+        method = self.method.for_another_problem()
+        return Experiment(problem, source, Start(x0, t0), method, self.starts, View(t0, colouring=self.view.colouring))
+
+    def with_view(self, **changes: Any) -> "Experiment":
+        return replace(self, view=self.view._replace(**changes))
+
+    def with_t0(self, t0: T0) -> "Experiment":
+        """The selected start follows the map's t0, and so stays the run of its pixel."""
+        return replace(self.with_view(t0=t0), start=self.start._replace(t0=t0))
+
+    def with_remedy(self, remedy: Remedy) -> "Experiment":
+        changed = replace(self.with_view(focus=None), problem=remedy.run.problem, method=remedy.run.method)
+        return changed if remedy.t0 == self.start.t0 else changed.with_t0(remedy.t0)
+
+    @property
+    def plane(self) -> Plane:
+        return choose_plane(self.problem, self.method, self.view.t0, self._corners)
+
+    def run(self) -> Run:
+        return solve(self.problem, *self.start, method=self.method)
+
+    def study(self, **running: Any) -> Study:
+        number, sampling, seed = self.starts
+        return multistart(
+            self.problem, number, seed=seed, method=self.method, sampling=sampling, t0=self.study_t0, **running
+        )
+
+    def basins(self, resolution: int, **running: Any) -> BasinMap:
+        view = self.view
+        options = {"t0": view.t0, "corners": self._corners, "window": view.zooms[-1], **running}
+        return basin_map(self.problem, resolution=resolution, method=self.method, **options)
+
+    @property
+    def study_t0(self) -> T0:
+        return "auto" if self.starts.sampling == "paper" else self.view.t0
+
+    @property
+    def _corners(self) -> tuple[Any, ...] | None:
+        return self.view.corners if self.problem.n >= 3 else None
+
+
+def example_with_source(name: str) -> tuple[Problem, Source]:
+    entry = gallery.EXAMPLES[name]
+    return gallery.example(name), Source(entry.title, (entry.shows, entry.source), name)

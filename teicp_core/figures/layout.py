@@ -1,0 +1,27 @@
+"""The look that all Plotly figures share. Colours here read on a light and on a dark page."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+ACCENT, WARNING, NEUTRAL = "#2B7BBA", "#D55E00", "#8A8A8A"
+DIVERGING = [[0, "#0072B2"], [0.5, "#F4F4F4"], [1, "#D55E00"]]
+
+
+def figure(traces: list[dict[str, Any]], height: int, x: dict[str, Any], y: dict[str, Any], **more: Any) -> go.Figure:
+    layout = {
+        "height": height,
+        "margin": {"l": 64, "r": 12, "t": 8, "b": 44},
+        "showlegend": False,
+        "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom", "font": {"size": 13}},
+        "hovermode": "closest",
+        "xaxis": _axis(x),
+        "yaxis": _axis(y),
+    }
+    # The dictionaries are ours, and validating them would take longer than the solver does.
+    return go.Figure({"data": traces, "layout": layout | more}, _validate=False)
+
+
+def _axis(options: dict[str, Any]) -> dict[str, Any]:
+    title = {"text": options.get("title", ""), "standoff": 10, "font": {"size": 15}}
+    return {"exponentformat": "power", "zeroline": False, "tickfont": {"size": 13}} | options | {"title": title}

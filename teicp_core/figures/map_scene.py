@@ -1,0 +1,159 @@
+"""What the app's canvas draws over a map, as plain data. Places are fractions of the picture, from its top left."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from teicp_core import text
+from teicp_core.figures.map_picture import RAMP, entry_colour, paint, png_uri, solution_places, swatch
+from teicp_core.figures.palette import Palette
+from teicp_core.methods.run import Run, Status
+from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.multistart import Outcome
+from teicp_core.studies.planes import HEIGHT, Strip
+from teicp_core.studies.solutions import Solution
+from teicp_core.tensors import Floats
+
+LEGEND_ENTRIES = 300
+PATH_POINTS = 400
+VISIBLE = np.array([[-0.2, -0.2], [1.2, -0.2], [1.2, 1.2], [-0.2, 1.2]])  # a margin around the picture
+PICTURE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
+
+
+def map_scene(basins: BasinMap, palette: Palette, colouring: str, focus: Outcome | None) -> dict[str, Any]:
+    """All that does not depend on the selected run."""
+    picture, window, plane = paint(basins, palette, colouring, focus), basins.window, basins.plane
+    entries = picture.entry_of_pixel + 1
+    steps = basins.image_of(basins.outcomes.nit.clip(0, 255)).filled(0)
+    corners = window.fractions(plane.outline)
+    picked = None if focus is None else palette.key(focus)
+    legend = [
+        {
+            "key": palette.key(outcome),
+            "name": name,
+            "share": text.percent(share),
+            "swatch": swatch_css(outcome, palette, colouring),
+            "picked": palette.key(outcome) == picked,
+            "hint": outcome.advice if isinstance(outcome, Status) else f"x = {text.vector(outcome.x)}",
+        }
+        for outcome, name, share in picture.legend[:LEGEND_ENTRIES]
+    ]
+    return {
+        "picture": png_uri(picture.pixels),
+        "entries": png_uri(np.stack([entries >> 8 & 255, entries & 255, steps], axis=-1).astype(np.uint8)),
+        "rows": len(entries),
+        "columns": basins.resolution,
+        "window": list(window),
+        "outline": _clip_polygon(corners, PICTURE).tolist(),
+        "corners": [
+            {"name": name, "place": place.tolist()}
+            for name, place in zip(plane.corner_names, corners, strict=True)
+            if name and _is_on_picture(place)
+        ],
+        "ticks": _t0_ticks(basins),
+        "legend": legend,
+        "scale": picture.scale and picture.scale._asdict() | {"ramp": ", ".join(RAMP)},
+        "marks": marks(basins, basins.solutions[:LEGEND_ENTRIES], palette),
+    }
+
+
+def swatch_css(outcome: Outcome, palette: Palette, colouring: str = "solution") -> str:
+    if isinstance(outcome, Status):
+        return f"url({png_uri(swatch(outcome))})"
+    return entry_colour(outcome, palette, colouring)
+
+
+def marks(basins: BasinMap, solutions: Sequence[Solution], palette: Palette, missed: str = "") -> list[dict[str, Any]]:
+    """`missed` says why no pixel reaches these solutions."""
+    places, in_plane = solution_places(basins, list(solutions))
+    return [
+        {
+            "place": place.tolist(),
+            "colour": palette.colour(solution),
+            "inside": bool(inside),
+            "missed": bool(missed),
+            "words": f"λ = {text.number(solution.eigenvalue)} at x = {text.vector(solution.x, 3)}"
+            + "\nprojected onto this plane" * (not inside)
+            + f"\n{missed}" * bool(missed),
+        }
+        for solution, place, inside in zip(solutions, basins.window.fractions(places), in_plane, strict=True)
+        if _is_on_picture(place)
+    ]
+
+
+def path_scene(basins: BasinMap, run: Run | None) -> dict[str, Any]:
+    """The run's path: dashed where it is outside the simplex, with a cross where it leaves."""
+    if run is None:
+        return {"start": None, "path": {"segments": [], "points": [], "exits": []}}
+    trace = run.trace.iloc[np.unique(np.linspace(0, run.nit, PATH_POINTS).round().astype(int))]
+    t = trace["t"].to_numpy() if "t" in trace else np.full(len(trace), run.start[-1])
+    x = run.iterates[trace.index]
+    places, inside = basins.plane.locate(x, t)
+    places = basins.window.fractions(places)
+    segments, exits = [], []
+    for k, next_k in itertools.pairwise(range(len(places))):
+        ends = places[[k, next_k]]
+        if inside[k] and not inside[next_k]:
+            crossing = _crossing(basins, x[k], x[next_k], t[k], t[next_k])
+            exits += [crossing.tolist()] * _is_on_picture(crossing)
+            pieces = [(np.array([ends[0], crossing]), True), (np.array([crossing, ends[1]]), False)]
+        else:
+            pieces = [(ends, bool(inside[k] and inside[next_k]))]
+        for piece, solid in pieces:
+            if (visible := _clip_segment(piece)) is not None:
+                segments.append({"from": visible[0].tolist(), "to": visible[1].tolist(), "inside": solid})
+    shown = np.abs(places - 0.5).max(axis=1) < 0.7
+    points = [{"place": places[k].tolist(), "inside": bool(inside[k])} for k in np.flatnonzero(shown)]
+    start = places[0].tolist() if shown[0] else None
+    return {"start": start, "path": {"segments": segments, "points": points, "exits": exits[:3]}}
+
+
+def _crossing(basins: BasinMap, x: Floats, next_x: Floats, t: float, next_t: float) -> Floats:
+    """The last place inside on the step from x, which is inside."""
+    shares = np.append(0, np.geomspace(1e-6, 1, 2000))
+    with np.errstate(all="ignore"):
+        places, inside = basins.plane.locate(x + np.outer(shares, next_x - x), t + shares * (next_t - t))
+    return basins.window.fractions(places[max(int(inside.argmin()) - 1, 0)])
+
+
+def _is_on_picture(place: Floats) -> bool:
+    return bool(np.abs(place - 0.5).max() <= 0.505)
+
+
+def _t0_ticks(basins: BasinMap) -> list[dict[str, Any]]:
+    if not (isinstance(basins.plane, Strip) and basins.method.uses_t0):
+        return []
+    _, bottom, width = basins.window
+    digits = 3 - int(np.log10(width))
+    heights = {share: bottom / HEIGHT + width * (1 - share) for share in (0.0, 0.25, 0.5, 0.75, 1.0)}
+    return [
+        {"name": "t₀ " * (share == 0) + text.number(basins.plane.t_max * height, min(digits, 5)), "place": [0, share]}
+        for share, height in heights.items()
+        if height >= 0
+    ]
+
+
+def _clip_segment(ends: Floats) -> Floats | None:
+    if not np.isfinite(ends).all():
+        return None
+    if np.abs(ends - 0.5).max() < 0.7:
+        return ends
+    clipped = _clip_polygon(ends, VISIBLE)
+    along = clipped @ (ends[1] - ends[0])
+    return clipped[[along.argmin(), along.argmax()]] if len(clipped) else None
+
+
+def _clip_polygon(points: Floats, box: Floats) -> Floats:
+    """The part of a convex polygon inside a box. After a deep zoom, a canvas could not draw the whole."""
+    for axis, (sign, corner) in itertools.product((0, 1), ((1, 0), (-1, 2))):
+        depths = sign * (points[:, axis] - box[corner, axis])
+        kept = []
+        for k in range(len(points)):
+            if (depths[k - 1] >= 0) != (depths[k] >= 0):
+                kept.append(points[k - 1] + (points[k] - points[k - 1]) * depths[k - 1] / (depths[k - 1] - depths[k]))
+            if depths[k] >= 0:
+                kept.append(points[k])
+        points = np.array(kept).reshape(-1, 2)
+    return points

@@ -1,0 +1,102 @@
+"""One Newton iteration, taken apart. The decisions are the recorded ones; this recomputes the evidence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from teicp_core.methods import ncp
+from teicp_core.methods import newton_loop as loop
+from teicp_core.methods.newton import Newton
+from teicp_core.methods.pencil import Pencil
+from teicp_core.methods.run import Run
+from teicp_core.tensors import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The direction from z_k, and the merit function along it."""
+
+    kind: int  # NEWTON, ILL_CONDITIONED or NO_DESCENT
+    descent_test: tuple[float, float] | None  # ∇Ψ·d and −ρ|d|^p for Newton's d, if it got that far
+    slope: float  # ∇Ψ·d for the direction taken
+    reference: float  # the merit to beat
+    alpha: float  # NaN if no trial was accepted
+    trial_alphas: Floats
+    trial_merits: Floats
+    curve_alphas: Floats
+    curve_merits: Floats
+
+    @property
+    def accepted(self) -> bool:
+        return not np.isnan(self.alpha)
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """Iterate k, in the units that the method iterates in."""
+
+    k: int
+    method: Newton
+    form: ncp.Reformulation
+    x: Floats
+    F: Floats
+    H: Floats
+    G: Floats
+    condition: float
+    index_sets: dict[str, tuple[int, ...]]
+    merit: float
+    search: Search | None  # None where the run stopped without trying a step
+
+    def phi(self, a: Floats, b: Floats) -> Floats:
+        return np.vectorize(lambda a, b: ncp.phi(self.form, a, b))(a, b)
+
+
+def has_microscope(run: Run) -> bool:
+    return isinstance(run.method, Newton)
+
+
+def dissect(run: Run, k: int) -> Step:
+    problem, method = run.problem, run.method
+    assert isinstance(method, Newton)
+    row, size = method.record(problem, run.start)[1][k], problem.n + 1
+    z, d = row[loop.TRACE_SCALARS :].reshape(2, size).copy()
+    pencil = Pencil.of(problem, rescale=method.rescale)
+    form = method.reformulation(problem, pencil)
+    H, G = np.empty(size), np.empty((size, size))
+    ncp.fill_system(pencil, form, z, H, G)
+    x, F = z[:-1], pencil.F.copy()
+    condition = float(np.linalg.cond(G)) if np.isfinite(G).all() else np.inf
+
+    def merits(alphas: Floats) -> Floats:
+        values = np.empty(len(alphas))
+        ncp.fill_merits(pencil, form, z + alphas[:, None] * d, np.empty(size), values)
+        return values
+
+    search = None
+    if row[loop.TRIALS] > 0:
+        kind, descent_test = int(row[loop.KIND]), None
+        if kind != loop.ILL_CONDITIONED:
+            newton_d = d if kind == loop.NEWTON else np.linalg.solve(G, -H)
+            descent_test = float(H @ G @ newton_d), float(-method.rho * np.linalg.norm(newton_d) ** method.p)
+        trials = np.cumprod([1.0] + [method.backtrack] * (int(row[loop.TRIALS]) - 1))
+        grid = np.linspace(0, 1, 101) if trials[-1] >= 0.1 else np.geomspace(trials[-1] / 8, 1, 160)
+        curve = np.union1d(grid, trials)
+        recorded = row[loop.SLOPE], row[loop.REFERENCE], row[loop.ALPHA]
+        search = Search(kind, descent_test, *recorded, trials, merits(trials), curve, merits(curve))
+    sets = _index_sets(x, F, problem.free_mask, form.use_min)
+    return Step(k, method, form, x, F, H, G, condition, sets, row[loop.MERIT], search)
+
+
+def _index_sets(x: Floats, F: Floats, free: np.ndarray, use_min: bool) -> dict[str, tuple[int, ...]]:
+    if use_min:
+        masks = {"xᵢ ≤ Fᵢ": x <= F, "xᵢ > Fᵢ": x > F}
+    else:
+        masks = {
+            "S₁": (x == 0) & (F == 0),
+            "S₂": (x == 0) & (F > 0),
+            "S₃": (x > 0) & (F == 0),
+            "S₄": (x > 0) & (F > 0),
+            "others": (x < 0) | (F < 0),
+        }
+    masks = {name: mask & ~free for name, mask in masks.items()} | ({"free": free} if free.any() else {})
+    return {name: tuple(np.flatnonzero(mask).tolist()) for name, mask in masks.items()}

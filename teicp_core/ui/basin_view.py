@@ -1,0 +1,97 @@
+"""The map on the Explore page: its canvas, and what a click, a drag or a pick in the legend does."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.experiment import Experiment, Start
+from teicp_core.figures.map_scene import map_scene, path_scene
+from teicp_core.methods.run import Run
+from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.planes import Strip, Window
+from teicp_core.ui import jobs, results, state
+from teicp_core.ui.blocks import web_file
+
+
+def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> BasinMap | None:
+    with st.container(key="basin-map"):
+        canvas = st.container()
+    below = st.container()
+    basins: BasinMap | None = jobs.result(job, "Drawing the map", patience=0.25, place=below)
+    if basins is None:
+        return None
+
+    with canvas:
+        component = st.components.v2.component(
+            "basins", html=web_file("map.html"), css=web_file("map.css"), js=web_file("map.js")
+        )
+        data = _scene(experiment, basins) | path_scene(basins, run)
+        component(key="map", data=data, on_pick_change=_pick, on_zoom_change=_zoom, on_focus_change=_focus)
+    with below:
+        if not basins.solutions:
+            st.warning(state.plain(basins.summary), icon=":material/info:")
+        if job.done and not job.cancel.is_set() and basins.resolution < results.FULL_RESOLUTION:
+            st.button(
+                f"Sharpen from {basins.resolution} to {results.FULL_RESOLUTION} pixels (slow)",
+                on_click=lambda: st.session_state.update(sharpen=results.map_key(experiment)),
+                size="small",
+            )
+    return basins
+
+
+def _scene(experiment: Experiment, basins: BasinMap) -> dict[str, Any]:
+    """Painted once for each picture, not for each click."""
+    view, palette = experiment.view, state.palette()
+    key = basins, view.colouring, view.focus, palette
+    if st.session_state.get("scene_for") != key:
+        zoom = 1 / basins.window.width
+        facts = [
+            "Areas in this window" if zoom > 1 else "Basin areas",
+            basins.plane.describe(basins.method),
+            f"zoom ×{text.number(zoom, 3)}" * (zoom > 1),
+            "click for a run, drag to zoom",
+        ]
+        serial = st.session_state.get("scene", {}).get("serial", 0) + 1
+        words = {"caption": " · ".join(filter(None, facts)), "serial": serial, "zoom": zoom}
+        st.session_state.scene_for = key
+        st.session_state.scene = map_scene(basins, palette, view.colouring, view.focus) | words
+    return st.session_state.scene
+
+
+def _pick() -> None:
+    """The click names the picture that was on screen, so the run is that pixel's even if a finer one was due."""
+    if not (pixel := st.session_state["map"]["pick"]):
+        return
+
+    def edit(old: Experiment) -> Experiment:
+        window, plane = Window(*pixel["window"]).checked(), old.plane
+        place = window.centres(pixel["resolution"], np.array([pixel["row"]]), np.array([pixel["column"]]))
+        start = Start.of(plane.starts(old.problem, old.method, place)[0])
+        return replace(old, start=start if isinstance(plane, Strip) else start._replace(t0=old.view.t0))
+
+    state.change(edit, "map")
+
+
+def _zoom() -> None:
+    if not (drag := st.session_state["map"]["zoom"]):
+        return
+
+    def edit(old: Experiment) -> Experiment:
+        (left, right), (top, bottom) = np.sort(np.reshape(drag["box"], (2, 2)).T.clip(0, 1)).tolist()
+        window = Window(*drag["window"]).checked().zoomed(left, top, right, bottom)
+        if not old.plane.contains(window.centres(8, *np.indices((7, 8)))).any():
+            raise InputError("That box lies outside the simplex.")
+        return old.with_view(zooms=(*old.view.zooms, window))
+
+    state.change(edit, "map")
+
+
+def _focus() -> None:
+    if key := st.session_state["map"]["focus"]:
+        palette, focus = state.palette(), state.current().view.focus
+        again = focus is not None and palette.key(focus) == key
+        state.change(lambda old: old.with_view(focus=None if again else palette.outcome(key)))

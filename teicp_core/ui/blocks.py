@@ -1,0 +1,50 @@
+"""Small pieces of a page. Whatever text they are given stays text."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+from importlib import resources
+from typing import Any, NamedTuple
+
+import plotly.graph_objects as go
+import streamlit as st
+
+
+def web_file(name: str) -> str:
+    return resources.files("teicp_core.ui").joinpath("web", name).read_text(encoding="utf-8")
+
+
+def heading(title: str, *quiet: str) -> None:
+    lines = "".join(f'<div class="teicp-quiet">{escape(line)}</div>' for line in quiet)
+    st.html(f'<div class="teicp-title" role="heading" aria-level="2">{escape(title)}</div>' * bool(title) + lines)
+
+
+def remark(*lines: str) -> None:
+    if lines:
+        heading("", *lines)
+
+
+def chart(figure: go.Figure, key: str, **options: Any) -> None:
+    buttons = [["toImage", "resetScale2d"]]
+    config = {"displaylogo": False, "modeBarButtons": buttons, "toImageButtonOptions": {"filename": key, "scale": 3}}
+    st.plotly_chart(figure, key=key, config=config, height=figure.layout.height, **options)
+
+
+class Door(NamedTuple):
+    """A table's row that leads to a run."""
+
+    cells: Sequence[str | dict[str, Any]]  # text, or {"text": ..., "bar": 0 to 1}
+    swatch: str
+    open: Callable[[], None]
+    hint: str = "Open a typical run"
+    faded: bool = False
+
+
+def door_table(key: str, columns: Sequence[str], doors: Sequence[Door], height: int) -> None:
+    def opened() -> None:
+        index = st.session_state[key]["open"]
+        if isinstance(index, int) and 0 <= index < len(doors):
+            doors[index].open()
+
+    rows = [{name: value for name, value in door._asdict().items() if name != "open"} for door in doors]
+    table = st.components.v2.component("doors", html="<div></div>", css=web_file("doors.css"), js=web_file("doors.js"))
+    table(key=key, data={"columns": columns, "rows": rows, "height": height}, on_open_change=opened)

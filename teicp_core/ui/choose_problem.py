@@ -1,0 +1,130 @@
+"""Where a problem comes from: the gallery, a generator or a file. A bad choice leaves the problem as it was."""
+
+from typing import Any
+
+import streamlit as st
+
+from teicp_core import gallery, text
+from teicp_core.experiment import Experiment, Source, example_with_source
+from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_ORDER, MAX_SEED_IN_APP
+from teicp_core.problem import Problem
+from teicp_core.tensors import Floats
+from teicp_core.ui import state, uploads
+from teicp_core.ui.blocks import remark
+
+B_CHOICES = {"z": "z: ‖x‖ᵐ⁻² x", "h": "h: xᵢᵐ⁻¹", "tensor": "A tensor"}
+
+
+def from_gallery(experiment: Experiment) -> None:
+    state.bound(
+        st.radio,
+        "Example",
+        "example",
+        experiment.source.example,
+        lambda old, name: old.with_problem(*example_with_source(name)),
+        options=list(gallery.EXAMPLES),
+        index=None,
+        format_func=lambda name: gallery.EXAMPLES[name].title,
+        captions=[state.plain(entry.shows) for entry in gallery.EXAMPLES.values()],
+        label_visibility="collapsed",
+    )
+
+
+def from_generator(experiment: Experiment) -> None:
+    def generated(old: Experiment) -> Experiment:
+        kind, order, n, seed = (st.session_state[f"generator-{name}"] for name in ("kind", "order", "n", "seed"))
+        problem = gallery.generate(kind, order, n, seed=seed, max_entries=MAX_ENTRIES_IN_APP)
+        entry = gallery.GENERATORS[kind]
+        return old.with_problem(problem, Source(f"{entry.title}, seed {seed}", (entry.shows,)))
+
+    st.radio(
+        "Kind",
+        list(gallery.GENERATORS),
+        key="generator-kind",
+        format_func=lambda kind: gallery.GENERATORS[kind].title,
+        captions=[state.plain(entry.shows) for entry in gallery.GENERATORS.values()],
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    kept: dict[str, Any] = {"persist_state": "session", "required": True}
+    with st.container(horizontal=True):
+        st.number_input("Order m", 2, MAX_ORDER, 4, key="generator-order", help="The number of indices.", **kept)
+        st.number_input("Dimension n", 1, None, 3, key="generator-n", help="Each index runs from 1 to n.", **kept)
+        st.number_input("Seed", 0, MAX_SEED_IN_APP, 0, key="generator-seed", help="It decides the entries.", **kept)
+    st.button("Generate", type="primary", on_click=state.change, args=(generated, "generator"), key="generate")
+    state.show_error("generator")
+
+
+def from_file(experiment: Experiment) -> None:
+    def adopt(old: Experiment, upload: uploads.Upload) -> Experiment:
+        reading = upload.read()
+        partner = upload.partner(reading)
+        kept_b = old.problem.B if isinstance(old.problem.B, str) and old.source.uploaded else "z"
+        notes = (*reading.notes, *(("B is the file's variable B.", *partner.notes) if partner else ()))
+        problem = Problem(reading.array, partner.array if partner else kept_b)
+        return old.with_problem(problem, Source(upload.filename, tuple(dict.fromkeys(notes)), uploaded=True))
+
+    uploads.uploader("A", adopt)
+    remark(
+        "NumPy .npy or .npz, MATLAB .mat, or a CSV with a row for each entry: its indices, then its value.",
+        "If the file has variables A and B, both are used.",
+    )
+
+
+def choose_b(experiment: Experiment) -> None:
+    def with_b(old: Experiment, B: str | Floats, *notes: str) -> Experiment:
+        problem = Problem(old.problem.A, B, free=old.problem.free, any_sign=old.problem.any_sign)
+        if not isinstance(old.problem.B, str):
+            st.session_state.former_b = old.problem.A, old.problem.B
+        source = old.source._replace(example=None, b_notes=notes)
+        return old.with_problem(problem, source)
+
+    def picked(old: Experiment, kind: str) -> Experiment:
+        st.session_state.wants_b_for = old.problem.content_key if kind == "tensor" else None
+        if kind != "tensor":
+            return old if kind == old.problem.b_kind else with_b(old, kind)
+        A, B = st.session_state.get("former_b", (None, None))
+        return (
+            with_b(old, B) if A is not None and A.shape == old.problem.A.shape and (A == old.problem.A).all() else old
+        )
+
+    def uploaded(old: Experiment, upload: uploads.Upload) -> Experiment:
+        reading = upload.read(prefer="B")
+        return with_b(old, reading.array, f"B is from {upload.filename}.", *reading.notes)
+
+    problem = experiment.problem
+    kind = "tensor" if st.session_state.get("wants_b_for") == problem.content_key else problem.b_kind
+    with st.container(horizontal=True):
+        state.bound(
+            st.segmented_control,
+            "B xᵐ⁻¹",
+            "b_kind",
+            kind,
+            picked,
+            options=list(B_CHOICES),
+            format_func=B_CHOICES.get,
+            required=True,
+            help="z gives Pareto Z-eigenvalues, as in the paper, and h gives H-eigenvalues.",
+        )
+        _choose_free(experiment)
+    if kind == "tensor":
+        with st.expander("Upload B", expanded=problem.b_kind != "tensor" or state.has_error("upload-B")):
+            uploads.uploader("B", uploaded)
+
+
+def _choose_free(experiment: Experiment) -> None:
+    def edit(old: Experiment, free: list[int]) -> Experiment:
+        problem = Problem(old.problem.A, old.problem.B, free=free, any_sign=old.problem.any_sign)
+        return old.with_problem(problem, old.source._replace(example=None))
+
+    state.bound(
+        st.multiselect,
+        "Free indices",
+        "free",
+        list(experiment.problem.free),
+        edit,
+        options=range(experiment.problem.n),
+        format_func=lambda i: text.subscript("x", i + 1),
+        placeholder="None: x ≥ 0",
+        help="At a free index xᵢ has any sign and wᵢ = 0. The paper's set J is the rest.",
+    )

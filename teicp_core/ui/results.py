@@ -1,0 +1,108 @@
+"""The jobs that pages share. Each is keyed on exactly the parts of the experiment that decide its result."""
+
+import time
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from teicp_core.experiment import Experiment
+from teicp_core.methods.run import Run
+from teicp_core.problem import Problem
+from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.multistart import Outcome, Study
+from teicp_core.studies.remedies import Remedy, ranked, try_remedies
+from teicp_core.studies.solutions import solution_of
+from teicp_core.ui import jobs
+
+FULL_RESOLUTION = 512
+UNASKED_SECONDS = 15  # a finer map that would take longer waits for the user's word
+OVERLAID_RUNS = 150
+
+
+def run_key(experiment: Experiment) -> tuple[Any, ...]:
+    return experiment.problem.fingerprint, experiment.method, experiment.start
+
+
+def map_key(experiment: Experiment) -> tuple[Any, ...]:
+    view = experiment.view
+    return experiment.problem.fingerprint, experiment.method, view.t0, view.corners, view.zooms[-1]
+
+
+def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcome] | None:
+    def work(job: jobs.Job) -> tuple[Run, Outcome]:
+        run = experiment.run()
+        return run, solution_of(run) if run.success else run.status
+
+    return jobs.result(jobs.ask("run", run_key(experiment), work), "Running the selected start", place=place)
+
+
+def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
+    """Those tried so far, and whether that is all of them."""
+
+    def work(job: jobs.Job) -> tuple[list[Remedy], bool]:
+        tried: list[Remedy] = []
+        for remedy in try_remedies(run, experiment.start.t0):
+            tried.append(remedy)
+            job.publish((ranked(tried), False), ready=False)
+        return ranked(tried), True
+
+    job = jobs.ask("remedies", run_key(experiment), work)
+    return jobs.result(job, "Trying remedies", patience=0.15) or ([], False)
+
+
+def study(experiment: Experiment) -> Study | None:
+    key = experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
+    job = jobs.ask("study", key, lambda job: experiment.study(**job.running), _bytes_of)
+    return jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8)
+
+
+def overlay(study: Study, focus: Outcome | None) -> dict[int, pd.DataFrame] | None:
+    """The traces of the first starts that pass the filter."""
+    chosen = study.members(focus)[:OVERLAID_RUNS].tolist()
+
+    def work(job: jobs.Job) -> dict[int, pd.DataFrame]:
+        traces = {}
+        for index in chosen:
+            traces[index] = study.method.follow(study.problem, study.starts[index])[1]
+            job.advance(len(traces), len(chosen))
+        return traces
+
+    return jobs.result(jobs.ask("overlay", (study, *chosen), work), "Replaying the starts", patience=0.8)
+
+
+def map_job(experiment: Experiment) -> jobs.Job:
+    """Coarse, then fine."""
+    insisted = st.session_state.get("sharpen") == map_key(experiment)
+
+    def work(job: jobs.Job) -> BasinMap:
+        resolution = 32 if experiment.problem.A.size <= 10**4 else 8
+        while True:
+            began = time.monotonic()
+            basins = experiment.basins(resolution, **job.running)
+            full_seconds = min(time.monotonic() - began, _rough_seconds(basins)) * (FULL_RESOLUTION / resolution) ** 2
+            finer = 4 * resolution if resolution < 128 else 256 if resolution == 128 and full_seconds > 4 else 512
+            too_slow = full_seconds * (finer / FULL_RESOLUTION) ** 2 > UNASKED_SECONDS
+            if resolution == FULL_RESOLUTION or (too_slow and not insisted):
+                return basins
+            job.publish(basins, ready=resolution >= 128)
+            if resolution == 128:
+                job.cancel.wait(0.15)  # let the page draw before the cores are taken
+            resolution = finer
+
+    return jobs.ask("map", (map_key(experiment), insisted), work, _bytes_of)
+
+
+def _rough_seconds(study: Study) -> float:
+    """A generous estimate from the work done. The clock alone would count the wait for the compiler."""
+    problem, ends = study.problem, study.outcomes
+    return 1e-8 * float(np.sum(ends.nfev) * (problem.A.size + 100) + np.sum(ends.njev) * problem.n**3)
+
+
+def _bytes_of(study: Study) -> int:
+    return study.starts.nbytes + sum(column.nbytes for column in study.outcomes) + problem_bytes(study.problem)
+
+
+def problem_bytes(problem: Problem) -> int:
+    return 3 * problem.A.nbytes * (1 + (problem.b_kind == "tensor"))

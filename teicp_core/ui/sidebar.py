@@ -1,0 +1,109 @@
+"""The problem and the settings, which follow the user from page to page. It shows what a method declares."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.errors import check_count
+from teicp_core.experiment import Experiment
+from teicp_core.limits import MAX_SEED_IN_APP, MAX_STARTS_IN_APP
+from teicp_core.methods import METHODS
+from teicp_core.methods.settings import Setting, settings_of
+from teicp_core.methods.starts import SAMPLINGS, parse_number
+from teicp_core.problem import Problem
+from teicp_core.ui import state
+from teicp_core.ui.blocks import heading, remark
+
+
+def sidebar() -> None:
+    experiment = state.current()
+    problem, method = experiment.problem, experiment.method
+    with st.sidebar:
+        heading(experiment.source.title, describe(problem))
+        state.bound(
+            st.toggle,
+            "Accept λ of any sign",
+            "any_sign",
+            problem.any_sign,
+            lambda old, value: replace(old, problem=old.problem.with_any_sign(value)),
+            help="The paper asks for λ > 0. Pareto eigenvalues may have any sign.",
+        )
+        if len(METHODS) > 1:
+            state.bound(
+                st.selectbox,
+                "Method",
+                "method",
+                next(name for name, kind in METHODS.items() if isinstance(method, kind)),
+                lambda old, name: replace(old, method=METHODS[name]()),
+                options=list(METHODS),
+                format_func=lambda name: METHODS[name].label,
+                help="What runs from each start.",
+            )
+        declared = {name: each for name, each in settings_of(method).items() if each.applies(method, problem)}
+        for group in dict.fromkeys(["", *sorted(each.group for each in declared.values())]):
+            with st.expander(group) if group else st.container():
+                for name, setting in declared.items():
+                    if setting.group == group:
+                        _setting_widget(experiment, name, setting)
+        with st.expander(text.count(experiment.starts.number, "random start").capitalize(), key="starts-fold"):
+            _start_widgets(experiment)
+        with st.container():
+            remark(*method.notes(problem))
+            if method != type(method)():
+                reset = partial(state.change, lambda old: replace(old, method=type(method)()))
+                st.button("Reset the settings", icon=":material/restart_alt:", on_click=reset, type="tertiary")
+
+
+def describe(problem: Problem) -> str:
+    b = "B a tensor" if problem.b_kind == "tensor" else f"B = {problem.b_kind}"
+    return f"order {problem.order} · n = {problem.n} · {b}" + f" · free {text.index_set(problem.free)}" * bool(
+        problem.free
+    )
+
+
+def _setting_widget(experiment: Experiment, name: str, setting: Setting) -> None:
+    value = getattr(experiment.method, name)
+    key = f"{type(experiment.method).__name__}-{name}"
+
+    def edit(old: Experiment, new: Any) -> Experiment:
+        if isinstance(new, str) and not setting.choices:
+            new = parse_number(new, name) if new.strip() else getattr(type(old.method), name)
+        return replace(old, method=replace(old.method, **{name: new}))
+
+    bind = partial(state.bound, label=setting.label, key=key, value=value, edit=edit, help=setting.help)
+    if setting.choices:
+        bind(st.selectbox, options=list(setting.choices), format_func=setting.choices.get)
+    elif setting.kind is bool:
+        bind(st.toggle)
+    elif setting.kind is int:
+        bind(st.number_input, step=1, required=True)
+    elif setting.slider:
+        least, greatest, step = setting.slider
+        bind(st.slider, min_value=least, max_value=greatest, step=step)
+    else:  # as text, because a number input cannot show both 1e-10 and 2.1
+        bind(st.text_input, value="" if value is None else f"{value:.12g}", placeholder="automatic")
+
+
+def _start_widgets(experiment: Experiment) -> None:
+    def edit(name: str, old: Experiment, value: Any) -> Experiment:
+        starts = old.starts._replace(**{name: value})
+        check_count("The number of starts", starts.number, 1, MAX_STARTS_IN_APP)
+        check_count("The seed", starts.seed, 0, MAX_SEED_IN_APP)
+        return replace(old, starts=starts)
+
+    def bind(widget: Any, label: str, name: str, **options: Any) -> None:
+        state.bound(widget, label, f"starts-{name}", getattr(experiment.starts, name), partial(edit, name), **options)
+
+    bind(st.number_input, "Number of starts", "number", step=500, required=True, help="For Solutions and Inspect.")
+    bind(
+        st.selectbox,
+        "Drawn",
+        "sampling",
+        options=list(SAMPLINGS),
+        format_func=SAMPLINGS.get,
+        help="The paper draws x₀ from the unit cube and t₀ from N(0, 1). On the simplex, t₀ is the map's.",
+    )
+    bind(st.number_input, "Seed", "seed", step=1, required=True, help="The same seed gives the same starts.")

@@ -1,0 +1,23 @@
+// A table whose every row opens something. A cell is text, or {text, bar} with a bar from 0 to 1.
+export default function ({ data, parentElement: root, setTriggerValue }) {
+  const make = (tag, properties, ...children) => {
+    const element = Object.assign(document.createElement(tag), properties);
+    element.append(...children);
+    return element;
+  };
+  const rows = data.rows.map(({ cells, swatch, faded, hint }, index) => {
+    const open = () => setTriggerValue("open", index);
+    const row = make("tr", { onclick: open, onkeydown: (event) => event.key === "Enter" && open(), tabIndex: 0, title: hint });
+    row.className = faded ? "faded" : "";
+    for (const cell of cells) {
+      const bar = cell.bar === undefined ? [] : [make("b", { style: `width: ${1 + 80 * cell.bar}px; background: ${swatch}` })];
+      row.append(make("td", {}, ...bar, cell.text ?? cell));
+    }
+    row.firstChild.prepend(make("i", { style: `background: ${swatch}` }));
+    return row;
+  });
+  const head = make("thead", {}, make("tr", {}, ...data.columns.map((name) => make("th", {}, name))));
+  const box = root.querySelector("div");
+  box.style.maxHeight = `${data.height}px`;
+  box.replaceChildren(make("table", {}, head, make("tbody", {}, ...rows)));
+}

@@ -1,0 +1,32 @@
+"""Compile kernels before they are needed. The app runs this module in a second process, beside its own compiling."""
+
+import contextlib
+
+import numpy as np
+
+from teicp_core.errors import InputError
+from teicp_core.gallery import example
+from teicp_core.kernels.jit import must_compile
+from teicp_core.methods import METHODS, ncp, newton_loop
+from teicp_core.methods.polish import polish
+from teicp_core.methods.solve import solve
+from teicp_core.studies.microscope import dissect
+
+
+def is_cold() -> bool:
+    return must_compile(newton_loop.iterate_all) or must_compile(ncp.fill_merits)
+
+
+def compile_all() -> None:
+    """Newton's loop comes late, because the app starts on that itself."""
+    problem, x = example("kofidis_regalia"), np.ones(3)
+    polish(problem, x[None], np.ones(1))
+    for kind in reversed(METHODS.values()):
+        with contextlib.suppress(InputError):
+            solve(problem, x, method=kind())
+    dissect(solve(problem, x), 0)
+
+
+if __name__ == "__main__":
+    if is_cold():
+        compile_all()
