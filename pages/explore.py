@@ -23,5 +23,5 @@ if selected:
     run, outcome = selected
     with right:
         show_verdict(experiment, run, outcome)
-        show_plots(run, outcome, [st.container(), st.container()], (310, 240) if run.success else (200, 150))
+        show_plots(run, outcome, [st.container(), st.container()], (310, 240) if run.success else (225, 175))
         show_remedies(experiment, run)

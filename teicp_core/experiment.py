@@ -17,7 +17,7 @@ from teicp_core.studies.remedies import Remedy
 from teicp_core.tensors import Floats
 
 OPENING_EXAMPLE = "kofidis_regalia"
-OPENING_X0 = (0.2, 0.2, 0.6)
+OPENING_X0 = (0.3, 0.05, 0.65)  # a long path, with one damped step
 
 
 class Source(NamedTuple):

@@ -91,7 +91,8 @@ def search_plot(step: Step, search: Search, height: int) -> go.Figure:
             [-_decades(unit, step.merit - finite.min()), [0], _decades(unit, finite.max() - step.merit)]
         )
         y = {"title": "Ψ(z + αd) − Ψ(z)", "tickvals": np.arcsinh(ticks / unit), "ticktext": [*map(text.number, ticks)]}
-    return figure(traces, height, x, y, showlegend=True, margin={"l": 68, "r": 12, "t": 28, "b": 40})
+    legend = {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom"}
+    return figure(traces, height, x, y, showlegend=True, legend=legend, margin={"l": 68, "r": 12, "t": 28, "b": 44})
 
 
 def _span(values: Floats) -> Floats:

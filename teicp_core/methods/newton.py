@@ -202,9 +202,9 @@ class Newton(Method):
             return "No Pareto eigenvalue below its reach was found nearby."
         eigenvalue = number(found[0]) if abs(found[0]) > zero else "0"
         formula = "t² − σ" if problem.any_sign else "t²"
-        gap = np.linalg.norm(found[1] - x / np.linalg.norm(x))
+        gap = number(float(np.linalg.norm(found[1] - x / np.linalg.norm(x))), 1)
         return (
-            f"It is drawn to the Pareto eigenvalue {eigenvalue} at x = {vector(found[1].round(6), 3)}, {gap:.2f} away, "
+            f"It is drawn to the Pareto eigenvalue {eigenvalue} at x = {vector(found[1].round(6), 3)}, {gap} away, "
             f"which λ = {formula} cannot reach."
         )
 

@@ -47,11 +47,12 @@ class Window(NamedTuple):
         return np.stack([across, 1 - (places[..., 1] - self.bottom) / (self.width * HEIGHT)], axis=-1)
 
     def zoomed(self, left: float, top: float, right: float, bottom: float) -> "Window":
-        """The window around a box, whose sides are given as `fractions`."""
+        """The window around a box, whose sides are given as `fractions`, kept within the whole plane."""
         width = min(max(self.width * max(right - left, bottom - top), NARROWEST_WINDOW), 1.0)
         u = self.left + self.width * (left + right) / 2
         v = self.bottom + self.width * HEIGHT * (1 - (top + bottom) / 2)
-        return Window(u - width / 2, v - width * HEIGHT / 2, width)
+        corner = np.clip([u - width / 2, v - width * HEIGHT / 2], 0, [1 - width, (1 - width) * HEIGHT])
+        return Window(float(corner[0]), float(corner[1]), width)
 
 
 def image_height(resolution: int) -> int:

@@ -46,5 +46,7 @@ def door_table(key: str, columns: Sequence[str], doors: Sequence[Door], height: 
             doors[index].open()
 
     rows = [{name: value for name, value in door._asdict().items() if name != "open"} for door in doors]
-    table = st.components.v2.component("doors", html="<div></div>", css=web_file("doors.css"), js=web_file("doors.js"))
+    table = st.components.v2.component(
+        "doors", html='<div class="doors"></div>', css=web_file("doors.css"), js=web_file("doors.js")
+    )
     table(key=key, data={"columns": columns, "rows": rows, "height": height}, on_open_change=opened)

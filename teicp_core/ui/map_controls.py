@@ -37,7 +37,7 @@ def map_controls(experiment: Experiment) -> None:
 def plane_controls(experiment: Experiment) -> None:
     """These float over the map's empty corners."""
     zooms = experiment.view.zooms
-    with st.container(key="zoom-controls", width="content", gap=None):
+    with st.container(key="zoom-controls", width="content", horizontal=True):
         if len(zooms) > 1:
             for label, icon, kept in (("Back", "undo", zooms[:-1]), ("Whole map", "zoom_out_map", zooms[:1])):
                 back = partial(state.change, partial(Experiment.with_view, zooms=kept))

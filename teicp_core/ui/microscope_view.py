@@ -17,7 +17,7 @@ from teicp_core.ui import jobs, results
 from teicp_core.ui.blocks import chart, remark
 
 PLAY_SECONDS = 1.0
-HEIGHT = 250
+HEIGHT = 285
 LARGEST_MATRIX = 200
 
 

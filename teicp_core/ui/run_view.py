@@ -18,8 +18,6 @@ from teicp_core.studies.multistart import Outcome
 from teicp_core.ui import results, state
 from teicp_core.ui.blocks import chart, remark
 
-SHOWN_REMEDIES = 12
-
 
 def show_verdict(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     title = f"Converged to λ = {text.number(run.eigenvalue)}" if run.success else run.status.label
@@ -28,11 +26,12 @@ def show_verdict(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     facts = diagnose(run).findings if run.success else {}
     findings = "".join(f"<span><small>{escape(name)}</small>{escape(value)}</span>" for name, value in facts.items())
     message = run.message + f"\nx = {text.vector(run.x, most=6)}" * run.success
+    unbroken = escape(message).replace(" = ", "&nbsp;=&nbsp;")
     with st.container(key="run-verdict", horizontal=True, wrap=False):
         st.html(
             f'<div class="teicp-verdict" style="--outcome: {state.palette().colour(outcome)}">'
             f'<div class="teicp-title">{escape(title)}</div><div class="teicp-quiet">from {escape(start)}</div>'
-            f'<div>{escape(message)}</div><div class="teicp-findings">{findings}</div></div>'
+            f'<div>{unbroken}</div><div class="teicp-findings">{findings}</div></div>'
         )
         with st.container(key="start-controls", width="content"), st.popover("Type a start", size="small"):
             _start_form(experiment, run)
@@ -42,7 +41,7 @@ def show_remedies(experiment: Experiment, run: Run) -> None:
     if run.success:
         return
     tried, finished = results.remedies(experiment, run)
-    working = [remedy for remedy in tried if remedy.works][:SHOWN_REMEDIES]
+    working = [remedy for remedy in tried if remedy.works]
     if working:
         st.markdown(f"**{len(working)} of {len(tried)} single changes solve this start.** Click one to apply it.")
         with st.container(key="remedies", horizontal=True, gap="xsmall"):

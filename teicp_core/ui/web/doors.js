@@ -17,7 +17,7 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
     return row;
   });
   const head = make("thead", {}, make("tr", {}, ...data.columns.map((name) => make("th", {}, name))));
-  const box = root.querySelector("div");
+  const box = root.querySelector(".doors");
   box.style.maxHeight = `${data.height}px`;
   box.replaceChildren(make("table", {}, head, make("tbody", {}, ...rows)));
 }

@@ -1,0 +1,35 @@
+import os
+
+import pytest
+from server import VIEWPORT, find_browser
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import expect, sync_playwright
+
+    if not (path := find_browser()):
+        message = "No Chromium or Chrome was found: install one, or set TEICP_BROWSER to its path."
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a session of its own, which must end with no exception shown and no request to another host."""
+    context, faults = browser.new_context(viewport=VIEWPORT), []
+    context.set_default_timeout(120_000)  # the first visit may wait for the compiler
+    context.on("weberror", lambda error: faults.append(error.error))
+    context.on("request", lambda it: it.url.startswith(("http://127.0.0.1", "data:", "blob:")) or faults.append(it.url))
+
+    def opened(address):
+        page = context.new_page()
+        page.goto(address)
+        return page
+
+    yield opened
+    faults += [words for page in context.pages for words in page.get_by_test_id("stException").all_inner_texts()]
+    context.close()
+    assert not faults

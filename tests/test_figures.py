@@ -1,0 +1,123 @@
+import json
+
+import known
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from PIL import ImageColor
+
+import teicp_core as tc
+from teicp_core.figures import step_plots
+from teicp_core.figures.convergence import convergence_plot
+from teicp_core.figures.map_picture import COLOURINGS, paint
+from teicp_core.figures.map_scene import map_scene, path_scene
+from teicp_core.figures.palette import GREYS, Palette, outcome_names
+from teicp_core.figures.tensor_picture import tensor_picture
+from teicp_core.studies.microscope import dissect
+from teicp_core.tensors import diagonal
+
+PROBLEM = known.problem("kofidis_regalia")
+
+
+def validated(figure):
+    """The product skips Plotly's validation for speed, so it happens here."""
+    return go.Figure([trace.to_plotly_json() for trace in figure.data], figure.layout.to_plotly_json())
+
+
+@pytest.fixture(scope="module")
+def basins():
+    return tc.basin_map(PROBLEM, resolution=64)
+
+
+@pytest.fixture(scope="module")
+def failed():
+    return tc.solve(PROBLEM, [0.72, 0.26, 0.02], 1.0)
+
+
+def test_a_solution_keeps_its_colour_when_its_rank_changes(basins):
+    palette = Palette()
+    palette.meet(basins.solutions)
+    before = [palette.colour(each) for each in basins.solutions]
+    every = tc.multistart(PROBLEM.with_any_sign(), method=tc.Newton(tau=0.5)).solutions
+    palette.meet(every)
+    assert [palette.colour(each) for each in every[2:]] == before
+    assert len({palette.colour(each) for each in every}) == 7
+
+
+def test_every_failure_has_a_texture_and_a_dash_of_its_own():
+    assert set(GREYS) == set(tc.Status) - {"converged"}
+    assert len({grey.texture(*np.indices((24, 24))).tobytes() for grey in GREYS.values()}) == len(GREYS)
+    assert len({grey.dash for grey in GREYS.values()}) == len(GREYS)
+
+
+def test_solutions_with_one_eigenvalue_get_different_names():
+    assert len(set(outcome_names(tc.multistart(tc.Problem(diagonal([1, 1, 1], 4))).solutions))) == 7
+
+
+def test_pixels_have_their_solutions_colour_and_the_legend_their_area(basins):
+    palette = Palette()
+    picture = paint(basins, palette)
+    assert sum(entry.share for entry in picture.legend) == pytest.approx(1)
+    for label, solution in enumerate(basins.solutions):
+        own = (basins.grid == label).filled(False)
+        assert (picture.pixels[own] == ImageColor.getcolor(palette.colour(solution), "RGBA")).all()
+        assert picture.legend[label].share == own.sum() / basins.grid.count()
+    assert not picture.pixels[basins.grid.mask].any()
+
+
+@pytest.mark.parametrize("colouring", COLOURINGS)
+def test_the_filter_highlights_exactly_its_region(basins, colouring):
+    for outcome, label in ((basins.solutions[1], 1), (tc.Status.T_COLLAPSED, -tc.Status.T_COLLAPSED.code)):
+        opaque = paint(basins, Palette(), colouring, outcome).pixels[..., 3] == 255
+        assert np.array_equal(opaque, (basins.grid == label).filled(False))
+
+
+def test_more_iterations_are_darker(basins):
+    brightness = paint(basins, Palette(), "iterations").pixels[basins.inside][:, :3] @ [0.3, 0.6, 0.1]
+    assert (np.diff(brightness[np.argsort(basins.outcomes.nit)]) <= 1).all()
+
+
+def test_a_path_starts_on_its_pixel_and_is_crossed_where_it_leaves(basins, failed):
+    row, column = np.argwhere(basins.inside)[700]
+    assert path_scene(basins, basins.run(700))["start"] == pytest.approx([(column + 0.5) / 64, (row + 0.5) / 55])
+    path = path_scene(basins, failed)["path"]
+    assert failed.iterates[:, 2].min() < -0.01
+    assert path["exits"][0][1] == pytest.approx(1, abs=0.005)  # on the edge x3 = 0
+    assert {segment["inside"] for segment in path["segments"]} == {True, False}
+
+
+def test_scenes_are_valid_json_for_wild_runs_and_deep_zooms(failed):
+    deep = tc.basin_map(PROBLEM, resolution=16, window=(0.3, 0.1, 1e-12))
+    for run in (failed, tc.solve(PROBLEM, [1, 1, 1], 1e200), tc.solve(PROBLEM, [-1, -1, 1], 1.0)):
+        scene = json.loads(
+            json.dumps(map_scene(deep, Palette(), "solution", None) | path_scene(deep, run), allow_nan=False)
+        )
+        assert np.abs(np.array(scene["outline"]) - 0.5).max() == pytest.approx(0.5, abs=1e-3)
+
+
+def test_the_convergence_plots_hold_the_trace_and_mark_gradient_steps(failed):
+    for column in ("residual", "alpha"):
+        plot = validated(convergence_plot(failed.method, column, failed.trace, "#123456", 200))
+        np.testing.assert_array_equal(plot.data[0].y, failed.trace[column])
+        assert list(plot.data[1].x) == list(np.flatnonzero(failed.trace.direction == "gradient"))
+        assert plot.layout.yaxis.type == "log"
+
+
+def test_the_line_search_plot_shows_every_rejected_trial(failed):
+    for k in (0, int(failed.trace.trials.idxmax())):
+        step = dissect(failed, k)
+        traces = {trace.name: trace for trace in validated(step_plots.search_plot(step, step.search, 200)).data}
+        rejected = list(traces["rejected"].x) if "rejected" in traces else []
+        assert [*rejected, *traces["taken"].x] == [0.5**i for i in range(failed.trace.trials[k])]
+        assert list(validated(step_plots.ncp_plot(step, 200)).data[2].y) == list(step.F)
+        assert np.array_equal(validated(step_plots.matrix_plot(step, 200)).data[0].z, step.G)
+
+
+def test_the_tensor_picture_puts_entries_under_their_indices_and_keeps_outliers():
+    A = np.arange(27.0).reshape(3, 3, 3)
+    heat = validated(tensor_picture(A, 300)).data[0]
+    assert heat.z[list(heat.y).index("2")][list(heat.x).index("3,1")] == A[1, 2, 0]
+    large = np.zeros((30,) * 4)
+    large[3, 4, 5, 6] = -7
+    pooled = tensor_picture(large, 300).data[0].z
+    assert (pooled.min(), pooled.shape) == (-7, (180, 180))
