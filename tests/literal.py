@@ -58,6 +58,7 @@ def system(A, B, z, ncp="penalized_fb", tau=0.95, sigma=0.0, free=()):
     return H, np.vstack([V, np.append(2 * x, 0)])
 
 
+@np.errstate(over="ignore")
 def newton(A, B, z, *, max_iter=1000, tol=1e-6, rho=1e-10, p=2.1, beta=1e-4, max_condition=1e10, **more):
     """Rows (z_k, |H(z_k)|, alpha_k, whether the step followed the gradient)."""
     A = semi_symmetric(A)
@@ -73,6 +74,8 @@ def newton(A, B, z, *, max_iter=1000, tol=1e-6, rho=1e-10, p=2.1, beta=1e-4, max
         if np.linalg.norm(H) <= tol or k == max_iter or np.linalg.norm(H) >= 1e30:
             return [*rows, (z, np.linalg.norm(H), np.nan, False)]
         gradient = G.T @ H
+        if not gradient.any():  # every later iterate is this one
+            return [*rows, (z, np.linalg.norm(H), np.nan, True)]
         d = None if np.linalg.cond(G) >= max_condition else np.linalg.solve(G, -H)
         dropped = d is None or not gradient @ d <= -rho * np.linalg.norm(d) ** p
         d = -gradient if dropped else d

@@ -202,7 +202,7 @@ def test_a_csv_has_switches_and_b_can_be_uploaded(page, tmp_path):
     upload(page, tmp_path / "b.npy", "B")
     expect(page.get_by_test_id("stSidebar")).to_contain_text("B a tensor")
     go_to(page, "Explore")
-    expect(Map(page).wait().box).to_contain_text(re.compile("x₀ across, t₀ upwards.*λ = 1.5"))
+    expect(Map(page).wait().box).to_contain_text(re.compile(r"x₀ across, t₀ upwards[\s\S]*λ = 1.5"))
 
 
 def test_a_larger_problem_has_a_map_through_chosen_corners(page):
