@@ -1,8 +1,13 @@
 """One start to one run. A method is a file here and a line in `METHODS`."""
 
+from teicp_core.methods.first_order import ProjectedPower, ScalingProjection
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
+from teicp_core.methods.path_following import PathFollowing
 
 METHODS: dict[str, type[Method]] = {
     "newton": Newton,
+    "path_following": PathFollowing,
+    "projected_power": ProjectedPower,
+    "scaling_projection": ScalingProjection,
 }
