@@ -30,6 +30,7 @@ class PathFollowing(QuotientMethod):
 
     label = "Path following"
     step_symbol = "h<sub>k</sub>"
+    is_remedy = True
 
     max_turn: float = Setting(
         "Sharpest turn θ",

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,6 @@ class QuotientMethod(Method):
     """What lies between such a method's compiled loop and its callers."""
 
     residual_symbol = "‖min(x<sub>k</sub>, w<sub>k</sub>)‖"
-    step_symbol: ClassVar[str]
 
     @abstractmethod
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
