@@ -12,6 +12,8 @@ _HOMES = {
     "gallery": ["example", "generate"],
     "formats": ["read_tensor"],
     "methods.newton": ["Newton"],
+    "methods.path_following": ["PathFollowing"],
+    "methods.first_order": ["ProjectedPower", "ScalingProjection"],
     "methods.run": ["Run", "Status"],
     "methods.solve": ["solve"],
     "studies.solutions": ["Solution"],
@@ -20,6 +22,7 @@ _HOMES = {
     "studies.diagnosis": ["diagnose"],
     "studies.failures": ["failure_groups"],
     "studies.remedies": ["remedies"],
+    "studies.perron": ["largest_h_eigenvalue"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = sorted(_HOME_OF)

@@ -52,12 +52,12 @@ _WORDS = {
     Status.UNSUITABLE_START: ("Unsuitable start", "Pick another start, or another method."),
     Status.NONPOSITIVE_EIGENVALUE: ("Found λ ≤ 0", "Accept λ of any sign, or pick another start."),
     Status.NOT_VERIFIED: ("Not verified", "Tighten the tolerance."),
-    Status.DIVERGED: ("Diverged", "Use a line search, or a start nearer to a solution."),
+    Status.DIVERGED: ("Diverged", "Take shorter steps, or start nearer to a solution."),
     Status.T_COLLAPSED: ("t collapsed", "Accept λ of any sign, or start from a larger t₀."),
     Status.STATIONARY: ("Stationary point", "Try a nonmonotone search or full steps, which can climb out."),
-    Status.LINE_SEARCH_FAILED: ("Line search failed", "Try a smooth merit function, full steps or a looser tolerance."),
-    Status.STALLED: ("Stalled", "Try a nonmonotone search or full steps, which can climb out."),
-    Status.MAX_ITERATIONS: ("Out of iterations", "Raise the iteration limit, or try another line search."),
+    Status.LINE_SEARCH_FAILED: ("Line search failed", "Try another NCP function, full steps or a looser tolerance."),
+    Status.STALLED: ("Stalled", "Try another rule for the step, or another method."),
+    Status.MAX_ITERATIONS: ("Out of iterations", "Raise the iteration limit, or try another rule for the step."),
 }
 
 
