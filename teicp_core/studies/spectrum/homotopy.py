@@ -47,7 +47,7 @@ def follow(problem: Problem, seed: int, block: Block) -> Ends:
     real = regular & (np.abs(x.imag).max(axis=1) < APART / 4)
     roots = face.solutions(x[real].real, 2e-15 * (1 + sizes[real])) if real.any() else []
     # A root's marks depend on its direction alone, and not on the homotopy.
-    directions = _phases(np.random.default_rng(0), MARKS, face.size) / face.size**0.5
+    directions = np.random.default_rng(0).normal(size=(MARKS, 2 * face.size)).view(complex) / face.size**0.5
     marks = np.where(regular[:, None], np.abs((x[:, None] * directions).sum(axis=2)), np.nan)
 
     a_unit, b_unit = face.units

@@ -152,6 +152,7 @@ def correct(homotopy: Homotopy, s: float, chart: int) -> float:
     """One Newton step on the trial point, which also gives its tangent. Return the step's length."""
     system, z, tangent = homotopy.system, homotopy.points[4], homotopy.points[5]
     size, length = len(system), 0.0
+    z[chart] = 1.0  # extrapolation would let its rounding error grow
     linearize(homotopy, z, s, chart)
     solve(system)
     for i in range(size):
