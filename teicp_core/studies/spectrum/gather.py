@@ -1,6 +1,7 @@
 """From the findings on all supports to one list of distinct solutions."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -11,7 +12,7 @@ from teicp_core.studies.solutions import SAME, Solution, distinct
 from teicp_core.studies.spectrum.face import Finding, Pair
 from teicp_core.studies.spectrum.result import Spectrum
 from teicp_core.studies.spectrum.singular import Probed, Sighting, probe, same_level, search
-from teicp_core.studies.spectrum.size import Support
+from teicp_core.studies.spectrum.size import Support, support_of
 from teicp_core.studies.spectrum.stages import Stages
 from teicp_core.tensors import Floats
 
@@ -32,18 +33,13 @@ def gather(problem: Problem, findings: list[Finding], seed: int, stages: Stages)
 
     if singular:
         sightings = [each for found in stages.each(partial(search, problem, seed), singular, 0.5) for each in found]
-        known = _points(problem, isolated)
-        for each in _distinct(problem, [Pair(x, value) for x, value, regular, _ in sightings if regular]):
-            if not _is_near(known, each.x, 10 * SAME):
-                isolated.append(each)
-                doubtful.add(_support(problem, each.x))  # whatever was said of it, its count missed this one
-        isolated, probed = _probe_all(problem, isolated, sightings, doubtful, stages)
+        isolated, sighted, probed = _probe_all(problem, isolated, sightings, doubtful, stages)
+        isolated += sighted
+        doubtful |= {support_of(problem, each.x) for each in sighted}  # whatever was said, no count had them
         members += [(Pair(*each.sighting[:2]), each.eigenvalue_varies) for each in probed]
-        tally = Counter(_support(problem, each.sighting.x) for each in probed)
-        supports |= {support for support, points in tally.items() if points > 1 and support in doubtful}
+        supports |= {each.continuum for each in probed if each.continuum}
 
     representatives = _representatives(problem, members)
-    supports |= {_support(problem, each.x) for each in representatives}
     solutions = sorted(isolated + representatives, key=lambda each: (each.eigenvalue, *-each.x))
     return Spectrum(problem, solutions, _in_order(doubtful), _in_order(supports))
 
@@ -81,30 +77,38 @@ def _off_continua(problem: Problem, roots: list[Pair], continua: list[tuple[Supp
 
 def _probe_all(
     problem: Problem, known: list[Solution], sightings: list[Sighting], doubtful: set[Support], stages: Stages
-) -> tuple[list[Solution], list[Probed]]:
-    """The isolated solutions, known or newly sighted, and the points that lie on continua."""
-    isolated = []
+) -> tuple[list[Solution], list[Solution], list[Probed]]:
+    """The known solutions that are isolated, the new ones that are, and the points that lie on continua."""
     groups: dict[Support, list[Sighting]] = defaultdict(list)
+    kept, known_x = [], _points(problem, known)
+    open_masks = np.array([np.isin(np.arange(problem.n), each) for each in doubtful], bool).reshape(-1, problem.n)
     for solution in known:
-        own, slack = set(solution.support), set(np.flatnonzero(solution.w > VERIFIED * problem.a_size).tolist())
+        own, slack = (solution.x != 0) | problem.free_mask, solution.w > VERIFIED * problem.a_size
         # Without strict complementarity, a regular root may be the edge of a larger support's continuum.
-        if len(own | slack) < problem.n and any(own < set(each) and slack.isdisjoint(each) for each in doubtful):
-            groups[_support(problem, solution.x)].append(Sighting(solution.x, solution.eigenvalue, exact=True))
+        if (open_masks[:, own].all(axis=1) & open_masks[:, ~own].any(axis=1) & ~open_masks[:, slack].any(axis=1)).any():
+            groups[support_of(problem, own)].append(Sighting(solution.x, solution.eigenvalue, exact=True))
         else:
-            isolated.append(solution)
+            kept.append(solution)
     for each in sightings:
         # A degenerate point on a settled support is a blurred copy of a known solution.
-        if not each.regular and _support(problem, each.x) in doubtful:
-            groups[_support(problem, each.x)].append(each)
-    probed = [each for found in stages.each(partial(probe, problem), list(groups.values()), 0.9) for each in found]
+        support = support_of(problem, each.x)
+        if (each.regular or support in doubtful) and not _is_near(known_x, each.x, 10 * SAME):
+            groups[support].append(each)
+    others = _points(problem, [each for group in groups.values() for each in group])
+    others = others[np.unique(others.round(2) + 0.0, axis=0, return_index=True)[1]]
+    results = stages.each(partial(probe, problem, others), list(groups.values()), 0.9)
+    probed = [each for found in results for each in found]
 
     # Rounding blurs a multiple root into nearby supports. The truest copy has the most zeros.
-    alone = [each for each in probed if not each.continuum]
-    alone.sort(key=lambda each: (not each.sighting.exact, np.count_nonzero(each.sighting.x)))
+    alone = sorted((each for each in probed if not each.continuum), key=lambda each: np.count_nonzero(each.sighting.x))
+    kept += [Solution.of(problem, *each.sighting[:2]) for each in alone if each.sighting.exact]
+    sighted: list[Solution] = []
+    taken = _points(problem, [*known, *(each.sighting for each in probed if each.continuum)])
     for sighting, _, _, blur in alone:
-        if sighting.exact or not _is_near(_points(problem, isolated), sighting.x, blur):
-            isolated.append(Solution.of(problem, sighting.x, sighting.eigenvalue))
-    return isolated, [each for each in probed if each.continuum]
+        if not _is_near(taken, sighting.x, blur):
+            sighted.append(Solution.of(problem, sighting.x, sighting.eigenvalue))
+            taken = np.vstack([taken, sighting.x])
+    return kept, sighted, [each for each in probed if each.continuum]
 
 
 def _representatives(problem: Problem, members: list[tuple[Pair, bool]]) -> list[Solution]:
@@ -131,16 +135,12 @@ def _distinct(problem: Problem, pairs: list[Pair]) -> list[Solution]:
     return [Solution.of(problem, *pairs[i]) for i in np.unique(labels, return_index=True)[1]]
 
 
-def _points(problem: Problem, items: list[Pair] | list[Solution]) -> Floats:
+def _points(problem: Problem, items: Sequence[Pair | Sighting | Solution]) -> Floats:
     return np.array([item.x for item in items]).reshape(-1, problem.n)
 
 
 def _is_near(points: Floats, x: Floats, distance: float) -> bool:
     return bool((np.abs(points - x).max(axis=1) <= distance).any())
-
-
-def _support(problem: Problem, x: Floats) -> Support:
-    return tuple(np.flatnonzero((x != 0) | problem.free_mask).tolist())
 
 
 def _in_order(supports: set[Support]) -> tuple[Support, ...]:

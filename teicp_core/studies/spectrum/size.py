@@ -2,6 +2,8 @@
 
 from itertools import combinations
 
+import numpy as np
+
 from teicp_core.errors import InputError
 from teicp_core.problem import Problem
 
@@ -47,6 +49,10 @@ def check_size(problem: Problem) -> None:
     else:
         return
     raise InputError(f"This problem is too large to find every solution: {excess}. Run from many starts instead.")
+
+
+def support_of(problem: Problem, x: np.ndarray) -> Support:
+    return tuple(np.flatnonzero((x != 0) | problem.free_mask).tolist())
 
 
 def list_supports(problem: Problem) -> list[Support]:
