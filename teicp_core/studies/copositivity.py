@@ -22,8 +22,8 @@ from teicp_core.studies.spectrum.stages import Stages
 from teicp_core.tensors import Floats, as_tensor, contract, magnitude, orbits, symmetrize
 
 MAX_COPOSITIVITY_PATHS = 150_000
-MAX_COPOSITIVITY_N = 15  # for a spectrum, which has 2^n supports
-MAX_UNFOLDING = 2000  # rows of a matrix whose eigenvalues are computed, or of a system that is polished
+MAX_UNFOLDING = 2000  # rows of the matrix whose eigenvalues are computed
+MAX_POLISHED_N = 500
 ZERO = 1e-13  # for a tensor scaled to a unit diagonal, a smaller A x^m is 0 to rounding
 
 Verdict = Literal["strict", "boundary", "no", "undecided"]
@@ -72,7 +72,7 @@ def copositivity(
         )
 
     form = _Form(as_tensor(A))
-    for test in (_by_entries, _by_search, _by_bounds, partial(_by_spectrum, solve)):
+    for test in (_by_entries, _by_search, _by_dominance, _by_squares, partial(_by_spectrum, solve)):
         stages.check_cancel()
         if result := test(form):
             break
@@ -139,21 +139,24 @@ def _by_entries(form: _Form) -> Copositivity | None:
 
 def _by_search(form: _Form) -> Copositivity | None:
     value, y = forms.least_value(form.scaled, ())
-    if (refuted := form.visit(y)) or form.n > MAX_UNFOLDING // 4:
+    if (refuted := form.visit(y)) or form.n > MAX_POLISHED_N:
         return refuted
     polished = polish(Problem(-form.scaled), y[None], np.array([-value]))
     return form.visit(polished.x[0]) if polished.residual[0] < 1e-6 else None
 
 
-def _by_bounds(form: _Form) -> Copositivity | None:
-    """Both bounds hold for the tensor itself or with its positive entries off the diagonal left out."""
-    n, order, own = form.n, form.order, (np.arange(form.n),) * form.order
-    weights = (form.stretch**order * magnitude(form.tensor)) ** -1
-    for tensor, unit in ((form.scaled, 1.0), (form.tensor / magnitude(form.tensor), weights)):
-        # By the inequality of the means, each negative term is covered by the diagonal terms of its indices.
-        margins = tensor[own] + np.minimum(tensor, 0.0).reshape(n, -1).sum(axis=1)
-        if found := form.judge(float((margins / unit).min()), "The diagonal outweighs the negative entries of each row"):
+def _by_dominance(form: _Form) -> Copositivity | None:
+    """By the inequality of the means, a negative term is covered by the diagonal terms of its indices."""
+    own = (np.arange(form.n),) * form.order
+    for tensor, units in ((form.scaled, 1.0), (form.tensor, form.stretch**-form.order)):
+        margins = (tensor[own] + np.minimum(tensor, 0.0).reshape(form.n, -1).sum(axis=1)) / units
+        if found := form.judge(float(margins.min()), "The diagonal outweighs the negative entries of each row"):
             return found
+    return None
+
+
+def _by_squares(form: _Form) -> Copositivity | None:
+    n, order = form.n, form.order
     if order % 2 or math.comb(n + order // 2 - 1, order // 2) > MAX_UNFOLDING:
         return None
     # A x^m is a quadratic form in the monomials of degree m / 2.
@@ -173,12 +176,12 @@ def _by_bounds(form: _Form) -> Copositivity | None:
 def _by_spectrum(solve: Callable[[Floats], Spectrum], form: _Form) -> Copositivity:
     """The least A x^m on the unit sphere is minus the largest Pareto eigenvalue of −A."""
     unrefuted = "No x ≥ 0 with A xᵐ < 0 was found"
-    if form.n > MAX_COPOSITIVITY_N or count_paths(Problem(form.scaled)) > MAX_COPOSITIVITY_PATHS:
+    if count_paths(Problem(form.scaled)) > MAX_COPOSITIVITY_PATHS:
         return Copositivity("undecided", None, f"{unrefuted}, but no bound applies and A is too large for a spectrum.")
     tensor, why = form.scaled, "the Pareto eigenvalues of −A"
     for _ in range(2):
         found = solve(tensor)
-        for solution in found.solutions[-3:]:
+        for solution in [each for each in found.solutions if each.eigenvalue >= 0] or found.solutions[-1:]:
             if refuted := form.visit(solution.x):
                 return refuted
         if found.solutions and not found.doubtful:

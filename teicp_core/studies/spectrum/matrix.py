@@ -24,13 +24,13 @@ def examine(face: Face) -> Finding:
     values, vectors = np.linalg.eig(matrix)
     gaps = np.abs(values[:, None] - values) + np.diag(np.full(len(values), np.inf))
     with np.errstate(all="ignore"):
-        drifts = noise * _conditions(vectors)
+        drifts = np.fmin(noise * _conditions(vectors), 1.0)
         errors = noise + (drifts / gaps).sum(axis=1)
-    simple = (errors < 1e-11) & (gaps.min(axis=1) > 1e3 * drifts) & (not idle.size)
+    simple = (errors < 1e-9) & (gaps.min(axis=1) > 1e3 * drifts) & (not idle.size)
     chosen = simple & (values.imag == 0)
     finding.roots += face.solutions((basis @ vectors[:, chosen].real).T, errors[chosen])
 
-    for cluster in _clusters(matrix, values[~simple], noise):
+    for cluster in _clusters(matrix, values[~simple], drifts[~simple], noise):
         centre, spread = cluster.mean(), np.abs(cluster - cluster.mean()).max()
         if abs(centre.imag) > spread + noise:
             continue
@@ -87,7 +87,7 @@ def _conditions(vectors: np.ndarray) -> Floats:
         return np.full(len(vectors), np.inf)
 
 
-def _clusters(matrix: Floats, values: np.ndarray, noise: float) -> Iterator[np.ndarray]:
+def _clusters(matrix: Floats, values: np.ndarray, drifts: Floats, noise: float) -> Iterator[np.ndarray]:
     """The groups of eigenvalues that rounding cannot tell apart: between them, too, λ is an eigenvalue to rounding."""
     if not len(values):
         return
@@ -95,9 +95,9 @@ def _clusters(matrix: Floats, values: np.ndarray, noise: float) -> Iterator[np.n
     tree = minimum_spanning_tree(1 + np.abs(values[:, None] - values))  # an edge of weight 0 would be no edge
     for i, j in zip(*tree.nonzero(), strict=True):
         between = (values[i] + share * (values[j] - values[i]) for share in (0.5, 0.29))
-        if abs(values[i] - values[j]) <= noise or all(
-            np.linalg.svd(matrix - value * identity, compute_uv=False)[-1] <= 10 * noise for value in between
-        ):
+        misfits = (np.linalg.svd(matrix - value * identity, compute_uv=False)[-1] for value in between)
+        gap = abs(values[i] - values[j])
+        if gap <= noise or (gap <= 1e3 * (drifts[i] + drifts[j]) and max(misfits) <= 10 * noise):
             groups.merge(i, j)
     for group in groups.subsets():
         yield values[sorted(group)]

@@ -10,7 +10,7 @@ from teicp_core.problem import Problem
 from teicp_core.studies.solutions import SAME, surroundings
 from teicp_core.studies.spectrum.face import Face, Finding
 from teicp_core.studies.spectrum.size import Support, support_of
-from teicp_core.tensors import Floats
+from teicp_core.tensors import Floats, evaluate_monomials
 
 STARTS = 48
 MOST_LEADS = 2000
@@ -49,7 +49,19 @@ def search(problem: Problem, seed: int, finding: Finding) -> list[Sighting]:
         x, eigenvalues = np.vstack([lead_x[chosen], x]), np.append(lead_values[chosen], eigenvalues)
     ends = polish(problem, x, eigenvalues)
     solved = np.flatnonzero(ends.residual <= ROUNDING)
+    solved = solved[_terms_cancel(problem, ends.x[solved], ends.eigenvalue[solved])]
     return [Sighting(ends.x[i], float(ends.eigenvalue[i]), bool(ends.regular[i])) for i in solved]
+
+
+def _terms_cancel(problem: Problem, x: Floats, eigenvalues: Floats) -> np.ndarray:
+    """Whether each w_i is small beside its own terms. Near a multiple root it may be tiny merely because they are."""
+    whole = Face(problem, tuple(range(problem.n)))
+    powers, values = evaluate_monomials(x, whole.degree), eigenvalues[:, None]
+    bx, b_terms = (x, np.abs(x)) if whole.spherical else (powers @ whole.b.T, np.abs(powers) @ np.abs(whole.b.T))
+    w = values * bx - powers @ whole.a.T
+    slack = 1e-6 * (np.abs(values) * b_terms + np.abs(powers) @ np.abs(whole.a.T))
+    slack += 10 * ROUNDING * problem.a_size / problem.b_size * b_terms  # λ's own rounding error
+    return (np.where((x != 0) | problem.free_mask, np.abs(w), -w) <= slack).all(axis=1)
 
 
 def probe(problem: Problem, others: Floats, sightings: list[Sighting]) -> list[Probed]:
