@@ -138,7 +138,7 @@ MATRICES = {
     # name: A, B, the isolated eigenvalues, those of continua
     "defective": ([[1, 1], [0, 1]], "z", [1], []),
     "defective, both axes": ([[1, -1], [0, 1]], "z", [1, 1], []),
-    "defective, inside": (SHEAR @ [[2, 1, 0], [0, 2, 1], [0, 0, 2]] @ np.linalg.inv(SHEAR), "z", [1, 2], []),
+    "defective, inside": (SHEAR @ [[2, 1, 0], [0, 2, 1], [0, 0, 2]] @ np.linalg.inv(SHEAR), "z", [1, 1, 2], []),
     "eigenspace misses the cone": (np.ones((3, 3)), "z", [3], []),
     "eigenspace touches the cone": ([[1, 1, 0], [1, 1, 0], [0, 0, 0]], "z", [0, 2], []),
     "eigenspace cuts the cone": (-np.outer([1, 1, -1], [1, 1, -1]), "z", [], [0]),
@@ -173,3 +173,24 @@ def test_horn_is_known_exactly():
     assert not found.doubtful
     assert set(found.continua) == {tuple(sorted((i + k) % 5 for k in range(3))) for i in range(5)}
     assert "a continuum" in found.summary
+
+
+@pytest.mark.parametrize("width", [0.4, 0.04])
+def test_a_short_continuum(width):
+    """At λ = 0, w_3 and w_4 leave only the arc 1 ≤ (x_2 / x_1)² ≤ 1 + width."""
+    A = diagonal([0, 0, 1, 2], 3)
+    A[2, 0, 0], A[2, 1, 1], A[3, 0, 0], A[3, 1, 1] = 1, -1, -1 - width, 1
+    isolated, levels = split(spectrum(Problem(A, "h")))
+    assert (eigenvalues(isolated), levels) == ([1, 2], [0])
+
+
+def test_flat_ground_at_a_multiple_root_is_no_continuum():
+    """Along a curve through e_1 the residual is below rounding, yet e_1 is isolated."""
+    entries = {"0133": 2, "0330": -2, "1001": 2, "1111": -1, "1123": 1, "1222": 2, "1232": -2}
+    entries |= {"2222": 2, "2310": -2, "3202": 2, "3320": -2}
+    A = np.zeros((4,) * 4)
+    for index, value in entries.items():
+        A[tuple(map(int, index))] = value
+    isolated, levels = split(spectrum(Problem(A, "h")))
+    assert (len(isolated), levels) == (7, [])
+    assert (0,) in [each.support for each in isolated]

@@ -96,6 +96,9 @@ class _Form:
         self.scaled = self.tensor * reduce(np.multiply.outer, [self.stretch] * self.order)
         self.least, self.lowest = math.inf, np.ones(self.n)
 
+    def axis(self, index: np.intp) -> Floats:
+        return np.eye(1, self.n, int(index))[0]
+
     def visit(self, y: Floats) -> Copositivity | None:
         """Note a point of the scaled tensor. "No", if the value there is negative by more than its rounding error."""
         y = y / np.linalg.norm(y)
@@ -119,20 +122,22 @@ class _Form:
 
 
 def _by_entries(form: _Form) -> Copositivity | None:
-    axis = np.eye(1, form.n, form.diagonal.argmin())[0]
+    axis = form.axis(form.diagonal.argmin())
     if refuted := form.visit(axis):
         return refuted
     if form.tensor.min() >= 0:
         if form.diagonal.min() > 0:
             return Copositivity("strict", None, "No coefficient of A xᵐ is negative, and the diagonal is positive.")
-        return Copositivity("boundary", axis, f"No coefficient of A xᵐ is negative, and it is 0 at {text.vector(axis)}.")
+        return Copositivity(
+            "boundary", axis, f"No coefficient of A xᵐ is negative, and it is 0 at {text.vector(axis)}."
+        )
     # Beside an axis where A x^m is 0, the lowest power of x_j decides, however small its coefficient.
     for i in np.flatnonzero(form.diagonal == 0):
         lowest = np.zeros(form.n)
         for power in range(1, form.order):
             lowest = np.where(lowest, lowest, form.tensor[(i,) * (form.order - power) + (np.arange(form.n),) * power])
         if lowest.min() < 0:
-            own, other = (np.eye(1, form.n, each)[0] for each in (i, lowest.argmin()))
+            own, other = form.axis(i), form.axis(lowest.argmin())
             return next(filter(None, (form.visit(own + 16.0**-k * other) for k in range(30))), None)
     return None
 

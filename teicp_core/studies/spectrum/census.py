@@ -21,6 +21,7 @@ class Census:
         self.problem, self.finding = problem, Finding(support, False)
         self.expected = count_roots(problem, len(support))
         self.marks = np.empty((0, MARKS))  # of the distinct regular roots from all homotopies so far
+        self.blocks: list[Block] = []
         self._plan(0, False, range(self.expected))
 
     def record(self, results: list[Ends]) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teicp_core.methods.polish import ROUNDING, polish
+from teicp_core.methods.polish import ROUNDING, Polished, polish
 from teicp_core.problem import Problem
 from teicp_core.studies.solutions import SAME, surroundings
 from teicp_core.studies.spectrum.face import Face, Finding
@@ -48,20 +48,22 @@ def search(problem: Problem, seed: int, finding: Finding) -> list[Sighting]:
         chosen = rng.permutation(np.union1d(first, last))[:MOST_LEADS]
         x, eigenvalues = np.vstack([lead_x[chosen], x]), np.append(lead_values[chosen], eigenvalues)
     ends = polish(problem, x, eigenvalues)
-    solved = np.flatnonzero(ends.residual <= ROUNDING)
-    solved = solved[_terms_cancel(problem, ends.x[solved], ends.eigenvalue[solved])]
+    solved = np.flatnonzero(_truly_solved(problem, ends))
     return [Sighting(ends.x[i], float(ends.eigenvalue[i]), bool(ends.regular[i])) for i in solved]
 
 
-def _terms_cancel(problem: Problem, x: Floats, eigenvalues: Floats) -> np.ndarray:
-    """Whether each w_i is small beside its own terms. Near a multiple root it may be tiny merely because they are."""
+def _truly_solved(problem: Problem, ends: Polished) -> np.ndarray:
+    """Near a multiple root w_i may be tiny merely because its terms are. At a solution they also cancel."""
+    solved = ends.residual <= ROUNDING
+    x, values = ends.x[solved], ends.eigenvalue[solved, None]
     whole = Face(problem, tuple(range(problem.n)))
-    powers, values = evaluate_monomials(x, whole.degree), eigenvalues[:, None]
+    powers = evaluate_monomials(x, whole.degree)
     bx, b_terms = (x, np.abs(x)) if whole.spherical else (powers @ whole.b.T, np.abs(powers) @ np.abs(whole.b.T))
     w = values * bx - powers @ whole.a.T
     slack = 1e-6 * (np.abs(values) * b_terms + np.abs(powers) @ np.abs(whole.a.T))
     slack += 10 * ROUNDING * problem.a_size / problem.b_size * b_terms  # λ's own rounding error
-    return (np.where((x != 0) | problem.free_mask, np.abs(w), -w) <= slack).all(axis=1)
+    solved[solved] = (np.where((x != 0) | problem.free_mask, np.abs(w), -w) <= slack).all(axis=1)
+    return solved
 
 
 def probe(problem: Problem, others: Floats, sightings: list[Sighting]) -> list[Probed]:
@@ -94,7 +96,9 @@ def _probe(problem: Problem, others: Floats, sighting: Sighting) -> Probed:
         if probed := _walk(problem, sighting, directions):
             return probed
     around = surroundings(problem, x, eigenvalue)
-    support = support_of(problem, around.support) if around.continuum else None
+    # This catches a continuum too short to walk along. Other sightings tell it from the flat ground at a multiple root.
+    is_short = around.continuum and np.count_nonzero((distances > 0.005) & (distances < 0.2)) > 1
+    support = support_of(problem, around.support) if is_short else None
     return Probed(sighting, support, around.eigenvalue_varies, around.blur)
 
 
@@ -109,7 +113,7 @@ def _walk(problem: Problem, sighting: Sighting, directions: Floats) -> Probed | 
     starts /= np.linalg.norm(starts, axis=1, keepdims=True)
     ends = polish(problem, starts, np.full(len(starts), sighting.eigenvalue))
     reach = np.minimum(*(np.linalg.norm(ends.x - sign * x, axis=1) for sign in (1, -1)))
-    reach = np.where(ends.residual <= ROUNDING, reach, 0.0).reshape(-1, len(STRIDES))
+    reach = np.where(_truly_solved(problem, ends), reach, 0.0).reshape(-1, len(STRIDES))
     onward = (np.abs(reach / STRIDES - 1) < 0.5).all(axis=1) & (np.diff(reach, axis=1) > 0.005).all(axis=1)
     if not onward.any():
         return None

@@ -15,6 +15,7 @@ from teicp_core.tensors import Floats
 
 A_TERM, B_TERM, DETOUR_TERM = range(3)
 MOST_STEPS = 3000
+NOISE = 1e-5  # near a singular root, shorter Newton steps are mostly rounding error and need not contract
 LAST_S = 1e-14  # a path that cannot land on a regular root stops here, or where rounding stops it
 
 
@@ -237,7 +238,7 @@ def track(homotopy: Homotopy, roots: np.ndarray, charts: np.ndarray, aim: float,
             predict(points, last_step, step)
             first = correct(homotopy, s - step, chart)
             second = correct(homotopy, s - step, chart) if first < 10 * aim else math.inf
-            strain = max(second / (first + 1e-11), first / 2) / aim
+            strain = max(second / (first + NOISE), first / 2) / aim
             if strain < 4.0 and (not landing or land(homotopy, chart, second)):
                 s, last_step, chart = s - step, step, accept(homotopy, chart)
                 step *= min(2.5, 0.9 / math.sqrt(math.sqrt(strain)))
