@@ -1,19 +1,33 @@
-"""Which solutions are there, and how often is each found?"""
+"""Which solutions are there, how often is each found, and are these all?"""
 
 import streamlit as st
 
 from teicp_core import text
-from teicp_core.ui import outcomes, results, state
+from teicp_core.studies.coverage import missed
+from teicp_core.ui import outcomes, results, spectrum_view, state
 from teicp_core.ui.blocks import heading, remark
 
 experiment = state.current()
-if study := results.study(experiment):
+study = results.study(experiment)
+if study:
     with st.container(horizontal=True, wrap=False):
-        heading(study.summary, "Random starts can miss solutions. Click a row to open a typical run.")
+        heading(study.summary, "Click a row or a mark to open its run.")
         outcomes.outcome_filter(experiment, study)
+
+found = spectrum_view.are_these_all(experiment.problem, study)
+if study:
+    others = missed(found, study) if found else []
+    spectrum_view.show_line(experiment, study, others)
+    if study.solutions or others:
+        outcomes.solution_table(experiment, study, others, height=303)
+    remark(*study.continuum_notes)
+
+    left, right = st.columns([1.5, 1], gap="large")
+    with left:
+        heading(text.count(sum(study.failures.values()), "failure") if study.failures else "No start failed")
+        if study.failures:
+            outcomes.failure_table(experiment, study, height=135)
+        spectrum_view.show_uses(experiment.problem)
     if study.solutions:
-        outcomes.solution_table(experiment, study, height=340)
-    remark(*study.notes)
-    if study.failures:
-        heading(text.count(sum(study.failures.values()), "failure"))
-        outcomes.failure_table(experiment, study, height=220)
+        with right:
+            spectrum_view.show_discoveries(experiment, study, others if found else None, height=180)

@@ -22,6 +22,8 @@ _HOMES = {
     "studies.diagnosis": ["diagnose"],
     "studies.failures": ["failure_groups"],
     "studies.remedies": ["remedies"],
+    "studies.spectrum": ["Spectrum", "count_paths", "spectrum"],
+    "studies.copositivity": ["copositivity"],
     "studies.perron": ["largest_h_eigenvalue"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}

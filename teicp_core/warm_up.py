@@ -1,16 +1,14 @@
 """Compile kernels before they are needed. The app runs this module in a second process, beside its own compiling."""
 
-import contextlib
-
 import numpy as np
 
-from teicp_core.errors import InputError
 from teicp_core.gallery import example
 from teicp_core.kernels.jit import must_compile
 from teicp_core.methods import METHODS, ncp, newton_loop
 from teicp_core.methods.polish import polish
 from teicp_core.methods.solve import solve
 from teicp_core.studies.microscope import dissect
+from teicp_core.studies.spectrum import spectrum
 
 
 def is_cold() -> bool:
@@ -18,12 +16,12 @@ def is_cold() -> bool:
 
 
 def compile_all() -> None:
-    """Newton's loop comes late, because the app starts on that itself."""
+    """In the order in which a first visit needs them. Newton's loop is late, because the app starts on it itself."""
     problem, x = example("kofidis_regalia"), np.ones(3)
     polish(problem, x[None], np.ones(1))
-    for kind in reversed(METHODS.values()):
-        with contextlib.suppress(InputError):
-            solve(problem, x, method=kind())
+    spectrum(problem, workers=1)
+    for kind in sorted(METHODS.values(), key=lambda kind: not kind.is_remedy):
+        solve(problem, x, method=kind())
     dissect(solve(problem, x), 0)
 
 

@@ -231,5 +231,24 @@ def test_a_map_on_which_every_start_fails_says_why_and_can_be_cancelled(page):
     expect(Map(page).wait().box.locator(".legend")).to_contain_text("λ = −10")
 
 
+def test_the_spectrum_shows_what_a_method_misses_and_its_marks_open_runs(page):
+    expect(Map(page).box).to_contain_text("◇ not reached")
+    choose(page, "Method", "Shifted projected power")
+    go_to(page, "Solutions")
+    expect(page.get_by_text("numerical evidence, not a proof")).to_be_visible()
+    expect(page.locator(".st-key-spectrum")).to_contain_text(re.compile(r"found \(\d\).*out of reach.*missed \(\d\)"))
+    settle(page)
+    mark = page.locator(".st-key-spectrum .scatterlayer .trace").first.locator(".point").last.bounding_box()
+    page.mouse.click(mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2)
+    expect(verdict(page)).to_contain_text("Converged to λ = 0.6798")
+
+
+def test_path_following_is_offered_as_a_remedy(page):
+    Map(page).click(0.27, 0.95)
+    page.get_by_role("button", name="Path following ·").first.click()
+    expect(page.get_by_role("combobox", name="Method")).to_have_value("Path following")
+    expect(verdict(page)).to_contain_text("Converged")
+
+
 def test_the_landing_page_also_answers_at_its_name(open_page, address):
     expect(verdict(open_page(address + "/explore"))).to_contain_text("Converged")

@@ -54,6 +54,25 @@ def test_options_mirror_the_api():
     ]
 
 
+def test_other_methods_and_their_settings():
+    assert len(eigenvalues("solve kr.npy --method path_following --max-turn 20 --starts 100")) == 2
+    assert "--tau is a setting of newton" in teicp("solve kr.npy --method projected_power --tau 0.5").stderr
+    assert "free" in teicp("solve kr.npy --method path_following --free 1").stderr
+
+
+def test_the_spectrum_and_its_two_uses():
+    assert eigenvalues("spectrum pair.npz") == pytest.approx(known.solutions("generalized_pair", True)[:, 0])
+    assert "not a proof" in teicp("spectrum kr.npy").stdout
+    printed = json.loads(teicp("spectrum negative.npy --json").stdout)
+    assert (printed["complete"], printed["continua"]) == (False, [[1, 2]])
+    np.save("periodic.npy", [[0, 4], [1, 0]])
+    assert eigenvalues("spectrum periodic.npy --free 1,2") == pytest.approx([-2, 2])
+    printed = json.loads(teicp("largest-h-eigenvalue periodic.npy --json").stdout)
+    assert 2 - 1e-10 < printed["lower"] <= 2 <= printed["upper"] < 2 + 1e-10
+    assert json.loads(teicp("copositivity negative.npy --json").stdout)["verdict"] == "no"
+    assert "boundary" in teicp("copositivity periodic.npy").stdout
+
+
 def test_finding_nothing_is_no_error():
     result = teicp("solve negative.npy")
     assert (result.exit_code, eigenvalues("solve negative.npy")) == (0, [])

@@ -11,9 +11,9 @@ from teicp_core.figures.map_picture import RAMP, entry_colour, paint, png_uri, s
 from teicp_core.figures.palette import Palette
 from teicp_core.methods.run import Run, Status
 from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.coverage import Missed
 from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.planes import HEIGHT, Strip
-from teicp_core.studies.solutions import Solution
 from teicp_core.tensors import Floats
 
 LEGEND_ENTRIES = 300
@@ -22,7 +22,9 @@ VISIBLE = np.array([[-0.2, -0.2], [1.2, -0.2], [1.2, 1.2], [-0.2, 1.2]])  # a ma
 PICTURE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 
 
-def map_scene(basins: BasinMap, palette: Palette, colouring: str, focus: Outcome | None) -> dict[str, Any]:
+def map_scene(
+    basins: BasinMap, palette: Palette, colouring: str, focus: Outcome | None, missed: Sequence[Missed] = ()
+) -> dict[str, Any]:
     """All that does not depend on the selected run."""
     picture, window, plane = paint(basins, palette, colouring, focus), basins.window, basins.plane
     entries = picture.entry_of_pixel + 1
@@ -55,7 +57,7 @@ def map_scene(basins: BasinMap, palette: Palette, colouring: str, focus: Outcome
         "ticks": _t0_ticks(basins),
         "legend": legend,
         "scale": picture.scale and picture.scale._asdict() | {"ramp": ", ".join(RAMP)},
-        "marks": marks(basins, basins.solutions[:LEGEND_ENTRIES], palette),
+        "marks": _marks(basins, palette, missed),
     }
 
 
@@ -65,21 +67,26 @@ def swatch_css(outcome: Outcome, palette: Palette, colouring: str = "solution") 
     return entry_colour(outcome, palette, colouring)
 
 
-def marks(basins: BasinMap, solutions: Sequence[Solution], palette: Palette, missed: str = "") -> list[dict[str, Any]]:
-    """`missed` says why no pixel reaches these solutions."""
-    places, in_plane = solution_places(basins, list(solutions))
+def _marks(basins: BasinMap, palette: Palette, missed: Sequence[Missed]) -> list[dict[str, Any]]:
+    """The solutions that some pixel reaches, and those in this plane that none does."""
+    reached = basins.solutions[:LEGEND_ENTRIES]
+    solutions = [*reached, *(each.solution for each in missed)]
+    reasons = [""] * len(reached) + [each.reason for each in missed]
+    places, in_plane = solution_places(basins, solutions)
     return [
         {
             "place": place.tolist(),
-            "colour": palette.colour(solution),
+            "colour": palette.colour(solution) if not reason else "",
             "inside": bool(inside),
-            "missed": bool(missed),
+            "missed": bool(reason),
             "words": f"λ = {text.number(solution.eigenvalue)} at x = {text.vector(solution.x, 3)}"
             + "\nprojected onto this plane" * (not inside)
-            + f"\n{missed}" * bool(missed),
+            + f"\n{reason}" * bool(reason),
         }
-        for solution, place, inside in zip(solutions, basins.window.fractions(places), in_plane, strict=True)
-        if _is_on_picture(place)
+        for solution, reason, place, inside in zip(
+            solutions, reasons, basins.window.fractions(places), in_plane, strict=True
+        )
+        if _is_on_picture(place) and (inside or not reason)
     ]
 
 

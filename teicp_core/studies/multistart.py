@@ -87,13 +87,15 @@ class Study:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = list(self.method.notes(self.problem))
-        notes += [
+        return *self.method.notes(self.problem), *self.continuum_notes
+
+    @property
+    def continuum_notes(self) -> list[str]:
+        return [
             f"The solution at λ = {text.number(each.eigenvalue)} is one of a continuum, which its row stands for."
             for each in self.solutions
             if each.continuum
         ]
-        return tuple(notes)
 
     @property
     def summary(self) -> str:

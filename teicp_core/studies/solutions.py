@@ -1,8 +1,8 @@
 """Distinct solutions: telling verified pairs apart by λ and x, and noticing a continuum."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ class Solution:
     residual: float
     hits: int = 0
     continuum: bool = False
+    blur: float = SAME  # how far apart two copies of x may lie
 
     @classmethod
     def of(cls, problem: Problem, x: Floats, eigenvalue: float, hits: int = 0, continuum: bool = False) -> "Solution":
@@ -44,9 +45,7 @@ class Solution:
         """For solutions of one problem, where x decides λ."""
         if self.continuum or other.continuum:
             return self.continuum == other.continuum and bool(np.isclose(self.eigenvalue, other.eigenvalue, 1e-6, 0))
-        return bool(np.abs(self.x - other.x).max() <= 10 * SAME_IF_DEGENERATE) and (
-            self.support == other.support or bool(np.abs(self.x - other.x).max() <= SAME)
-        )
+        return bool(np.abs(self.x - other.x).max() <= 2 * max(self.blur, other.blur))
 
     def __repr__(self) -> str:
         extra = ", continuum=True" * self.continuum
@@ -70,9 +69,11 @@ def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarr
     leaders = np.empty(len(x), np.int64)
     sound, degenerate = np.flatnonzero(regular), np.flatnonzero(~regular)
     leaders[sound] = sound[_nearby_leaders(points[sound])]
-    found, continua = _degenerate_leaders(problem, points[degenerate], eigenvalues[degenerate])
+    found, around = _degenerate_leaders(problem, points[degenerate], eigenvalues[degenerate])
     leaders[degenerate] = degenerate[found]
-    on_continuum = set(degenerate[continua].tolist())
+    traits: dict[Any, dict[str, Any]] = {
+        degenerate[i]: {"continuum": each.continuum, "blur": each.blur} for i, each in around.items()
+    }
 
     hits = np.bincount(leaders, minlength=len(x))
     heads = np.flatnonzero(hits)
@@ -80,7 +81,8 @@ def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarr
     heads = heads[np.lexsort([*(-x[heads].round(6).T[::-1]), points[heads, -1].round(13)])]
     ranks = np.empty(len(x), np.int64)
     ranks[heads] = np.arange(len(heads))
-    return [Solution.of(problem, x[i], eigenvalues[i], hits[i], i in on_continuum) for i in heads], ranks[leaders]
+    solutions = [replace(Solution.of(problem, x[i], eigenvalues[i], hits[i]), **traits.get(i, {})) for i in heads]
+    return solutions, ranks[leaders]
 
 
 def bounded_eigenvalues(problem: Problem, eigenvalues: Floats) -> Floats:
@@ -102,33 +104,33 @@ def _nearby_leaders(points: Floats) -> Ints:
     return leaders
 
 
-def _degenerate_leaders(problem: Problem, points: Floats, eigenvalues: Floats) -> tuple[Ints, list[int]]:
-    """Probe around the most hit points first, as those are the isolated ones. Also return the continua's leaders."""
+def _degenerate_leaders(
+    problem: Problem, points: Floats, eigenvalues: Floats
+) -> tuple[Ints, dict[int, "Surroundings"]]:
+    """Probe around the most hit points first, as those are the isolated ones. Also return what the probes found."""
     keys = (points.round(5) * np.sqrt(np.arange(2, points.shape[1] + 2))).sum(axis=1)
     _, inverse, twins = np.unique(keys, return_inverse=True, return_counts=True)
     leaders, waiting = np.empty(len(points), np.int64), np.argsort(-twins[inverse], kind="stable")
-    continua: list[int] = []
+    probed: dict[int, Surroundings] = {}
     levels: list[int] = []
     while len(waiting):
         leader = waiting[0]
-        around = surroundings(problem, points[leader, :-1], eigenvalues[leader])
+        around = probed[leader] = surroundings(problem, points[leader, :-1], eigenvalues[leader])
         gaps = np.abs(points[waiting] - points[leader])
         if not around.continuum:
             taken = gaps.max(axis=1) <= around.blur
         elif around.eigenvalue_varies:
             taken = ~points[waiting, :-1][:, ~around.support].any(axis=1)
-            continua.append(leader)
         else:
             # Points hit again and again at this λ may be isolated, and get a probe of their own.
             taken = gaps[:, -1] <= 10 * SAME
             taken &= (twins[inverse[waiting]] == 1) | (gaps.max(axis=1) <= SAME) | (len(levels) > 50)
             leader = next((i for i in levels if abs(points[i, -1] - points[leader, -1]) <= 10 * SAME), leader)
             levels.append(leader)
-            continua.append(leader)
         taken[0] = True
         leaders[waiting[taken]] = leader
         waiting = waiting[~taken]
-    return leaders, continua
+    return leaders, probed
 
 
 class Surroundings(NamedTuple):

@@ -12,7 +12,9 @@ from teicp_core.experiment import Experiment, Start
 from teicp_core.figures.map_scene import map_scene, path_scene
 from teicp_core.methods.run import Run
 from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.coverage import missed
 from teicp_core.studies.planes import Strip, Window
+from teicp_core.studies.spectrum import Spectrum
 from teicp_core.ui import jobs, results, state
 from teicp_core.ui.blocks import web_file
 
@@ -25,11 +27,15 @@ def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> BasinMap
     if basins is None:
         return None
 
+    found = None
+    if job.done and results.wants_spectrum(experiment.problem):
+        found = jobs.result(results.spectrum_job(experiment.problem), "", patience=0.1, place=below)
+
     with canvas:
         component = st.components.v2.component(
             "basins", html=web_file("map.html"), css=web_file("map.css"), js=web_file("map.js")
         )
-        data = _scene(experiment, basins) | path_scene(basins, run)
+        data = _scene(experiment, basins, found) | path_scene(basins, run)
         component(key="map", data=data, on_pick_change=_pick, on_zoom_change=_zoom, on_focus_change=_focus)
     with below:
         if not basins.solutions:
@@ -43,22 +49,24 @@ def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> BasinMap
     return basins
 
 
-def _scene(experiment: Experiment, basins: BasinMap) -> dict[str, Any]:
+def _scene(experiment: Experiment, basins: BasinMap, found: Spectrum | None) -> dict[str, Any]:
     """Painted once for each picture, not for each click."""
     view, palette = experiment.view, state.palette()
-    key = basins, view.colouring, view.focus, palette
+    key = basins, found, view.colouring, view.focus, palette
     if st.session_state.get("scene_for") != key:
+        scene = map_scene(basins, palette, view.colouring, view.focus, missed(found, basins) if found else [])
         zoom = 1 / basins.window.width
         facts = [
             "Areas in this window" if zoom > 1 else "Basin areas",
             basins.plane.describe(basins.method),
             f"zoom ×{text.number(zoom, 3)}" * (zoom > 1),
+            "◇ not reached" * any(mark["missed"] for mark in scene["marks"]),
             "click for a run, drag to zoom",
         ]
         serial = st.session_state.get("scene", {}).get("serial", 0) + 1
         words = {"caption": " · ".join(filter(None, facts)), "serial": serial, "zoom": zoom}
         st.session_state.scene_for = key
-        st.session_state.scene = map_scene(basins, palette, view.colouring, view.focus) | words
+        st.session_state.scene = scene | words
     return st.session_state.scene
 
 

@@ -26,13 +26,24 @@ def remark(*lines: str) -> None:
 def chart(figure: go.Figure, key: str, **options: Any) -> None:
     buttons = [["toImage", "resetScale2d"]]
     config = {"displaylogo": False, "modeBarButtons": buttons, "toImageButtonOptions": {"filename": key, "scale": 3}}
-    st.plotly_chart(figure, key=key, config=config, height=figure.layout.height, **options)
+    st.plotly_chart(figure, key=key, config=config, height=figure.layout.height, selection_mode="points", **options)
+
+
+def clicked_point(key: str, act: Callable[[int], None]) -> Callable[[], None]:
+    """A chart's `on_select`, which passes on the `customdata` of the point that was clicked."""
+
+    def selected() -> None:
+        for point in st.session_state[key].selection.points[:1]:
+            if isinstance(index := point.get("customdata"), int):
+                act(index)
+
+    return selected
 
 
 class Door(NamedTuple):
     """A table's row that leads to a run."""
 
-    cells: Sequence[str | dict[str, Any]]  # text, or {"text": ..., "bar": 0 to 1}
+    cells: Sequence[object]  # text, or {"text": ..., "bar": 0 to 1}
     swatch: str
     open: Callable[[], None]
     hint: str = "Open a typical run"

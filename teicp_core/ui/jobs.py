@@ -31,13 +31,14 @@ class Job:
         self.error: str | None = None
         self.done, self.version, self.share = False, 0, 0.0
         self.began = self.seen = time.monotonic()
+        self.thread = threading.Thread(target=self._run, args=(work, size), daemon=True)
         with _lock:
             if key in _finished:
                 _finished.move_to_end(key)
                 self.result, self.done = _finished[key][0], True
                 self.ready.set()
                 return
-        threading.Thread(target=self._run, args=(work, size), daemon=True).start()
+        self.thread.start()
 
     @property
     def running(self) -> dict[str, Any]:
@@ -96,12 +97,14 @@ def ask(slot: str, key: Hashable, work: Callable[[Job], Any], size: Callable[[An
 
 
 def result(job: Job, doing: str, *, patience: float = 0.35, place: Any = None) -> Any:
-    """The best result so far, or None. Progress, a cancel button or an error go to `place`."""
+    """The best result so far, or None. Progress, a cancel button or an error go to `place`, if `doing` has words."""
     job.ready.wait(max(job.began + patience - time.monotonic(), 0))
     version, done, best = job.version, job.done, job.result
     slot = job.key[0]
     with place or st.container():
-        if job.error:
+        if done and not doing:
+            pass
+        elif job.error:
             st.warning(plain(job.error), icon=":material/info:")
         elif job.cancel.is_set():
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -117,6 +120,8 @@ def _watch(job: Job, version: int, doing: str, slot: str) -> None:
     job.seen = time.monotonic()
     if job.version != version or job.cancel.is_set():
         st.rerun()
+    if not doing:
+        return
     if is_compiling() and job.result is None:
         st.info("Compiling for this computer. This happens once, and takes some seconds.", icon=":material/build:")
     elif job.result is None or job.seen - job.began > 1:

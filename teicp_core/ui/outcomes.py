@@ -1,5 +1,6 @@
 """A study's outcomes as tables whose rows open a run, and the filter that all plots share."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
@@ -11,12 +12,16 @@ from teicp_core.figures.convergence import Bundle
 from teicp_core.figures.map_scene import swatch_css
 from teicp_core.figures.palette import GREYS, outcome_names
 from teicp_core.methods.run import Status
+from teicp_core.methods.starts import with_t0
+from teicp_core.studies.coverage import Missed
 from teicp_core.studies.failures import failure_groups
 from teicp_core.studies.multistart import Outcome, Study
+from teicp_core.studies.solutions import Solution
 from teicp_core.ui import state
 from teicp_core.ui.blocks import Door, door_table, remark
 
 MOST_ROWS = 500
+HOLLOW = "radial-gradient(closest-side, transparent 60%, #8A8A8A 65% 95%, transparent)"
 SOLUTION_COLUMNS = ("λ", "x", "w", "Support", "Residual", "Hits", "Share of starts", "Mean steps")
 
 
@@ -40,28 +45,24 @@ def outcome_filter(experiment: Experiment, study: Study) -> None:
     )
 
 
-def solution_table(experiment: Experiment, study: Study, height: int) -> None:
+def solution_table(experiment: Experiment, study: Study, others: Sequence[Missed], height: int) -> None:
+    """The solutions found, and below them the `others` that only the spectrum has."""
     palette, table = state.palette(), study.table
     shown = table.nlargest(MOST_ROWS, "hits").sort_index()
     doors = []
     for label, row in shown.iterrows():
         solution = study.solutions[label]
-        cells = [
-            text.number(row.eigenvalue, 6) + " (continuum)" * row.continuum,
-            text.vector(row.x, most=5),
-            text.vector(row.w, 3, most=5),
-            text.index_set(row.support) if len(row.support) <= 6 else f"{len(row.support)} indices",
-            text.number(row.residual, 1),
-            f"{row.hits:,}",
-            {"text": text.percent(row.share), "bar": 0.7 * row.share / table.share.max()},
-            f"{row.mean_iterations:.1f}",
-        ]
-        hint = f"Open a typical run\nx = {text.vector(row.x, 6, 200)}\nw = {text.vector(row.w, 6, 200)}"
-        opener = partial(_open_typical, study, solution)
-        doors.append(Door(cells, palette.colour(solution), opener, hint, is_filtered_out(experiment, solution)))
+        bar = {"text": text.percent(row.share), "bar": 0.7 * row.share / table.share.max()}
+        cells = [*_solution_cells(solution), f"{row.hits:,}", bar, f"{row.mean_iterations:.1f}"]
+        opener, faded = partial(open_solution, study, solution), is_filtered_out(experiment, solution)
+        doors.append(Door(cells, palette.colour(solution), opener, _hint("Open a typical run", solution), faded))
+    for each in sorted(others[-MOST_ROWS:], key=lambda each: not each.reachable):
+        cells = [*_solution_cells(each.solution), "0", each.reason, ""]
+        opener, hint = partial(open_solution, study, each.solution), _hint("Start a run here", each.solution)
+        doors.append(Door(cells, HOLLOW, opener, hint, is_filtered_out(experiment, each.solution)))
     door_table("solution-table", SOLUTION_COLUMNS, doors, height)
-    if len(table) > len(shown):
-        remark(f"These are the {len(shown)} most hit of {len(table):,}.")
+    if len(table) + len(others) > len(doors):
+        remark(f"This shows {len(doors):,} of {len(table) + len(others):,}: the most hit, and the largest of the rest.")
 
 
 def failure_table(experiment: Experiment, study: Study, height: int) -> None:
@@ -75,7 +76,7 @@ def failure_table(experiment: Experiment, study: Study, height: int) -> None:
                 "" if group.scattered else text.number(group.residual, 2),
             ],
             swatch_css(group.status, state.palette()),
-            partial(state.select, study, group.typical, inspect=True),
+            partial(state.select, study.starts[group.typical], inspect=True),
             f"Open a typical run. {group.status.advice}",
             is_filtered_out(experiment, group.status),
         )
@@ -106,5 +107,24 @@ def is_filtered_out(experiment: Experiment, outcome: Outcome) -> bool:
     return focus is not None and state.palette().key(focus) != state.palette().key(outcome)
 
 
-def _open_typical(study: Study, outcome: Outcome) -> None:
-    state.select(study, study.typical(study.members(outcome)), inspect=True)
+def open_solution(study: Study, solution: Solution) -> None:
+    """Inspect a typical run that reaches it or, if none did, the run that starts on it."""
+    if len(members := study.members(solution)):
+        state.select(study.starts[study.typical(members)], inspect=True)
+    else:
+        state.select(with_t0(study.problem, study.method, solution.x[None], None)[0], inspect=True)
+
+
+def _solution_cells(solution: Solution) -> list[str]:
+    support = solution.support
+    return [
+        text.number(solution.eigenvalue, 6) + " (continuum)" * solution.continuum,
+        text.vector(solution.x, most=5),
+        text.vector(solution.w, 3, most=5),
+        text.index_set(support) if len(support) <= 6 else f"{len(support)} indices",
+        text.number(solution.residual, 1),
+    ]
+
+
+def _hint(action: str, solution: Solution) -> str:
+    return f"{action}\nx = {text.vector(solution.x, 6, 200)}\nw = {text.vector(solution.w, 6, 200)}"

@@ -14,10 +14,12 @@ from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.studies.remedies import Remedy, ranked, try_remedies
 from teicp_core.studies.solutions import solution_of
+from teicp_core.studies.spectrum import Spectrum, count_paths, spectrum
 from teicp_core.ui import jobs
 
 FULL_RESOLUTION = 512
-UNASKED_SECONDS = 15  # a finer map that would take longer waits for the user's word
+UNASKED_SECONDS = 45  # a finer map that would take longer waits for the user's word
+UNASKED_PATHS = 5000
 OVERLAID_RUNS = 150
 
 
@@ -70,6 +72,18 @@ def overlay(study: Study, focus: Outcome | None) -> dict[int, pd.DataFrame] | No
         return traces
 
     return jobs.result(jobs.ask("overlay", (study, *chosen), work), "Replaying the starts", patience=0.8)
+
+
+def wants_spectrum(problem: Problem) -> bool:
+    """Small problems run by themselves, and others once the user has asked."""
+    return count_paths(problem) <= UNASKED_PATHS or st.session_state.get("spectrum_for") == problem.content_key
+
+
+def spectrum_job(problem: Problem) -> jobs.Job:
+    def size(found: Spectrum) -> int:
+        return problem_bytes(problem) + 1000 * len(found.solutions)
+
+    return jobs.ask("spectrum", problem.content_key, lambda job: spectrum(problem, **job.running), size)
 
 
 def map_job(experiment: Experiment) -> jobs.Job:

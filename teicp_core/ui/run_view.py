@@ -1,6 +1,6 @@
 """The selected run: its verdict, its remedies and its two plots."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from html import escape
@@ -16,7 +16,7 @@ from teicp_core.methods.starts import parse_number, parse_point
 from teicp_core.studies.diagnosis import diagnose
 from teicp_core.studies.multistart import Outcome
 from teicp_core.ui import results, state
-from teicp_core.ui.blocks import chart, remark
+from teicp_core.ui.blocks import chart, clicked_point, remark
 
 
 def show_verdict(experiment: Experiment, run: Run, outcome: Outcome) -> None:
@@ -65,7 +65,7 @@ def show_plots(
     places: Sequence[Any],
     heights: Sequence[int],
     others: Sequence[Bundle] = (),
-    **options: Any,
+    open_start: Callable[[int], None] | None = None,
 ) -> None:
     """The residual in the first place, and the step length, if the method has one, in the second."""
     colour = state.palette().colour(outcome)
@@ -74,7 +74,7 @@ def show_plots(
             key = f"{column}-of-many" if others else column
             with place:
                 plot = convergence_plot(run.method, column, run.trace, colour, height, others)
-                chart(plot, key, **{name: partial(value, key) for name, value in options.items()})
+                chart(plot, key, on_select=clicked_point(key, open_start) if open_start else "ignore")
 
 
 def _start_form(experiment: Experiment, run: Run) -> None:

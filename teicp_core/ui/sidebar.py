@@ -31,17 +31,7 @@ def sidebar() -> None:
             lambda old, value: replace(old, problem=old.problem.with_any_sign(value)),
             help="The paper asks for λ > 0. Pareto eigenvalues may have any sign.",
         )
-        if len(METHODS) > 1:
-            state.bound(
-                st.selectbox,
-                "Method",
-                "method",
-                next(name for name, kind in METHODS.items() if isinstance(method, kind)),
-                lambda old, name: replace(old, method=METHODS[name]()),
-                options=list(METHODS),
-                format_func=lambda name: METHODS[name].label,
-                help="What runs from each start.",
-            )
+        _method_widget(experiment)
         declared = {name: each for name, each in settings_of(method).items() if each.applies(method, problem)}
         for group in dict.fromkeys(["", *sorted(each.group for each in declared.values())]):
             with st.expander(group) if group else st.container():
@@ -61,6 +51,23 @@ def describe(problem: Problem) -> str:
     b = "B a tensor" if problem.b_kind == "tensor" else f"B = {problem.b_kind}"
     return f"order {problem.order} · n = {problem.n} · {b}" + f" · free {text.index_set(problem.free)}" * bool(
         problem.free
+    )
+
+
+def _method_widget(experiment: Experiment) -> None:
+    """Coming back to a method brings back its settings."""
+    name = next(name for name, kind in METHODS.items() if isinstance(experiment.method, kind))
+    used = st.session_state.setdefault("methods_used", {})
+    used[name] = experiment.method.for_another_problem()
+    state.bound(
+        st.selectbox,
+        "Method",
+        "method",
+        name,
+        lambda old, name: replace(old, method=used.get(name) or METHODS[name]()),
+        options=list(METHODS),
+        format_func=lambda name: METHODS[name].label,
+        help="What runs from each start.",
     )
 
 

@@ -10,7 +10,7 @@ import streamlit as st
 from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment, Start
 from teicp_core.figures.palette import Palette
-from teicp_core.studies.multistart import Study
+from teicp_core.tensors import Floats
 
 INSPECT_PAGE = "pages/inspect_run.py"
 
@@ -71,9 +71,9 @@ def palette() -> Palette:
     return st.session_state.palette
 
 
-def select(study: Study, index: int, *, inspect: bool = False) -> None:
-    """Make one of a study's starts the selected run, and perhaps go and look at it."""
-    change(lambda old: replace(old, start=Start.of(study.starts[index])))
+def select(start: Floats, *, inspect: bool = False) -> None:
+    """Make this row (x0, t0) the selected run, and perhaps go and look at it."""
+    change(lambda old: replace(old, start=Start.of(start)))
     if inspect:
         st.session_state.next_page = INSPECT_PAGE
 

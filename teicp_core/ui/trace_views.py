@@ -19,11 +19,15 @@ def one_run(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     show_plots(run, outcome, st.columns(2), (215, 215))
     table = run.trace.drop(columns=[f"x{i + 1}" for i in range(MOST_COORDINATES, run.problem.n)])
     symbols = {"residual": run.method.residual_symbol, "alpha": run.method.step_symbol}
-    names = {"eigenvalue": "λ", "gradient_norm": "‖∇Ψ‖"} | {name: _flat(symbol) for name, symbol in symbols.items()}
+    names = {"eigenvalue": "λ", "mu": "μ", "gradient_norm": "‖∇Ψ‖"} | {
+        name: _flat(symbol) for name, symbol in symbols.items()
+    }
     names |= {f"x{i + 1}": text.subscript("x", i + 1) for i in range(run.problem.n)}
     formats = {"eigenvalue": "%.7g", "residual": "%.2e", "gradient_norm": "%.2e", "alpha": "%.3g", "trials": "%d"}
     columns = {
-        name: st.column_config.NumberColumn(names.get(name, name), format=formats.get(name, "%.4f"))
+        name: st.column_config.NumberColumn(
+            names.get(name, name), format=formats.get(name, "%.4f" if name[0] in "xt" else "%.3g")
+        )
         for name in table.select_dtypes("number")
     }
     if "direction" in table:
@@ -46,11 +50,6 @@ def many_runs(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     if not (traces := results.overlay(study, focus)):
         return
 
-    def clicked(key: str) -> None:
-        for point in st.session_state[key].selection.points[:1]:
-            if (index := point.get("customdata")) in traces:
-                state.select(study, index)
-
     bundles = outcomes.bundles(study, traces)
     strokes = ["━━" if bundle.dash == "solid" else "╍╍" for bundle in bundles]
     keys = "".join(
@@ -58,7 +57,7 @@ def many_runs(experiment: Experiment, run: Run, outcome: Outcome) -> None:
         for bundle, stroke in zip(bundles[:24], strokes, strict=False)
     )
     st.html(f'<div class="teicp-findings">{keys}</div>')
-    show_plots(run, outcome, st.columns(2), (370, 370), bundles, on_select=clicked)
+    show_plots(run, outcome, st.columns(2), (370, 370), bundles, lambda index: state.select(study.starts[index]))
 
 
 def _flat(symbol: str) -> str:

@@ -93,14 +93,13 @@ function drawPath(pen, path, at) {
 
 // A solution is a diamond: filled if some pixel reaches it, and small if it is only projected onto this plane.
 function drawMark(pen, { colour, missed, inside }, [x, y]) {
-  const r = inside ? 9.5 : 6;
+  const r = !inside ? 5.5 : missed ? 8 : 9.5;
   pen.beginPath();
   [[0, -r], [r, 0], [0, r], [-r, 0]].forEach(([dx, dy]) => pen.lineTo(x + dx, y + dy));
   pen.closePath();
-  finish(pen, missed ? "rgba(0,0,0,0)" : colour, "#fff", 4.5);
-  pen.setLineDash(missed ? [3, 2] : []);
-  finish(pen, missed ? "rgba(0,0,0,0)" : colour, "#111", 1.8);
-  pen.setLineDash([]);
+  const fill = missed ? "transparent" : colour;
+  finish(pen, fill, "#fff", missed ? 3.5 : 4.5);
+  finish(pen, fill, "#111", missed ? 1.4 : 1.8);
 }
 
 function dot(pen, [x, y], radius, fill, stroke, width) {

@@ -1,0 +1,1 @@
+"""Speed and success rates. `make bench` runs them all, and `make bench ARGS=solver` runs one."""

@@ -1,0 +1,77 @@
+"""The app in Chromium, which shares the cores with the server: the first picture, a click and a slider."""
+
+import os
+import statistics
+import tempfile
+import time
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks.timing import report
+from tests.server import VIEWPORT, Map, find_browser, serve
+
+# Timed inside the page, from the user's event to the first frame on which `read` gives something new.
+STOPWATCH = """([event, read]) => {
+    const look = new Function(read), before = look();
+    window.timed = new Promise((resolve) => addEventListener(event, () => {
+        const began = performance.now();
+        const poll = () => look() !== before ? resolve((performance.now() - began) / 1000) : requestAnimationFrame(poll);
+        poll();
+    }, {once: true, capture: true}));
+}"""
+VERDICT = "return document.querySelector('.st-key-run-verdict').textContent"
+PICTURE = """return [...document.querySelectorAll('.st-key-basin-map *')].find((element) => element.shadowRoot)
+    .shadowRoot.querySelector('canvas').dataset.serial"""
+
+
+def first_picture(browser: Browser, address: str) -> Page:
+    page = browser.new_page(viewport=VIEWPORT)
+    page.set_default_timeout(120_000)
+    page.goto(address)
+    page.locator(".st-key-basin-map canvas[data-serial]").wait_for()
+    return page
+
+
+def launch_seconds(browser: Browser, **options: object) -> float:
+    began = time.perf_counter()
+    with serve(**options) as address:
+        page = first_picture(browser, address)
+        seconds = time.perf_counter() - began
+        page.close()
+    return seconds
+
+
+def interact(page: Page) -> None:
+    basins, clicks, slides = Map(page).wait(), [], []
+    page.wait_for_timeout(2000)
+    for k in range(15):
+        page.evaluate(STOPWATCH, ["pointerup", VERDICT])
+        basins.click(0.2 + 0.04 * k, 0.95 - 0.1 * (k % 3))
+        clicks.append(page.evaluate("window.timed"))
+        page.wait_for_timeout(1000)
+    for _ in range(9):
+        page.evaluate(STOPWATCH, ["pointerup", PICTURE])
+        thumb = page.get_by_test_id("stSidebar").get_by_test_id("stSliderThumbValue").first.bounding_box()
+        x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] + 6
+        page.mouse.click(x - 16, y)
+        slides.append(page.evaluate("window.timed"))
+        basins.wait()
+        page.wait_for_timeout(1500)
+    for what, times, target in (("click to verdict", clicks, 0.4), ("τ slider to first new picture", slides, 0.5)):
+        report(f"{what} (worst {max(times):.2f} s)", statistics.median(times), target)
+
+
+def main() -> None:
+    from teicp_core.warm_up import compile_all
+
+    compile_all()
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as empty:
+        browser = playwright.chromium.launch(executable_path=find_browser())
+        report(
+            "launch to first picture, compiling",
+            launch_seconds(browser, env=os.environ | {"NUMBA_CACHE_DIR": empty}),
+            25,
+        )
+        report("launch to first picture, afterwards", statistics.median(launch_seconds(browser) for _ in range(3)), 5)
+        with serve() as address:
+            interact(first_picture(browser, address))

@@ -1,0 +1,49 @@
+import known
+import numpy as np
+import pytest
+
+import teicp_core as tc
+from teicp_core.figures.map_scene import map_scene
+from teicp_core.figures.palette import Palette
+from teicp_core.figures.spectrum_plots import discovery_plot, spectrum_line
+from teicp_core.studies.coverage import discoveries, lacking, missed
+
+PROBLEM = known.problem("chen_qi_table2")
+
+
+def test_the_power_method_misses_the_three_that_the_paper_prints_in_bold():
+    study = tc.multistart(PROBLEM, 2000, method=tc.ProjectedPower())
+    others = missed(tc.spectrum(PROBLEM), study)
+    assert [each.solution.eigenvalue for each in others if each.reachable] == pytest.approx(
+        [0.2655, 0.2985, 0.8161], abs=2e-4
+    )
+    line = spectrum_line(study, others, Palette().colour, 100)
+    assert [trace.name for trace in line.data] == ["found (5)", "out of reach: λ ≤ 0 (5)", "missed (3)"]
+
+
+def test_a_shift_decides_what_is_in_reach():
+    study = tc.multistart(PROBLEM.with_any_sign(), 1, method=tc.Newton(shift=1.0))
+    assert sum(not each.reachable for each in missed(tc.spectrum(PROBLEM), study)) == 3
+
+
+@pytest.mark.parametrize("name", known.CASES)
+def test_what_the_starts_find_is_matched_in_the_spectrum(name):
+    problem = known.problem(name, any_sign=True)
+    study, found = tc.multistart(problem, 500, t0=None), tc.spectrum(problem)
+    assert lacking(study.solutions, found.solutions) == []
+    assert len(missed(found, study)) == len(found.solutions) - len(study.solutions)
+
+
+def test_discoveries_count_what_fewer_starts_would_have_found():
+    study = tc.multistart(PROBLEM, 200)
+    firsts, _ = discoveries(study)
+    for tried in (1, 5, 20, 200):
+        assert np.count_nonzero(firsts < tried) == len(tc.multistart(PROBLEM, tried).solutions)
+    assert list(discovery_plot(study, 8, Palette().colour, 100).data[1].x) == list(firsts + 1)
+
+
+def test_the_map_marks_the_solutions_that_no_pixel_reaches():
+    problem = known.problem("kofidis_regalia")
+    basins = tc.basin_map(problem, resolution=32)
+    marks = map_scene(basins, Palette(), "solution", None, missed(tc.spectrum(problem), basins))["marks"]
+    assert [mark["missed"] for mark in marks] == [False] * 5 + [True] * 2

@@ -1,0 +1,135 @@
+"""Every page, for every example and method and for awkward problems, with no browser."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import teicp_core as tc
+from teicp_core.experiment import Experiment, Source, Starts, example_with_source
+from teicp_core.gallery import EXAMPLES
+from teicp_core.methods import METHODS
+from teicp_core.ui import results
+from teicp_core.ui.state import plain
+
+ROOT = Path(__file__).parents[1]
+AWKWARD = {
+    "n = 1": tc.Problem([[2.0]]),
+    "zero": tc.Problem(np.zeros((3, 3, 3))),
+    "no solution": tc.Problem(-np.eye(3)),
+    "all solve": tc.Problem(np.eye(2)),
+    "huge": tc.Problem(1e9 * tc.example("odd_order").A),
+    "free": tc.Problem(tc.example("kofidis_regalia").A, free=[0]),
+    "n = 25": tc.generate("nonnegative", 3, 25),
+}
+
+
+@pytest.fixture
+def visit(tmp_path, monkeypatch):
+    """Runs a page until its background work is done."""
+    monkeypatch.setattr(results, "FULL_RESOLUTION", 32)
+    shutil.copytree(ROOT / "pages", tmp_path / "pages")
+    (tmp_path / "entry.py").write_text("from app import main\nmain()\n")
+    app = AppTest.from_file(tmp_path / "entry.py", default_timeout=120).run()
+
+    def visited(page, experiment=None, **session):
+        for key, value in (session | ({"experiment": experiment} if experiment else {})).items():
+            app.session_state[key] = value
+        app.switch_page(f"pages/{page}.py").run()
+        while waiting := [job for job in app.session_state["jobs"].values() if not job.done]:
+            waiting[0].thread.join()
+            app.run()
+        app.run()
+        assert not app.exception
+        assert not [job.error for job in app.session_state["jobs"].values() if "could not be" in (job.error or "")]
+        return app
+
+    return visited
+
+
+def words(app):
+    elements = [*app.main.get("html"), *app.main.markdown, *app.main.warning]
+    return " ".join(element.proto.body for element in elements).replace("\\", "").replace("\u200b", "")
+
+
+def experiment_on(problem, source, method="newton"):
+    fewer = replace(Experiment.opening(), starts=Starts(60), method=METHODS[method](max_iter=300))
+    return fewer.with_problem(problem, source)
+
+
+CASES = [
+    *((*example_with_source(name), "newton") for name in EXAMPLES),
+    *((problem, Source(name), "newton") for name, problem in AWKWARD.items()),
+    *(
+        (*example_with_source(name), method)
+        for name in ("kofidis_regalia", "nonsymmetric_pair")
+        for method in [*METHODS][1:]
+    ),
+]
+
+
+@pytest.mark.parametrize(("problem", "source", "method"), CASES, ids=[f"{each[1].title}, {each[2]}" for each in CASES])
+def test_every_page_shows_a_result_or_a_reason(visit, problem, source, method):
+    experiment = experiment_on(problem, source, method)
+    objection = experiment.method.objection(problem)
+    assert (objection or "teicp-verdict") in words(visit("explore", experiment))
+    assert "order" in words(visit("problem"))
+    assert "Are these all?" in words(visit("solutions"))
+    for view in ("This run", "Many starts", "One iteration")[: 3 if method == "newton" else 2]:
+        app = visit("inspect_run", view=view)
+        assert objection or app.get("plotly_chart")
+
+
+def test_a_large_spectrum_waits_for_the_user_and_one_past_the_limit_is_refused(visit):
+    app = visit("solutions", experiment_on(tc.generate("symmetric", 3, 8), Source("large")))
+    assert "Not known yet" in words(app)
+    next(button for button in app.button if "6,305 paths" in button.label).click().run()
+    assert "Every support is accounted for" in words(visit("solutions"))
+    assert "too large" in words(visit("solutions", experiment_on(AWKWARD["n = 25"], Source("huge"))))
+
+
+def test_the_two_uses_appear_where_they_fit(visit):
+    assert "largest H-eigenvalue is 515.418" in words(
+        visit("solutions", experiment_on(*example_with_source("chen_qi_table4")))
+    )
+    assert "−A: yes, but not strictly" in words(visit("solutions", experiment_on(*example_with_source("horn"))))
+
+
+def test_a_bad_setting_is_explained_and_changes_nothing(visit):
+    app = visit("problem")
+    app.sidebar.text_input(key="Newton-beta").set_value("0.7").run()
+    assert plain("beta must lie in (0, 0.5)") in app.sidebar.error[0].value
+    assert app.session_state["experiment"].method == tc.Newton()
+    app.sidebar.text_input(key="Newton-beta").set_value("1e-2").run()
+    assert app.session_state["experiment"].method == tc.Newton(beta=0.01)
+    app.sidebar.selectbox(key="method").set_value("path_following").run()
+    app.sidebar.selectbox(key="method").set_value("newton").run()
+    assert app.session_state["experiment"].method == tc.Newton(beta=0.01)
+
+
+def test_a_generator_past_the_limit_leaves_the_problem(visit):
+    app = visit("problem", source="Generate")
+    app.number_input(key="generator-n").set_value(60)
+    app.button(key="generate").click().run()
+    assert "too large" in app.error[0].value
+    assert app.session_state["experiment"].problem == tc.example("kofidis_regalia")
+    app.number_input(key="generator-n").set_value(6)
+    app.button(key="generate").click().run()
+    assert app.session_state["experiment"].problem == tc.generate("symmetric", 4, 6)
+
+
+def test_moving_a_control_cancels_stale_work(visit, monkeypatch):
+    app = visit("explore")
+    monkeypatch.setattr(results, "FULL_RESOLUTION", 512)
+    app.session_state["experiment"] = experiment_on(tc.Problem(-np.eye(3)), Source("slow"))
+    stale = app.run().session_state["jobs"]["map"]
+    app.sidebar.slider(key="Newton-tau").set_value(0.5).run()
+    stale.thread.join()
+    assert stale.cancel.is_set()
+    assert stale.result is None or stale.result.resolution < 512
+    fresh = app.session_state["jobs"]["map"]
+    visit("problem")
+    assert fresh.cancel.is_set()
