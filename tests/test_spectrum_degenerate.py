@@ -33,7 +33,7 @@ def power(vector, order):
 
 
 @pytest.mark.parametrize("order", [3, 4, 7])
-@pytest.mark.parametrize("entries", [[1, 2, 3, 5], [1, 1, 1], [-2, -1, 0, 4]])
+@pytest.mark.parametrize("entries", [[1, 2, 3, 5], [1, 1, 1], [-2, -1, 0, 4], [1e-3, 1, 1e3]])
 def test_diagonal_with_the_z_identity(order, entries):
     expected = [0.0] * entries.count(0)
     for size in range(1, len(entries) + 1):

@@ -12,20 +12,23 @@ def settle_by_structure(face: Face) -> Finding | None:
     """The finding on a support that needs no roots to be computed."""
     if face.size > 1 and _has_no_solution(face):
         return Finding(face.support, True)
-    if face.size == 1 or _decouples(face):
-        return Finding(face.support, True, face.solutions(np.eye(face.size), np.zeros(face.size)))
-    return None
+    vectors = np.ones((1, 1)) if face.size == 1 else _diagonal_eigenvectors(face)
+    return None if vectors is None else Finding(face.support, True, face.solutions(vectors, np.zeros(len(vectors))))
 
 
-def _decouples(face: Face) -> bool:
-    """Whether row i is (λ b_i − a_i) x_i^(m-1), with no two a_i / b_i alike. Then only the axes are eigenvectors."""
+def _diagonal_eigenvectors(face: Face) -> Floats | None:
+    """If each row holds its own x_i alone, and a closed form applies: all the eigenvectors that can be solutions."""
     own = face.rows, diagonal_positions(face.size, face.degree)
     a, b = face.a[own], face.b[own]
     entries = np.count_nonzero(face.a[face.rows]) + np.count_nonzero(face.b[face.rows])
-    if not b.all() or entries > np.count_nonzero(a) + face.size:
-        return False
-    ratios = np.sort(a / b)
-    return bool((np.diff(ratios) > ROUNDING * np.abs(ratios[1:])).all())
+    if entries > np.count_nonzero(a) + np.count_nonzero(b):
+        return None
+    if face.spherical:  # a_i x_i^(m-2) = λ
+        if face.free.any() or not ((a > 0).all() or (a < 0).all()):
+            return None
+        return (np.abs(a).min() / np.abs(a))[None] ** (1 / (face.degree - 1))
+    ratios = np.sort(a / b)  # (λ b_i − a_i) x_i^(m-1) = 0
+    return np.eye(face.size) if (np.diff(ratios) > ROUNDING * np.abs(ratios[1:])).all() else None
 
 
 def _has_no_solution(face: Face) -> bool:
