@@ -1,5 +1,7 @@
 """Page set-up and navigation."""
 
+from pathlib import Path
+
 import streamlit as st
 from starlette.requests import Request
 from starlette.responses import RedirectResponse
@@ -9,20 +11,26 @@ from teicp_core.ui import jobs, state
 from teicp_core.ui.blocks import web_file
 from teicp_core.ui.sidebar import sidebar
 
+FOLDER = Path(__file__).parent / "pages"
+SCRIPTS = {
+    "explore": "explore.py",
+    "problem": "problem.py",
+    "solutions": "solutions.py",
+    "inspect": "inspect_run.py",  # inspect.py would hide the standard library's module from tools
+}
+
 
 def main() -> None:
     st.set_page_config(page_title="TEiCP Explorer", page_icon="🔺", layout="wide", initial_sidebar_state=272)
     st.logo(web_file("logo.svg"), size="large")
     st.html(f"<style>{web_file('page.css')}</style>")
-    pages = [
-        st.Page("pages/explore.py", title="Explore", default=True),
-        st.Page("pages/problem.py", title="Problem"),
-        st.Page("pages/solutions.py", title="Solutions"),
-        st.Page(state.INSPECT_PAGE, title="Inspect", url_path="inspect"),
-    ]
-    page = st.navigation(pages, position="top")
+    pages = {
+        name: st.Page(FOLDER / script, title=name.capitalize(), url_path=name, default=name == "explore")
+        for name, script in SCRIPTS.items()
+    }
+    page = st.navigation(list(pages.values()), position="top")
     if next_page := st.session_state.pop("next_page", None):
-        st.switch_page(next_page)
+        st.switch_page(pages[next_page])
     state.begin_run()
     sidebar()
     page.run()

@@ -15,7 +15,8 @@ STOPWATCH = """([event, read]) => {
     const look = new Function(read), before = look();
     window.timed = new Promise((resolve) => addEventListener(event, () => {
         const began = performance.now();
-        const poll = () => look() !== before ? resolve((performance.now() - began) / 1000) : requestAnimationFrame(poll);
+        const stop = () => resolve((performance.now() - began) / 1000);
+        const poll = () => look() !== before ? stop() : requestAnimationFrame(poll);
         poll();
     }, {once: true, capture: true}));
 }"""

@@ -1,7 +1,4 @@
-"""How often one start of `PathFollowing` ends at a verified eigenpair, at the nine sizes of the paper's Table 3.
-
-Run it as `python -m benchmarks.path_following`.
-"""
+"""How often one start of `PathFollowing` ends at a verified eigenpair, at the nine sizes of the paper's Table 3."""
 
 import numpy as np
 
@@ -29,7 +26,3 @@ def main(tensors: int = 10, starts: int = 20) -> None:
 
 def _rate(hits: int, total: int) -> str:
     return f"{hits}/{total} {text.percent(hits / total):>6}"
-
-
-if __name__ == "__main__":
-    main()

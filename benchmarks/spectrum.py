@@ -1,4 +1,4 @@
-"""Time the spectrum against its two targets, warm. Run `python -m benchmarks.spectrum`."""
+"""Time the spectrum against its two targets, warm."""
 
 import time
 
@@ -23,7 +23,3 @@ def main() -> None:
             f"{title}: {sorted(seconds)[repeats // 2]:.3f} s (median of {repeats} seeds; target {target:g} s), "
             f"{found.paths:,} paths, {len(found.solutions)} solutions, {'complete' if complete else 'NOT complete'}"
         )
-
-
-if __name__ == "__main__":
-    main()

@@ -29,4 +29,4 @@ with right:
             chart(tensor_picture(tensor, 340 if len(tensors) == 1 else 270), f"tensor-{name}")
     choose_b(experiment)
     remark(SIGN_CONVENTION)
-    st.page_link("pages/explore.py", label="See its basins", icon=":material/arrow_forward:")
+    st.button("See its basins", icon=":material/arrow_forward:", on_click=state.go_to, args=("explore",))

@@ -15,6 +15,9 @@ MAX_ITERATIONS = 10**5
 MAX_RESOLUTION = 4096
 MAX_SEED = 2**63 - 1
 MAX_SEED_IN_APP = 2**31 - 1
+MAX_PATHS = 6 * 10**7
+MAX_SUPPORTS = 2**18
+MAX_SPECTRUM_N = 500  # reached only by matrices whose indices are nearly all free
 MAX_WORKERS = 1024
 
 # Limits on a file's bytes follow from the limit on entries, but never fall below SMALL_FILE.

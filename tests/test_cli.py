@@ -55,7 +55,10 @@ def test_options_mirror_the_api():
 
 
 def test_other_methods_and_their_settings():
-    assert len(eigenvalues("solve kr.npy --method path_following --max-turn 20 --starts 100")) == 2
+    study = tc.multistart(known.problem("kofidis_regalia"), 100, method=tc.PathFollowing(max_turn=20))
+    assert eigenvalues("solve kr.npy --method path_following --max-turn 20 --starts 100") == list(
+        study.table.eigenvalue
+    )
     assert "--tau is a setting of newton" in teicp("solve kr.npy --method projected_power --tau 0.5").stderr
     assert "free" in teicp("solve kr.npy --method path_following --free 1").stderr
 

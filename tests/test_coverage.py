@@ -47,3 +47,23 @@ def test_the_map_marks_the_solutions_that_no_pixel_reaches():
     basins = tc.basin_map(problem, resolution=32)
     marks = map_scene(basins, Palette(), "solution", None, missed(tc.spectrum(problem), basins))["marks"]
     assert [mark["missed"] for mark in marks] == [False] * 5 + [True] * 2
+
+
+@pytest.mark.parametrize("b", ["z", "h"])
+@pytest.mark.parametrize(("order", "n", "seed"), [(4, 4, 1), (5, 3, 2), (6, 3, 0), (3, 4, 1)])
+def test_the_flat_ground_beside_a_multiple_root_is_no_solution(order, n, seed, b):
+    rng, A = np.random.default_rng(seed), np.zeros(n**order)
+    A[rng.choice(len(A), 2 * n, replace=False)] = rng.uniform(-1, 1, 2 * n)
+    problem = tc.Problem(A.reshape((n,) * order), b, any_sign=True)
+    solutions = tc.multistart(problem, 150, t0=None).solutions
+    assert solutions
+    assert not any(0 < abs(each.eigenvalue) < 1e-5 for each in solutions)
+    assert lacking(solutions, tc.spectrum(problem).solutions) == []
+
+
+def test_a_continuum_on_a_face_or_beside_one_is_still_one_row():
+    sparse = tc.generate("sparse", 4, 4).with_any_sign()
+    assert len(tc.multistart(sparse, 150, t0=None).solutions) <= len(tc.spectrum(sparse).solutions) + 3
+    assert [each.continuum for each in tc.multistart(tc.Problem(np.eye(2)), [[2e-5, 1, 1], [1, 1, 1]]).solutions] == [
+        True
+    ]

@@ -1,6 +1,5 @@
 """Every page, for every example and method and for awkward problems, with no browser."""
 
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,19 +30,20 @@ AWKWARD = {
 def visit(tmp_path, monkeypatch):
     """Runs a page until its background work is done."""
     monkeypatch.setattr(results, "FULL_RESOLUTION", 32)
-    shutil.copytree(ROOT / "pages", tmp_path / "pages")
+    # With a pages folder beside it, the script would be skipped for Streamlit's older page discovery.
     (tmp_path / "entry.py").write_text("from app import main\nmain()\n")
     app = AppTest.from_file(tmp_path / "entry.py", default_timeout=120).run()
 
     def visited(page, experiment=None, **session):
         for key, value in (session | ({"experiment": experiment} if experiment else {})).items():
             app.session_state[key] = value
-        app.switch_page(f"pages/{page}.py").run()
+        app.switch_page(str(ROOT / "pages" / f"{page}.py")).run()
         while waiting := [job for job in app.session_state["jobs"].values() if not job.done]:
             waiting[0].thread.join()
             app.run()
         app.run()
         assert not app.exception
+        assert app.sidebar.selectbox(key="method")
         assert not [job.error for job in app.session_state["jobs"].values() if "could not be" in (job.error or "")]
         return app
 
@@ -124,7 +124,7 @@ def test_a_generator_past_the_limit_leaves_the_problem(visit):
 def test_moving_a_control_cancels_stale_work(visit, monkeypatch):
     app = visit("explore")
     monkeypatch.setattr(results, "FULL_RESOLUTION", 512)
-    app.session_state["experiment"] = experiment_on(tc.Problem(-np.eye(3)), Source("slow"))
+    app.session_state["experiment"] = experiment_on(tc.Problem(-2 * np.eye(3)), Source("slow"))
     stale = app.run().session_state["jobs"]["map"]
     app.sidebar.slider(key="Newton-tau").set_value(0.5).run()
     stale.thread.join()

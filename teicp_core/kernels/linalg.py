@@ -83,6 +83,19 @@ def rotate_in(triangle: Floats, row: Floats) -> None:
 
 
 @kernel(inline=True)
+def least_singular_value(triangle: Floats, spare: Floats) -> float:
+    """An estimate, from the right-hand side of ±1 that makes the solution grow most at each step."""
+    size, largest = len(triangle), 0.0
+    for k in range(size):
+        i, total = size - 1 - k, 0.0
+        for j in range(i + 1, size):
+            total -= triangle[i, j] * spare[j]
+        spare[i] = (total + math.copysign(1.0, total)) / triangle[i, i]
+        largest = max(largest, abs(spare[i]))
+    return 1.0 / largest
+
+
+@kernel(inline=True)
 def is_ill_conditioned(matrix: Floats, triangle: Floats, limit: float, spare: Floats, vector: Floats) -> bool:
     """Whether the 2-norm condition number is at least `limit`, given the matrix after `eliminate`."""
     size = len(matrix)

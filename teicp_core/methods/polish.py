@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import back_substitute, copy, dot, rotate_in
-from teicp_core.methods.pencil import Pencil, differentiate, evaluate_apart, rayleigh_quotients, room
+from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value, rotate_in
+from teicp_core.methods.pencil import TENSOR, Pencil, differentiate, evaluate_apart, rayleigh_quotients, room
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
 
 VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
 ROUNDING = 1e-14
 RIDGE = 1e-10  # keeps steps finite where the Jacobian is singular, as on a continuum
-WELL_POSED = 1e-6  # a smaller pivot, or a smaller max(x_i, w_i), makes a solution degenerate
+WELL_POSED = 1e-6  # a smaller singular value, or a smaller max(x_i, w_i), makes a solution degenerate
 LONGEST_STEP = 0.25
 
 
@@ -26,7 +26,7 @@ class Polished(NamedTuple):
 
     x: Floats
     eigenvalue: Floats
-    residual: Floats
+    residual: Floats  # infinite where it is small only by accident: see `terms_cancel`
     regular: np.ndarray  # strictly complementary, with a sound Jacobian: isolated, and known to rounding
     positive: np.ndarray  # λ > 0 by more than its error
 
@@ -73,28 +73,34 @@ def polish_all(
     unit = pencil.a_size / pencil.b_size
     for k in range(len(pairs)):
         pair = pairs[k]
-        residual, pivot, gap = refine(pencil, work, pair)
-        regular[k] = min(pivot, gap) > WELL_POSED
+        residual, strength, gap = refine(pencil, work, pair)
+        regular[k] = min(strength, gap) > WELL_POSED
 
         # At a multiple root, as with x_i^(m-1) = 0, rounding hides entries far above itself. Try without them.
-        if not regular[k] and drop_small_entries(pencil, pair, other):
-            other_residual, other_pivot, _ = refine(pencil, work, other)
-            same_eigenvalue = abs(other[n] - pair[n]) <= 1e-3 * (unit + abs(pair[n]))
-            if same_eigenvalue and other_residual <= max(residual, ROUNDING):
-                copy(other, pair)
-                residual, pivot = other_residual, other_pivot
+        genuine, small = regular[k], max(1e-4, (10 * VERIFIED) ** (1.0 / (pencil.order - 1)))
+        while not genuine and small < 0.5:
+            if drop_entries(pencil, pair, small, other):
+                other_residual, other_strength, _ = refine(pencil, work, other)
+                same_eigenvalue = abs(other[n] - pair[n]) <= 1e-3 * (unit + abs(pair[n]))
+                if same_eigenvalue and other_residual <= max(residual, ROUNDING):
+                    copy(other, pair)
+                    residual, strength = other_residual, other_strength
+            genuine, small = terms_cancel(pencil, pair), 3.0 * small
 
         if mirror(pencil, pair, other) and measure(pencil, other, work.errors) <= max(residual, ROUNDING):
             copy(other, pair)
-        residuals[k] = residual
-        positive[k] = pair[n] > unit * min(ROUNDING / pivot, 1e-6)
+        residuals[k] = residual if genuine else math.inf
+        positive[k] = pair[n] > unit * min(ROUNDING / strength, 1e-6)
 
 
 @kernel()
 def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float, float]:
-    """Improve pair = (x, λ) in place. Return its residual, the Jacobian's least pivot, and min max(x_i, w_i)."""
+    """Improve pair = (x, λ) in place.
+
+    Return its residual, its Jacobian's least singular value, and the least max(x_i, w_i).
+    """
     n, step = pencil.n, work.step
-    least, idle, pivot, length = math.inf, 0, 0.0, math.inf
+    least, idle, strength, length = math.inf, 0, 0.0, math.inf
     copy(pair, work.best)
     for _ in range(100):
         normalise(pair)
@@ -105,7 +111,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
             copy(pair, work.best)
         if idle > 5 or not residual < math.inf:
             break
-        pivot = solve_step(pencil, work, pair)
+        strength = solve_step(pencil, work, pair)
         length = math.sqrt(dot(step, step, n + 1))
         shrink = LONGEST_STEP / max(length, LONGEST_STEP)
         for i in range(n):
@@ -115,7 +121,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
             break
     if not length <= 1e-9:
         copy(work.best, pair)
-        pivot = 0.0
+        strength = 0.0
 
     for i in range(n):
         if (abs(pair[i]) if pencil.free[i] else pair[i]) < ROUNDING:
@@ -125,7 +131,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
     for i in range(n):
         if not pencil.free[i]:
             gap = min(gap, max(pair[i], pencil.F[i] / w_scale(pencil, pair[n])))
-    return residual, pivot, gap
+    return residual, strength, gap
 
 
 @kernel(inline=True)
@@ -159,7 +165,7 @@ def measure(pencil: Pencil, pair: Floats, errors: Floats) -> float:
 
 @kernel(inline=True)
 def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
-    """The Newton step at the pair that `measure` saw last, by least squares. Return the least pivot."""
+    """The Newton step at the pair that `measure` saw last, by least squares. Estimate its least singular value."""
     n, row, triangle = pencil.n, work.row, work.triangle
     differentiate(pencil, pair, pair[n])
     scale = w_scale(pencil, pair[n])
@@ -177,20 +183,36 @@ def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
         row[n + 1] = -work.errors[i]
         rotate_in(triangle, row)
     back_substitute(triangle, n + 1, work.step)
-    pivot = math.inf
-    for i in range(n + 1):
-        pivot = min(pivot, abs(triangle[i, i]))
-    return pivot
+    return least_singular_value(triangle, row)
 
 
 @kernel(inline=True)
-def drop_small_entries(pencil: Pencil, pair: Floats, out: Floats) -> bool:
-    small, dropped = max(1e-4, (10 * VERIFIED) ** (1.0 / (pencil.order - 1))), False
+def drop_entries(pencil: Pencil, pair: Floats, small: float, out: Floats) -> bool:
+    dropped = False
     copy(pair, out)
     for i in range(pencil.n):
         if 0.0 < abs(pair[i]) < small:
             out[i], dropped = 0.0, True
     return dropped
+
+
+@kernel()
+def terms_cancel(pencil: Pencil, pair: Floats) -> bool:
+    """Near a multiple root, w_i can be tiny merely because its terms are. At a solution they also cancel."""
+    n, count = pencil.n, pencil.a_values.shape[1]
+    evaluate_apart(pencil, pair, pair[n])
+    powers = pencil.powers[len(pencil.powers) - count :]
+    for i in range(n):
+        a_terms, b_terms = 0.0, abs(pencil.Bx[i])
+        for k in range(count):
+            a_terms += pencil.a_factor * abs(pencil.a_values[i, k] * powers[k])
+            if pencil.b_kind == TENSOR:
+                b_terms += pencil.b_factor * abs(pencil.b_values[i, k] * powers[k])
+        eigenvalue_error = 10 * ROUNDING * pencil.a_size / pencil.b_size
+        error = abs(pencil.F[i]) if pencil.free[i] or pair[i] != 0.0 else -pencil.F[i]
+        if not error <= 1e-6 * (a_terms + abs(pair[n]) * b_terms) + eigenvalue_error * b_terms:
+            return False
+    return True
 
 
 @kernel(inline=True)

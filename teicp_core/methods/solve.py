@@ -57,10 +57,9 @@ def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | No
         value = "0 to tolerance" if is_zero else number(eigenvalue)
         message = f"Reached a true eigenpair in {steps}, but its λ is {value}, and the problem asks for λ > 0."
     elif status is Status.NOT_VERIFIED:
-        message = (
-            f"The tolerance was met in {steps}, but polishing found no solution there: "
-            f"the residual is {number(residual, 2)}, and {number(VERIFIED)} is needed."
-        )
+        shortfall = f"the residual is {number(residual, 2)}, and {number(VERIFIED)} is needed"
+        cause = shortfall if residual > VERIFIED else "w is small only because each of its terms is"
+        message = f"The tolerance was met in {steps}, but polishing found no solution there: {cause}."
     else:
         message = method.explain(problem, status, trace)
     notes = method.notes(problem)

@@ -36,7 +36,8 @@ def lacking(solutions: Sequence[Solution], among: Sequence[Solution]) -> list[So
     spread = 1e-3 * np.abs(eigenvalues).max(initial=0.0)
 
     def is_among(solution: Solution) -> bool:
-        first, last = np.searchsorted(eigenvalues, solution.eigenvalue + np.array([-spread, spread]))
+        first = np.searchsorted(eigenvalues, solution.eigenvalue - spread)
+        last = np.searchsorted(eigenvalues, solution.eigenvalue + spread, "right")
         return any(solution.same_as(other) for other in among[max(first - 1, 0) : last + 1])
 
     return [solution for solution in solutions if not is_among(solution)]

@@ -143,7 +143,9 @@ class Surroundings(NamedTuple):
 def surroundings(problem: Problem, x: Floats, eigenvalue: float) -> Surroundings:
     """Nudge a degenerate solution and polish again: an isolated one takes the points back, a continuum does not."""
     movable = np.abs(problem.F(x, eigenvalue)) <= 1e-6 * problem.w_scale(eigenvalue)
-    nudged = x + 0.04 * movable * np.random.default_rng(0).uniform(-1, 1, (24, problem.n))
+    nudges = 0.04 * movable * np.random.default_rng(0).uniform(-1, 1, (24, problem.n))
+    nudges[::2, x == 0] = 0.0  # half of them stay on the face, as the polish may not find its way back to it
+    nudged = x + nudges
     nudged = np.where(problem.free_mask, nudged, np.abs(nudged))
     nudged /= np.linalg.norm(nudged, axis=1, keepdims=True)
     again = polish(problem, nudged, np.full(len(nudged), eigenvalue))

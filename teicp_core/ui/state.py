@@ -12,8 +12,6 @@ from teicp_core.experiment import Experiment, Start
 from teicp_core.figures.palette import Palette
 from teicp_core.tensors import Floats
 
-INSPECT_PAGE = "pages/inspect_run.py"
-
 
 def current() -> Experiment:
     if "experiment" not in st.session_state:
@@ -75,7 +73,12 @@ def select(start: Floats, *, inspect: bool = False) -> None:
     """Make this row (x0, t0) the selected run, and perhaps go and look at it."""
     change(lambda old: replace(old, start=Start.of(start)))
     if inspect:
-        st.session_state.next_page = INSPECT_PAGE
+        go_to("inspect")
+
+
+def go_to(page: str) -> None:
+    """From a callback, where Streamlit cannot switch pages itself."""
+    st.session_state.next_page = page
 
 
 def plain(words: str) -> str:

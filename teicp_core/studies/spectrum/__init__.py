@@ -1,7 +1,7 @@
 """Every Pareto eigenpair, support by support, and whether that is all of them."""
 
 from teicp_core.studies.spectrum.result import Spectrum
-from teicp_core.studies.spectrum.size import MAX_PATHS, MAX_SUPPORTS, check_size, count_paths
+from teicp_core.studies.spectrum.size import check_size, count_paths
 from teicp_core.studies.spectrum.survey import spectrum
 
-__all__ = ["MAX_PATHS", "MAX_SUPPORTS", "Spectrum", "check_size", "count_paths", "spectrum"]
+__all__ = ["Spectrum", "check_size", "count_paths", "spectrum"]

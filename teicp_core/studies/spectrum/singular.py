@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teicp_core.methods.polish import ROUNDING, Polished, polish
+from teicp_core.methods.polish import ROUNDING, polish
 from teicp_core.problem import Problem
 from teicp_core.studies.solutions import SAME, surroundings
 from teicp_core.studies.spectrum.face import Face, Finding
 from teicp_core.studies.spectrum.size import Support, support_of
-from teicp_core.tensors import Floats, evaluate_monomials
+from teicp_core.tensors import Floats
 
 STARTS = 48
 MOST_LEADS = 2000
@@ -48,22 +48,8 @@ def search(problem: Problem, seed: int, finding: Finding) -> list[Sighting]:
         chosen = rng.permutation(np.union1d(first, last))[:MOST_LEADS]
         x, eigenvalues = np.vstack([lead_x[chosen], x]), np.append(lead_values[chosen], eigenvalues)
     ends = polish(problem, x, eigenvalues)
-    solved = np.flatnonzero(_truly_solved(problem, ends))
+    solved = np.flatnonzero(ends.residual <= ROUNDING)
     return [Sighting(ends.x[i], float(ends.eigenvalue[i]), bool(ends.regular[i])) for i in solved]
-
-
-def _truly_solved(problem: Problem, ends: Polished) -> np.ndarray:
-    """Near a multiple root w_i may be tiny merely because its terms are. At a solution they also cancel."""
-    solved = ends.residual <= ROUNDING
-    x, values = ends.x[solved], ends.eigenvalue[solved, None]
-    whole = Face(problem, tuple(range(problem.n)))
-    powers = evaluate_monomials(x, whole.degree)
-    bx, b_terms = (x, np.abs(x)) if whole.spherical else (powers @ whole.b.T, np.abs(powers) @ np.abs(whole.b.T))
-    w = values * bx - powers @ whole.a.T
-    slack = 1e-6 * (np.abs(values) * b_terms + np.abs(powers) @ np.abs(whole.a.T))
-    slack += 10 * ROUNDING * problem.a_size / problem.b_size * b_terms  # λ's own rounding error
-    solved[solved] = (np.where((x != 0) | problem.free_mask, np.abs(w), -w) <= slack).all(axis=1)
-    return solved
 
 
 def probe(problem: Problem, others: Floats, sightings: list[Sighting]) -> list[Probed]:
@@ -113,7 +99,7 @@ def _walk(problem: Problem, sighting: Sighting, directions: Floats) -> Probed | 
     starts /= np.linalg.norm(starts, axis=1, keepdims=True)
     ends = polish(problem, starts, np.full(len(starts), sighting.eigenvalue))
     reach = np.minimum(*(np.linalg.norm(ends.x - sign * x, axis=1) for sign in (1, -1)))
-    reach = np.where(_truly_solved(problem, ends), reach, 0.0).reshape(-1, len(STRIDES))
+    reach = np.where(ends.residual <= ROUNDING, reach, 0.0).reshape(-1, len(STRIDES))
     onward = (np.abs(reach / STRIDES - 1) < 0.5).all(axis=1) & (np.diff(reach, axis=1) > 0.005).all(axis=1)
     if not onward.any():
         return None

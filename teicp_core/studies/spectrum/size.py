@@ -5,11 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from teicp_core.errors import InputError
+from teicp_core.limits import MAX_PATHS, MAX_SPECTRUM_N, MAX_SUPPORTS
 from teicp_core.problem import Problem
-
-MAX_PATHS = 6 * 10**7
-MAX_SUPPORTS = 2**18
-MAX_SPECTRUM_N = 500  # reached only by matrices whose indices are nearly all free
 
 Support = tuple[int, ...]
 
