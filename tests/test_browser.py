@@ -145,6 +145,7 @@ def test_one_filter_applies_to_all_plots(page):
 
 def test_a_start_can_be_typed_and_a_zero_start_is_refused(page):
     page.get_by_role("button", name="Type a start").click()
+    expect(page.get_by_role("textbox", name="x₀")).to_have_value("0.3, 0.05, 0.65")
     page.get_by_role("textbox", name="x₀").fill("0, 0, 0")
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.get_by_role("alert")).to_contain_text("x0 is zero")
@@ -210,6 +211,7 @@ def test_a_larger_problem_has_a_map_through_chosen_corners(page):
     go_to(page, "Explore")
     expect(Map(page).box).to_contain_text("λ = 1.167")
     page.get_by_role("button", name="Corners").click()
+    expect(page.get_by_role("combobox", name="Top")).to_have_value("e₃")
     choose(page, "Top", "e₄")
     expect(Map(page).box).to_contain_text("λ = 0.6136")
     choose(page, "Left", "λ = 1.167")

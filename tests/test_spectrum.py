@@ -11,9 +11,10 @@ import pytest
 
 from teicp_core.errors import Cancelled, InputError
 from teicp_core.gallery import generate
+from teicp_core.limits import MAX_PATHS
 from teicp_core.problem import Problem
 from teicp_core.studies.multistart import multistart
-from teicp_core.studies.spectrum import MAX_PATHS, census, check_size, count_paths, spectrum, survey
+from teicp_core.studies.spectrum import census, check_size, count_paths, spectrum, survey
 from teicp_core.tensors import diagonal
 
 

@@ -61,7 +61,9 @@ def _value_axis(column: str, values: np.ndarray) -> dict[str, Any]:
     if column == "alpha" and (not len(values) or (values.min() >= 1 / 16 and values.max() <= 1)):
         return {"range": [0, 1.1], "tickvals": [0, 0.25, 0.5, 0.75, 1]}
     decades = math.log10(values.max() / values.min()) if len(values) else 0.0
-    return {"type": "log", "dtick": math.ceil(decades / 5) if decades > 1.5 else "D2" if decades > 0.7 else None}
+    if decades > 1.5:
+        return {"type": "log", "dtick": math.ceil(decades / 5)}
+    return {"type": "log", "dtick": "D2" if decades > 0.7 else None, "tickformat": "~g"}
 
 
 def _bundle_trace(bundle: Bundle, column: str) -> dict[str, Any]:

@@ -57,7 +57,7 @@ def map_scene(
         "ticks": _t0_ticks(basins),
         "legend": legend,
         "scale": picture.scale and picture.scale._asdict() | {"ramp": ", ".join(RAMP)},
-        "marks": _marks(basins, palette, missed),
+        "marks": _marks(basins, palette, colouring, missed),
     }
 
 
@@ -67,7 +67,7 @@ def swatch_css(outcome: Outcome, palette: Palette, colouring: str = "solution") 
     return entry_colour(outcome, palette, colouring)
 
 
-def _marks(basins: BasinMap, palette: Palette, missed: Sequence[Missed]) -> list[dict[str, Any]]:
+def _marks(basins: BasinMap, palette: Palette, colouring: str, missed: Sequence[Missed]) -> list[dict[str, Any]]:
     """The solutions that some pixel reaches, and those in this plane that none does."""
     reached = basins.solutions[:LEGEND_ENTRIES]
     solutions = [*reached, *(each.solution for each in missed)]
@@ -76,7 +76,7 @@ def _marks(basins: BasinMap, palette: Palette, missed: Sequence[Missed]) -> list
     return [
         {
             "place": place.tolist(),
-            "colour": palette.colour(solution) if not reason else "",
+            "colour": "" if reason else entry_colour(solution, palette, colouring),
             "inside": bool(inside),
             "missed": bool(reason),
             "words": f"λ = {text.number(solution.eigenvalue)} at x = {text.vector(solution.x, 3)}"

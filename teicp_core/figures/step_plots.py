@@ -11,6 +11,7 @@ from teicp_core.figures.layout import ACCENT, DIVERGING, NEUTRAL, WARNING, figur
 from teicp_core.studies.microscope import Search, Step
 from teicp_core.tensors import Floats, magnitude
 
+TAKEN = "#009E73"
 INK = "#222222"  # on the contours, which are light in both themes
 
 
@@ -68,14 +69,14 @@ def search_plot(step: Step, search: Search, height: int) -> go.Figure:
         hover = "α = %{x:.3g}<br>Ψ = %{customdata:.8g}<extra></extra>"
         return {"x": x, "y": y, "customdata": merits, "name": name, "hovertemplate": hover, "cliponaxis": False} | style
 
-    traces = [line(alphas, search.curve_merits, "Ψ", mode="lines", line={"color": ACCENT}, showlegend=False)]
+    traces = [line(alphas, search.curve_merits, "Ψ", mode="lines", line={"color": ACCENT})]
     if step.method.line_search != "none":
         bound = search.reference + step.method.beta * alphas * search.slope
-        traces.append(line(alphas, bound, "Armijo", mode="lines", line={"color": NEUTRAL, "dash": "dash"}))
+        traces.append(line(alphas, bound, "Armijo", mode="lines", line={"color": NEUTRAL, "dash": "dot"}))
     rejected = len(search.trial_alphas) - search.accepted
     for name, part, marker in (
         ("rejected", slice(0, rejected), {"symbol": "x", "color": WARNING, "size": 9}),
-        ("taken", slice(rejected, None), {"color": "#009E73", "size": 12}),
+        ("taken", slice(rejected, None), {"color": TAKEN, "size": 12}),
     ):
         if len(search.trial_alphas[part]):
             traces.append(
@@ -91,8 +92,11 @@ def search_plot(step: Step, search: Search, height: int) -> go.Figure:
             [-_decades(unit, step.merit - finite.min()), [0], _decades(unit, finite.max() - step.merit)]
         )
         y = {"title": "Ψ(z + αd) − Ψ(z)", "tickvals": np.arcsinh(ticks / unit), "ticktext": [*map(text.number, ticks)]}
-    legend = {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom"}
-    return figure(traces, height, x, y, showlegend=True, legend=legend, margin={"l": 68, "r": 12, "t": 28, "b": 44})
+    parts = [(ACCENT, "— Ψ"), (NEUTRAL, "┄ Armijo"), (WARNING, "✕ rejected"), (TAKEN, "● taken")]
+    words = "  ".join(f'<span style="color: {colour}">{name}</span>' for colour, name in parts)
+    key = {"text": words, "xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
+    margin = {"l": 68, "r": 12, "t": 26, "b": 44}
+    return figure(traces, height, x, y, margin=margin, annotations=[key | {"showarrow": False, "font": {"size": 13}}])
 
 
 def _span(values: Floats) -> Floats:

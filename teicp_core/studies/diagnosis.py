@@ -33,6 +33,8 @@ class Diagnosis:
         """Each finding in a few words."""
         if self.order is None or self.ratio is None:
             order = "too few steps to tell"
+        elif self.order < 0.7:
+            order = "none: it slows down"
         elif self.order < 1.2:
             order = f"{self.order:.1f} (linear, ratio {text.number(self.ratio, 2)})"
         else:

@@ -46,7 +46,7 @@ def from_generator(experiment: Experiment) -> None:
         label_visibility="collapsed",
         persist_state="session",
     )
-    kept: dict[str, Any] = {"persist_state": "session", "required": True}
+    kept: dict[str, Any] = {"persist_state": "session"}
     with st.container(horizontal=True):
         st.number_input("Order m", 2, MAX_ORDER, 4, key="generator-order", help="The number of indices.", **kept)
         st.number_input("Dimension n", 1, None, 3, key="generator-n", help="Each index runs from 1 to n.", **kept)

@@ -1,6 +1,7 @@
 """The row of controls above the map."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -88,5 +89,10 @@ def _corner_controls(experiment: Experiment) -> None:
             choices[text.vector(corner, 6, most=problem.n)] = corner
     for position, (place, corner) in enumerate(zip(CORNER_PLACES, experiment.view.corners, strict=True)):
         name = next(name for name, choice in choices.items() if choice == corner)
-        options = {"options": list(choices), "accept_new_options": True, "width": 380}
+        options: dict[str, Any] = {
+            "options": list(choices),
+            "accept_new_options": True,
+            "width": 380,
+            "in_popover": True,
+        }
         state.bound(st.selectbox, place, f"corner{position}", name, partial(edit, position), **options)

@@ -119,7 +119,7 @@ def _solution_cells(solution: Solution) -> list[str]:
     support = solution.support
     return [
         text.number(solution.eigenvalue, 6) + " (continuum)" * solution.continuum,
-        text.vector(solution.x, most=5),
+        text.vector(solution.x, 4 if len(solution.x) <= 5 else 2, most=12),
         text.vector(solution.w, 3, most=5),
         text.index_set(support) if len(support) <= 6 else f"{len(support)} indices",
         text.number(solution.residual, 1),

@@ -11,6 +11,7 @@ import streamlit as st
 from teicp_core import text
 from teicp_core.experiment import Experiment, Start
 from teicp_core.figures.convergence import Bundle, convergence_plot
+from teicp_core.figures.layout import NEUTRAL
 from teicp_core.methods.run import Run
 from teicp_core.methods.starts import parse_number, parse_point
 from teicp_core.studies.diagnosis import diagnose
@@ -68,7 +69,7 @@ def show_plots(
     open_start: Callable[[int], None] | None = None,
 ) -> None:
     """The residual in the first place, and the step length, if the method has one, in the second."""
-    colour = state.palette().colour(outcome)
+    colour = state.palette().colour(outcome) if run.success else NEUTRAL
     for column, place, height in zip(("residual", "alpha"), places, heights, strict=True):
         if column in run.trace:
             key = f"{column}-of-many" if others else column
@@ -78,20 +79,21 @@ def show_plots(
 
 
 def _start_form(experiment: Experiment, run: Run) -> None:
+    # New keys for each run, so that the fields open with its start.
+    x0_key, t0_key = (f"typed-{name}-{hash(results.run_key(experiment))}" for name in ("x0", "t0"))
+
     def typed(old: Experiment) -> Experiment:
-        t0 = st.session_state.get("typed_t0", "").strip()
-        x0 = parse_point(old.problem, st.session_state.typed_x0)
+        t0 = st.session_state.get(t0_key, "").strip()
+        x0 = parse_point(old.problem, st.session_state[x0_key])
         return replace(old, start=Start(x0, parse_number(t0, "t0") if t0 else None))
 
-    if st.session_state.get("typed_for") != results.run_key(experiment) or "typed_x0" not in st.session_state:
-        st.session_state.typed_for = results.run_key(experiment)
-        st.session_state.typed_x0 = ", ".join(map(repr, experiment.start.x0))
-        st.session_state.typed_t0 = "" if experiment.start.t0 is None else repr(float(run.start[-1]))
     with st.form("typed-start", border=False, width=460):
-        st.text_input("x₀", key="typed_x0", help="n numbers. They are scaled to length 1.")
+        x0 = ", ".join(map(repr, experiment.start.x0))
+        st.text_input("x₀", x0, key=x0_key, help="n numbers. They are scaled to length 1.")
         if run.method.uses_t0:
+            t0 = "" if experiment.start.t0 is None else repr(float(run.start[-1]))
             st.text_input(
-                "t₀", key="typed_t0", placeholder="follows x₀", help="λ₀ = t₀². Empty: the Rayleigh quotient."
+                "t₀", t0, key=t0_key, placeholder="follows x₀", help="λ₀ = t₀². Empty: the Rayleigh quotient."
             )
         st.form_submit_button("Run", type="primary", on_click=state.change, args=(typed, "start"))
     state.show_error("start")

@@ -86,7 +86,7 @@ def _setting_widget(experiment: Experiment, name: str, setting: Setting) -> None
     elif setting.kind is bool:
         bind(st.toggle)
     elif setting.kind is int:
-        bind(st.number_input, step=1, required=True)
+        bind(st.number_input, step=1)
     elif setting.slider:
         least, greatest, step = setting.slider
         bind(st.slider, min_value=least, max_value=greatest, step=step)
@@ -104,7 +104,7 @@ def _start_widgets(experiment: Experiment) -> None:
     def bind(widget: Any, label: str, name: str, **options: Any) -> None:
         state.bound(widget, label, f"starts-{name}", getattr(experiment.starts, name), partial(edit, name), **options)
 
-    bind(st.number_input, "Number of starts", "number", step=500, required=True, help="For Solutions and Inspect.")
+    bind(st.number_input, "Number of starts", "number", step=500, help="For Solutions and Inspect.")
     bind(
         st.selectbox,
         "Drawn",
@@ -113,4 +113,4 @@ def _start_widgets(experiment: Experiment) -> None:
         format_func=SAMPLINGS.get,
         help="The paper draws x₀ from the unit cube and t₀ from N(0, 1). On the simplex, t₀ is the map's.",
     )
-    bind(st.number_input, "Seed", "seed", step=1, required=True, help="The same seed gives the same starts.")
+    bind(st.number_input, "Seed", "seed", step=1, help="The same seed gives the same starts.")

@@ -79,7 +79,7 @@ def show_uses(problem: Problem) -> None:
 
 def _briefly(result: Copositivity) -> str:
     where = {"no": "negative", "boundary": "zero"}.get(result.verdict)
-    witness = "" if result.witness is None else f" ({where} at x = {text.vector(result.witness, 3, most=5)})"
+    witness = "" if result.witness is None else f" ({where} at x = {text.vector(result.witness, 2, most=10)})"
     return COPOSITIVE[result.verdict] + witness
 
 

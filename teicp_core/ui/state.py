@@ -44,13 +44,15 @@ def bound(
     key: str,
     value: Any,
     edit: Callable[[Experiment, Any], Experiment],
+    *,
+    in_popover: bool = False,
     **options: Any,
 ) -> None:
     """A widget that shows `value`, a part of the experiment, and passes the user's new value to `edit`."""
-    # The browser forgets a widget that left the page, so its value is sent again whenever it comes back.
+    # The browser forgets a widget that is off the page, so its value is sent again. Not always: that would undo typing.
     shown = st.session_state.setdefault("last_shown", {})
     run = st.session_state.get("page_runs", 0)
-    if key not in st.session_state or st.session_state[key] != value or shown.get(key, -2) < run - 1:
+    if in_popover or st.session_state.get(key) != value or shown.get(key, -2) < run - 1:
         st.session_state[key] = value
     shown[key] = run
     widget(label, key=key, on_change=lambda: change(lambda old: edit(old, st.session_state[key]), key), **options)
