@@ -22,6 +22,7 @@ _HOMES = {
     "studies.diagnosis": ["diagnose"],
     "studies.failures": ["failure_groups"],
     "studies.remedies": ["remedies"],
+    "studies.comparison": ["Comparison", "compare", "difference", "sample", "sweep"],
     "studies.spectrum": ["Spectrum", "count_paths", "spectrum"],
     "studies.copositivity": ["copositivity"],
     "studies.perron": ["largest_h_eigenvalue"],

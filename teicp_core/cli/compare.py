@@ -1,0 +1,124 @@
+import json
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+from click.core import ParameterSource
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from teicp_core.cli import options
+from teicp_core.cli.output import note, print_json, progress_bar, write_file
+from teicp_core.errors import InputError
+from teicp_core.gallery import GENERATORS
+from teicp_core.methods.starts import SAMPLINGS
+from teicp_core.problem import Problem
+from teicp_core.studies.comparison import Comparison, Sample, compare, parse_contender, parse_sizes, sample
+from teicp_core.studies.comparison.plan import CENTRE
+
+WRITERS = {".csv": Comparison.to_csv, ".tex": Comparison.to_latex}
+OF_FILES = ("name", "layout", "index_base", "n", "permutations", "b", "b_name", "free", "any_sign")
+
+
+def with_file_options(command: options.Command) -> options.Command:
+    """The options of `with_problem`, without its single FILE."""
+    for option in reversed((*options.READING[1:], *options.POSING, options.any_sign_option)):
+        command = option(command)
+    return command
+
+
+@click.command("compare")
+@click.argument("files", metavar="[FILE]...", nargs=-1, type=click.Path(path_type=Path))
+@click.option("--generate", "kind", type=click.Choice(list(GENERATORS)), help="Compare on random tensors.")
+@click.option("--sizes", metavar="MxN,...", default="4x5", show_default=True, help="Their orders and dimensions.")
+@click.option("--sample", "size", type=int, default=10, show_default=True, help="How many tensors of each size.")
+@click.option(
+    "--method",
+    "contenders",
+    metavar="NAME[:SETTING=VALUE,...]",
+    multiple=True,
+    default=("newton", "path_following"),
+    show_default=True,
+    help="A contender, such as newton:tau=0.5,line_search=none. Repeat it for each.",
+)
+@click.option("--starts", type=int, default=100, show_default=True, help="How many starts on each tensor.")
+@click.option("--sampling", type=click.Choice([*SAMPLINGS, CENTRE]), default="paper", show_default=True)
+@options.t0_option
+@options.seed_option
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="Write the summary to a .csv or .tex file.")
+@options.json_option
+@options.workers_option
+@with_file_options
+def command(
+    files: tuple[Path, ...],
+    kind: str | None,
+    sizes: str,
+    size: int,
+    contenders: tuple[str, ...],
+    output: Path | None,
+    as_json: bool,
+    **arguments: Any,
+) -> None:
+    """Run methods or settings from the same starts, on the tensors in the FILEs or on random ones."""
+    if not files and kind is None:
+        raise InputError("There is nothing to compare on. Name some files, or pass --generate KIND.")
+    if not files:
+        _refuse_given(OF_FILES, "files")
+    if kind is None:
+        _refuse_given(("sizes", "size"), "--generate")
+    if output is not None and output.suffix.lower() not in WRITERS:
+        raise InputError(f"The output's name must end in .csv or .tex, not {output.name!r}.")
+    if output is not None and not output.parent.is_dir():
+        raise InputError(f"Cannot write {output}: the folder {output.parent} does not exist.")
+
+    methods = {words: parse_contender(words) for words in contenders}
+    problems = _read(files, {name: arguments.pop(name) for name in OF_FILES})
+    if kind is not None:
+        for order, n in parse_sizes(sizes):
+            problems[f"{kind} ({order}, {n})"] = sample(kind, order, n, size, seed=arguments["seed"])
+    with progress_bar("Comparing") as progress:
+        result = compare(problems, methods, progress=progress, **arguments)
+
+    if as_json:
+        print_json({"summary": records(result.summary), "coverage": records(result.coverage)})
+    else:
+        print_table(result.display_table(), names=2)
+    for sentence in result.notes:
+        note(sentence)
+    if output is not None:
+        write_file(output, WRITERS[output.suffix.lower()](result).encode(errors="replace"))
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows for JSON, with null for NaN."""
+    return json.loads(table.to_json(orient="records", double_precision=15))
+
+
+def print_table(table: pd.DataFrame, names: int = 1) -> None:
+    """A table of strings. The first `names` columns are set to the left."""
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for i, heading in enumerate(table.columns):
+        shown.add_column(heading, justify="left" if i < names else "right", overflow="fold")
+    for row in table.to_numpy():
+        shown.add_row(*row)
+    console = Console(width=None if sys.stdout.isatty() else 400, markup=False, emoji=False, highlight=False)
+    with console.capture() as lines:
+        console.print(shown)
+    click.echo(lines.get().replace("−", "-"), nl=False)
+
+
+def _read(files: tuple[Path, ...], reading: dict[str, Any]) -> dict[str, Problem | Sample]:
+    """Each file by its name, or by its path if the name is not its own."""
+    read, names = options.with_problem(lambda problem: problem), Counter(path.name for path in files)
+    return {path.name if names[path.name] == 1 else str(path): read(file=path, **reading) for path in files}
+
+
+def _refuse_given(names: tuple[str, ...], needs: str) -> None:
+    context = click.get_current_context()
+    for option in context.command.params:
+        if option.name in names and context.get_parameter_source(option.name) is ParameterSource.COMMANDLINE:
+            raise InputError(f"{option.opts[0]} applies only with {needs}.")

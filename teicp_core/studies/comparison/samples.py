@@ -1,0 +1,64 @@
+"""A sample of random problems, which are made one at a time."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from teicp_core.errors import InputError, check_choice, check_count
+from teicp_core.gallery import GENERATORS, generate
+from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, MAX_SEED, MAX_SEED_IN_APP, check_shape
+from teicp_core.problem import Problem
+from teicp_core.studies.comparison.limits import MAX_SAMPLE
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`size` problems of one generator and shape. Indexing it makes one."""
+
+    kind: str
+    order: int
+    n: int
+    size: int
+    seed: int
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, instance: int) -> Problem:
+        return generate(self.kind, self.order, self.n, seed=self.seed_of(range(self.size)[instance]))
+
+    def seed_of(self, instance: int) -> int:
+        """The seed for `generate`. Hashing keeps the samples of neighbouring seeds from sharing tensors."""
+        return (int(np.random.SeedSequence(self.seed).generate_state(1)[0]) + instance) % (MAX_SEED_IN_APP + 1)
+
+
+def sample(kind: str, order: int, n: int, size: int, *, seed: int = 0, max_entries: int = MAX_ENTRIES) -> Sample:
+    """`size` problems of `generate`, for one row of a comparison. A larger sample begins with the same ones.
+
+    >>> sample("symmetric", 4, 5, 100)[99]
+    Problem(order=4, n=5, B='z')
+    """
+    kind = check_choice("The kind of tensor", kind, GENERATORS)
+    order, n = check_count("The order", order, 2, MAX_ORDER), check_count("n", n, 1, MAX_ENTRIES)
+    check_shape((n,) * order, "A", max_entries)
+    size = check_count("The sample's size", size, 1, MAX_SAMPLE)
+    return Sample(kind, order, n, size, check_count("seed", seed, 0, MAX_SEED))
+
+
+def parse_sizes(words: str) -> list[tuple[int, int]]:
+    """Typed pairs of order and n, each once.
+
+    >>> parse_sizes("4x5, 6×10")
+    [(4, 5), (6, 10)]
+    """
+    sizes = []
+    for word in re.split("[,;]", words.strip(",; ")):
+        if not (found := re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", word)):
+            raise InputError(f"Write sizes as order x n, with commas between, such as 4x5, 4x10; not {word[:30]!r}.")
+        sizes.append((int(found[1]), int(found[2])))
+    return list(dict.fromkeys(sizes))
+
+
+def instances(source: Problem | Sample) -> tuple[Problem] | Sample:
+    return source if isinstance(source, Sample) else (source,)
