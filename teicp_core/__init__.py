@@ -23,6 +23,7 @@ _HOMES = {
     "studies.failures": ["failure_groups"],
     "studies.remedies": ["remedies"],
     "studies.comparison": ["Comparison", "compare", "difference", "sample", "sweep"],
+    "studies.paper": ["recompute"],
     "studies.spectrum": ["Spectrum", "count_paths", "spectrum"],
     "studies.copositivity": ["copositivity"],
     "studies.perron": ["largest_h_eigenvalue"],

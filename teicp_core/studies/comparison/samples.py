@@ -29,8 +29,9 @@ class Sample:
         return generate(self.kind, self.order, self.n, seed=self.seed_of(range(self.size)[instance]))
 
     def seed_of(self, instance: int) -> int:
-        """The seed for `generate`. Hashing keeps the samples of neighbouring seeds from sharing tensors."""
-        return (int(np.random.SeedSequence(self.seed).generate_state(1)[0]) + instance) % (MAX_SEED_IN_APP + 1)
+        """The seed for `generate`. Hashing keeps samples of other seeds or sizes from sharing random numbers."""
+        first = np.random.SeedSequence([self.order, self.n, self.seed]).generate_state(1)[0]
+        return (int(first) + instance) % (MAX_SEED_IN_APP + 1)
 
 
 def sample(kind: str, order: int, n: int, size: int, *, seed: int = 0, max_entries: int = MAX_ENTRIES) -> Sample:

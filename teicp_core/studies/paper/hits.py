@@ -1,0 +1,131 @@
+"""Tables 1 and 2: the solutions that a method finds on one tensor, and how often."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from teicp_core import gallery, text
+from teicp_core.methods.first_order import ProjectedPower
+from teicp_core.methods.method import Method
+from teicp_core.methods.pencil import rayleigh_quotients
+from teicp_core.methods.starts import draw
+from teicp_core.studies.comparison.export import MISSING
+from teicp_core.studies.comparison.rates import wilson
+from teicp_core.studies.multistart import Study
+from teicp_core.studies.paper import agreement
+from teicp_core.studies.paper.published import STARTS, TABLE_1, TABLE_2, Found
+from teicp_core.studies.paper.reproduction import TO_THE_LETTER, Example, PaperTable, Request, Row
+from teicp_core.studies.solutions import Solution
+from teicp_core.tensors import Ints
+
+TENSOR = "chen_qi_table2"
+QUICK, FULL = 4000, 20_000
+CLOSE = 2e-4  # four printed decimals, from a tensor that has four decimals itself
+COLUMNS = ("λ, paper", "λ, ours", "x", "hits, paper", "hits, ours", "iterations, paper", "iterations, ours")
+TEST = (
+    f"A row agrees if λ, x and w match to {CLOSE:g}, the hits pass Fisher's exact test and the mean iterations a "
+    f"t-test, each at the {agreement.LEVEL:.1%} level. It agrees partly if only the solution matches."
+)
+RECONSTRUCTED = (
+    "The paper cites this tensor without printing it, so ours is reconstructed from a model's recall. "
+    "It gives every printed λ, x and w to 1.5e-4, which does not confirm every entry."
+)
+
+
+def _compute(published: Sequence[Found], method: Method, redraw: bool, request: Request) -> tuple[list[Row], list[str]]:
+    problem, count = gallery.example(TENSOR), FULL if request.full else QUICK
+    starts = draw(problem, method, 10 * count if redraw else count, request.seed, "paper", "auto")
+    notes = [f"We ran {count:,} starts, and give hits per {STARTS:,} and mean iterations with 95% intervals."]
+    if redraw:
+        fit = rayleigh_quotients(problem, starts[:, :-1]) > 0
+        starts = starts[fit][:count]
+        notes.append(f"Only {fit.mean():.0%} of the starts drawn have A xᵐ > 0. As in the paper, we redrew the others.")
+    if not request.full:
+        notes.append(f"This is the quick run; the full one takes {FULL:,} starts.")
+    study = Study(problem, method, starts, request.runner)
+
+    matches = [next((each for each in study.solutions if _is(each, found)), None) for found in published]
+    extra = [_row(study, None, each) for each in study.solutions if each not in matches]
+    return [*map(partial(_row, study), published, matches), *extra, _failures(study, published)], notes
+
+
+def _is(solution: Solution, found: Found) -> bool:
+    gaps = np.hstack([solution.eigenvalue - found.eigenvalue, solution.x - found.x, solution.w - found.w])
+    return bool(np.abs(gaps).max() <= CLOSE)
+
+
+def _row(study: Study, found: Found | None, solution: Solution | None) -> Row:
+    """A solution that the paper lists, or that we found, or both."""
+    members = study.members(solution) if solution else np.empty(0, np.int64)
+    steps, alike = study.outcomes.nit[members], False
+    eigenvalue = hits = iterations = x = MISSING
+    if found:
+        eigenvalue, x, _, hits, iterations = _printed(found)
+        alike = agreement.same_share(found.hits, STARTS, len(members), len(study.starts))
+        alike &= agreement.same_mean(found.iterations, found.hits, steps, rounding=0.05, whole=True)
+    ours, x = (f"{solution.eigenvalue:.4f}", text.vector(solution.x.round(4))) if solution else (MISSING, x)
+    cells = eigenvalue, ours, x, hits, _hits(study, members), iterations, agreement.mean_words(steps)
+    return Row(cells, agreement.word(bool(found and solution), alike), partial(_example, study, members))
+
+
+def _failures(study: Study, published: Sequence[Found]) -> Row:
+    members, theirs = np.flatnonzero(study.labels < 0), _failed(published)
+    cells = "failed", "failed", MISSING, str(theirs), _hits(study, members), MISSING, MISSING
+    agrees = agreement.word(agreement.same_share(theirs, STARTS, len(members), len(study.starts)))
+    return Row(cells, agrees, partial(_example, study, members))
+
+
+def _failed(published: Sequence[Found]) -> int:
+    return STARTS - sum(found.hits for found in published)
+
+
+def _hits(study: Study, members: Ints) -> str:
+    share, low, high = (STARTS * each for each in wilson(len(members) / len(study.starts), len(study.starts)))
+    return f"{share:.0f} ({low:.0f}–{high:.0f})"
+
+
+def _example(study: Study, members: Ints) -> Example:
+    start = study.starts[study.typical(members)] if len(members) else None
+    return Example(study.problem, gallery.EXAMPLES[TENSOR].title, study.method, start)
+
+
+def _printed(found: Found) -> tuple[str, ...]:
+    vectors = text.vector(found.x), text.vector(found.w)
+    return f"{found.eigenvalue:.4f}", *vectors, str(found.hits), f"{found.iterations:g}"
+
+
+def _published(published: Sequence[Found]) -> pd.DataFrame:
+    failures = [("failed", MISSING, MISSING, str(_failed(published)), MISSING)]
+    return pd.DataFrame([*map(_printed, published), *failures], columns=["λ", "x", "w", "hits", "iterations"])
+
+
+POWER = PaperTable(
+    "Solutions found by the shifted projected power method",
+    "The rival method, from 1,000 random starts with A xᵐ > 0 on a symmetric tensor of order 6 and n = 4.",
+    (
+        RECONSTRUCTED,
+        "Our power method is written after that of Chen, Yang and Ye, whose text was not at hand. Its shift and its "
+        "stopping rule may differ from theirs, and with them the hits and the iterations.",
+    ),
+    TEST,
+    _published(TABLE_1),
+    COLUMNS,
+    partial(_compute, TABLE_1, ProjectedPower(rescale=False), True),
+)
+NEWTON = PaperTable(
+    "Solutions found by the semismooth Newton method",
+    "Newton from 1,000 random starts on the tensor of Table 1. It finds three solutions that the power method misses.",
+    (
+        RECONSTRUCTED,
+        "The paper calls every failure a stationary point. About a third of them drift to t = 0 instead, drawn by a "
+        "negative Pareto eigenvalue.",
+        "A few runs take hundreds of steps, so a mean over some dozens is erratic, and may fail the t-test.",
+        "The tensor has 13 Pareto eigenvalues. The paper's 8 are all the positive ones.",
+    ),
+    TEST,
+    _published(TABLE_2),
+    COLUMNS,
+    partial(_compute, TABLE_2, TO_THE_LETTER, False),
+)

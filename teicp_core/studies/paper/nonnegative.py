@@ -1,0 +1,64 @@
+"""Table 6: Newton from the centre of the simplex, on random nonnegative tensors."""
+
+from decimal import Decimal
+from functools import partial
+
+import pandas as pd
+
+from teicp_core.studies.comparison import Comparison, Sample, compare, sample
+from teicp_core.studies.comparison.plan import CENTRE
+from teicp_core.studies.paper import agreement
+from teicp_core.studies.paper.convergence import METHOD, TOLERANCE
+from teicp_core.studies.paper.published import TABLE_6, TENSORS_6, Means
+from teicp_core.studies.paper.reproduction import PaperTable, Request, Row
+from teicp_core.studies.paper.samples import first_run, size_of
+
+QUICK_ENTRIES = 5 * 10**6  # in the tensors of one row: making them is most of the work
+FEWEST = 8
+
+
+def _compute(request: Request) -> tuple[list[Row], list[str]]:
+    samples = {
+        size_of(row): sample("nonnegative", row.order, row.n, _size(row, request.full), seed=request.seed)
+        for row in TABLE_6
+    }
+    running = vars(request.runner)
+    result = compare(samples, {"newton": METHOD}, starts=1, sampling=CENTRE, t0=None, spectra=False, **running)
+    notes = ["Our means have 95% intervals."]
+    if cut := [each for each in samples.values() if len(each) < TENSORS_6]:
+        notes.append(f"The quick run takes fewer than {TENSORS_6} tensors in {len(cut)} rows, as “solved, ours” shows.")
+    return [_row(row, samples[size_of(row)], result) for row in TABLE_6], notes
+
+
+def _size(row: Means, full: bool) -> int:
+    return TENSORS_6 if full else min(max(QUICK_ENTRIES // row.n**row.order, FEWEST), TENSORS_6)
+
+
+def _row(row: Means, tensors: Sample, result: Comparison) -> Row:
+    runs = result.runs_of(size_of(row), "newton")
+    solved, printed = runs[runs.success], Decimal(row.eigenvalue)
+    last_place = int(printed.as_tuple().exponent)
+    rounding = 10.0**last_place / 2
+    essentials = len(solved) == len(runs)
+    essentials &= agreement.same_mean(float(printed), TENSORS_6, solved.eigenvalue, rounding=rounding)
+    same_steps = agreement.same_mean(row.iterations, TENSORS_6, solved.nit, rounding=0, whole=True)
+    size, all_solved, iterations, eigenvalue = _printed(row)
+    cells = size, all_solved, f"{len(solved)} of {len(runs)}", iterations, agreement.mean_words(solved.nit), eigenvalue
+    ours = agreement.mean_words(solved.eigenvalue, 1 - last_place)
+    return Row((*cells, ours), agreement.word(essentials, same_steps), partial(first_run, tensors, METHOD, result))
+
+
+def _printed(row: Means) -> tuple[str, ...]:
+    return size_of(row), f"{TENSORS_6} of {TENSORS_6}", f"{row.iterations:.2f}", f"{Decimal(row.eigenvalue):f}"
+
+
+TABLE = PaperTable(
+    "Newton on random nonnegative tensors",
+    "For each size, 100 tensors with entries from (0, 1) and B = h, each from the one start x₀ = (1, ..., 1)/√n.",
+    (TOLERANCE, "The paper's tensors are not published, so we draw our own by its recipe."),
+    "A row agrees if every tensor is solved, and the means of λ and of the iterations each pass a t-test at the "
+    f"{agreement.LEVEL:.1%} level. It agrees partly if only the iterations differ.",
+    pd.DataFrame(map(_printed, TABLE_6), columns=["(m, n)", "solved", "iterations", "λ"]),
+    ("(m, n)", *(f"{heading}, {whose}" for heading in ("solved", "iterations", "λ") for whose in ("paper", "ours"))),
+    _compute,
+)
