@@ -26,25 +26,32 @@ def within_reach(theirs: int, their_total: int, low: float, high: float) -> bool
     return stats.binomtest(theirs, their_total, min(max(theirs / their_total, low), high)).pvalue >= 0.05
 
 
-def same_mean(theirs: float, their_size: int, ours: ArrayLike, *, rounding: float, whole: bool = False) -> bool:
+def same_iterations(theirs: float, their_size: int, ours: ArrayLike, rounding: float = 0.0) -> bool:
     """A t-test with our spread for both samples, as the paper prints none.
 
-    `whole` numbers may all be equal by chance, so their spread allows for one more that is off by 1.
+    A few counts may all be equal by chance, so the spread allows for one more that is off by 1.
     """
-    values = np.asarray(ours, dtype=float)
-    if len(values) < 2:
+    counts = np.asarray(ours, dtype=float)
+    if len(counts) < 2:
         return False
-    error = math.sqrt((values.var(ddof=1) + whole / len(values)) * (1 / len(values) + 1 / their_size))
-    return abs(values.mean() - theirs) <= stats.t.isf(LEVEL / 2, len(values) - 1) * error + rounding
+    error = math.sqrt((counts.var(ddof=1) + 1 / len(counts)) * (1 / len(counts) + 1 / their_size))
+    return abs(counts.mean() - theirs) <= stats.t.isf(LEVEL / 2, len(counts) - 1) * error + rounding
 
 
-def mean_words(ours: ArrayLike, digits: int = 2) -> str:
-    """The mean and the radius of its 95% interval, if the values differ.
+def same_mean(theirs: float, their_size: int, ours: float, our_size: int, spread: float, rounding: float) -> bool:
+    """A z-test of two means, where the standard deviation of one value is known."""
+    return (
+        abs(ours - theirs) <= stats.norm.isf(LEVEL / 2) * spread * math.sqrt(1 / our_size + 1 / their_size) + rounding
+    )
 
-    >>> mean_words([5, 6, 6, 5, 6])
+
+def iteration_words(ours: ArrayLike) -> str:
+    """The mean and the radius of its 95% interval, if the counts differ.
+
+    >>> iteration_words([5, 6, 6, 5, 6])
     '5.60 ± 0.68'
     """
-    values = np.asarray(ours, dtype=float)
-    if len(set(values)) < 2:
-        return f"{values[0]:.{digits}f}" if len(values) else MISSING
-    return f"{values.mean():.{digits}f} ± {stats.t.isf(0.025, len(values) - 1) * stats.sem(values):.{digits}f}"
+    counts = np.asarray(ours, dtype=float)
+    if len(set(counts)) < 2:
+        return f"{counts[0]:.2f}" if len(counts) else MISSING
+    return f"{counts.mean():.2f} ± {stats.t.isf(0.025, len(counts) - 1) * stats.sem(counts):.2f}"

@@ -64,9 +64,9 @@ def _row(study: Study, found: Found | None, solution: Solution | None) -> Row:
     if found:
         eigenvalue, x, _, hits, iterations = _printed(found)
         alike = agreement.same_share(found.hits, STARTS, len(members), len(study.starts))
-        alike &= agreement.same_mean(found.iterations, found.hits, steps, rounding=0.05, whole=True)
+        alike &= agreement.same_iterations(found.iterations, found.hits, steps, rounding=0.05)
     ours, x = (f"{solution.eigenvalue:.4f}", text.vector(solution.x.round(4))) if solution else (MISSING, x)
-    cells = eigenvalue, ours, x, hits, _hits(study, members), iterations, agreement.mean_words(steps)
+    cells = eigenvalue, ours, x, hits, _hits(study, members), iterations, agreement.iteration_words(steps)
     return Row(cells, agreement.word(bool(found and solution), alike), partial(_example, study, members))
 
 
@@ -121,7 +121,8 @@ NEWTON = PaperTable(
         RECONSTRUCTED,
         "The paper calls every failure a stationary point. About a third of them drift to t = 0 instead, drawn by a "
         "negative Pareto eigenvalue.",
-        "A few runs take hundreds of steps, so a mean over some dozens is erratic, and may fail the t-test.",
+        "At λ = 0.2985 our runs are shorter than the paper's. A few take hundreds of steps, which makes a mean of "
+        "44 erratic, but we do not know that this is the whole cause.",
         "The tensor has 13 Pareto eigenvalues. The paper's 8 are all the positive ones.",
     ),
     TEST,

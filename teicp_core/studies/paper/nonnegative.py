@@ -1,5 +1,6 @@
 """Table 6: Newton from the centre of the simplex, on random nonnegative tensors."""
 
+import math
 from decimal import Decimal
 from functools import partial
 
@@ -7,6 +8,7 @@ import pandas as pd
 
 from teicp_core.studies.comparison import Comparison, Sample, compare, sample
 from teicp_core.studies.comparison.plan import CENTRE
+from teicp_core.studies.comparison.rates import Z
 from teicp_core.studies.paper import agreement
 from teicp_core.studies.paper.convergence import METHOD, TOLERANCE
 from teicp_core.studies.paper.published import TABLE_6, TENSORS_6, Means
@@ -34,18 +36,28 @@ def _size(row: Means, full: bool) -> int:
     return TENSORS_6 if full else min(max(QUICK_ENTRIES // row.n**row.order, FEWEST), TENSORS_6)
 
 
+def spread(order: int, n: int) -> float:
+    """λ's standard deviation. To first order λ is the sum of the n^m entries over n, and each has variance 1/12.
+
+    This is far surer than an estimate from the few tensors of a quick run.
+    """
+    return math.sqrt(n**order / 12) / n
+
+
 def _row(row: Means, tensors: Sample, result: Comparison) -> Row:
     runs = result.runs_of(size_of(row), "newton")
     solved, printed = runs[runs.success], Decimal(row.eigenvalue)
-    last_place = int(printed.as_tuple().exponent)
-    rounding = 10.0**last_place / 2
-    essentials = len(solved) == len(runs)
-    essentials &= agreement.same_mean(float(printed), TENSORS_6, solved.eigenvalue, rounding=rounding)
-    same_steps = agreement.same_mean(row.iterations, TENSORS_6, solved.nit, rounding=0, whole=True)
+    mean, deviation = solved.eigenvalue.mean(), spread(row.order, row.n)
+    decimals = -int(printed.as_tuple().exponent)
+    same_eigenvalue = agreement.same_mean(float(printed), TENSORS_6, mean, len(runs), deviation, 0.5 / 10**decimals)
+    same_steps = agreement.same_iterations(row.iterations, TENSORS_6, solved.nit)
+    agrees = agreement.word(len(solved) == len(runs) and same_eigenvalue, same_steps)
+
     size, all_solved, iterations, eigenvalue = _printed(row)
-    cells = size, all_solved, f"{len(solved)} of {len(runs)}", iterations, agreement.mean_words(solved.nit), eigenvalue
-    ours = agreement.mean_words(solved.eigenvalue, 1 - last_place)
-    return Row((*cells, ours), agreement.word(essentials, same_steps), partial(first_run, tensors, METHOD, result))
+    steps = agreement.iteration_words(solved.nit)
+    ours = f"{mean:.{decimals}f} ± {Z * deviation / math.sqrt(len(runs)):.{decimals}f}"
+    cells = size, all_solved, f"{len(solved)} of {len(runs)}", iterations, steps, eigenvalue, ours
+    return Row(cells, agrees, partial(first_run, tensors, METHOD, result))
 
 
 def _printed(row: Means) -> tuple[str, ...]:
@@ -56,8 +68,8 @@ TABLE = PaperTable(
     "Newton on random nonnegative tensors",
     "For each size, 100 tensors with entries from (0, 1) and B = h, each from the one start x₀ = (1, ..., 1)/√n.",
     (TOLERANCE, "The paper's tensors are not published, so we draw our own by its recipe."),
-    "A row agrees if every tensor is solved, and the means of λ and of the iterations each pass a t-test at the "
-    f"{agreement.LEVEL:.1%} level. It agrees partly if only the iterations differ.",
+    "A row agrees if every tensor is solved, the mean λ passes a z-test and the mean iterations a t-test, "
+    f"each at the {agreement.LEVEL:.1%} level. It agrees partly if only the iterations differ.",
     pd.DataFrame(map(_printed, TABLE_6), columns=["(m, n)", "solved", "iterations", "λ"]),
     ("(m, n)", *(f"{heading}, {whose}" for heading in ("solved", "iterations", "λ") for whose in ("paper", "ours"))),
     _compute,
