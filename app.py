@@ -17,6 +17,8 @@ SCRIPTS = {
     "problem": "problem.py",
     "solutions": "solutions.py",
     "inspect": "inspect_run.py",  # inspect.py would hide the standard library's module from tools
+    "compare": "compare.py",
+    "paper": "paper.py",
 }
 
 

@@ -7,10 +7,11 @@ from teicp_core import gallery
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
 from teicp_core.methods.run import Run
-from teicp_core.methods.solve import solve
+from teicp_core.methods.solve import fitting_method, solve
 from teicp_core.methods.starts import T0
 from teicp_core.problem import Problem
-from teicp_core.studies.basins import BasinMap, basin_map
+from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.chunks import Runner
 from teicp_core.studies.multistart import Outcome, Study, multistart
 from teicp_core.studies.planes import Plane, Window, choose_plane
 from teicp_core.studies.remedies import Remedy
@@ -82,6 +83,11 @@ class Experiment:
         """The selected start follows the map's t0, and so stays the run of its pixel."""
         return replace(self.with_view(t0=t0), start=self.start._replace(t0=t0))
 
+    def with_run(self, problem: Problem, source: Source, method: Method, start: Floats | None) -> "Experiment":
+        """Go to a run from elsewhere. The view stays if the problem does."""
+        moved = self if problem == self.problem else self.with_problem(problem, source)
+        return replace(moved, method=method, start=moved.start if start is None else Start.of(start))
+
     def with_remedy(self, remedy: Remedy) -> "Experiment":
         changed = replace(self.with_view(focus=None), problem=remedy.run.problem, method=remedy.run.method)
         return changed if remedy.t0 == self.start.t0 else changed.with_t0(remedy.t0)
@@ -99,10 +105,10 @@ class Experiment:
             self.problem, number, seed=seed, method=self.method, sampling=sampling, t0=self.study_t0, **running
         )
 
-    def basins(self, resolution: int, **running: Any) -> BasinMap:
-        view = self.view
-        options = {"t0": view.t0, "corners": self._corners, "window": view.zooms[-1], **running}
-        return basin_map(self.problem, resolution=resolution, method=self.method, **options)
+    def basins(self, resolution: int, method: Method, **running: Any) -> BasinMap:
+        """The map on show, for this experiment's method or for a rival on the same pixels."""
+        method = fitting_method(self.problem, method)
+        return BasinMap(self.problem, method, self.plane, self.view.zooms[-1], resolution, Runner(**running))
 
     @property
     def study_t0(self) -> T0:

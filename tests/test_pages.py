@@ -129,7 +129,7 @@ def test_moving_a_control_cancels_stale_work(visit, monkeypatch):
     app.sidebar.slider(key="Newton-tau").set_value(0.5).run()
     stale.thread.join()
     assert stale.cancel.is_set()
-    assert stale.result is None or stale.result.resolution < 512
+    assert stale.result is None or stale.result[0].resolution < 512
     fresh = app.session_state["jobs"]["map"]
     visit("problem")
     assert fresh.cancel.is_set()

@@ -5,17 +5,26 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from PIL import ImageColor
 
 from teicp_core import text
 from teicp_core.figures.map_picture import RAMP, entry_colour, paint, png_uri, solution_places, swatch
 from teicp_core.figures.palette import Palette
 from teicp_core.methods.run import Run, Status
 from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.comparison import Change, Difference
 from teicp_core.studies.coverage import Missed
 from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.planes import HEIGHT, Strip
 from teicp_core.tensors import Floats
 
+CHANGE_COLOURS = {
+    Change.SAME: "#E4EBF0",
+    Change.GAINED: "#0B4F9E",
+    Change.LOST: "#C4162A",
+    Change.ELSEWHERE: "#F2C879",
+    Change.BOTH_FAIL: "#777777",
+}
 LEGEND_ENTRIES = 300
 PATH_POINTS = 400
 VISIBLE = np.array([[-0.2, -0.2], [1.2, -0.2], [1.2, 1.2], [-0.2, 1.2]])  # a margin around the picture
@@ -26,10 +35,7 @@ def map_scene(
     basins: BasinMap, palette: Palette, colouring: str, focus: Outcome | None, missed: Sequence[Missed] = ()
 ) -> dict[str, Any]:
     """All that does not depend on the selected run."""
-    picture, window, plane = paint(basins, palette, colouring, focus), basins.window, basins.plane
-    entries = picture.entry_of_pixel + 1
-    steps = basins.image_of(basins.outcomes.nit.clip(0, 255)).filled(0)
-    corners = window.fractions(plane.outline)
+    picture = paint(basins, palette, colouring, focus)
     picked = None if focus is None else palette.key(focus)
     legend = [
         {
@@ -42,22 +48,44 @@ def map_scene(
         }
         for outcome, name, share in picture.legend[:LEGEND_ENTRIES]
     ]
-    return {
-        "picture": png_uri(picture.pixels),
-        "entries": png_uri(np.stack([entries >> 8 & 255, entries & 255, steps], axis=-1).astype(np.uint8)),
-        "rows": len(entries),
-        "columns": basins.resolution,
-        "window": list(window),
-        "outline": _clip_polygon(corners, PICTURE).tolist(),
-        "corners": [
-            {"name": name, "place": place.tolist()}
-            for name, place in zip(plane.corner_names, corners, strict=True)
-            if name and _is_on_picture(place)
-        ],
-        "ticks": _t0_ticks(basins),
+    return _frame(basins, picture.pixels, picture.entry_of_pixel, basins.outcomes.nit) | {
         "legend": legend,
         "scale": picture.scale and picture.scale._asdict() | {"ramp": ", ".join(RAMP)},
         "marks": _marks(basins, palette, colouring, missed),
+    }
+
+
+def difference_scene(basins: BasinMap, found: Difference) -> dict[str, Any]:
+    """Which starts a change gained, lost or sent elsewhere, on the pixels of either map."""
+    entries = basins.image_of(found.changes).filled(-1)
+    colours = np.array([*(ImageColor.getcolor(CHANGE_COLOURS[change], "RGBA") for change in Change), (0, 0, 0, 0)])
+    legend = [
+        {"name": change.label, "share": text.percent(hits / len(found.changes)), "swatch": CHANGE_COLOURS[change]}
+        for change, hits in found.counts.items()
+    ]
+    return _frame(basins, colours[entries].astype(np.uint8), entries, None) | {"legend": legend, "marks": []}
+
+
+def _frame(
+    basins: BasinMap, pixels: np.ndarray, entry_of_pixel: np.ndarray, steps: np.ndarray | None
+) -> dict[str, Any]:
+    """The picture, a second image that the canvas reads under the pointer, and the plane's outline and labels."""
+    entries, corners = entry_of_pixel + 1, basins.window.fractions(basins.plane.outline)
+    blue = np.zeros_like(entries) if steps is None else basins.image_of(steps.clip(0, 255)).filled(0)
+    return {
+        "picture": png_uri(pixels),
+        "entries": png_uri(np.stack([entries >> 8 & 255, entries & 255, blue], axis=-1).astype(np.uint8)),
+        "hasSteps": steps is not None,
+        "rows": len(entries),
+        "columns": basins.resolution,
+        "window": list(basins.window),
+        "outline": _clip_polygon(corners, PICTURE).tolist(),
+        "corners": [
+            {"name": name, "place": place.tolist()}
+            for name, place in zip(basins.plane.corner_names, corners, strict=True)
+            if name and _is_on_picture(place)
+        ],
+        "ticks": _t0_ticks(basins),
     }
 
 

@@ -33,12 +33,16 @@ def unit_rows(points: Floats) -> Floats:
 
 def parse_point(problem: Problem, words: str, name: str = "x0") -> tuple[float, ...]:
     """A typed point, such as "(1, 0.5, 2/3)"."""
-    entries = [parse_number(word, name) for word in re.findall(r"[^\s,;()\[\]]+", words)]
+    entries = parse_numbers(words, name)
     if len(entries) != problem.n:
         raise InputError(f"{name} needs n = {problem.n} numbers, but {len(entries)} were given.")
     if not any(entries):
         raise InputError(f"{name} is zero, which cannot be scaled to length 1.")
     return tuple(entries)
+
+
+def parse_numbers(words: str, name: str) -> list[float]:
+    return [parse_number(word, name) for word in re.findall(r"[^\s,;()\[\]]+", words)]
 
 
 def parse_number(word: str, name: str) -> float:

@@ -1,6 +1,8 @@
 """The map on the Explore page: its canvas, and what a click, a drag or a pick in the legend does."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,34 +21,43 @@ from teicp_core.ui import jobs, results, state
 from teicp_core.ui.blocks import web_file
 
 
-def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> BasinMap | None:
+def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> None:
     with st.container(key="basin-map"):
         canvas = st.container()
     below = st.container()
-    basins: BasinMap | None = jobs.result(job, "Drawing the map", patience=0.25, place=below)
-    if basins is None:
-        return None
+    if not (maps := jobs.result(job, "Drawing the map", patience=0.25, place=below)):
+        return
+    basins = maps[0]
 
     found = None
     if job.done and results.wants_spectrum(experiment.problem):
         found = jobs.result(results.spectrum_job(experiment.problem), "", patience=0.1, place=below)
 
     with canvas:
-        component = st.components.v2.component(
-            "basins", html=web_file("map.html"), css=web_file("map.css"), js=web_file("map.js")
-        )
-        data = _scene(experiment, basins, found) | path_scene(basins, run)
-        component(key="map", data=data, on_pick_change=_pick, on_zoom_change=_zoom, on_focus_change=_focus)
+        map_canvas("map", _scene(experiment, basins, found) | path_scene(basins, run))
     with below:
         if not basins.solutions:
             st.warning(state.plain(basins.summary), icon=":material/info:")
-        if job.done and not job.cancel.is_set() and basins.resolution < results.FULL_RESOLUTION:
-            st.button(
-                f"Sharpen from {basins.resolution} to {results.FULL_RESOLUTION} pixels (slow)",
-                on_click=lambda: st.session_state.update(sharpen=results.map_key(experiment)),
-                size="small",
-            )
-    return basins
+        offer_to_sharpen(job, basins.resolution, results.FULL_RESOLUTION)
+
+
+def map_canvas(key: str, scene: dict[str, Any]) -> None:
+    files = {part: web_file(f"map.{part}") for part in ("html", "css", "js")}
+    component = st.components.v2.component("basins", html=files["html"], css=files["css"], js=files["js"])
+    acts = {"pick": _pick, "zoom": _zoom, "focus": _focus}
+    callbacks: dict[str, Any] = {f"on_{name}_change": partial(_relay, key, name, act) for name, act in acts.items()}
+    component(key=key, data=scene, **callbacks)
+
+
+def offer_to_sharpen(job: jobs.Job, resolution: int, finest: int) -> None:
+    if job.done and not job.cancel.is_set() and resolution < finest:
+        label = f"Sharpen from {resolution} to {finest} pixels (slow)"
+        st.button(label, on_click=results.insist, args=(job,), size="small")
+
+
+def _relay(key: str, name: str, act: Callable[[Any], None]) -> None:
+    if value := st.session_state[key][name]:
+        act(value)
 
 
 def _scene(experiment: Experiment, basins: BasinMap, found: Spectrum | None) -> dict[str, Any]:
@@ -70,10 +81,8 @@ def _scene(experiment: Experiment, basins: BasinMap, found: Spectrum | None) -> 
     return st.session_state.scene
 
 
-def _pick() -> None:
+def _pick(pixel: dict[str, Any]) -> None:
     """The click names the picture that was on screen, so the run is that pixel's even if a finer one was due."""
-    if not (pixel := st.session_state["map"]["pick"]):
-        return
 
     def edit(old: Experiment) -> Experiment:
         window, plane = Window(*pixel["window"]).checked(), old.plane
@@ -84,10 +93,7 @@ def _pick() -> None:
     state.change(edit, "map")
 
 
-def _zoom() -> None:
-    if not (drag := st.session_state["map"]["zoom"]):
-        return
-
+def _zoom(drag: dict[str, Any]) -> None:
     def edit(old: Experiment) -> Experiment:
         (left, right), (top, bottom) = np.sort(np.reshape(drag["box"], (2, 2)).T.clip(0, 1)).tolist()
         window = Window(*drag["window"]).checked().zoomed(left, top, right, bottom)
@@ -98,8 +104,7 @@ def _zoom() -> None:
     state.change(edit, "map")
 
 
-def _focus() -> None:
-    if key := st.session_state["map"]["focus"]:
-        palette, focus = state.palette(), state.current().view.focus
-        again = focus is not None and palette.key(focus) == key
-        state.change(lambda old: old.with_view(focus=None if again else palette.outcome(key)))
+def _focus(key: str) -> None:
+    palette, focus = state.palette(), state.current().view.focus
+    again = focus is not None and palette.key(focus) == key
+    state.change(lambda old: old.with_view(focus=None if again else palette.outcome(key)))

@@ -1,12 +1,14 @@
 """Small pieces of a page. Whatever text they are given stays text."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from importlib import resources
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 import streamlit as st
+
+KEY_ENTRIES = 24
 
 
 def web_file(name: str) -> str:
@@ -21,6 +23,12 @@ def heading(title: str, *quiet: str) -> None:
 def remark(*lines: str) -> None:
     if lines:
         heading("", *lines)
+
+
+def colour_key(entries: Iterable[tuple[str, str]]) -> None:
+    """Names with their colours, for several plots at once."""
+    spans = [f'<span><b style="color: {colour}">━━</b> {escape(name)}</span>' for name, colour in entries]
+    st.html(f'<div class="teicp-findings">{"".join(spans[:KEY_ENTRIES])}{"…" * (len(spans) > KEY_ENTRIES)}</div>')
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> None:
@@ -38,6 +46,13 @@ def clicked_point(key: str, act: Callable[[int], None]) -> Callable[[], None]:
                 act(index)
 
     return selected
+
+
+def downloads(table: Any, filename: str) -> None:
+    """For a result with `to_csv` and `to_latex`."""
+    for label, make, ending in (("CSV", table.to_csv, "csv"), ("LaTeX", table.to_latex, "tex")):
+        options: dict[str, Any] = {"icon": ":material/download:", "on_click": "ignore"}
+        st.download_button(label, make, f"{filename}.{ending}", **options)
 
 
 class Door(NamedTuple):

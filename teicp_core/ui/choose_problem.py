@@ -57,12 +57,9 @@ def from_generator(experiment: Experiment) -> None:
 
 def from_file(experiment: Experiment) -> None:
     def adopt(old: Experiment, upload: uploads.Upload) -> Experiment:
-        reading = upload.read()
-        partner = upload.partner(reading)
         kept_b = old.problem.B if isinstance(old.problem.B, str) and old.source.uploaded else "z"
-        notes = (*reading.notes, *(("B is the file's variable B.", *partner.notes) if partner else ()))
-        problem = Problem(reading.array, partner.array if partner else kept_b)
-        return old.with_problem(problem, Source(upload.filename, tuple(dict.fromkeys(notes)), uploaded=True))
+        problem, notes = upload.problem(kept_b)
+        return old.with_problem(problem, Source(upload.filename, notes, uploaded=True))
 
     uploads.uploader("A", adopt)
     remark(

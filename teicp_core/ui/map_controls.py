@@ -37,15 +37,19 @@ def map_controls(experiment: Experiment) -> None:
 
 def plane_controls(experiment: Experiment) -> None:
     """These float over the map's empty corners."""
-    zooms = experiment.view.zooms
     with st.container(key="zoom-controls", width="content", horizontal=True):
-        if len(zooms) > 1:
-            for label, icon, kept in (("Back", "undo", zooms[:-1]), ("Whole map", "zoom_out_map", zooms[:1])):
-                back = partial(state.change, partial(Experiment.with_view, zooms=kept))
-                st.button(label, icon=f":material/{icon}:", on_click=back, size="small")
+        zoom_controls(experiment)
     if experiment.problem.n > 3:
         with st.container(key="corner-controls", width="content"), st.popover("Corners", size="small"):
             _corner_controls(experiment)
+
+
+def zoom_controls(experiment: Experiment) -> None:
+    zooms = experiment.view.zooms
+    if len(zooms) > 1:
+        for label, icon, kept in (("Back", "undo", zooms[:-1]), ("Whole map", "zoom_out_map", zooms[:1])):
+            back = partial(state.change, partial(Experiment.with_view, zooms=kept))
+            st.button(label, icon=f":material/{icon}:", on_click=back, size="small")
 
 
 def _t0_controls(experiment: Experiment) -> None:

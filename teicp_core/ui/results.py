@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from teicp_core.experiment import Experiment
+from teicp_core.methods.method import Method
 from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
 from teicp_core.studies.basins import BasinMap
@@ -25,11 +26,6 @@ OVERLAID_RUNS = 150
 
 def run_key(experiment: Experiment) -> tuple[Any, ...]:
     return experiment.problem.fingerprint, experiment.method, experiment.start
-
-
-def map_key(experiment: Experiment) -> tuple[Any, ...]:
-    view = experiment.view
-    return experiment.problem.fingerprint, experiment.method, view.t0, view.corners, view.zooms[-1]
 
 
 def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcome] | None:
@@ -56,7 +52,7 @@ def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
 
 def study(experiment: Experiment) -> Study | None:
     key = experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
-    job = jobs.ask("study", key, lambda job: experiment.study(**job.running), _bytes_of)
+    job = jobs.ask("study", key, lambda job: experiment.study(**job.running), study_bytes)
     return jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8)
 
 
@@ -87,25 +83,35 @@ def spectrum_job(problem: Problem) -> jobs.Job:
 
 
 def map_job(experiment: Experiment) -> jobs.Job:
-    """Coarse, then fine."""
-    insisted = st.session_state.get("sharpen") == map_key(experiment)
+    return maps_job("map", experiment, (experiment.method,), FULL_RESOLUTION)
 
-    def work(job: jobs.Job) -> BasinMap:
-        resolution = 32 if experiment.problem.A.size <= 10**4 else 8
+
+def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], finest: int) -> jobs.Job:
+    """A list of maps, one for each method, coarse and then fine."""
+    problem, view = experiment.problem, experiment.view
+    key = problem.fingerprint, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
+    insisted = st.session_state.get("insisted_on") == (slot, (key, False))
+
+    def work(job: jobs.Job) -> list[BasinMap]:
+        resolution = 32 if problem.A.size <= 10**4 else 8
         while True:
             began = time.monotonic()
-            basins = experiment.basins(resolution, **job.running)
-            full_seconds = min(time.monotonic() - began, _rough_seconds(basins)) * (FULL_RESOLUTION / resolution) ** 2
-            finer = 4 * resolution if resolution < 128 else 256 if resolution == 128 and full_seconds > 4 else 512
-            too_slow = full_seconds * (finer / FULL_RESOLUTION) ** 2 > UNASKED_SECONDS
-            if resolution == FULL_RESOLUTION or (too_slow and not insisted):
-                return basins
-            job.publish(basins, ready=resolution >= 128)
+            maps = [experiment.basins(resolution, method, **job.running) for method in methods]
+            per_pixel = min(time.monotonic() - began, sum(map(_rough_seconds, maps))) / resolution**2
+            finer = min(resolution * (2 if resolution >= 128 and per_pixel * finest**2 > 4 else 4), finest)
+            if resolution == finest or (per_pixel * finer**2 > UNASKED_SECONDS and not insisted):
+                return maps
+            job.publish(maps, ready=resolution >= 128)
             if resolution == 128:
                 job.cancel.wait(0.15)  # let the page draw before the cores are taken
             resolution = finer
 
-    return jobs.ask("map", (map_key(experiment), insisted), work, _bytes_of)
+    return jobs.ask(slot, (key, insisted), work, lambda maps: sum(map(study_bytes, maps)))
+
+
+def insist(job: jobs.Job) -> None:
+    """Have these maps sharpened, however long it takes."""
+    st.session_state.insisted_on = job.key
 
 
 def _rough_seconds(study: Study) -> float:
@@ -114,7 +120,7 @@ def _rough_seconds(study: Study) -> float:
     return 1e-8 * float(np.sum(ends.nfev) * (problem.A.size + 100) + np.sum(ends.njev) * problem.n**3)
 
 
-def _bytes_of(study: Study) -> int:
+def study_bytes(study: Study) -> int:
     return study.starts.nbytes + sum(column.nbytes for column in study.outcomes) + problem_bytes(study.problem)
 
 

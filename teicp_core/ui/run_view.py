@@ -20,8 +20,12 @@ from teicp_core.ui import results, state
 from teicp_core.ui.blocks import chart, clicked_point, remark
 
 
+def verdict_title(run: Run) -> str:
+    return f"Converged to λ = {text.number(run.eigenvalue)}" if run.success else run.status.label
+
+
 def show_verdict(experiment: Experiment, run: Run, outcome: Outcome) -> None:
-    title = f"Converged to λ = {text.number(run.eigenvalue)}" if run.success else run.status.label
+    title = verdict_title(run)
     start = f"x₀ = {text.vector(run.start[:-1], 3, most=6)}"
     start += f", t₀ = {text.number(run.start[-1])}" * run.method.uses_t0
     facts = diagnose(run).findings if run.success else {}

@@ -1,6 +1,5 @@
 """Two views of the Inspect page: one run with its table, and many runs overlaid."""
 
-from html import escape
 
 import streamlit as st
 
@@ -9,7 +8,7 @@ from teicp_core.experiment import Experiment
 from teicp_core.methods.run import Run
 from teicp_core.studies.multistart import Outcome
 from teicp_core.ui import outcomes, results, state
-from teicp_core.ui.blocks import remark
+from teicp_core.ui.blocks import colour_key, remark
 from teicp_core.ui.run_view import show_plots
 
 MOST_COORDINATES = 12
@@ -51,12 +50,7 @@ def many_runs(experiment: Experiment, run: Run, outcome: Outcome) -> None:
         return
 
     bundles = outcomes.bundles(study, traces)
-    strokes = ["━━" if bundle.dash == "solid" else "╍╍" for bundle in bundles]
-    keys = "".join(
-        f'<span><b style="color: {bundle.colour}">{stroke}</b> {escape(bundle.name)}</span>'
-        for bundle, stroke in zip(bundles[:24], strokes, strict=False)
-    )
-    st.html(f'<div class="teicp-findings">{keys}</div>')
+    colour_key((bundle.name, bundle.colour) for bundle in bundles)
     show_plots(run, outcome, st.columns(2), (370, 370), bundles, lambda index: state.select(study.starts[index]))
 
 

@@ -12,6 +12,7 @@ from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment
 from teicp_core.formats import AmbiguousFile, Reading, read_tensor
 from teicp_core.limits import MAX_ENTRIES_IN_APP
+from teicp_core.problem import Problem
 from teicp_core.ui import state
 from teicp_core.ui.blocks import remark
 
@@ -41,7 +42,7 @@ class Upload:
                 reading = self._read(name=preferred[0], **self.options)
         except AmbiguousFile as error:
             self.variables = error.variables
-            raise InputError(f"{self.filename} holds several tensors. Pick the variable below.") from None
+            raise InputError(f"{self.filename} holds several tensors, and none is called A.") from None
         except InputError as error:
             if re.search(r"\b[Ss]et (the )?(layout|n)\b", str(error)):  # the message asks for a switch
                 self.offered |= {"layout": None, "n": None}
@@ -49,8 +50,17 @@ class Upload:
         self.variables, self.offered = reading.variables, reading.switches | {"name": reading.name}
         return reading
 
-    def partner(self, reading: Reading) -> Reading | None:
-        return self._read(name=name) if (name := reading.partner) else None
+    def problem(self, identity: str = "z") -> tuple[Problem, tuple[str, ...]]:
+        """With the file's own B if it has one, and what was assumed."""
+        reading = self.read()
+        try:
+            if not reading.partner:
+                return Problem(reading.array, identity), reading.notes
+            partner = self._read(name=reading.partner)
+            notes = *reading.notes, f"B is the file's variable {partner.name}.", *partner.notes
+            return Problem(reading.array, partner.array), tuple(dict.fromkeys(notes))
+        except InputError as error:
+            raise InputError(f"{self.filename}: {error}") from None
 
     def _read(self, **options: Any) -> Reading:
         return read_tensor(self.content, max_entries=MAX_ENTRIES_IN_APP, **options)

@@ -13,7 +13,7 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
       const bar = cell.bar === undefined ? [] : [make("b", { style: `width: ${1 + 80 * cell.bar}px; background: ${swatch}` })];
       row.append(make("td", {}, ...bar, cell.text ?? cell));
     }
-    row.firstChild.prepend(make("i", { style: `background: ${swatch}` }));
+    if (swatch) row.firstChild.prepend(make("i", { style: `background: ${swatch}` }));
     return row;
   });
   const head = make("thead", {}, make("tr", {}, ...data.columns.map((name) => make("th", {}, name))));

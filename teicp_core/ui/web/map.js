@@ -131,8 +131,8 @@ function showLegend(root, data, pick) {
   root.querySelector(".caption").textContent = data.caption;
   root.querySelector(".legend").replaceChildren(
     ...data.legend.map(({ key, name, share, swatch, picked, hint }) => {
-      const button = make("button", { onclick: () => pick(key), title: hint, className: name.length > 17 ? "wide" : "" });
-      button.setAttribute("aria-pressed", picked);
+      const button = make("button", { onclick: () => pick(key), title: hint ?? "", disabled: !key, className: name.length > 17 ? "wide" : "" });
+      button.setAttribute("aria-pressed", Boolean(picked));
       button.append(make("i", { style: `background: ${swatch}` }), name, make("b", { textContent: share }));
       return button;
     }),
@@ -178,7 +178,7 @@ function listen(canvas, tip, data, entries, redraw, send) {
     const near = (mark) => Math.hypot(mark.place[0] - place[0], mark.place[1] - place[1]) < 0.02;
     const pixel = pixelAt(place);
     const steps = pixel && `${pixel.steps}${pixel.steps === 255 ? "+" : ""} step${pixel.steps === 1 ? "" : "s"}`;
-    const words = data.marks.find(near)?.words ?? (pixel && `${pixel.entry?.name ?? "Another solution"} · ${steps}`);
+    const words = data.marks.find(near)?.words ?? (pixel && (pixel.entry?.name ?? "Another solution") + (data.hasSteps ? ` · ${steps}` : ""));
     tip.style.display = words && !kept.box ? "block" : "none";
     tip.textContent = words;
     tip.style.top = `${event.offsetY + 16}px`;

@@ -1,0 +1,22 @@
+"""Which method or setting is better?"""
+
+import streamlit as st
+
+from teicp_core.ui import state
+from teicp_core.ui.change_views import one_sweep, two_maps
+from teicp_core.ui.contest_view import contest
+
+VIEWS = {"Many starts": contest, "Two maps": two_maps, "Sweep a setting": one_sweep}
+
+with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    view = st.segmented_control(
+        "View",
+        list(VIEWS),
+        default="Many starts",
+        key="compare-view",
+        required=True,
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    corner = st.container(horizontal=True, horizontal_alignment="right")
+VIEWS[view](state.current(), corner)

@@ -1,0 +1,140 @@
+"""Change one thing and keep the starts: two maps with their difference, and a sweep."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.experiment import Experiment
+from teicp_core.figures.comparison_plots import sweep_plots
+from teicp_core.figures.map_scene import difference_scene, map_scene, path_scene
+from teicp_core.figures.palette import outcome_names
+from teicp_core.methods.method import Method
+from teicp_core.methods.run import Run
+from teicp_core.methods.settings import Setting
+from teicp_core.methods.starts import parse_numbers
+from teicp_core.studies.comparison import Sweep, difference, sweep, sweepable
+from teicp_core.ui import jobs, results, state
+from teicp_core.ui.basin_view import map_canvas, offer_to_sharpen
+from teicp_core.ui.blocks import chart, clicked_point, colour_key, heading, remark
+from teicp_core.ui.contenders import choose_one
+from teicp_core.ui.map_controls import zoom_controls
+from teicp_core.ui.run_view import verdict_title
+
+RESOLUTION = 256
+MOST_VALUES = 50
+
+
+def two_maps(experiment: Experiment, corner: Any) -> None:
+    columns, methods = st.columns(3, gap="medium"), []
+    for position, label in enumerate(("First", "Second")):
+        with columns[position]:
+            methods.append(choose_one(experiment, label, position))
+    with corner:
+        zoom_controls(experiment)
+    job = results.maps_job("two-maps", experiment, tuple(methods), min(RESOLUTION, results.FULL_RESOLUTION))
+    if not (maps := jobs.result(job, "Drawing both maps", patience=0.5)):
+        return
+    key = experiment.problem.fingerprint, experiment.start, *methods
+    both = jobs.ask("two-runs", key, lambda job: [replace(experiment, method=each).run() for each in methods])
+    runs: list[Run | None] = jobs.result(both, "Running the selected start") or [None, None]
+
+    palette, view = state.palette(), experiment.view
+    for position, (basins, run) in enumerate(zip(maps, runs, strict=True)):
+        with columns[position]:
+            caption = {
+                "caption": f"{text.percent(basins.success_rate)} solved · {basins.plane.describe(basins.method)}".strip(
+                    " ·"
+                )
+            }
+            map_canvas(
+                f"map{position}", map_scene(basins, palette, "solution", view.focus) | path_scene(basins, run) | caption
+            )
+            if run:
+                _selected_run(run, position)
+    with columns[2]:
+        with st.container(height=64, border=False):
+            heading("From the first to the second", "Click any map for a start, and drag to zoom.")
+        marker = path_scene(maps[0], None) | {"start": path_scene(maps[0], runs[0])["start"]}
+        map_canvas(
+            "difference", difference_scene(maps[0], difference(*maps)) | marker | {"caption": "Share of the starts"}
+        )
+    state.show_error("map")
+    offer_to_sharpen(job, maps[0].resolution, min(RESOLUTION, results.FULL_RESOLUTION))
+
+
+def _selected_run(run: Run, position: int) -> None:
+    def inspect(method: Method) -> None:
+        state.change(lambda old: replace(old, method=method))
+        state.go_to("inspect")
+
+    label = f"{verdict_title(run)} · {text.count(run.nit, 'step')}"
+    st.button(
+        label,
+        key=f"open{position}",
+        icon=":material/arrow_forward:",
+        on_click=inspect,
+        args=(run.method,),
+        width="stretch",
+    )
+
+
+def one_sweep(experiment: Experiment, corner: Any) -> None:
+    problem, method = experiment.problem, experiment.method
+    if not (settings := sweepable(problem, method)):
+        remark(f"{method.label} has no numeric setting to sweep.")
+        return
+    with st.container(horizontal=True):
+        name = st.selectbox("Setting", list(settings), format_func=lambda name: settings[name].label, width=230)
+        usual = _usual_values(settings[name], getattr(method, name, None), problem.t_unit if name == "t0" else 1.0)
+        words = st.text_input("Values", usual, key=f"values-{name}-{usual}", help="All else is as in the sidebar.")
+    try:
+        values = sorted(set(parse_numbers(words, "The list of values")))
+        if not 1 <= len(values) <= MOST_VALUES:
+            raise InputError(f"Give from 1 to {MOST_VALUES} values.")
+    except InputError as error:
+        st.error(state.plain(str(error)), icon=":material/error:")
+        return
+
+    options: dict[str, Any] = {"method": method, "t0": experiment.view.t0, "resolution": 64}
+    options |= {"starts": min(experiment.starts.number, 5000), "seed": experiment.starts.seed}
+    key = problem.fingerprint, name, *values, *options.items()
+    job = jobs.ask("sweep", key, lambda job: sweep(problem, name, values, **options, **job.running))
+    found: Sweep | None = jobs.result(job, "Sweeping", patience=0.8)
+    if found is None:
+        return
+
+    palette = state.palette()
+    palette.meet(found.solutions)
+    plots = sweep_plots(found, settings[name].label, palette.colour, 390)
+    for column, plot, kind in zip(st.columns(3, gap="medium"), plots, ("solved", "areas", "iterations"), strict=True):
+        with column:
+            chart(plot, f"sweep-{kind}", on_select=clicked_point(f"sweep-{kind}", partial(_apply, found)))
+    colour_key(zip(outcome_names(list(found.solutions)), map(palette.colour, found.solutions), strict=True))
+    starts = text.count(len(found.studies[0].starts), "start")
+    remark(f"The same {starts}, spread evenly on the simplex, at each value. Click a point to explore that value.")
+
+
+def _apply(found: Sweep, index: int) -> None:
+    value, method = float(found.values[index]), found.studies[index].method
+    state.change(lambda old: old.with_t0(value) if found.setting == "t0" else replace(old, method=method))
+    state.go_to("explore")
+
+
+def _usual_values(setting: Setting, current: float | None, unit: float) -> str:
+    if setting.slider:
+        least, greatest, step = setting.slider
+        values = unit * step * np.round(np.linspace(least, greatest, 10) / step)
+    else:
+        centre = current or 1.0
+        low, high = (
+            max(centre / 100, 1.05 * setting.low),
+            min(centre * (10 if setting.kind is int else 1e4), 0.9 * setting.high),
+        )
+        values = np.array([float(f"{value:.2g}") for value in np.geomspace(low, max(high, low), 8)])
+    return ", ".join(dict.fromkeys(f"{math.ceil(value) if setting.kind is int else value:.6g}" for value in values))

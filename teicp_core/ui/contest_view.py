@@ -1,0 +1,159 @@
+"""Many contenders on many problems: the controls, the summary and three plots."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from teicp_core import gallery
+from teicp_core.errors import InputError
+from teicp_core.experiment import Experiment, Source
+from teicp_core.figures.comparison_plots import contender_colour, coverage_plot, profile_plot, success_plot
+from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_STARTS_IN_APP
+from teicp_core.problem import Problem
+from teicp_core.studies.comparison import Comparison, Sample, compare, parse_sizes, sample
+from teicp_core.studies.comparison.limits import MAX_SAMPLE
+from teicp_core.studies.comparison.summary import COSTS, TRIES
+from teicp_core.ui import jobs, state
+from teicp_core.ui.blocks import Door, chart, clicked_point, door_table, downloads, remark
+from teicp_core.ui.contenders import choose_contenders
+from teicp_core.ui.uploads import Upload
+
+KEPT: dict[str, Any] = {"persist_state": "session"}
+HEIGHT = 225
+
+Problems = dict[str, Problem | Sample]
+
+
+def contest(experiment: Experiment, corner: Any) -> None:
+    methods = choose_contenders(experiment)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        sources = {"The current one": _current, "A generator": _generated, "Files": _uploaded}
+        source = st.selectbox("Problems", list(sources), key="contest-source", width=170, **KEPT)
+        starts = st.number_input(
+            "Starts on each", 1, MAX_STARTS_IN_APP, 100, 50, key="contest-starts", width=130, **KEPT,
+            help="All contenders get the same ones, drawn as the sidebar says.",
+        )  # fmt: skip
+        try:
+            problems, trouble = sources[source](experiment), ""
+        except InputError as error:
+            problems, trouble = {}, str(error)
+    if trouble:
+        st.error(state.plain(trouble), icon=":material/error:")
+        return
+    if not (problems and methods):
+        remark("Pick at least one contender." if problems else "Upload one or more tensor files.")
+        return
+
+    options: dict[str, Any] = {"seed": experiment.starts.seed, "sampling": experiment.starts.sampling}
+    options |= {"starts": starts, "t0": experiment.study_t0}
+    key = *problems.items(), *methods.items(), *options.items()
+    job = jobs.ask("contest", key, lambda job: _summarised(compare(problems, methods, **options, **job.running)))
+    if result := jobs.result(job, "Comparing", patience=0.8):
+        with corner:
+            downloads(result, "comparison")
+        _summary(result)
+        _plots(result)
+        remark(*result.notes[2:], " ".join(result.notes[:2]))
+
+
+def _summarised(result: Comparison) -> Comparison:
+    result.display_table()  # in the background, as a large summary takes a while
+    return result
+
+
+def _current(experiment: Experiment) -> Problems:
+    return {experiment.source.title: experiment.problem}
+
+
+def _generated(experiment: Experiment) -> Problems:
+    titles = {kind: entry.title for kind, entry in gallery.GENERATORS.items()}
+    kind = st.selectbox("Kind", list(titles), format_func=titles.__getitem__, key="contest-kind", width=210, **KEPT)
+    sizes = st.text_input("Sizes, m×n", "4x5, 4x10, 6x5", key="contest-sizes", help="Order by dimension.", **KEPT)
+    size = st.number_input("Tensors of each", 1, MAX_SAMPLE, 10, key="contest-size", width=130, **KEPT)
+    seed = experiment.starts.seed
+    return {
+        f"({order}, {n})": sample(kind, order, n, size, seed=seed, max_entries=MAX_ENTRIES_IN_APP)
+        for order, n in parse_sizes(sizes or "")
+    }
+
+
+def _uploaded(experiment: Experiment) -> Problems:
+    def arrived() -> None:
+        """A file that cannot be read is named, and the others still run."""
+        problems, remarks = {}, []
+        for file in st.session_state["contest-files"]:
+            name = file.name + f" ({len(problems) + 1})" * (file.name in problems)
+            try:
+                problems[name], notes = Upload(name, file.getvalue()).problem()
+                remarks += [f"{name}: {note}" for note in notes]
+            except InputError as error:
+                remarks.insert(0, f"Left out. {error}")
+        st.session_state.contest_uploads = problems, remarks
+
+    problems, remarks = st.session_state.get("contest_uploads", ({}, []))
+    with st.popover(f"Files ({len(problems)})"):
+        st.file_uploader("Tensor files", accept_multiple_files=True, key="contest-files", on_change=arrived, width=520)
+        remark("B is a file's variable B if it has one, and otherwise z.", *remarks)
+    remark(*(each for each in remarks[:1] if each.startswith("Left out")))
+    return {name: problem.with_any_sign(experiment.problem.any_sign) for name, problem in problems.items()}
+
+
+def _summary(result: Comparison) -> None:
+    table = result.display_table()
+    shown = table.drop(columns="problem") if len(result.plan.problems) == 1 else table
+    doors = [
+        Door(list(cells), contender_colour(result, method), partial(_open_row, result, row))
+        for row, (cells, method) in enumerate(zip(shown.to_numpy(), table.method, strict=True))
+    ]
+    door_table("summary-table", [name.capitalize() for name in shown], doors, height=175)
+
+
+def _plots(result: Comparison) -> None:
+    singles = [name for name in result.plan.problems if result.solutions(name)]
+    columns = st.columns(3 if singles else 2, gap="medium")
+    choice: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "size": "small", **KEPT}
+    with columns[0]:
+        names = {k: "One start" if k == 1 else f"Within {k}" for k in TRIES}
+        tries = st.segmented_control("Starts", TRIES, default=1, format_func=names.get, key="tries", **choice)
+        chart(
+            success_plot(result, tries, HEIGHT),
+            "success",
+            on_select=clicked_point("success", partial(_open_row, result)),
+        )
+    with columns[1]:
+        cost = st.segmented_control("Cost", list(COSTS), default="nfev", format_func=COSTS.get, key="cost", **choice)
+        chart(profile_plot(result, cost, HEIGHT), "profile")
+    if singles:
+        with columns[2]:
+            name = singles[0]
+            if len(singles) > 1:
+                name = st.selectbox("Solutions of", singles, label_visibility="collapsed")
+            else:
+                st.markdown("Which solutions each reaches")
+            chart(
+                coverage_plot(result, name, HEIGHT),
+                "coverage",
+                on_select=clicked_point("coverage", partial(_open_run, result)),
+            )
+
+
+def _open_row(result: Comparison, row: int) -> None:
+    """The run with the median number of iterations, or the problem if the contender did not run."""
+    name, method = result.summary.loc[row, ["problem", "method"]]
+    runs = result.runs_of(name, method)
+    if len(runs):
+        _open_run(result, runs.index[np.argsort(runs.nit.to_numpy(), kind="stable")[len(runs) // 2]])
+    else:
+        state.change(lambda old: old.with_run(result.problem(name), Source(name), old.method, None))
+        state.go_to("problem")
+
+
+def _open_run(result: Comparison, index: int) -> None:
+    run, row = result.run(index), result.runs.iloc[index]
+    title, origin = row.problem, result.plan.problems[row.problem]
+    if isinstance(origin, Sample):
+        title = f"{gallery.GENERATORS[origin.kind].title}, seed {origin.seed_of(int(row.instance))}"
+    state.change(lambda old: old.with_run(run.problem, Source(title), run.method, run.start))
+    state.go_to("inspect")
