@@ -51,7 +51,12 @@ def profile_plot(result: Comparison, cost: str, height: int) -> go.Figure:
         line = {"color": contender_colour(result, method), "shape": "hv", "dash": DASHES[k % len(DASHES)]}
         steps = {"x": np.append(own.ratio, widest), "y": np.append(own.share, own.share.iloc[-1]), "line": line}
         traces.append(steps | {"mode": "lines", "name": escape(method), "hovertemplate": "%{y:.1%} within ×%{x:.3g}"})
-    x = {"title": "times the least cost", "type": "log", "range": [0, math.log10(widest)], "tickformat": "~g"}
+    x = {
+        "title": "performance profile: × least cost",
+        "type": "log",
+        "range": [0, math.log10(widest)],
+        "tickformat": "~g",
+    }
     return figure(traces, height, x | {"dtick": 1 if widest > 30 else "D2"}, SHARE_AXIS | {"title": "starts solved"})
 
 

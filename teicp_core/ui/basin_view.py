@@ -44,7 +44,7 @@ def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> None:
 def map_canvas(key: str, scene: dict[str, Any]) -> None:
     files = {part: web_file(f"map.{part}") for part in ("html", "css", "js")}
     component = st.components.v2.component("basins", html=files["html"], css=files["css"], js=files["js"])
-    acts = {"pick": _pick, "zoom": _zoom, "focus": _focus}
+    acts: dict[str, Callable[[Any], None]] = {"pick": _pick, "zoom": _zoom, "focus": _focus}
     callbacks: dict[str, Any] = {f"on_{name}_change": partial(_relay, key, name, act) for name, act in acts.items()}
     component(key=key, data=scene, **callbacks)
 

@@ -21,7 +21,7 @@ from teicp_core.ui.contenders import choose_contenders
 from teicp_core.ui.uploads import Upload
 
 KEPT: dict[str, Any] = {"persist_state": "session"}
-HEIGHT = 225
+HEIGHT = 235
 
 Problems = dict[str, Problem | Sample]
 
@@ -82,7 +82,8 @@ def _generated(experiment: Experiment) -> Problems:
 def _uploaded(experiment: Experiment) -> Problems:
     def arrived() -> None:
         """A file that cannot be read is named, and the others still run."""
-        problems, remarks = {}, []
+        problems: dict[str, Problem] = {}
+        remarks: list[str] = []
         for file in st.session_state["contest-files"]:
             name = file.name + f" ({len(problems) + 1})" * (file.name in problems)
             try:
@@ -107,7 +108,7 @@ def _summary(result: Comparison) -> None:
         Door(list(cells), contender_colour(result, method), partial(_open_row, result, row))
         for row, (cells, method) in enumerate(zip(shown.to_numpy(), table.method, strict=True))
     ]
-    door_table("summary-table", [name.capitalize() for name in shown], doors, height=175)
+    door_table("summary-table", [name.capitalize() for name in shown], doors, height=200)
 
 
 def _plots(result: Comparison) -> None:
@@ -116,14 +117,16 @@ def _plots(result: Comparison) -> None:
     choice: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "size": "small", **KEPT}
     with columns[0]:
         names = {k: "One start" if k == 1 else f"Within {k}" for k in TRIES}
-        tries = st.segmented_control("Starts", TRIES, default=1, format_func=names.get, key="tries", **choice)
+        tries = st.segmented_control("Starts", TRIES, default=1, format_func=names.__getitem__, key="tries", **choice)
         chart(
             success_plot(result, tries, HEIGHT),
             "success",
             on_select=clicked_point("success", partial(_open_row, result)),
         )
     with columns[1]:
-        cost = st.segmented_control("Cost", list(COSTS), default="nfev", format_func=COSTS.get, key="cost", **choice)
+        cost = st.segmented_control(
+            "Cost", list(COSTS), default="nfev", format_func=COSTS.__getitem__, key="cost", **choice
+        )
         chart(profile_plot(result, cost, HEIGHT), "profile")
     if singles:
         with columns[2]:

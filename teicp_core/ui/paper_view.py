@@ -47,7 +47,7 @@ def show_table(number: int, result: Reproduction | None) -> None:
         if result:
             downloads(result, f"table{number}")
     if result is None:
-        st.table(source.published, hide_index=True, height=min(36 * len(source.published) + 40, 370))
+        st.table(source.published, hide_index=True, height="content" if len(source.published) <= 11 else 355)
         remark("These are the published figures. Recompute to see ours beside them.")
     else:
         st.markdown(f"**{state.plain(result.verdict)}** Click a row to open a run behind it.")

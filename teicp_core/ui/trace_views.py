@@ -1,6 +1,5 @@
 """Two views of the Inspect page: one run with its table, and many runs overlaid."""
 
-
 import streamlit as st
 
 from teicp_core import text
