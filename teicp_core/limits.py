@@ -18,6 +18,9 @@ MAX_SEED_IN_APP = 2**31 - 1
 MAX_PATHS = 6 * 10**7
 MAX_SUPPORTS = 2**18
 MAX_SPECTRUM_N = 500  # reached only by matrices whose indices are nearly all free
+MAX_RUNS = 5 * 10**6  # of one comparison or sweep
+MAX_NAMES = 1000  # problems, contenders, or values of a sweep
+MAX_SAMPLE = 10**4
 MAX_WORKERS = 1024
 
 # Limits on a file's bytes follow from the limit on entries, but never fall below SMALL_FILE.
@@ -41,3 +44,8 @@ def check_shape(shape: Sequence[int], name: str = "A", max_entries: int = MAX_EN
         raise InputError(f"{name} is not cubical: its shape is {sizes}, and all sizes must be equal.")
     if int(shape[0]) ** order > max_entries:
         raise InputError(f"{name} is too large: {sizes} is past the limit of {max_entries:,} entries.")
+
+
+def check_runs(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise InputError(f"That makes {runs:,} runs, and the limit is {MAX_RUNS:,}. Ask for fewer starts.")

@@ -1,6 +1,6 @@
 """Numbers as people read them. Indices start at 1 here, as in the paper."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -20,11 +20,13 @@ def vector(values: Iterable[float], digits: int = 4, most: int = 8) -> str:
     return f"({', '.join(entries)})"
 
 
-def index_set(indices: Iterable[int]) -> str:
+def index_set(indices: Collection[int], most: int | None = None) -> str:
     """
     >>> index_set([0, 2])
     '{1, 3}'
     """
+    if most is not None and len(indices) > most:
+        return f"{len(indices)} indices"
     inside = ", ".join(str(i + 1) for i in indices)
     return f"{{{inside}}}" if inside else "∅"
 

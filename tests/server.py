@@ -38,9 +38,9 @@ def serve(**options):
 class Map:
     """The basin map on a page. Places are fractions of the picture, from its top left."""
 
-    def __init__(self, page):
+    def __init__(self, page, key="basin-map"):
         self.page = page
-        self.box = page.locator(".st-key-basin-map")
+        self.box = page.locator(f".st-key-{key}")
         self.canvas = self.box.locator("canvas")
 
     def wait(self, **state):

@@ -57,6 +57,13 @@ def upload(page, path, role="A"):
     page.locator(f".st-key-upload-{role} input[type=file]").set_input_files(path)
 
 
+def click_mark(page, mark):
+    mark.wait_for()
+    settle(page)
+    box = mark.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+
 def plotted(page, key):
     return page.locator(f".st-key-{key} .js-plotly-plot").evaluate("plot => plot._fullData.map(t => Array.from(t.y))")
 
@@ -239,9 +246,7 @@ def test_the_spectrum_shows_what_a_method_misses_and_its_marks_open_runs(page):
     go_to(page, "Solutions")
     expect(page.get_by_text("numerical evidence, not a proof")).to_be_visible()
     expect(page.locator(".st-key-spectrum")).to_contain_text(re.compile(r"found \(\d\).*out of reach.*missed \(\d\)"))
-    settle(page)
-    mark = page.locator(".st-key-spectrum .scatterlayer .trace").first.locator(".point").last.bounding_box()
-    page.mouse.click(mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2)
+    click_mark(page, page.locator(".st-key-spectrum .scatterlayer .trace").first.locator(".point").last)
     expect(verdict(page)).to_contain_text("Converged to λ = 0.6798")
 
 
@@ -250,6 +255,56 @@ def test_path_following_is_offered_as_a_remedy(page):
     page.get_by_role("button", name="Path following ·").first.click()
     expect(page.get_by_role("combobox", name="Method")).to_have_value("Path following")
     expect(verdict(page)).to_contain_text("Converged")
+
+
+def test_a_comparison_takes_a_typed_contender_and_files_and_its_rows_open_runs(page, tmp_path):
+    for name in ("odd_order", "chen_qi_table2"):
+        np.save(tmp_path / f"={name}.npy", known.problem(name).A)
+    go_to(page, "Compare")
+    rows = page.locator(".st-key-summary-table tbody tr")
+    expect(rows).to_have_count(3)
+    page.get_by_role("combobox", name="Contenders").fill("newton:tau=0.5")
+    page.get_by_role("option", name="newton:tau=0.5").last.click()
+    expect(rows).to_have_count(4)
+    page.keyboard.press("Escape")
+    choose(page, "Problems", "Files")
+    page.get_by_role("button", name="Files (0)").click()
+    page.locator("input[type=file]").set_input_files(sorted(tmp_path.glob("*.npy")))
+    expect(rows).to_have_count(8)
+    page.keyboard.press("Escape")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").click()
+    assert "\n'=odd_order.npy,newton:tau=0.5," in download.value.path().read_text()
+    rows.nth(3).click()
+    expect(page.get_by_test_id("stSidebar")).to_contain_text(re.compile("=chen_qi_table2.npy.*Weight τ0.50"))
+    expect(verdict(page)).to_contain_text("Converged")
+
+
+def test_two_maps_show_a_start_that_was_gained_and_a_sweep_applies_a_value(page):
+    go_to(page, "Compare")
+    page.get_by_text("Two maps").click()
+    changes = Map(page, "difference").wait(resolution=256)
+    assert changes.hover(0.47, 0.93) == "Gained"
+    changes.click(0.47, 0.93)
+    expect(page.locator(".st-key-open0")).to_contain_text("t collapsed")
+    expect(page.locator(".st-key-open1")).to_contain_text("Converged")
+    page.get_by_text("Sweep a setting").click()
+    click_mark(page, page.locator(".st-key-sweep-solved .point").nth(4))
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Weight τ0.45")
+    Map(page).wait()
+
+
+def test_the_paper_is_recomputed_on_request_and_a_row_opens_its_run(page):
+    go_to(page, "Paper")
+    expect(page.get_by_text("reconstructed from a model's recall")).to_be_visible()
+    page.get_by_role("radio", name="Table 5").click()
+    expect(page.get_by_text("515.3181")).to_be_visible()
+    page.get_by_role("button", name="Recompute all").first.click()
+    expect(page.get_by_text("All 5 rows agree")).to_be_visible()
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_text(re.compile(r"Table \d: stopped"))).to_be_visible()
+    page.get_by_role("cell", name="515.3258").click()
+    expect(verdict(page)).to_contain_text("Converged to λ = 515.4")
 
 
 def test_the_landing_page_also_answers_at_its_name(open_page, address):

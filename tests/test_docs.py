@@ -14,7 +14,7 @@ def read(name):
     return PAGES[name].read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", ["README.md", "api.md", "other-methods.md", "spectrum.md"])
+@pytest.mark.parametrize("name", ["README.md", "api.md", "other-methods.md", "spectrum.md", "compare.md", "paper.md"])
 def test_the_examples_run(name):
     blocks = re.findall(r"```python\n(.*?)```", read(name), re.DOTALL)
     assert blocks

@@ -11,7 +11,10 @@ import teicp_core as tc
 from teicp_core.experiment import Experiment, Source, Starts, example_with_source
 from teicp_core.gallery import EXAMPLES
 from teicp_core.methods import METHODS
+from teicp_core.methods.starts import parse_numbers
+from teicp_core.studies.comparison import sweepable
 from teicp_core.ui import results
+from teicp_core.ui.change_views import usual_values
 from teicp_core.ui.state import plain
 
 ROOT = Path(__file__).parents[1]
@@ -81,6 +84,21 @@ def test_every_page_shows_a_result_or_a_reason(visit, problem, source, method):
     for view in ("This run", "Many starts", "One iteration")[: 3 if method == "newton" else 2]:
         app = visit("inspect_run", view=view)
         assert objection or app.get("plotly_chart")
+    for view, shown in (
+        ("Many starts", "95% intervals"),
+        ("Two maps", "From the first"),
+        ("Sweep a setting", "The same"),
+    ):
+        said = words(visit("compare", **{"compare-view": view, "contest-starts": 10}))
+        assert shown in said or (objection or "there is no map") in said
+
+
+def test_the_usual_values_of_every_setting_can_be_swept():
+    problem = tc.example("odd_order").with_any_sign()
+    for method in (tc.Newton(line_search="nonmonotone"), *(kind() for kind in METHODS.values())):
+        for name, setting in sweepable(problem, method).items():
+            values = parse_numbers(usual_values(setting, getattr(method, name, None), 1.0), name)
+            assert len(tc.sweep(problem, name, values, method=method, resolution=2).table) >= 4
 
 
 def test_a_large_spectrum_waits_for_the_user_and_one_past_the_limit_is_refused(visit):

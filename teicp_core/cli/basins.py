@@ -4,8 +4,7 @@ from typing import Any
 import click
 
 from teicp_core.cli import options
-from teicp_core.cli.output import note, progress_bar, write_file
-from teicp_core.errors import InputError
+from teicp_core.cli.output import check_destination, note, progress_bar, write_file
 from teicp_core.figures.map_file import FILE_TYPES, map_file
 from teicp_core.figures.map_picture import COLOURINGS
 from teicp_core.problem import Problem
@@ -25,11 +24,7 @@ from teicp_core.studies.basins import basin_map
 @options.with_method
 def command(problem: Problem, output: Path, colouring: str, corners: str | None, **arguments: Any) -> None:
     """Draw where each start on the simplex ends up, for the tensor in FILE. By default t0 is 1."""
-    file_type = output.suffix.lower().lstrip(".")
-    if file_type not in FILE_TYPES:
-        raise InputError(f"The output's name must end in .png, .svg or .pdf, not {output.name!r}.")
-    if not output.parent.is_dir():
-        raise InputError(f"Cannot write {output}: the folder {output.parent} does not exist.")
+    file_type = check_destination(output, FILE_TYPES)
     face = None if corners is None else options.indices(corners, problem.n, "--corners")
     with progress_bar("Drawing the map") as progress:
         basins = basin_map(problem, corners=face, progress=progress, **arguments)

@@ -1,18 +1,12 @@
-import json
-import sys
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import click
-import pandas as pd
 from click.core import ParameterSource
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
 from teicp_core.cli import options
-from teicp_core.cli.output import note, print_json, progress_bar, write_file
+from teicp_core.cli.output import check_destination, note, print_json, print_table, progress_bar, records, write_file
 from teicp_core.errors import InputError
 from teicp_core.gallery import GENERATORS
 from teicp_core.methods.starts import SAMPLINGS
@@ -20,7 +14,7 @@ from teicp_core.problem import Problem
 from teicp_core.studies.comparison import Comparison, Sample, compare, parse_contender, parse_sizes, sample
 from teicp_core.studies.comparison.plan import CENTRE
 
-WRITERS = {".csv": Comparison.to_csv, ".tex": Comparison.to_latex}
+WRITERS = {"csv": Comparison.to_csv, "tex": Comparison.to_latex}
 OF_FILES = ("name", "layout", "index_base", "n", "permutations", "b", "b_name", "free", "any_sign")
 
 
@@ -70,10 +64,7 @@ def command(
         _refuse_given(OF_FILES, "files")
     if kind is None:
         _refuse_given(("sizes", "size"), "--generate")
-    if output is not None and output.suffix.lower() not in WRITERS:
-        raise InputError(f"The output's name must end in .csv or .tex, not {output.name!r}.")
-    if output is not None and not output.parent.is_dir():
-        raise InputError(f"Cannot write {output}: the folder {output.parent} does not exist.")
+    ending = "" if output is None else check_destination(output, WRITERS)
 
     methods = {words: parse_contender(words) for words in contenders}
     problems = _read(files, {name: arguments.pop(name) for name in OF_FILES})
@@ -86,29 +77,11 @@ def command(
     if as_json:
         print_json({"summary": records(result.summary), "coverage": records(result.coverage)})
     else:
-        print_table(result.display_table(), names=2)
+        print_table(result.display_table(), left=("problem", "method"))
     for sentence in result.notes:
         note(sentence)
     if output is not None:
-        write_file(output, WRITERS[output.suffix.lower()](result).encode(errors="replace"))
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows for JSON, with null for NaN."""
-    return json.loads(table.to_json(orient="records", double_precision=15))
-
-
-def print_table(table: pd.DataFrame, names: int = 1) -> None:
-    """A table of strings. The first `names` columns are set to the left."""
-    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for i, heading in enumerate(table.columns):
-        shown.add_column(heading, justify="left" if i < names else "right", overflow="fold")
-    for row in table.to_numpy():
-        shown.add_row(*row)
-    console = Console(width=None if sys.stdout.isatty() else 400, markup=False, emoji=False, highlight=False)
-    with console.capture() as lines:
-        console.print(shown)
-    click.echo(lines.get().replace("−", "-"), nl=False)
+        write_file(output, WRITERS[ending](result).encode(errors="replace"))
 
 
 def _read(files: tuple[Path, ...], reading: dict[str, Any]) -> dict[str, Problem | Sample]:

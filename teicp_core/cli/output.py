@@ -5,12 +5,13 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
+import pandas as pd
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
@@ -57,24 +58,38 @@ def progress_bar(doing: str) -> Iterator[Any]:
         shower.join()
 
 
+def print_table(table: pd.DataFrame, left: Sequence[str]) -> None:
+    """A table of strings, with the `left` columns set to the left and the others to the right."""
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for name in table.columns:
+        shown.add_column(name, justify="left" if name in left else "right", overflow="fold")
+    for row in table.to_numpy():
+        shown.add_row(*row)
+    console = Console(width=None if sys.stdout.isatty() else 400, markup=False, emoji=False, highlight=False)
+    with console.capture() as lines:
+        console.print(shown)
+    click.echo(lines.get().replace("−", "-"), nl=False)  # so that a copied number is one to other programs
+
+
 def print_solutions(solutions: Sequence[Solution], more: dict[str, Sequence[str]]) -> None:
     """`more` holds further columns."""
-    if not solutions:
-        return
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for name in ("λ", "x", "w", "support", "residual", *more):
-        table.add_column(name, justify="left" if name in ("x", "w", "support") else "right", overflow="fold")
-    for each, *others in zip(solutions, *more.values(), strict=True):
-        eigenvalue = text.number(each.eigenvalue, 8) + " (continuum)" * each.continuum
-        support = text.index_set(each.support) if len(each.support) <= 8 else f"{len(each.support)} indices"
-        table.add_row(
-            eigenvalue, text.vector(each.x), text.vector(each.w), support, text.number(each.residual, 1), *others
-        )
-    with (
-        console := Console(width=None if sys.stdout.isatty() else 400, markup=False, highlight=False)
-    ).capture() as lines:
-        console.print(table)
-    click.echo(lines.get().replace("−", "-"), nl=False)  # so that a copied number is one to other programs
+    rows = [
+        {
+            "λ": text.number(each.eigenvalue, 8) + " (continuum)" * each.continuum,
+            "x": text.vector(each.x),
+            "w": text.vector(each.w),
+            "support": text.index_set(each.support, most=8),
+            "residual": text.number(each.residual, 1),
+        }
+        for each in solutions
+    ]
+    if rows:
+        print_table(pd.DataFrame(rows).assign(**more), left=("x", "w", "support"))
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows for JSON, with null for NaN."""
+    return json.loads(table.to_json(orient="records", double_precision=15))
 
 
 def solution_record(solution: Solution) -> dict[str, Any]:
@@ -90,6 +105,15 @@ def solution_record(solution: Solution) -> dict[str, Any]:
 
 def print_json(record: dict[str, Any]) -> None:
     click.echo(json.dumps(record, allow_nan=False))
+
+
+def check_destination(path: Path, endings: Collection[str]) -> str:
+    """Before the work, not after it. Return the name's ending."""
+    if (ending := path.suffix.lower().lstrip(".")) not in endings:
+        raise InputError(f"The output's name must end in .{' or .'.join(endings)}, not {path.name!r}.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    return ending
 
 
 def write_file(path: Path, content: bytes) -> None:

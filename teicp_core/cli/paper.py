@@ -3,8 +3,7 @@ from typing import Any
 import click
 
 from teicp_core.cli import options
-from teicp_core.cli.compare import print_table, records
-from teicp_core.cli.output import print_json, progress_bar
+from teicp_core.cli.output import print_json, print_table, progress_bar, records
 from teicp_core.studies.paper import TABLES, Reproduction, recompute
 
 
@@ -28,7 +27,7 @@ def command(numbers: tuple[int, ...], as_json: bool, **arguments: Any) -> None:
             results.append(result := recompute(number, progress=progress, **arguments))
         if not as_json:
             click.secho(f"{result.heading}\n", bold=True)
-            print_table(result.table)
+            print_table(result.table, left=(result.table.columns[0], "x"))
             click.echo("\n".join(["", result.verdict, *result.notes, *result.source.differences, ""]))
     if as_json:
         print_json({"tables": list(map(_record, results))})

@@ -91,7 +91,7 @@ def one_sweep(experiment: Experiment, corner: Any) -> None:
         return
     with st.container(horizontal=True):
         name = st.selectbox("Setting", list(settings), format_func=lambda name: settings[name].label, width=230)
-        usual = _usual_values(settings[name], getattr(method, name, None), problem.t_unit if name == "t0" else 1.0)
+        usual = usual_values(settings[name], getattr(method, name, None), problem.t_unit if name == "t0" else 1.0)
         words = st.text_input("Values", usual, key=f"values-{name}-{usual}", help="All else is as in the sidebar.")
     try:
         values = sorted(set(parse_numbers(words, "The list of values")))
@@ -126,7 +126,7 @@ def _apply(found: Sweep, index: int) -> None:
     state.go_to("explore")
 
 
-def _usual_values(setting: Setting, current: float | None, unit: float) -> str:
+def usual_values(setting: Setting, current: float | None, unit: float) -> str:
     if setting.slider:
         least, greatest, step = setting.slider
         values = unit * step * np.round(np.linspace(least, greatest, 10) / step)

@@ -10,10 +10,9 @@ from teicp_core import gallery
 from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment, Source
 from teicp_core.figures.comparison_plots import contender_colour, coverage_plot, profile_plot, success_plot
-from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_STARTS_IN_APP
+from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_SAMPLE, MAX_STARTS_IN_APP
 from teicp_core.problem import Problem
 from teicp_core.studies.comparison import Comparison, Sample, compare, parse_sizes, sample
-from teicp_core.studies.comparison.limits import MAX_SAMPLE
 from teicp_core.studies.comparison.summary import COSTS, TRIES
 from teicp_core.ui import jobs, state
 from teicp_core.ui.blocks import Door, chart, clicked_point, door_table, downloads, remark

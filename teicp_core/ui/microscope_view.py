@@ -89,9 +89,7 @@ def _explain_residual(step: Step) -> None:
     phi = r"\min(a,b)" if step.form.use_min else fb if tau == 1 else rf"{tau:g}\,({fb})+{1 - tau:.3g}\,a_+b_+"
     st.latex(rf"\phi={phi}")
     st.latex(rf"H_i=\phi(x_i,F_i),\quad\|H\|={_tex(math.sqrt(2 * step.merit))}")
-    sets = (
-        f"{name}: {text.index_set(held) if len(held) <= 8 else len(held)}" for name, held in step.index_sets.items()
-    )
+    sets = (f"{name}: {text.index_set(held, most=8)}" for name, held in step.index_sets.items())
     remark("Index sets: " + ",\u2002".join(each.replace(" ", "\u00a0") for each in sets))
 
 

@@ -116,12 +116,11 @@ def open_solution(study: Study, solution: Solution) -> None:
 
 
 def _solution_cells(solution: Solution) -> list[str]:
-    support = solution.support
     return [
         text.number(solution.eigenvalue, 6) + " (continuum)" * solution.continuum,
         text.vector(solution.x, 4 if len(solution.x) <= 5 else 2, most=12),
         text.vector(solution.w, 3, most=5),
-        text.index_set(support) if len(support) <= 6 else f"{len(support)} indices",
+        text.index_set(solution.support, most=6),
         text.number(solution.residual, 1),
     ]
 

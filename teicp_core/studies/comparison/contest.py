@@ -15,7 +15,6 @@ from teicp_core.methods.solve import solve_chunk
 from teicp_core.methods.starts import T0
 from teicp_core.problem import Problem
 from teicp_core.studies.chunks import Progress, Runner
-from teicp_core.studies.comparison.limits import CHEAP_N, CHEAP_PATHS
 from teicp_core.studies.comparison.matching import merge, relabel
 from teicp_core.studies.comparison.plan import Plan
 from teicp_core.studies.comparison.progress import SharedProgress
@@ -27,6 +26,8 @@ from teicp_core.studies.solutions import Solution, distinct
 from teicp_core.studies.spectrum import count_paths, spectrum
 from teicp_core.tensors import Ints
 
+CHEAP_PATHS = 10**4  # a row's spectra are computed if together they have no more paths than this
+CHEAP_N = 20  # and n is at most this: with free indices, a large matrix has few paths
 STATUS_WORDS = np.array([Status.from_code(code).value for code in range(len(Status))], dtype=object)
 
 

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from teicp_core.errors import InputError, check_choice, check_count
-from teicp_core.limits import MAX_SEED, MAX_STARTS
+from teicp_core.limits import MAX_NAMES, MAX_SEED, MAX_STARTS, check_runs
 from teicp_core.methods.method import Method
 from teicp_core.methods.solve import fitting_method
 from teicp_core.methods.starts import SAMPLINGS, T0, draw, with_t0
 from teicp_core.problem import Problem
-from teicp_core.studies.comparison.limits import MAX_NAMES, check_runs
 from teicp_core.studies.comparison.samples import Sample, instances
 from teicp_core.tensors import Floats
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from teicp_core.errors import InputError, check_choice, check_count
 from teicp_core.gallery import GENERATORS, generate
-from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, MAX_SEED, MAX_SEED_IN_APP, check_shape
+from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, MAX_SAMPLE, MAX_SEED, MAX_SEED_IN_APP, check_shape
 from teicp_core.problem import Problem
-from teicp_core.studies.comparison.limits import MAX_SAMPLE
 
 
 @dataclass(frozen=True)

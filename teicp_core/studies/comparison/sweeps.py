@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from teicp_core.errors import InputError, check_choice, check_count
-from teicp_core.limits import MAX_RESOLUTION
+from teicp_core.limits import MAX_NAMES, MAX_RESOLUTION, check_runs
 from teicp_core.methods.method import Method
 from teicp_core.methods.run import Status
 from teicp_core.methods.settings import Setting, settings_of
@@ -21,7 +21,6 @@ from teicp_core.methods.starts import T0, draw
 from teicp_core.problem import Problem
 from teicp_core.studies.chunks import Progress, Runner
 from teicp_core.studies.comparison.contenders import as_kind
-from teicp_core.studies.comparison.limits import MAX_NAMES, check_runs
 from teicp_core.studies.comparison.matching import merge
 from teicp_core.studies.comparison.progress import SharedProgress
 from teicp_core.studies.multistart import Study
