@@ -32,6 +32,7 @@ GREYS = {
     Status.NONPOSITIVE_EIGENVALUE: Grey("#C4C4C4", lambda r, c: (r % 5 < 2) & (c % 5 < 2), "8px,2px"),
     Status.NOT_VERIFIED: Grey("#545454", lambda r, c: (r % 6 == 0) | (c % 6 == 0), "2px,5px"),
     Status.UNSUITABLE_START: Grey("#D4D4D4", lambda r, c: (r // 4 + c // 4) % 2 == 0, "1px,2px"),
+    Status.METHOD_ERROR: Grey("#3C3C3C", lambda r, c: (r + c) % 8 < 3, "6px,2px,1px,2px"),
 }
 
 

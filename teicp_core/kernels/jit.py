@@ -4,6 +4,7 @@ numba does not notice when a function that a kernel imports has changed. So the 
 the sources of all kernels. A constant that a kernel reads must live in this package or beside a kernel.
 """
 
+import ctypes
 import hashlib
 import os
 import tempfile
@@ -13,9 +14,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 import platformdirs
+from llvmlite import ir
+from numba import types
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import lower_builtin, register_jitable, type_callable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -70,6 +74,28 @@ def kernel(*, inline: bool = False, allocates: bool = False, reorder: bool = Fal
         return compiled
 
     return decorate
+
+
+def call_address(address: int, a: float, b: float, out: np.ndarray) -> None:
+    """Call the C function void(double, double, double *) at this address.
+
+    To a kernel the address is only a number, so one cached kernel serves every such function.
+    """
+    ctypes.CFUNCTYPE(None, ctypes.c_double, ctypes.c_double, ctypes.c_void_p)(address)(a, b, out.ctypes.data)
+
+
+@type_callable(call_address)
+def _type_call(context: Any) -> Callable[..., Any]:
+    return lambda address, a, b, out: types.none
+
+
+@lower_builtin(call_address, types.int64, types.float64, types.float64, types.Array)
+def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    address, a, b, out = arguments
+    data = context.make_array(signature.args[3])(context, builder, out).data
+    kind = ir.FunctionType(ir.VoidType(), [a.type, b.type, data.type])
+    builder.call(builder.inttoptr(address, kind.as_pointer()), [a, b, data])
+    return context.get_dummy_value()
 
 
 def must_compile(compiled: Any) -> bool:

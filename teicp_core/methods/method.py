@@ -2,11 +2,13 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from teicp_core.methods.run import Status
 from teicp_core.methods.settings import check_settings
@@ -25,6 +27,13 @@ class Ends(NamedTuple):
     nfev: np.ndarray
     njev: np.ndarray
     gradient_steps: np.ndarray
+
+
+class Iterating(Protocol):
+    """All that a user's own method needs."""
+
+    def iterates(self, problem: Problem, x0: Floats, t0: float) -> Iterable[tuple[ArrayLike, float]]:
+        """Yield (x, eigenvalue), the start first."""
 
 
 class Change(NamedTuple):
@@ -49,7 +58,9 @@ class Method(ABC):
 
     def __repr__(self) -> str:
         changed = [each.name for each in dataclasses.fields(self) if getattr(self, each.name) != each.default]
-        return f"{type(self).__name__}({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
+        values = {name: getattr(self, name) for name in changed}
+        words = [f"{name}={getattr(value, '__name__', repr(value))}" for name, value in values.items()]
+        return f"{type(self).__name__}({', '.join(words)})"
 
     @abstractmethod
     def advance(self, problem: Problem, starts: Floats) -> Ends:

@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
-from teicp_core.kernels.jit import kernel
+from teicp_core.kernels.jit import call_address, kernel
 from teicp_core.kernels.linalg import dot
 from teicp_core.methods.pencil import Pencil, differentiate, evaluate
 from teicp_core.tensors import Floats
+
+FAULT_SIZE, FAULT_A, FAULT_B = range(3, 6)
 
 
 class Reformulation(NamedTuple):
@@ -15,10 +17,15 @@ class Reformulation(NamedTuple):
     use_min: bool
     tau: float  # 1 is Fischer-Burmeister
     sigma: float
+    own: int  # the address of a user's φ, or 0
+    out: Floats  # where that leaves φ, ∂φ/∂a and ∂φ/∂b, and then |a| + |b|, a and b of a point where it failed
 
 
 @kernel(inline=True)
 def phi(form: Reformulation, a: float, b: float) -> float:
+    if form.own:
+        call_address(form.own, a, b, form.out)
+        return form.out[0]
     if form.use_min:
         return a if a <= b else b
     length = math.sqrt(a * a + b * b)
@@ -54,6 +61,9 @@ def row_weights(pencil: Pencil, form: Reformulation, x: Floats, i: int) -> tuple
     a, b, tau = x[i], pencil.F[i], form.tau
     if pencil.free[i]:
         return 0.0, 1.0
+    if form.own:
+        call_address(form.own, a, b, form.out)
+        return form.out[1], form.out[2]
     if form.use_min:  # Proposition 2 (a), with v = 0 at a tie
         return (1.0, 0.0) if a <= b else (0.0, 1.0)
     if b == 0.0 and a >= 0.0:

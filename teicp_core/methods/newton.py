@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numba import cloudpickle
 from numpy.typing import ArrayLike
 
 from teicp_core.errors import check_number
 from teicp_core.limits import MAX_ITERATIONS
 from teicp_core.methods import newton_loop as loop
+from teicp_core.methods import own_ncp
 from teicp_core.methods.method import Change, Ends, Method
-from teicp_core.methods.ncp import Reformulation, fill_system
-from teicp_core.methods.pencil import Pencil
+from teicp_core.methods.ncp import FAULT_B, Reformulation, fill_system
+from teicp_core.methods.own import Metered
+from teicp_core.methods.pencil import Pencil, room
 from teicp_core.methods.polish import nearby_eigenpair
 from teicp_core.methods.run import Status
 from teicp_core.methods.settings import Setting
@@ -22,6 +25,7 @@ from teicp_core.tensors import Floats
 from teicp_core.text import count, number, vector
 
 NCP_FUNCTIONS = {"penalized_fb": "Penalised Fischer-Burmeister", "fb": "Fischer-Burmeister", "min": "min"}
+PLUGIN_FUNCTIONS: dict[str, own_ncp.NcpFunction] = {}  # behind the names that plugins add to those
 LINE_SEARCHES = {"armijo": "Armijo", "nonmonotone": "Nonmonotone", "none": "None: full steps"}
 NEARBY = 0.7  # how far from a collapsed run to look for the eigenpair that draws it
 STEPS, STOPPING = "Direction and step", "Stopping and scale"
@@ -35,6 +39,8 @@ def _searches(method: "Newton", problem: Problem) -> bool:
 class Newton(Method):
     """Algorithm 2 of the paper. With `early_stop` and `rescale` both off it is the paper to the letter.
 
+    `ncp` is a name, or a plain function (a, b) -> (φ, ∂φ/∂a, ∂φ/∂b), which is compiled.
+
     >>> Newton(ncp="fb", line_search="none")
     Newton(ncp='fb', line_search='none')
     """
@@ -44,9 +50,11 @@ class Newton(Method):
     step_symbol = "α<sub>k</sub>"
     uses_t0 = True
 
-    ncp: str = Setting(
-        "NCP function φ", "Turns x ≥ 0, w ≥ 0, x·w = 0 into the equations φ(xᵢ, wᵢ) = 0.", choices=NCP_FUNCTIONS
-    ).field("penalized_fb")
+    ncp: str | own_ncp.NcpFunction = Setting(  # noqa: RUF009
+        "NCP function φ",
+        "Turns x ≥ 0, w ≥ 0, x·w = 0 into the equations φ(xᵢ, wᵢ) = 0.",
+        choices=NCP_FUNCTIONS, or_function=True,
+    ).field("penalized_fb")  # fmt: skip
     tau: float = Setting(
         "Weight τ",
         "φ = τ φ_FB + (1 − τ) a₊b₊. At τ = 1 it is plain Fischer-Burmeister.",
@@ -101,12 +109,35 @@ class Newton(Method):
         low=0, closed="[", applies=lambda method, problem: problem.any_sign,
     ).field(None)  # fmt: skip
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.own_function:
+            own_ncp.check(self.own_function)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A user's function travels as code, so that a lambda can, and is compiled again where it arrives."""
+        return vars(self) | ({"ncp": cloudpickle.dumps(self.own_function)} if self.own_function else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        ncp = state["ncp"]
+        vars(self).update(state, ncp=own_ncp.unpickle(ncp) if isinstance(ncp, bytes) else ncp)
+        self.__post_init__()
+
+    @property
+    def own_function(self) -> own_ncp.NcpFunction | None:
+        """The NCP function, if it is a user's."""
+        return PLUGIN_FUNCTIONS.get(self.ncp) if isinstance(self.ncp, str) else self.ncp
+
     def system(self, problem: Problem, x: ArrayLike, t: float) -> tuple[Floats, Floats]:
         """H(z) and Algorithm 1's G at z = (x, t), for A and B as they were given."""
         z = np.append(problem.as_point(x), check_number("t", t))
         pencil = Pencil.of(problem, rescale=False)
         H, G = np.empty(len(z)), np.empty((len(z), len(z)))
-        fill_system(pencil, self.reformulation(problem, pencil), z, H, G)
+        form = self.reformulation(problem, pencil)
+        fill_system(pencil, form, z, H, G)
+        own_ncp.raise_fault(self.own_function, form)
+        if isinstance(problem, Metered):
+            problem.nfev, problem.njev = problem.nfev + 1, problem.njev + 1
         return H, G
 
     def sigma(self, problem: Problem) -> float:
@@ -120,7 +151,10 @@ class Newton(Method):
 
     def reformulation(self, problem: Problem, pencil: Pencil) -> Reformulation:
         tau = self.tau if self.ncp == "penalized_fb" else 1.0
-        return Reformulation(self.ncp == "min", tau, self.sigma(problem) / pencil.eigenvalue_unit)
+        address = own_ncp.compiled(self.own_function).callback.address if self.own_function else 0
+        out = room(FAULT_B + 1)
+        out[:] = math.inf
+        return Reformulation(self.ncp == "min", tau, self.sigma(problem) / pencil.eigenvalue_unit, address, out)
 
     @property
     def rules(self) -> loop.Rules:
@@ -163,6 +197,7 @@ class Newton(Method):
         z[:, -1] /= math.sqrt(pencil.eigenvalue_unit)
         tallies, norms = np.zeros((len(z), 5), np.int64), np.empty(len(z))
         loop.iterate_all(pencil, form, self.rules, work, z, tallies, norms, trace)
+        own_ncp.raise_fault(self.own_function, form)
         with np.errstate(over="ignore"):
             eigenvalues = (z[:, -1] ** 2 - form.sigma) * pencil.eigenvalue_unit
         codes, nit, nfev, njev, gradient_steps = tallies.T
@@ -209,7 +244,7 @@ class Newton(Method):
         )
 
     def notes(self, problem: Problem) -> tuple[str, ...]:
-        notes = []
+        notes = list(own_ncp.compiled(self.own_function).notes) if self.own_function else []
         scaled = [
             f"{name} × 4^{-round(math.log(unit, 4))}".replace("-", "−")
             for name, unit in zip("AB", problem.units, strict=True)

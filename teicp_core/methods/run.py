@@ -28,6 +28,7 @@ class Status(StrEnum):
     LINE_SEARCH_FAILED = "line_search_failed"
     STALLED = "stalled"
     MAX_ITERATIONS = "max_iterations"
+    METHOD_ERROR = "method_error"
 
     @property
     def code(self) -> int:
@@ -58,6 +59,7 @@ _WORDS = {
     Status.LINE_SEARCH_FAILED: ("Line search failed", "Try another NCP function, full steps or a looser tolerance."),
     Status.STALLED: ("Stalled", "Try another rule for the step, or another method."),
     Status.MAX_ITERATIONS: ("Out of iterations", "Raise the iteration limit, or try another rule for the step."),
+    Status.METHOD_ERROR: ("Error in the method", "The message of such a run says what went wrong in its code."),
 }
 
 

@@ -20,6 +20,7 @@ class Setting:
     high: float = math.inf
     closed: str = ""  # "[" and "]" for the ends that a float may take
     choices: Mapping[str, str] = field(default_factory=dict)  # value -> words
+    or_function: bool = False  # whether Python may give a function in place of a choice
     slider: tuple[float, float, float] | None = None  # least, greatest, step
     group: str = ""  # the fold that holds it in the app; none for the settings in plain view
     applies: Callable[[Any, Any], bool] = lambda method, problem: True
@@ -28,6 +29,8 @@ class Setting:
         return field(default=default, metadata={"setting": self})
 
     def check(self, name: str, value: object) -> object:
+        if self.or_function and callable(value):
+            return value
         if self.choices:
             return check_choice(name, value, self.choices)
         if self.kind is bool:
@@ -41,12 +44,12 @@ class Setting:
 
 def settings_of(method: Any) -> dict[str, Setting]:
     """The declared settings of a method or of its class, by name."""
-    return {each.name: each.metadata["setting"] for each in dataclasses.fields(method)}
+    return {each.name: each.metadata["setting"] for each in dataclasses.fields(method) if each.metadata}
 
 
 def check_settings(method: Any) -> None:
     """Check a frozen method's settings, and store them as plain Python values."""
     for each in dataclasses.fields(method):
         value = getattr(method, each.name)
-        if value is not None or each.default is not None:
+        if each.metadata and (value is not None or each.default is not None):
             object.__setattr__(method, each.name, each.metadata["setting"].check(each.name, value))

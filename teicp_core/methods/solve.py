@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from teicp_core.errors import InputError
 from teicp_core.kernels import codes
-from teicp_core.methods.method import Ends, Method
+from teicp_core.methods.method import Ends, Iterating, Method
 from teicp_core.methods.newton import Newton
+from teicp_core.methods.own import OwnMethod
 from teicp_core.methods.polish import VERIFIED, polish
 from teicp_core.methods.run import Run, Status
 from teicp_core.methods.starts import T0, with_t0
@@ -31,7 +32,7 @@ class Outcomes(NamedTuple):
     regular: np.ndarray
 
 
-def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | None = None) -> Run:
+def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | Iterating | None = None) -> Run:
     """Run a method, by default `Newton()`, from x0 scaled to length 1. t0=None is √|rayleigh(x0)|.
 
     >>> run = solve(Problem([[2, 1], [1, 2]]), [1, 2])
@@ -45,7 +46,7 @@ def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | No
     status, x, eigenvalue = Status.from_code(outcome.codes[0]), outcome.x[0], float(outcome.eigenvalue[0])
     nit, nfev, njev = (int(tally[0]) for tally in (outcome.nit, outcome.nfev, outcome.njev))
     w, residual = np.full(problem.n, np.nan), np.inf
-    if np.isfinite(x).all():
+    if np.isfinite(x).all() and not np.isnan(eigenvalue):
         with np.errstate(all="ignore"):
             w, residual = problem.F(x, eigenvalue), problem.residual(x, eigenvalue)
 
@@ -62,7 +63,7 @@ def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | No
         message = f"The tolerance was met in {steps}, but polishing found no solution there: {cause}."
     else:
         message = method.explain(problem, status, trace)
-    notes = method.notes(problem)
+    notes = tuple(note for note in method.notes(problem) if message not in note)
     return Run(problem, method, start, status, message, eigenvalue, x, w, residual, nit, nfev, njev, trace, notes)
 
 
@@ -70,12 +71,14 @@ def solve_chunk(problem: Problem, method: Method, starts: Floats) -> Outcomes:
     return verify(problem, method.advance(problem, starts))
 
 
-def fitting_method(problem: Problem, method: Method | None) -> Method:
+def fitting_method(problem: Problem, method: Method | Iterating | None) -> Method:
     if not isinstance(problem, Problem):
         raise InputError(f"The first argument must be a Problem, such as Problem(A), not {type(problem).__name__}.")
     method = Newton() if method is None else method
+    if callable(getattr(method, "iterates", None)):
+        method = OwnMethod.of(method)
     if not isinstance(method, Method):
-        raise InputError(f"method must be a method's settings, such as Newton(), not {method!r}.")
+        raise InputError(f"method must be settings such as Newton(), or an object with `iterates`, not {method!r}.")
     if objection := method.objection(problem):
         raise InputError(objection)
     return method

@@ -48,7 +48,8 @@ class Step:
     search: Search | None  # None where the run stopped without trying a step
 
     def phi(self, a: Floats, b: Floats) -> Floats:
-        return np.vectorize(lambda a, b: ncp.phi(self.form, a, b))(a, b)
+        with np.errstate(all="ignore"):
+            return np.vectorize(lambda a, b: ncp.phi(self.form, a, b))(a, b)
 
 
 def has_microscope(run: Run) -> bool:
@@ -83,12 +84,12 @@ def dissect(run: Run, k: int) -> Step:
         curve = np.union1d(grid, trials)
         recorded = row[loop.SLOPE], row[loop.REFERENCE], row[loop.ALPHA]
         search = Search(kind, descent_test, *recorded, trials, merits(trials), curve, merits(curve))
-    sets = _index_sets(x, F, problem.free_mask, form.use_min)
+    sets = _index_sets(x, F, problem.free_mask, form)
     return Step(k, method, form, x, F, H, G, condition, sets, row[loop.MERIT], search)
 
 
-def _index_sets(x: Floats, F: Floats, free: np.ndarray, use_min: bool) -> dict[str, tuple[int, ...]]:
-    if use_min:
+def _index_sets(x: Floats, F: Floats, free: np.ndarray, form: ncp.Reformulation) -> dict[str, tuple[int, ...]]:
+    if form.use_min:
         masks = {"xᵢ ≤ Fᵢ": x <= F, "xᵢ > Fᵢ": x > F}
     else:
         masks = {

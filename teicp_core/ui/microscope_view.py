@@ -10,6 +10,7 @@ from teicp_core import text
 from teicp_core.experiment import Experiment
 from teicp_core.figures.step_plots import matrix_plot, ncp_plot, search_plot
 from teicp_core.methods.newton_loop import ILL_CONDITIONED, NEWTON
+from teicp_core.methods.own_ncp import name_of
 from teicp_core.methods.run import Run
 from teicp_core.studies.microscope import Search, Step, dissect
 from teicp_core.studies.multistart import Outcome
@@ -87,7 +88,10 @@ def _explain_residual(step: Step) -> None:
     tau = step.form.tau
     fb = r"a+b-\sqrt{a^2+b^2}"
     phi = r"\min(a,b)" if step.form.use_min else fb if tau == 1 else rf"{tau:g}\,({fb})+{1 - tau:.3g}\,a_+b_+"
-    st.latex(rf"\phi={phi}")
+    if function := step.method.own_function:
+        remark(f"φ is your function {name_of(function)}(a, b).")
+    else:
+        st.latex(rf"\phi={phi}")
     st.latex(rf"H_i=\phi(x_i,F_i),\quad\|H\|={_tex(math.sqrt(2 * step.merit))}")
     sets = (f"{name}: {text.index_set(held, most=8)}" for name, held in step.index_sets.items())
     remark("Index sets: " + ",\u2002".join(each.replace(" ", "\u00a0") for each in sets))

@@ -1,0 +1,227 @@
+"""A user's method: any object whose `iterates(problem, x0, t0)` yields (x, λ). We stop it and judge it."""
+
+import math
+import reprlib
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, field, make_dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numba import cloudpickle
+from numpy.typing import ArrayLike
+
+from teicp_core.errors import InputError
+from teicp_core.kernels import codes
+from teicp_core.limits import MAX_ITERATIONS
+from teicp_core.methods.blame import blame
+from teicp_core.methods.method import Change, Ends, Method
+from teicp_core.methods.polish import polish
+from teicp_core.methods.quotient import ITERATION_LIMIT
+from teicp_core.methods.run import Status
+from teicp_core.methods.settings import Setting
+from teicp_core.problem import Problem
+from teicp_core.tensors import Floats
+from teicp_core.text import count, number
+
+NEARLY = 1e-4  # a method that stops by itself with this residual has met a test of its own
+REACH = 0.05  # a polish that moves a point farther has done the method's work for it
+# These come of an unlucky start, and fail that run. Any other exception is a bug, and stops the study.
+MISHAPS = ArithmeticError, np.linalg.LinAlgError, InputError
+
+TOLERANCE = Setting(
+    "Tolerance ε",
+    "Stop when the problem's residual is at most ε. The point is then polished and verified.",
+    low=0, group=ITERATION_LIMIT.group,
+)  # fmt: skip
+
+
+class Metered(Problem):
+    """The problem as a user's method gets it. It counts evaluations, so that costs can be compared."""
+
+    nfev = njev = 0
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Metered":
+        view = object.__new__(cls)
+        vars(view).update(vars(problem), free_mask=problem.free_mask.copy(), nfev=0, njev=0)
+        return view
+
+    def F(self, x: ArrayLike, eigenvalue: float) -> Floats:
+        self.nfev += 1
+        return super().F(x, eigenvalue)
+
+    def rayleigh(self, x: ArrayLike) -> float:
+        self.nfev += 1
+        return super().rayleigh(x)
+
+    def jacobian(self, x: ArrayLike, eigenvalue: float) -> Floats:
+        self.njev += 1
+        return super().jacobian(x, eigenvalue)
+
+
+class Walk(NamedTuple):
+    code: int
+    ending: str  # why it failed
+    rows: list[tuple[float, ...]]  # λ, x and the residual, for each iterate
+    nfev: int
+    njev: int
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class OwnMethod(Method):
+    """The user's object, `source`, with the limits that we hold it to."""
+
+    source: Any = field(hash=False)
+    tol: float = TOLERANCE.field(1e-6)
+    max_iter: int = ITERATION_LIMIT.field(1000)
+    # One run at a time, since the object may keep a run's state on itself.
+    _turn: Any = field(default_factory=threading.RLock, compare=False)
+    _mishaps: dict[str, str] = field(default_factory=dict, compare=False, init=False)  # the first on each problem
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        label = getattr(self.source, "label", type(self.source).__name__)
+        vars(self).update(label=str(label), uses_t0=bool(getattr(self.source, "uses_t0", True)))
+
+    @staticmethod
+    def of(source: Any) -> "OwnMethod":
+        if isinstance(source, type):
+            raise InputError(f"method must be an object, such as {source.__name__}(), and not its class.")
+        limits = {name: value for name in ("tol", "max_iter") if (value := getattr(source, name, None)) is not None}
+        return OwnMethod(source=source, **limits)
+
+    def as_kind(self) -> type[Method]:
+        """A class whose defaults are this method, as `METHODS` holds them."""
+        fields = [
+            ("source", Any, field(default_factory=lambda: self.source, hash=False)),
+            ("tol", float, TOLERANCE.field(self.tol)),
+            ("max_iter", int, ITERATION_LIMIT.field(self.max_iter)),
+            ("_turn", Any, field(default=self._turn, compare=False)),
+        ]
+        name, shared = type(self.source).__name__, {"label": self.label}
+        return make_dataclass(name, fields, bases=(OwnMethod,), namespace=shared, frozen=True, kw_only=True, repr=False)
+
+    def __repr__(self) -> str:
+        kind = type(self.source)
+        return f"{kind.__name__}()" if kind.__repr__ is object.__repr__ else repr(self.source)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (cloudpickle.dumps(self.source), self.tol, self.max_iter)
+
+    def advance(self, problem: Problem, starts: Floats) -> Ends:
+        return self._ends(problem, (self._walk(problem, start) for start in starts))
+
+    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, pd.DataFrame]:
+        walk = self._walk(problem, start)
+        columns = ["eigenvalue", *(f"x{i + 1}" for i in range(problem.n)), "residual"]
+        trace = pd.DataFrame(walk.rows, columns=columns).rename_axis("k")
+        trace.attrs["ending"] = walk.ending
+        return self._ends(problem, iter([walk])), trace
+
+    def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
+        return trace.attrs["ending"]
+
+    def objection(self, problem: Problem) -> str | None:
+        try:
+            words = self.source.objection(problem) if hasattr(self.source, "objection") else None
+        except Exception as error:
+            raise InputError(blame(self.label, error)) from error
+        return str(words) if words else None
+
+    def notes(self, problem: Problem) -> tuple[str, ...]:
+        """A study keeps no sentences, and would otherwise only count these failures."""
+        mishap = self._mishaps.get(problem.fingerprint)
+        return (f"From at least one start, {mishap}",) if mishap else ()
+
+    def changes(self) -> list[Change]:
+        limit = min(max(10 * self.max_iter, 100), MAX_ITERATIONS)
+        changes = [Change(f"Up to {limit:,} iterations", replace(self, max_iter=limit))]
+        if self.tol > OwnMethod.tol:
+            changes.append(Change(f"Tolerance {number(OwnMethod.tol)}", replace(self, tol=OwnMethod.tol)))
+        return [change for change in changes if change.method != self]
+
+    def _walk(self, problem: Problem, start: Floats) -> Walk:
+        rows: list[tuple[float, ...]] = []
+        view = Metered.of(problem)
+        with self._turn, np.errstate(all="ignore"):
+            code, ending = self._judge(problem, self._pairs(view, start), rows)
+        if code == codes.METHOD_ERROR:
+            self._mishaps.setdefault(problem.fingerprint, ending)
+        return Walk(code, ending, rows or [(math.nan, *start[:-1], math.nan)], view.nfev, view.njev)
+
+    def _pairs(self, view: Problem, start: Floats) -> Iterator[Any]:
+        """The user's code runs in here and nowhere else, so whatever comes out of it is theirs."""
+        pairs = self.source.iterates(view, start[:-1].copy(), float(start[-1]))
+        if not np.iterable(pairs):
+            raise InputError(f"iterates returned {reprlib.repr(pairs)}, but it must yield pairs (x, eigenvalue).")
+        yield from pairs
+
+    def _judge(self, problem: Problem, pairs: Iterator[Any], rows: list[tuple[float, ...]]) -> tuple[int, str]:
+        """Add a row for each iterate until the run ends, and say how it did."""
+        residual = math.inf
+        for k in range(self.max_iter + 1):
+            try:
+                pair = next(pairs)
+            except StopIteration:
+                if not rows:
+                    return codes.UNSUITABLE_START, f"{self.label} yielded nothing from this start, not even the start."
+                if residual <= NEARLY:
+                    return codes.CONVERGED, ""
+                return codes.STALLED, f"{self.label} stopped by itself after {self._progress(k - 1, residual)}"
+            except MISHAPS as error:
+                return codes.METHOD_ERROR, blame(self.label, error)
+            except (Exception, SystemExit) as error:
+                raise InputError(blame(self.label, error)) from error
+
+            if (read := _read(pair, problem.n)) is None:
+                return codes.METHOD_ERROR, (
+                    f"{self.label} yielded {reprlib.repr(pair)} as iterate {k}, "
+                    f"which is no pair (x, eigenvalue) of {count(problem.n, 'real number')} and one more."
+                )
+            x, eigenvalue = read
+            if not (np.isfinite(x).all() and math.isfinite(eigenvalue) and x.any()):
+                rows.append((eigenvalue, *x, math.nan))
+                what = "NaN or infinity" if x.any() else "x = 0"
+                return codes.DIVERGED, f"{self.label} yielded {what} after {count(k, 'step')}."
+            x /= math.hypot(*x)  # the problem is homogeneous, so a method may scale x as it likes
+            residual = problem.residual(x, eigenvalue)
+            rows.append((eigenvalue, *x.tolist(), residual))
+            if residual <= self.tol:
+                return codes.CONVERGED, ""
+        return codes.MAX_ITERATIONS, f"{self.label} reached the limit of {self._progress(self.max_iter, residual)}"
+
+    def _progress(self, steps: int, residual: float) -> str:
+        return f"{count(steps, 'step')}, with a residual of {number(residual, 3)} where {number(self.tol)} is needed."
+
+    def _ends(self, problem: Problem, walks: Iterator[Walk]) -> Ends:
+        lines = [(each.code, len(each.rows) - 1, each.nfev, each.njev, *each.rows[-1]) for each in walks]
+        table = np.array(lines, float).reshape(-1, problem.n + 6)
+        outcomes, nit, nfev, njev = table[:, :4].T.astype(np.int64)
+        eigenvalues, x, residuals = table[:, 4], table[:, 5:-1], table[:, -1]
+        claims = np.flatnonzero(outcomes == codes.CONVERGED)
+        outcomes[claims[_is_far(problem, x[claims], eigenvalues[claims])]] = codes.NOT_VERIFIED
+        return Ends(outcomes, x, eigenvalues, residuals, nit, nfev, njev, np.zeros_like(nit))
+
+
+def _read(pair: Any, n: int) -> tuple[Floats, float] | None:
+    """A copy of what was yielded, which the method is free to overwrite. None if it is no (x, λ)."""
+    try:
+        x, eigenvalue = map(np.asarray, pair)
+    except (TypeError, ValueError):
+        return None
+    is_sound = x.shape == (n,) and eigenvalue.shape == () and x.dtype.kind in "iuf" and eigenvalue.dtype.kind in "iuf"
+    return (x.astype(float), float(eigenvalue)) if is_sound else None
+
+
+def _is_far(problem: Problem, x: Floats, eigenvalues: Floats) -> np.ndarray:
+    """Whether the polish would carry each claim away. A loose tolerance lets any point through."""
+    polished = polish(problem, x, eigenvalues)
+    moved = np.minimum(*(np.abs(polished.x - sign * x).max(axis=1) for sign in (1, -1)))
+    scale = problem.a_size / problem.b_size + np.abs(eigenvalues)
+    return (moved > REACH) | (np.abs(polished.eigenvalue - eigenvalues) > REACH * scale)
+
+
+def _unpickle(source: bytes, tol: float, max_iter: int) -> OwnMethod:
+    return OwnMethod(source=cloudpickle.loads(source), tol=tol, max_iter=max_iter)
