@@ -18,10 +18,10 @@ def find_browser():
 
 
 @contextmanager
-def serve(**options):
+def serve(*arguments, **options):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "teicp_core", "--no-browser", "--port", str(port)]
+    command = [sys.executable, "-m", "teicp_core", "--no-browser", "--port", str(port), *arguments]
     process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, **options)
     try:
         for _ in range(3000):

@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "teicp_core"
 LAYERS = [
     *("errors", "limits", "text", "tensors", "forms", "problem", "gallery", "formats", "kernels", "methods"),
-    *("studies", "experiment", "warm_up", "figures", "ui", "cli", "__main__", "__init__"),
+    *("plugins", "studies", "experiment", "warm_up", "figures", "ui", "cli", "__main__", "__init__"),
 ]
 
 

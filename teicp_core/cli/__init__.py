@@ -22,12 +22,39 @@ class BadInput(click.ClickException):
     exit_code = 2
 
 
+def _load_plugins(ctx: click.Context, option: click.Parameter, paths: tuple[str, ...]) -> None:
+    for path in paths:
+        from teicp_core.plugins import load_plugin
+
+        try:
+            load_plugin(path)
+        except InputError as error:
+            raise BadInput(str(error)) from None
+
+
+# Eager, so that the names it brings are known by the time that other options are checked.
+PLUGIN = click.Option(
+    ["--plugin"],
+    metavar="FILE.py",
+    multiple=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_load_plugins,
+    help="Run this file, and offer its methods and NCP functions. May be repeated.",
+)
+
+
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        command = import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+        if PLUGIN not in command.params:
+            command.params.append(PLUGIN)
+        return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -40,7 +67,9 @@ class Commands(click.Group):
             raise BadInput(str(error)) from None
 
 
-@click.group(cls=Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=Commands, params=[PLUGIN], invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.option("--port", type=click.IntRange(1, 65535), help="The app's port.  [default: the first free from 8501]")
 @click.option("--host", metavar="ADDRESS", default="127.0.0.1", show_default=True, help="Where the app listens.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +50,17 @@ t0_option = click.option(
 )
 
 
+class LiveChoice(click.Choice):
+    """The names that a table has when they are asked for, since a plugin may add some after the import."""
+
+    def __init__(self, table: Collection[str]) -> None:
+        self.table, self.case_sensitive = table, True
+
+    @property
+    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self.table)
+
+
 def with_tensor(command: Command) -> Command:
     """Gives `A`."""
 
@@ -92,11 +103,11 @@ def with_method(command: Command) -> Command:
     def wrapper(method: str, **rest: Any) -> Any:
         given = {name: value for name in declared if (value := rest.pop(name)) is not None}
         for name in given:
-            if method not in declared[name][1]:
+            if name not in settings_of(METHODS[method]):
                 raise InputError(f"{_flag(name)} is a setting of {' and '.join(declared[name][1])}, not of {method}.")
         return command(method=METHODS[method](**given), **rest)
 
-    choice = click.option("--method", type=click.Choice(list(METHODS)), default="newton", show_default=True)
+    choice = click.option("--method", type=LiveChoice(METHODS), default="newton", show_default=True)
     return _decorated(wrapper, (choice, *(_setting_option(name, *each) for name, each in declared.items())))
 
 
@@ -122,7 +133,7 @@ def _setting_option(name: str, setting: Setting, defaults: dict[str, Any]) -> Ca
     help_text = f"{setting.label}. {setting.help}  [{shown}]"
     if setting.kind is bool:
         return click.option(f"{_flag(name)}/--no-{_flag(name)[2:]}", name, default=None, help=help_text)
-    kind = click.Choice(list(setting.choices)) if setting.choices else setting.kind
+    kind = LiveChoice(setting.choices) if setting.choices else setting.kind
     return click.option(_flag(name), name, type=kind, help=help_text)
 
 

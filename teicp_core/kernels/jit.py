@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 import platformdirs
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import event
 from numba.extending import lower_builtin, register_jitable, type_callable

@@ -154,7 +154,7 @@ def _compile(function: NcpFunction) -> Any:
     except Exception as error:
         raise InputError(
             f"The NCP function {name_of(function)} cannot be compiled{_compiler_says(error)}. It may use numbers, "
-            "math, NumPy's scalar functions, and helper functions that it calls by their bare names."
+            "most scalar functions of math and NumPy, and helper functions that it calls by their bare names."
         ) from error
 
 
@@ -178,7 +178,7 @@ def _with_helpers(function: FunctionType, done: dict[FunctionType, Any]) -> Any:
 
 def _compiler_says(error: Exception) -> str:
     """The place and the cause, out of numba's many lines."""
-    report = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+    report = re.sub(r"\x1b\[[\d;]*m| from '[^']*'(?=>)", "", str(error))  # colours, and where modules live
     causes = [line.strip() for line in report.splitlines() if line.strip() and not line.startswith("Failed in")]
     place = re.search(r'File "(?:[^"]*[/\\])?([^"]+)", line (\d+)', report)
     where = f" at {place[1]}, line {place[2]}" if place else ""
