@@ -96,12 +96,9 @@ def test_the_sidebar_offers_what_plugins_define(open_page):
             expect(verdict(page)).not_to_have_text(before[0], use_inner_text=True)
             expect(basins.box.get_by_role("button")).not_to_have_text(before[1], use_inner_text=True)
             expect(basins.box.get_by_role("button", name=re.compile("λ = 0.3633.*%"))).to_be_visible()
-            page.screenshot(path=f"/tmp/own-{label[0]}.png")  # SHOT
         choose(page, "Method", "Buggy")
         page.get_by_text("Buggy raised NameError at buggy.py, line 4").first.wait_for()
-        page.screenshot(path="/tmp/own-B.png")  # SHOT
         choose(page, "Method", "Semismooth Newton")
         go_to(page, "Inspect")
         page.get_by_text("One iteration").click()
         page.get_by_text("φ is your function ncp_cubic").wait_for()
-        page.wait_for_timeout(1500); page.screenshot(path="/tmp/own-I.png")  # SHOT
