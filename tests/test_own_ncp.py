@@ -61,7 +61,7 @@ def test_a_failure_in_a_run_is_raised_but_an_overflow_is_not():
     method = tc.Newton(ncp=fussy)
     with pytest.raises(tc.InputError, match=r"fussy raised ValueError at test_own_ncp.py, line \d+: too large"):
         tc.solve(PROBLEM, [1, 1, 1], 3, method=method)
-    with pytest.raises(tc.InputError, match="fussy returned .nan"):
+    with pytest.raises(tc.InputError, match=r"fussy returned \(nan"):
         method.system(tc.Problem([[9.0]]), [1], 1)
     assert tc.solve(PROBLEM, [1, 1, 1], 1e100, method=method).status == "diverged"
 
