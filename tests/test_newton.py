@@ -28,8 +28,8 @@ def assert_follows_the_literal_version(problem, start, settings, **literal_only)
     run = tc.solve(problem, start[:-1], start[-1], method=tc.Newton(early_stop=False, rescale=False, **settings))
     rows = literal.newton(problem.A, problem.B, run.start, **settings, **literal_only)
     # Behind a step this short lies a nearly singular G, which magnifies rounding in both versions.
-    # So does a full step far away, where the literal Fischer-Burmeister formula also cancels.
-    sound = next((k for k, row in enumerate(rows) if row[2] < 1e-3 or row[1] > 1e3), len(rows))
+    # After a full step to a huge z, the literal Fischer-Burmeister formula cancels, and ours does not.
+    sound = next((k for k, row in enumerate(rows) if row[2] < 1e-3 or np.abs(row[0]).max() > 1e3), len(rows))
     if sound == len(rows):
         assert run.nit == len(rows) - 1
     z, norms, alphas, dropped = (np.array(column)[:sound] for column in zip(*rows, strict=True))

@@ -13,7 +13,7 @@ from teicp_core.gallery import EXAMPLES
 from teicp_core.methods import METHODS
 from teicp_core.methods.starts import parse_numbers
 from teicp_core.studies.comparison import sweepable
-from teicp_core.ui import results
+from teicp_core.ui import results, state
 from teicp_core.ui.change_views import usual_values
 from teicp_core.ui.state import plain
 
@@ -25,7 +25,7 @@ AWKWARD = {
     "all solve": tc.Problem(np.eye(2)),
     "huge": tc.Problem(1e9 * tc.example("odd_order").A),
     "free": tc.Problem(tc.example("kofidis_regalia").A, free=[0]),
-    "n = 25": tc.generate("nonnegative", 3, 25),
+    "n = 20": tc.generate("nonnegative", 2, 20),
 }
 
 
@@ -106,7 +106,7 @@ def test_a_large_spectrum_waits_for_the_user_and_one_past_the_limit_is_refused(v
     assert "Not known yet" in words(app)
     next(button for button in app.button if "6,305 paths" in button.label).click().run()
     assert "Every support is accounted for" in words(visit("solutions"))
-    assert "too large" in words(visit("solutions", experiment_on(AWKWARD["n = 25"], Source("huge"))))
+    assert "too large" in words(visit("solutions", experiment_on(AWKWARD["n = 20"], Source("huge"))))
 
 
 def test_the_two_uses_appear_where_they_fit(visit):
@@ -126,6 +126,17 @@ def test_a_bad_setting_is_explained_and_changes_nothing(visit):
     app.sidebar.selectbox(key="method").set_value("path_following").run()
     app.sidebar.selectbox(key="method").set_value("newton").run()
     assert app.session_state["experiment"].method == tc.Newton(beta=0.01)
+
+
+def test_an_echo_of_a_replaced_value_is_no_edit(visit, monkeypatch):
+    monkeypatch.setattr(state, "ECHO_SECONDS", 1e9)
+    visit("problem")
+    app = visit("problem", replace(Experiment.opening(), method=tc.Newton(line_search="none")))
+    app.sidebar.selectbox(key="Newton-line_search").set_value("armijo").run()
+    assert app.session_state["experiment"].method.line_search == "none"
+    monkeypatch.setattr(state, "ECHO_SECONDS", 0)
+    app.sidebar.selectbox(key="Newton-line_search").set_value("armijo").run()
+    assert app.session_state["experiment"].method.line_search == "armijo"
 
 
 def test_a_generator_past_the_limit_leaves_the_problem(visit):

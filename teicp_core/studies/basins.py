@@ -9,7 +9,7 @@ import numpy as np
 
 from teicp_core.errors import InputError, check_count
 from teicp_core.limits import MAX_RESOLUTION
-from teicp_core.methods.method import Method
+from teicp_core.methods.method import Iterating, Method
 from teicp_core.methods.solve import fitting_method
 from teicp_core.methods.starts import T0, check_size
 from teicp_core.problem import Problem
@@ -50,7 +50,7 @@ def basin_map(
     *,
     resolution: int = 512,
     t0: T0 = "auto",
-    method: Method | None = None,
+    method: Method | Iterating | None = None,
     corners: Sequence[Any] | None = None,
     t_max: float | None = None,
     window: tuple[float, float, float] = Window(),

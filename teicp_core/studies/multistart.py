@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from teicp_core import text
 from teicp_core.methods import starts as starting
-from teicp_core.methods.method import Method
+from teicp_core.methods.method import Iterating, Method
 from teicp_core.methods.run import Run, Status
 from teicp_core.methods.solve import Outcomes, fitting_method, solve, solve_chunk
 from teicp_core.problem import Problem
@@ -129,7 +129,7 @@ def multistart(
     starts: int | ArrayLike = 1000,
     *,
     seed: int = 0,
-    method: Method | None = None,
+    method: Method | Iterating | None = None,
     sampling: str = "paper",
     t0: starting.T0 = "auto",
     workers: int | None = None,

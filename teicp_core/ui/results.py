@@ -1,9 +1,9 @@
 """The jobs that pages share. Each is keyed on exactly the parts of the experiment that decide its result."""
 
+import dataclasses
 import time
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -93,11 +93,13 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
     insisted = st.session_state.get("insisted_on") == (slot, (key, False))
 
     def work(job: jobs.Job) -> list[BasinMap]:
+        for method in methods:  # any compiling happens here, and not while a level is timed
+            dataclasses.replace(experiment, method=method).run()
         resolution = 32 if problem.A.size <= 10**4 else 8
         while True:
             began = time.monotonic()
             maps = [experiment.basins(resolution, method, **job.running) for method in methods]
-            per_pixel = min(time.monotonic() - began, sum(map(_rough_seconds, maps))) / resolution**2
+            per_pixel = (time.monotonic() - began) / resolution**2
             finer = min(resolution * (2 if resolution >= 128 and per_pixel * finest**2 > 4 else 4), finest)
             if resolution == finest or (per_pixel * finer**2 > UNASKED_SECONDS and not insisted):
                 return maps
@@ -112,12 +114,6 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
 def insist(job: jobs.Job) -> None:
     """Have these maps sharpened, however long it takes."""
     st.session_state.insisted_on = job.key
-
-
-def _rough_seconds(study: Study) -> float:
-    """A generous estimate from the work done. The clock alone would count the wait for the compiler."""
-    problem, ends = study.problem, study.outcomes
-    return 1e-8 * float(np.sum(ends.nfev) * (problem.A.size + 100) + np.sum(ends.njev) * problem.n**3)
 
 
 def study_bytes(study: Study) -> int:

@@ -76,9 +76,6 @@ def _setting_widget(experiment: Experiment, name: str, setting: Setting) -> None
     key = f"{type(experiment.method).__name__}-{name}"
 
     def edit(old: Experiment, new: Any) -> Experiment:
-        # Just after a change of method, a progress bar's poll can still bring values of the last one's widgets.
-        if type(old.method) is not type(experiment.method):
-            return old
         if isinstance(new, str) and not setting.choices:
             new = parse_number(new, name) if new.strip() else getattr(type(old.method), name)
         return replace(old, method=replace(old.method, **{name: new}))

@@ -1,8 +1,10 @@
 """The session's experiment, and the one way in which widgets read and change it."""
 
+import math
 import re
+import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
@@ -11,6 +13,18 @@ from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment, Start
 from teicp_core.figures.palette import Palette
 from teicp_core.tensors import Floats
+
+ECHO_SECONDS = 0.7
+
+
+@dataclass
+class Seen:
+    """What a bound widget showed last, and the value that the app, not the user, last took from it."""
+
+    value: Any = None
+    run: int = -2
+    replaced: Any = None
+    replaced_at: float = -math.inf
 
 
 def current() -> Experiment:
@@ -49,13 +63,24 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that shows `value`, a part of the experiment, and passes the user's new value to `edit`."""
-    # The browser forgets a widget that is off the page, so its value is sent again. Not always: that would undo typing.
-    shown = st.session_state.setdefault("last_shown", {})
-    run = st.session_state.get("page_runs", 0)
-    if in_popover or st.session_state.get(key) != value or shown.get(key, -2) < run - 1:
-        st.session_state[key] = value
-    shown[key] = run
-    widget(label, key=key, on_change=lambda: change(lambda old: edit(old, st.session_state[key]), key), **options)
+    session = st.session_state
+    seen: Seen = session.setdefault("seen", {}).setdefault(key, Seen())
+    run = session.get("page_runs", 0)
+    if key in session and session[key] != value:
+        seen.replaced, seen.replaced_at = session[key], time.monotonic()
+    # The browser forgets a widget that is off the page, so its value is sent again. Not always: that undoes typing.
+    if in_popover or session.get(key) != value or seen.run < run - 1:
+        session[key] = value
+    seen.value, seen.run = value, run
+
+    def changed() -> None:
+        # A job's poll brings the browser's values of all widgets, also of those that were just set or removed here.
+        new = session.get(key, seen.value)
+        if new != seen.value and (new != seen.replaced or time.monotonic() - seen.replaced_at > ECHO_SECONDS):
+            seen.value = new
+            change(lambda old: edit(old, new), key)
+
+    widget(label, key=key, on_change=changed, **options)
     show_error(key)
 
 

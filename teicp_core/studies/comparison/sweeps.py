@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from teicp_core.errors import InputError, check_choice, check_count
 from teicp_core.limits import MAX_NAMES, MAX_RESOLUTION, check_runs
-from teicp_core.methods.method import Method
+from teicp_core.methods.method import Iterating, Method
 from teicp_core.methods.run import Status
 from teicp_core.methods.settings import Setting, settings_of
 from teicp_core.methods.solve import fitting_method
@@ -69,7 +69,7 @@ def sweep(
     setting: str,
     values: ArrayLike,
     *,
-    method: Method | None = None,
+    method: Method | Iterating | None = None,
     t0: T0 = "auto",
     resolution: int = 96,
     corners: Sequence[Any] | None = None,
