@@ -1,7 +1,7 @@
 """The jobs that pages share. Each is keyed on exactly the parts of the experiment that decide its result."""
 
-import dataclasses
 import time
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -94,7 +94,7 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
 
     def work(job: jobs.Job) -> list[BasinMap]:
         for method in methods:  # any compiling happens here, and not while a level is timed
-            dataclasses.replace(experiment, method=method).run()
+            replace(experiment, method=replace(method, max_iter=1)).run()
         resolution = 32 if problem.A.size <= 10**4 else 8
         while True:
             began = time.monotonic()

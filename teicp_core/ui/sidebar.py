@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from teicp_core import text
@@ -12,7 +13,7 @@ from teicp_core.experiment import Experiment
 from teicp_core.limits import MAX_SEED_IN_APP, MAX_STARTS_IN_APP
 from teicp_core.methods import METHODS
 from teicp_core.methods.settings import Setting, settings_of
-from teicp_core.methods.starts import SAMPLINGS, parse_number
+from teicp_core.methods.starts import SAMPLINGS, parse_number, resolve_t0, unit_rows
 from teicp_core.problem import Problem
 from teicp_core.ui import state
 from teicp_core.ui.blocks import heading, remark
@@ -41,7 +42,7 @@ def sidebar() -> None:
         with st.expander(text.count(experiment.starts.number, "random start").capitalize(), key="starts-fold"):
             _start_widgets(experiment)
         with st.container():
-            remark(*method.notes(problem))
+            remark(_selected_start(experiment), *method.notes(problem))
             if method != type(method)():
                 reset = partial(state.change, lambda old: replace(old, method=type(method)()))
                 st.button("Reset the settings", icon=":material/restart_alt:", on_click=reset, type="tertiary")
@@ -52,6 +53,12 @@ def describe(problem: Problem) -> str:
     return f"order {problem.order} · n = {problem.n} · {b}" + f" · free {text.index_set(problem.free)}" * bool(
         problem.free
     )
+
+
+def _selected_start(experiment: Experiment) -> str:
+    x0, t0 = unit_rows(np.array([experiment.start.x0]))[0], resolve_t0(experiment.problem, experiment.start.t0)
+    rule = ", and t₀ follows it" if t0 is None else f", t₀\u00a0=\u00a0{text.number(t0)}"
+    return f"Selected start: {text.vector(x0, 3, most=5)}" + rule * experiment.method.uses_t0
 
 
 def _method_widget(experiment: Experiment) -> None:
