@@ -7,7 +7,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse
 from starlette.routing import Route
 
-from teicp_core.ui import jobs, state
+from teicp_core.ui import jobs
 from teicp_core.ui.blocks import web_file
 from teicp_core.ui.sidebar import sidebar
 
@@ -33,7 +33,6 @@ def main() -> None:
     page = st.navigation(list(pages.values()), position="top")
     if next_page := st.session_state.pop("next_page", None):
         st.switch_page(pages[next_page])
-    state.begin_run()
     sidebar()
     page.run()
     jobs.drop_unwanted()

@@ -278,6 +278,11 @@ def test_a_comparison_takes_a_typed_contender_and_files_and_its_rows_open_runs(p
     rows.nth(3).click()
     expect(page.get_by_test_id("stSidebar")).to_contain_text(re.compile("=chen_qi_table2.npy.*Weight τ0.50"))
     expect(verdict(page)).to_contain_text("Converged")
+    go_to(page, "Compare")
+    expect(rows.first).to_contain_text("=chen_qi_table2.npySemismooth Newton")
+    page.get_by_role("button", name="Files (2)").click()
+    page.get_by_role("button", name="Remove").first.click()
+    expect(rows).to_have_count(4)
 
 
 def test_two_maps_show_a_start_that_was_gained_and_a_sweep_applies_a_value(page):
@@ -292,6 +297,9 @@ def test_two_maps_show_a_start_that_was_gained_and_a_sweep_applies_a_value(page)
     click_mark(page, page.locator(".st-key-sweep-solved .point").nth(4))
     expect(page.get_by_test_id("stSidebar")).to_contain_text("Weight τ0.45")
     Map(page).wait()
+    go_to(page, "Compare")
+    page.get_by_text("Two maps").click()
+    expect(Map(page, "map0").wait(resolution=256).box).not_to_contain_text("94.7% solved")  # it follows the sidebar
 
 
 def test_the_paper_is_recomputed_on_request_and_a_row_opens_its_run(page):

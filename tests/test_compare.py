@@ -243,3 +243,7 @@ def test_contenders_are_parsed():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(tc.InputError, match=cause):
         call()
+
+
+def test_a_sample_may_accept_any_sign():
+    assert [tc.sample("symmetric", 2, 2, 1, any_sign=flag)[0].any_sign for flag in (False, True)] == [False, True]

@@ -67,3 +67,10 @@ def test_a_continuum_on_a_face_or_beside_one_is_still_one_row():
     assert [each.continuum for each in tc.multistart(tc.Problem(np.eye(2)), [[2e-5, 1, 1], [1, 1, 1]]).solutions] == [
         True
     ]
+
+
+def test_a_tiny_eigenvalue_is_zero_only_if_its_terms_cancel():
+    assert list(tc.spectrum(tc.Problem(np.diag([1e-9, 1, 1e9]))).table.eigenvalue) == pytest.approx(
+        [1e-9, 1, 1e9], abs=0
+    )
+    assert tc.spectrum(tc.Problem([[-0.1, 0.3], [0.3, -0.9]])).solutions[-1].eigenvalue == 0

@@ -139,6 +139,14 @@ def test_an_echo_of_a_replaced_value_is_no_edit(visit, monkeypatch):
     assert app.session_state["experiment"].method.line_search == "armijo"
 
 
+def test_a_widget_that_the_browser_mounts_anew_shows_the_experiment(visit):
+    app = visit("explore", replace(Experiment.opening(), method=tc.Newton(tau=0.6, line_search="none", max_iter=77)))
+    assert app.sidebar.slider(key="Newton-tau").proto.default == [0.6]
+    assert app.sidebar.selectbox(key="Newton-line_search").proto.default == 2
+    assert app.sidebar.number_input(key="Newton-max_iter").proto.default == 77
+    assert app.sidebar.toggle(key="Newton-rescale").proto.default
+
+
 def test_a_generator_past_the_limit_leaves_the_problem(visit):
     app = visit("problem", source="Generate")
     app.number_input(key="generator-n").set_value(60)

@@ -15,7 +15,7 @@ from teicp_core.studies.comparison import Comparison, Sample, compare, parse_con
 from teicp_core.studies.comparison.plan import CENTRE
 
 WRITERS = {"csv": Comparison.to_csv, "tex": Comparison.to_latex}
-OF_FILES = ("name", "layout", "index_base", "n", "permutations", "b", "b_name", "free", "any_sign")
+OF_FILES = ("name", "layout", "index_base", "n", "permutations", "b", "b_name", "free")
 
 
 def with_file_options(command: options.Command) -> options.Command:
@@ -55,6 +55,7 @@ def command(
     contenders: tuple[str, ...],
     output: Path | None,
     as_json: bool,
+    any_sign: bool,
     **arguments: Any,
 ) -> None:
     """Run methods or settings from the same starts, on the tensors in the FILEs or on random ones."""
@@ -67,10 +68,10 @@ def command(
     ending = "" if output is None else check_destination(output, WRITERS)
 
     methods = {words: parse_contender(words) for words in contenders}
-    problems = _read(files, {name: arguments.pop(name) for name in OF_FILES})
+    problems = _read(files, {name: arguments.pop(name) for name in OF_FILES} | {"any_sign": any_sign})
     if kind is not None:
         for order, n in parse_sizes(sizes):
-            problems[f"{kind} ({order}, {n})"] = sample(kind, order, n, size, seed=arguments["seed"])
+            problems[f"{kind} ({order}, {n})"] = sample(kind, order, n, size, seed=arguments["seed"], any_sign=any_sign)
     with progress_bar("Comparing") as progress:
         result = compare(problems, methods, progress=progress, **arguments)
 

@@ -84,7 +84,8 @@ def _frame(
             {"name": name, "place": place.tolist()}
             for name, place in zip(basins.plane.corner_names, corners, strict=True)
             if name and _is_on_picture(place)
-        ],
+        ]
+        + _x0_ticks(basins),
         "ticks": _t0_ticks(basins),
     }
 
@@ -155,6 +156,14 @@ def _crossing(basins: BasinMap, x: Floats, next_x: Floats, t: float, next_t: flo
 
 def _is_on_picture(place: Floats) -> bool:
     return bool(np.abs(place - 0.5).max() <= 0.505)
+
+
+def _x0_ticks(basins: BasinMap) -> list[dict[str, Any]]:
+    left, _, width = basins.window
+    if not isinstance(basins.plane, Strip) or width == 1:
+        return []
+    digits, seconds = min(2 - int(np.log10(width)), 8), {share: left + share * width for share in (0.25, 0.75)}
+    return [{"name": f"x₀ ∝ {text.vector([1 - u, u], digits)}", "place": [share, 1]} for share, u in seconds.items()]
 
 
 def _t0_ticks(basins: BasinMap) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from teicp_core import text
 from teicp_core.errors import InputError
+from teicp_core.methods.newton_loop import AT_ROUNDING
 from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
@@ -65,7 +66,7 @@ def diagnose(run: Run) -> Diagnosis:
 
 
 def _observed_order(residuals: Floats) -> tuple[float | None, float | None]:
-    last = residuals[residuals > 1e-14][-3:]
+    last = residuals[residuals > AT_ROUNDING][-3:]
     if len(last) < 3 or not last[0] > last[1] > last[2]:
         return None, None
     return math.log(last[2] / last[1]) / math.log(last[1] / last[0]), float(last[2] / last[1])

@@ -11,7 +11,7 @@ from teicp_core import text
 from teicp_core.methods.polish import ROUNDING, polish
 from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats, Ints
+from teicp_core.tensors import Floats, Ints, contract
 
 SAME = 1e-7  # regular solutions this close are one
 SAME_IF_DEGENERATE = 1e-4  # a multiple root is known to fewer digits
@@ -32,7 +32,8 @@ class Solution:
     @classmethod
     def of(cls, problem: Problem, x: Floats, eigenvalue: float, hits: int = 0, continuum: bool = False) -> "Solution":
         """With w and the residual from the user's own A and B, and rounding error cleared from λ and w."""
-        value = float(eigenvalue) if abs(eigenvalue) > ROUNDING * problem.a_size / problem.b_size else 0.0
+        is_tiny = abs(eigenvalue) <= ROUNDING * problem.a_size / problem.b_size
+        value = _tiny_eigenvalue(problem, x) if is_tiny else float(eigenvalue)
         w = problem.F(x, value)
         w[np.abs(w) <= 100 * ROUNDING * problem.w_scale(value)] = 0.0
         return cls(value, x.copy(), w, problem.residual(x, value), int(hits), bool(continuum))
@@ -50,6 +51,14 @@ class Solution:
     def __repr__(self) -> str:
         extra = ", continuum=True" * self.continuum
         return f"Solution(eigenvalue={self.eigenvalue:.10g}, x={text.vector(self.x)}, hits={self.hits}{extra})"
+
+
+def _tiny_eigenvalue(problem: Problem, x: Floats) -> float:
+    """It is 0, unless the entries of A that x meets are just as tiny."""
+    bulk = np.where(np.abs(x) > SAME_IF_DEGENERATE, x, 0.0)
+    terms = np.abs(bulk) @ contract(np.abs(problem.A), np.abs(bulk))
+    value = problem.rayleigh(bulk) if abs(bulk @ contract(problem.A, bulk)) > 1e-3 * terms else 0.0
+    return value if abs(value) <= 2 * ROUNDING * problem.a_size / problem.b_size else 0.0
 
 
 def solution_of(run: Run) -> Solution:

@@ -22,7 +22,7 @@ from teicp_core.studies.comparison import Sweep, difference, sweep, sweepable
 from teicp_core.ui import jobs, results, state
 from teicp_core.ui.basin_view import map_canvas, offer_to_sharpen
 from teicp_core.ui.blocks import chart, clicked_point, colour_key, heading, remark
-from teicp_core.ui.contenders import choose_one
+from teicp_core.ui.contenders import choose_one, pin_live
 from teicp_core.ui.map_controls import zoom_controls
 from teicp_core.ui.run_view import verdict_title
 
@@ -70,6 +70,7 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
 
 def _selected_run(run: Run, position: int) -> None:
     def inspect(method: Method) -> None:
+        pin_live(method)
         state.change(lambda old: replace(old, method=method))
         state.go_to("inspect")
 
@@ -90,9 +91,15 @@ def one_sweep(experiment: Experiment, corner: Any) -> None:
         remark(f"{method.label} has no numeric setting to sweep.")
         return
     with st.container(horizontal=True):
-        name = st.selectbox("Setting", list(settings), format_func=lambda name: settings[name].label, width=230)
-        usual = usual_values(settings[name], getattr(method, name, None), problem.t_unit if name == "t0" else 1.0)
-        words = st.text_input("Values", usual, key=f"values-{name}-{usual}", help="All else is as in the sidebar.")
+        kept: dict[str, Any] = {"persist_state": "session"}
+        labels, kind = {name: each.label for name, each in settings.items()}, type(method).__name__
+        name = st.selectbox(
+            "Setting", list(labels), format_func=labels.__getitem__, key=f"swept-{kind}", width=230, **kept
+        )
+        unit = problem.t_unit if name == "t0" else 1.0
+        usual = usual_values(settings[name], getattr(type(method)(), name, None), unit)
+        help_text = "All else is as in the sidebar."
+        words = st.text_input("Values", usual, key=f"values-{kind}-{name}-{unit}", help=help_text, **kept) or ""
     try:
         values = sorted(set(parse_numbers(words, "The list of values")))
         if not 1 <= len(values) <= MOST_VALUES:
@@ -126,12 +133,12 @@ def _apply(found: Sweep, index: int) -> None:
     state.go_to("explore")
 
 
-def usual_values(setting: Setting, current: float | None, unit: float) -> str:
+def usual_values(setting: Setting, default: float | None, unit: float) -> str:
     if setting.slider:
         least, greatest, step = setting.slider
         values = unit * step * np.round(np.linspace(least, greatest, 10) / step)
     else:
-        centre = current or 1.0
+        centre = default or 1.0
         low, high = (
             max(centre / 100, 1.05 * setting.low),
             min(centre * (10 if setting.kind is int else 1e4), 0.9 * setting.high),

@@ -23,7 +23,6 @@ def from_gallery(experiment: Experiment) -> None:
         experiment.source.example,
         lambda old, name: old.with_problem(*example_with_source(name)),
         options=list(gallery.EXAMPLES),
-        index=None,
         format_func=lambda name: gallery.EXAMPLES[name].title,
         captions=[state.plain(entry.shows) for entry in gallery.EXAMPLES.values()],
         label_visibility="collapsed",

@@ -16,7 +16,8 @@ from teicp_core.studies.comparison import Comparison, Sample, compare, parse_siz
 from teicp_core.studies.comparison.summary import COSTS, TRIES
 from teicp_core.ui import jobs, state
 from teicp_core.ui.blocks import Door, chart, clicked_point, door_table, downloads, remark
-from teicp_core.ui.contenders import choose_contenders
+from teicp_core.ui.contenders import choose_contenders, pin_live
+from teicp_core.ui.sidebar import describe
 from teicp_core.ui.uploads import Upload
 
 KEPT: dict[str, Any] = {"persist_state": "session"}
@@ -71,33 +72,36 @@ def _generated(experiment: Experiment) -> Problems:
     kind = st.selectbox("Kind", list(titles), format_func=titles.__getitem__, key="contest-kind", width=210, **KEPT)
     sizes = st.text_input("Sizes, m×n", "4x5, 4x10, 6x5", key="contest-sizes", help="Order by dimension.", **KEPT)
     size = st.number_input("Tensors of each", 1, MAX_SAMPLE, 10, key="contest-size", width=130, **KEPT)
-    seed = experiment.starts.seed
+    options: dict[str, Any] = {"seed": experiment.starts.seed, "any_sign": experiment.problem.any_sign}
     return {
-        f"({order}, {n})": sample(kind, order, n, size, seed=seed, max_entries=MAX_ENTRIES_IN_APP)
+        f"({order}, {n})": sample(kind, order, n, size, max_entries=MAX_ENTRIES_IN_APP, **options)
         for order, n in parse_sizes(sizes or "")
     }
 
 
 def _uploaded(experiment: Experiment) -> Problems:
-    def arrived() -> None:
-        """A file that cannot be read is named, and the others still run."""
-        problems: dict[str, Problem] = {}
-        remarks: list[str] = []
-        for file in st.session_state["contest-files"]:
-            name = file.name + f" ({len(problems) + 1})" * (file.name in problems)
-            try:
-                problems[name], notes = Upload(name, file.getvalue()).problem()
-                remarks += [f"{name}: {note}" for note in notes]
-            except InputError as error:
-                remarks.insert(0, f"Left out. {error}")
-        st.session_state.contest_uploads = problems, remarks
+    """The files are kept here, because an uploader forgets its own when the page changes."""
+    session = st.session_state
+    kept: dict[str, tuple[Problem, tuple[str, ...]]] = session.setdefault("contest_files", {})
+    key = f"contest-upload{session.get('contest_uploads', 0)}"
 
-    problems, remarks = st.session_state.get("contest_uploads", ({}, []))
-    with st.popover(f"Files ({len(problems)})"):
-        st.file_uploader("Tensor files", accept_multiple_files=True, key="contest-files", on_change=arrived, width=520)
-        remark("B is a file's variable B if it has one, and otherwise z.", *remarks)
-    remark(*(each for each in remarks[:1] if each.startswith("Left out")))
-    return {name: problem.with_any_sign(experiment.problem.any_sign) for name, problem in problems.items()}
+    def arrived() -> None:
+        session.contest_uploads, session.contest_refusals = session.get("contest_uploads", 0) + 1, []
+        for file in session[key]:
+            try:
+                kept[file.name] = Upload(file.name, file.getvalue()).problem()
+            except InputError as error:
+                session.contest_refusals.append(f"Left out. {error}")
+
+    with st.popover(f"Files ({len(kept)})", key="contest-files"):
+        label = "Add tensor files. B is a file's variable B, or else z."
+        st.file_uploader(label, accept_multiple_files=True, key=key, on_change=arrived, width=520)
+        for k, (name, (problem, notes)) in enumerate(kept.items()):
+            with st.container(horizontal=True, wrap=False):
+                remark(" ".join([f"{name}: {describe(problem)}.", *notes]))
+                st.button("Remove", key=f"remove-file{k}", on_click=kept.pop, args=(name, None), size="small")
+    remark(*session.get("contest_refusals", [])[:3])
+    return {name: problem.with_any_sign(experiment.problem.any_sign) for name, (problem, _) in kept.items()}
 
 
 def _summary(result: Comparison) -> None:
@@ -157,5 +161,6 @@ def _open_run(result: Comparison, index: int) -> None:
     title, origin = row.problem, result.plan.problems[row.problem]
     if isinstance(origin, Sample):
         title = f"{gallery.GENERATORS[origin.kind].title}, seed {origin.seed_of(int(row.instance))}"
+    pin_live(run.method)
     state.change(lambda old: old.with_run(run.problem, Source(title), run.method, run.start))
     state.go_to("inspect")

@@ -30,6 +30,7 @@ class Job:
         self.result: Any = None
         self.error: str | None = None
         self.done, self.version, self.share = False, 0, 0.0
+        self.outlives_page = False
         self.began = self.seen = time.monotonic()
         self.thread = threading.Thread(target=self._run, args=(work, size), daemon=True)
         with _lock:
@@ -139,5 +140,6 @@ def drop_unwanted() -> None:
     """At the end of a page: stop the work that it did not ask for."""
     asked = st.session_state.pop("jobs_asked", set())
     for slot, job in list(st.session_state.get("jobs", {}).items()):
-        if slot not in asked and not job.done:
+        job.seen = time.monotonic()
+        if slot not in asked and not (job.done or job.outlives_page):
             drop(slot)

@@ -97,6 +97,5 @@ def _corner_controls(experiment: Experiment) -> None:
             "options": list(choices),
             "accept_new_options": True,
             "width": 380,
-            "in_popover": True,
         }
         state.bound(st.selectbox, place, f"corner{position}", name, partial(edit, position), **options)

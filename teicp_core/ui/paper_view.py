@@ -21,6 +21,8 @@ def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
     """The tables done so far. They run one after the other, beginning with the one on show when the user asked."""
 
     def request(full: bool) -> None:
+        for number in TABLES:
+            jobs.drop(f"paper{number}")
         st.session_state.paper_request = full, sorted(TABLES, key=lambda number: number != first)
 
     st.button("Recompute all", type="primary", on_click=request, args=(False,), help="A quick run, in under a minute.")
@@ -30,6 +32,7 @@ def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
     for number in order:
         work = partial(_recompute, number, full, experiment.starts.seed)
         job = jobs.ask(f"paper{number}", work.args, work, lambda result: RESULT_BYTES)
+        job.outlives_page = True
         if (result := jobs.result(job, f"Table {number}", patience=0.1)) is None:
             break
         done[number] = result
@@ -55,7 +58,7 @@ def show_table(number: int, result: Reproduction | None) -> None:
             Door(list(cells), SWATCHES.get(cells[-1], "#B4B4B4"), partial(_open, result, row), "Open a run behind it")
             for row, cells in enumerate(result.table.to_numpy())
         ]
-        door_table(f"paper-table{number}", list(result.table), doors, height=345)
+        door_table(f"paper-table{number}", list(result.table), doors, height=362)
     left, right = st.columns(2, gap="large")
     with left:
         st.markdown("**Where we differ, and why**")
@@ -80,5 +83,8 @@ def show_tensor() -> None:
 
 def _open(result: Reproduction, row: int) -> None:
     problem, title, method, start = result.example(row)
-    state.change(lambda old: old.with_run(problem, Source(title), method, start))
-    state.go_to("problem" if start is None else "inspect")
+    if start is None:
+        st.toast("There is no run behind this row.")
+    else:
+        state.change(lambda old: old.with_run(problem, Source(title), method, start))
+        state.go_to("inspect")

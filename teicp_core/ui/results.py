@@ -93,8 +93,9 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
     insisted = st.session_state.get("insisted_on") == (slot, (key, False))
 
     def work(job: jobs.Job) -> list[BasinMap]:
+        brief: dict[str, Any] = {"max_iter": 1}
         for method in methods:  # any compiling happens here, and not while a level is timed
-            replace(experiment, method=replace(method, max_iter=1)).run()
+            replace(experiment, method=replace(method, **brief)).run()
         resolution = 32 if problem.A.size <= 10**4 else 8
         while True:
             began = time.monotonic()

@@ -22,6 +22,7 @@ from teicp_core.ui.blocks import heading, remark
 def sidebar() -> None:
     experiment = state.current()
     problem, method = experiment.problem, experiment.method
+    usual = type(method)()
     with st.sidebar:
         heading(experiment.source.title, describe(problem))
         state.bound(
@@ -43,8 +44,10 @@ def sidebar() -> None:
             _start_widgets(experiment)
         with st.container():
             remark(_selected_start(experiment), *method.notes(problem))
-            if method != type(method)():
-                reset = partial(state.change, lambda old: replace(old, method=type(method)()))
+            changed = [each.label for name, each in declared.items() if getattr(method, name) != getattr(usual, name)]
+            if changed:
+                remark(f"Changed from the defaults: {'; '.join(changed)}.")
+                reset = partial(state.change, lambda old: replace(old, method=usual))
                 st.button("Reset the settings", icon=":material/restart_alt:", on_click=reset, type="tertiary")
 
 

@@ -22,7 +22,6 @@ class Seen:
     """What a bound widget showed last, and the value that the app, not the user, last took from it."""
 
     value: Any = None
-    run: int = -2
     replaced: Any = None
     replaced_at: float = -math.inf
 
@@ -58,34 +57,32 @@ def bound(
     key: str,
     value: Any,
     edit: Callable[[Experiment, Any], Experiment],
-    *,
-    in_popover: bool = False,
     **options: Any,
 ) -> None:
     """A widget that shows `value`, a part of the experiment, and passes the user's new value to `edit`."""
     session = st.session_state
     seen: Seen = session.setdefault("seen", {}).setdefault(key, Seen())
-    run = session.get("page_runs", 0)
     if key in session and session[key] != value:
         seen.replaced, seen.replaced_at = session[key], time.monotonic()
-    # The browser forgets a widget that is off the page, so its value is sent again. Not always: that undoes typing.
-    if in_popover or session.get(key) != value or seen.run < run - 1:
+    # A value that the app set is sent for a while, in case a message is overtaken. Not always: that undoes typing.
+    if time.monotonic() - seen.replaced_at <= ECHO_SECONDS or session.get(key, value) != value:
         session[key] = value
-    seen.value, seen.run = value, run
+    seen.value = value
+    # It is also the default, which the browser shows whenever it mounts the widget anew.
+    if widget.__name__ in ("selectbox", "radio"):
+        options["index"] = None if value is None else list(options["options"]).index(value)
+    else:
+        options["default" if widget.__name__ in ("multiselect", "segmented_control") else "value"] = value
 
     def changed() -> None:
         # A job's poll brings the browser's values of all widgets, also of those that were just set or removed here.
         new = session.get(key, seen.value)
         if new != seen.value and (new != seen.replaced or time.monotonic() - seen.replaced_at > ECHO_SECONDS):
-            seen.value = new
+            seen.value, seen.replaced_at = new, -math.inf
             change(lambda old: edit(old, new), key)
 
     widget(label, key=key, on_change=changed, **options)
     show_error(key)
-
-
-def begin_run() -> None:
-    st.session_state.page_runs = st.session_state.get("page_runs", 0) + 1
 
 
 def palette() -> Palette:

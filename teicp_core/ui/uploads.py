@@ -69,14 +69,17 @@ class Upload:
 def uploader(role: str, adopt: Callable[[Experiment, Upload], Experiment]) -> None:
     where, kept = f"upload-{role}", f"kept-{role}"
 
+    def use() -> None:
+        state.change(lambda old: adopt(old, st.session_state[kept]), where)
+
     def arrived() -> None:
         if file := st.session_state[where]:
             st.session_state[kept] = Upload(file.name, file.getvalue())
-            state.change(lambda old: adopt(old, st.session_state[kept]), where)
+            use()
 
     def answered(name: str, key: str) -> None:
         st.session_state[kept].options[name] = st.session_state[key]
-        state.change(lambda old: adopt(old, st.session_state[kept]), where)
+        use()
 
     def ask(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
         key = f"{where}-{name}"
@@ -90,6 +93,8 @@ def uploader(role: str, adopt: Callable[[Experiment, Upload], Experiment]) -> No
         return
     if state.has_error(where):
         remark("The problem is unchanged.")
+    elif role == "A" and not state.current().source.uploaded:
+        st.button(f"Go back to {state.plain(upload.filename)}", on_click=use)
     with st.container(horizontal=True):
         if len(upload.variables) > 1:
             ask(st.selectbox, f"The variable that is {role}", "name", options=upload.variables)

@@ -20,12 +20,14 @@ class Sample:
     n: int
     size: int
     seed: int
+    any_sign: bool = False
 
     def __len__(self) -> int:
         return self.size
 
     def __getitem__(self, instance: int) -> Problem:
-        return generate(self.kind, self.order, self.n, seed=self.seed_of(range(self.size)[instance]))
+        problem = generate(self.kind, self.order, self.n, seed=self.seed_of(range(self.size)[instance]))
+        return problem.with_any_sign(self.any_sign)
 
     def seed_of(self, instance: int) -> int:
         """The seed for `generate`. Hashing keeps samples of other seeds or sizes from sharing random numbers."""
@@ -33,7 +35,9 @@ class Sample:
         return (int(first) + instance) % (MAX_SEED_IN_APP + 1)
 
 
-def sample(kind: str, order: int, n: int, size: int, *, seed: int = 0, max_entries: int = MAX_ENTRIES) -> Sample:
+def sample(
+    kind: str, order: int, n: int, size: int, *, seed: int = 0, any_sign: bool = False, max_entries: int = MAX_ENTRIES
+) -> Sample:
     """`size` problems of `generate`, for one row of a comparison. A larger sample begins with the same ones.
 
     >>> sample("symmetric", 4, 5, 100)[99]
@@ -43,7 +47,7 @@ def sample(kind: str, order: int, n: int, size: int, *, seed: int = 0, max_entri
     order, n = check_count("The order", order, 2, MAX_ORDER), check_count("n", n, 1, MAX_ENTRIES)
     check_shape((n,) * order, "A", max_entries)
     size = check_count("The sample's size", size, 1, MAX_SAMPLE)
-    return Sample(kind, order, n, size, check_count("seed", seed, 0, MAX_SEED))
+    return Sample(kind, order, n, size, check_count("seed", seed, 0, MAX_SEED), bool(any_sign))
 
 
 def parse_sizes(words: str) -> list[tuple[int, int]]:

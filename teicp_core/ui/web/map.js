@@ -70,7 +70,14 @@ function draw(canvas, data, picture, box) {
   pen.textAlign = "right";
   for (const { name, place } of data.ticks) pen.fillText(name, area.left - 7, at(place)[1]);
 
+  pen.save();
+  if (data.window[2] < 1) {
+    pen.beginPath();
+    pen.rect(area.left - 6, area.top - 6, area.width + 12, area.height + 12);
+    pen.clip();
+  }
   drawPath(pen, data.path, at);
+  pen.restore();
   for (const mark of data.marks) drawMark(pen, mark, at(mark.place));
   if (data.start) dot(pen, at(data.start), 6, "#fff", "#111", 2.5);
   if (box) {
