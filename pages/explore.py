@@ -15,7 +15,7 @@ selected = results.selected_run(experiment, place=right.container())
 with left:
     map_controls(experiment)
     with st.container(key="map-frame"):
-        show_map(experiment, map_job, selected[0] if selected else None)
+        charts_may_follow = show_map(experiment, map_job, selected[0] if selected else None)
         plane_controls(experiment)
     state.show_error("map")
 
@@ -23,5 +23,7 @@ if selected:
     run, outcome = selected
     with right:
         show_verdict(experiment, run, outcome)
-        show_plots(run, outcome, [st.container(), st.container()], (310, 240) if run.success else (225, 175))
+        places = st.container(), st.container()
+        if charts_may_follow:
+            show_plots(run, outcome, places, (310, 240) if run.success else (225, 175))
         show_remedies(experiment, run)

@@ -1,5 +1,7 @@
 """Compile kernels before they are needed. The app runs this module in a second process, beside its own compiling."""
 
+import os
+
 import numpy as np
 
 from teicp_core.gallery import example
@@ -15,6 +17,10 @@ def is_cold() -> bool:
     return must_compile(newton_loop.iterate_all) or must_compile(ncp.fill_merits)
 
 
+def compile_newton() -> None:
+    solve(example("kofidis_regalia"), np.ones(3))
+
+
 def compile_all() -> None:
     """In the order in which a first visit needs them. Newton's loop is late, because the app starts on it itself."""
     problem, x = example("kofidis_regalia"), np.ones(3)
@@ -26,5 +32,6 @@ def compile_all() -> None:
 
 
 if __name__ == "__main__":
-    if is_cold():
-        compile_all()
+    if hasattr(os, "nice"):
+        os.nice(10)
+    compile_all()

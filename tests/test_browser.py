@@ -23,6 +23,7 @@ def address(browser):
 def page(open_page, address):
     page = open_page(address)
     Map(page).wait()
+    page.locator(".st-key-alpha .js-plotly-plot").wait_for()
     return page
 
 

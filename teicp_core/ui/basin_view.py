@@ -21,12 +21,14 @@ from teicp_core.ui import jobs, results, state
 from teicp_core.ui.blocks import web_file
 
 
-def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> None:
+def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> bool:
+    """Return whether charts may follow. Loading Plotly holds up a browser for a second, so the first map goes first."""
+    is_first = not st.session_state.get("has_drawn")
     with st.container(key="basin-map"):
         canvas = st.container()
     below = st.container()
-    if not (maps := jobs.result(job, "Drawing the map", patience=0.25, place=below)):
-        return
+    if not (maps := jobs.result(job, "Drawing the map", patience=1.5 if is_first else 0.25, place=below)):
+        return True
     basins = maps[0]
 
     found = None
@@ -34,17 +36,18 @@ def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> None:
         found = jobs.result(results.spectrum_job(experiment.problem), "", patience=0.1, place=below)
 
     with canvas:
-        map_canvas("map", _scene(experiment, basins, found) | path_scene(basins, run))
+        map_canvas("map", _scene(experiment, basins, found) | path_scene(basins, run) | {"isFirst": is_first})
     with below:
         if not basins.solutions:
             st.warning(state.plain(basins.summary), icon=":material/info:")
         offer_to_sharpen(job, basins.resolution, results.FULL_RESOLUTION)
+    return not is_first
 
 
 def map_canvas(key: str, scene: dict[str, Any]) -> None:
     files = {part: web_file(f"map.{part}") for part in ("html", "css", "js")}
     component = st.components.v2.component("basins", html=files["html"], css=files["css"], js=files["js"])
-    acts: dict[str, Callable[[Any], None]] = {"pick": _pick, "zoom": _zoom, "focus": _focus}
+    acts: dict[str, Callable[[Any], None]] = {"pick": _pick, "zoom": _zoom, "focus": _focus, "drawn": _drawn}
     callbacks: dict[str, Any] = {f"on_{name}_change": partial(_relay, key, name, act) for name, act in acts.items()}
     component(key=key, data=scene, **callbacks)
 
@@ -108,3 +111,7 @@ def _focus(key: str) -> None:
     palette, focus = state.palette(), state.current().view.focus
     again = focus is not None and palette.key(focus) == key
     state.change(lambda old: old.with_view(focus=None if again else palette.outcome(key)))
+
+
+def _drawn(_: object) -> None:
+    st.session_state.has_drawn = True

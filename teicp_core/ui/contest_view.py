@@ -99,7 +99,7 @@ def _uploaded(experiment: Experiment) -> Problems:
         for k, (name, (problem, notes)) in enumerate(kept.items()):
             with st.container(horizontal=True, wrap=False):
                 remark(" ".join([f"{name}: {describe(problem)}.", *notes]))
-                st.button("Remove", key=f"remove-file{k}", on_click=kept.pop, args=(name, None), size="small")
+                st.button("Remove", key=f"remove-file{k}", on_click=partial(kept.__delitem__, name), size="small")
     remark(*session.get("contest_refusals", [])[:3])
     return {name: problem.with_any_sign(experiment.problem.any_sign) for name, (problem, _) in kept.items()}
 

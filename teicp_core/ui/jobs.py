@@ -1,6 +1,8 @@
 """Work in the background: a page asks for a result, and is run again when there is a better one."""
 
 import logging
+import os
+import sys
 import threading
 import time
 from collections import OrderedDict
@@ -54,6 +56,9 @@ class Job:
         self.version += 1
         if ready:
             self.ready.set()
+            # The user has something to look at, so pages and the browser now come first. Only Linux ranks threads.
+            if sys.platform == "linux":
+                os.nice(10)
 
     def advance(self, done: int, total: int) -> None:
         self.share = done / total

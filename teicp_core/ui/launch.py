@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 from teicp_core.errors import InputError
@@ -19,13 +20,7 @@ def launch(host: str, port: int | None, *, browser: bool) -> None:
             f"Warning: there is no login. Anyone who can reach {host} can use this computer's cores.", file=sys.stderr
         )
     package = Path(__file__).parents[1]
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(filter(None, [str(package.parent), os.getenv("PYTHONPATH")]))
-    }
-    # A session of its own keeps Ctrl-C's traceback out of the terminal.
-    helper = subprocess.Popen(
-        [sys.executable, "-P", "-m", "teicp_core.warm_up"], env=environment, start_new_session=True
-    )
+    helper = _start_compiling(package)
 
     from streamlit.web import cli
 
@@ -35,7 +30,22 @@ def launch(host: str, port: int | None, *, browser: bool) -> None:
     try:
         cli.main(["run", str(script), *(f"--{name}={value}" for name, value in options.items())], "teicp")
     finally:
-        helper.terminate()
+        if helper:
+            helper.terminate()
+
+
+def _start_compiling(package: Path) -> subprocess.Popen | None:
+    """Newton's loop is compiled or loaded here, while the server starts. If need be, a second process does the rest."""
+    from teicp_core import warm_up
+
+    cold = warm_up.is_cold()
+    threading.Thread(target=warm_up.compile_newton, daemon=True).start()
+    if not cold:
+        return None
+    paths = os.pathsep.join(filter(None, [str(package.parent), os.getenv("PYTHONPATH")]))
+    command = [sys.executable, "-P", "-m", warm_up.__name__]
+    # A session of its own keeps Ctrl-C's traceback out of the terminal.
+    return subprocess.Popen(command, env=os.environ | {"PYTHONPATH": paths}, start_new_session=True)
 
 
 def _free_port(host: str, port: int | None) -> int:

@@ -1,7 +1,7 @@
 """Count the roots found on one support, and decide whether to track more paths."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy  # its parts load on first use, which keeps them out of the app's start
 
 from teicp_core.problem import Problem
 from teicp_core.studies.spectrum.face import Face, Finding
@@ -58,4 +58,4 @@ class Census:
 
 def _twins(marks: Floats) -> Ints:
     """The pairs i < j of rows that stand for one root."""
-    return KDTree(marks, balanced_tree=False).query_pairs(APART, output_type="ndarray")
+    return scipy.spatial.KDTree(marks, balanced_tree=False).query_pairs(APART, output_type="ndarray")

@@ -1,8 +1,7 @@
 """The solutions in an eigenspace of a matrix form a polyhedral cone: nothing, one ray, or a continuum."""
 
 import numpy as np
-from scipy.linalg import null_space
-from scipy.optimize import linprog
+import scipy  # its parts load on first use, which keeps them out of the app's start
 
 from teicp_core.methods.polish import ROUNDING
 from teicp_core.studies.spectrum.face import Face, Finding
@@ -19,7 +18,7 @@ def add_eigenspace(face: Face, space: Floats, error: float, finding: Finding) ->
             return
         inner, tight, sure = _interior(walls, space.sum(axis=0))
         finding.settled &= sure
-        span = null_space(walls[tight], 1e3 * error) if tight.any() else np.eye(space.shape[1])
+        span = scipy.linalg.null_space(walls[tight], 1e3 * error) if tight.any() else np.eye(space.shape[1])
         if span.shape[1] > 1:
             point = space @ (span @ (span.T @ inner) if not tight.all() else span[:, 0])
             # If x_i is 0 all over the cone, it is a smaller support's.
@@ -54,7 +53,7 @@ def _interior(walls: Floats, guess: Floats) -> tuple[Floats, np.ndarray, bool]:
     # Maximise the sum of min(wall @ c, 1). A cone scales, so each term ends at 1 unless it is 0 throughout.
     gain = np.append(np.zeros(size), -np.ones(count))
     bounds = [(-1 / THINNEST, 1 / THINNEST)] * size + [(0, 1)] * count
-    best = linprog(gain, np.hstack([-walls, np.eye(count)]), np.zeros(count), bounds=bounds)
+    best = scipy.optimize.linprog(gain, np.hstack([-walls, np.eye(count)]), np.zeros(count), bounds=bounds)
     if not best.success:
         return guess, np.ones(count, bool), False
     heights = best.x[size:]
@@ -65,5 +64,5 @@ def _interior(walls: Floats, guess: Floats) -> tuple[Floats, np.ndarray, bool]:
 
 def _shortest(walls: Floats, heights: np.ndarray, fallback: Floats) -> Floats:
     """The c of least 1-norm with walls @ c ≥ heights."""
-    best = linprog(np.ones(2 * len(fallback)), np.hstack([-walls, walls]), -1.0 * heights)
+    best = scipy.optimize.linprog(np.ones(2 * len(fallback)), np.hstack([-walls, walls]), -1.0 * heights)
     return np.subtract(*np.split(best.x, 2)) if best.success else fallback

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
-from scipy.sparse.csgraph import minimum_spanning_tree
+import scipy  # its parts load on first use, which keeps them out of the app's start
 
 from teicp_core.studies.spectrum.cones import add_eigenspace
 from teicp_core.studies.spectrum.face import Face, Finding
@@ -91,8 +90,10 @@ def _clusters(matrix: Floats, values: np.ndarray, drifts: Floats, noise: float) 
     """The groups of eigenvalues that rounding cannot tell apart: between them, too, λ is an eigenvalue to rounding."""
     if not len(values):
         return
-    groups, identity = DisjointSet(range(len(values))), np.eye(len(matrix))
-    tree = minimum_spanning_tree(1 + np.abs(values[:, None] - values))  # an edge of weight 0 would be no edge
+    groups, identity = scipy.cluster.hierarchy.DisjointSet(range(len(values))), np.eye(len(matrix))
+    tree = scipy.sparse.csgraph.minimum_spanning_tree(
+        1 + np.abs(values[:, None] - values)
+    )  # an edge of weight 0 would be no edge
     for i, j in zip(*tree.nonzero(), strict=True):
         between = (values[i] + share * (values[j] - values[i]) for share in (0.5, 0.29))
         misfits = (np.linalg.svd(matrix - value * identity, compute_uv=False)[-1] for value in between)

@@ -1,7 +1,7 @@
 """Arguments from the signs of coefficients. They hold however singular the roots are."""
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy  # its parts load on first use, which keeps them out of the app's start
 
 from teicp_core.methods.polish import ROUNDING
 from teicp_core.studies.spectrum.face import Face, Finding
@@ -87,7 +87,9 @@ def _clearance(w: Floats, slope: Floats, inside: np.ndarray) -> float:
     """How far t may go while a combination of the rows w + t slope, ≤ 0 at any solution, stays positive."""
     bounds = [(-1, int(row_inside)) for row_inside in inside] + [(0, 1)]
     gain = np.append(np.zeros(len(w)), -1.0)
-    best = linprog(gain, np.column_stack([-w.T, np.ones(w.shape[1])]), np.zeros(w.shape[1]), bounds=bounds)
+    best = scipy.optimize.linprog(
+        gain, np.column_stack([-w.T, np.ones(w.shape[1])]), np.zeros(w.shape[1]), bounds=bounds
+    )
     if not best.success:
         return 0.0
     weights = np.where(inside, best.x[:-1], np.minimum(best.x[:-1], 0.0))

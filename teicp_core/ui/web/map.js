@@ -16,6 +16,7 @@ export default async function ({ data, parentElement: root, setTriggerValue }) {
   showLegend(root, data, (key) => setTriggerValue("focus", key));
   listen(canvas, root.querySelector(".tip"), data, entries, redraw, setTriggerValue);
   Object.assign(canvas.dataset, { resolution: data.columns, serial: data.serial, zoom: data.zoom });
+  if (data.isFirst) setTriggerValue("drawn", true);
 }
 
 async function load(kept, uri) {
