@@ -22,24 +22,22 @@ STOPWATCH = """([event, read]) => {
 }"""
 VERDICT = "return document.querySelector('.st-key-run-verdict').textContent"
 PICTURE = """return [...document.querySelectorAll('.st-key-basin-map *')].find((element) => element.shadowRoot)
-    .shadowRoot.querySelector('canvas').dataset.serial"""
+    ?.shadowRoot.querySelector('canvas')?.dataset.serial"""
 
 
-def first_picture(browser: Browser, address: str) -> Page:
-    page = browser.new_page(viewport=VIEWPORT)
-    page.set_default_timeout(120_000)
-    page.goto(address)
-    page.locator(".st-key-basin-map canvas[data-serial]").wait_for()
+def first_picture(page: Page, address: str) -> Page:
+    page.goto(address, wait_until="commit")
+    page.wait_for_function(f"() => {{ {PICTURE} }}", polling=20, timeout=120_000)
     return page
 
 
 def launch_seconds(browser: Browser, **options: object) -> float:
-    began = time.perf_counter()
-    with serve(**options) as address:
-        page = first_picture(browser, address)
-        seconds = time.perf_counter() - began
-        page.close()
-    return seconds
+    """The browser is open already, on an empty tab with an empty cache."""
+    with browser.new_page(viewport=VIEWPORT) as page:
+        began = time.perf_counter()
+        with serve(**options) as address:
+            first_picture(page, address)
+            return time.perf_counter() - began
 
 
 def interact(page: Page) -> None:
@@ -73,6 +71,6 @@ def main() -> None:
             launch_seconds(browser, env=os.environ | {"NUMBA_CACHE_DIR": empty}),
             25,
         )
-        report("launch to first picture, afterwards", statistics.median(launch_seconds(browser) for _ in range(3)), 5)
+        report("launch to first picture, afterwards", statistics.median(launch_seconds(browser) for _ in range(5)), 5)
         with serve() as address:
-            interact(first_picture(browser, address))
+            interact(first_picture(browser.new_page(viewport=VIEWPORT), address))

@@ -1,6 +1,8 @@
 """Compile kernels before they are needed. The app runs this module in a second process, beside its own compiling."""
 
 import os
+import threading
+import time
 
 import numpy as np
 
@@ -21,17 +23,32 @@ def compile_newton() -> None:
     solve(example("kofidis_regalia"), np.ones(3))
 
 
+def compile_polish() -> None:
+    polish(example("kofidis_regalia"), np.ones((1, 3)), np.ones(1))
+
+
 def compile_all() -> None:
-    """In the order in which a first visit needs them. Newton's loop is late, because the app starts on it itself."""
+    """In the order in which a first visit needs them."""
     problem, x = example("kofidis_regalia"), np.ones(3)
-    polish(problem, x[None], np.ones(1))
     spectrum(problem, workers=1)
     for kind in sorted(METHODS.values(), key=lambda kind: not kind.is_remedy):
         solve(problem, x, method=kind())
     dissect(solve(problem, x), 0)
 
 
+def _leave_with_the_app() -> None:
+    """The app holds the other end of standard input, however it ends."""
+    os.read(0, 1)
+    os._exit(0)
+
+
 if __name__ == "__main__":
+    threading.Thread(target=_leave_with_the_app, daemon=True).start()
+    # The first picture needs only the polish from here. The rest would slow the app while it compiles Newton's loop.
+    compile_polish()
+    for _ in range(600):
+        if must_compile(newton_loop.iterate_all):
+            time.sleep(0.1)
     if hasattr(os, "nice"):
         os.nice(10)
     compile_all()

@@ -46,11 +46,15 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def kernel(*, inline: bool = False, allocates: bool = False, reorder: bool = False) -> Callable[[Function], Function]:
+def kernel(
+    *, inline: bool = False, merged: bool = False, allocates: bool = False, reorder: bool = False
+) -> Callable[[Function], Function]:
     """Compile a function on first use, free of the GIL.
 
     Unless it `allocates`, a kernel has no memory manager, and so no reference counts for threads to fight over.
     An `inline` function is compiled into the kernels that call it, and is plain Python to everyone else.
+    A `merged` one is pasted into its caller before that is typed. For a large part with one caller, that spares
+    the compiler a pass over it.
     `reorder` lets sums be vectorised: their order is then the compiler's, and still the same for every start.
     """
     options = {
@@ -61,6 +65,8 @@ def kernel(*, inline: bool = False, allocates: bool = False, reorder: bool = Fal
     }
 
     def decorate(function: Function) -> Function:
+        if merged:
+            return numba.njit(function, inline="always", **options)
         if inline:
             return register_jitable(forceinline=True, **options)(function)
         compiled = numba.njit(function, nogil=True, **options)

@@ -95,7 +95,7 @@ def least_singular_value(triangle: Floats, spare: Floats) -> float:
     return 1.0 / largest
 
 
-@kernel(inline=True)
+@kernel(merged=True)
 def is_ill_conditioned(matrix: Floats, triangle: Floats, limit: float, spare: Floats, vector: Floats) -> bool:
     """Whether the 2-norm condition number is at least `limit`, given the matrix after `eliminate`."""
     size = len(matrix)

@@ -81,7 +81,7 @@ def row_weights(pencil: Pencil, form: Reformulation, x: Floats, i: int) -> tuple
     return first, second  # Step 6
 
 
-@kernel(inline=True)
+@kernel(merged=True)
 def fill_G(pencil: Pencil, form: Reformulation, z: Floats, G: Floats) -> None:
     """Set G to the paper's element of the B-subdifferential, at the z that `fill_H` saw last."""
     n, t = pencil.n, z[pencil.n]

@@ -64,7 +64,7 @@ class Workspace(NamedTuple):
         )
 
 
-@kernel(inline=True)
+@kernel(merged=True)
 def iterate(
     pencil: Pencil, form: Reformulation, rules: Rules, work: Workspace, z: Floats, tally: np.ndarray, trace: Floats
 ) -> float:
@@ -142,7 +142,7 @@ def iterate(
     return norm
 
 
-@kernel(inline=True)
+@kernel(merged=True)
 def choose_direction(rules: Rules, work: Workspace) -> int:
     """Set d to the solution of G d = −H if that is sound and descends, and otherwise to −∇Ψ."""
     G, d, system, size = work.G, work.d, work.system, len(work.d)

@@ -163,7 +163,7 @@ def measure(pencil: Pencil, pair: Floats, errors: Floats) -> float:
     return worst
 
 
-@kernel(inline=True)
+@kernel(merged=True)
 def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
     """The Newton step at the pair that `measure` saw last, by least squares. Estimate its least singular value."""
     n, row, triangle = pencil.n, work.row, work.triangle

@@ -45,7 +45,9 @@ def _start_compiling(package: Path) -> subprocess.Popen | None:
     paths = os.pathsep.join(filter(None, [str(package.parent), os.getenv("PYTHONPATH")]))
     command = [sys.executable, "-P", "-m", warm_up.__name__]
     # A session of its own keeps Ctrl-C's traceback out of the terminal.
-    return subprocess.Popen(command, env=os.environ | {"PYTHONPATH": paths}, start_new_session=True)
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, env=os.environ | {"PYTHONPATH": paths}, start_new_session=True
+    )
 
 
 def _free_port(host: str, port: int | None) -> int:
