@@ -8,12 +8,17 @@ import pandas as pd
 from teicp_core import text
 
 MISSING = "–"
-SYMBOLS = "αalpha βbeta εvarepsilon θtheta κkappa λlambda μmu µmu ρrho σsigma τtau φphi ±pm ×times ≤le ≥ge ‖Vert"
+SYMBOLS = (
+    "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu µmu νnu ξxi πpi ρrho σsigma "
+    "τtau υupsilon φphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega "
+    "±pm ×times ≤le ≥ge ‖Vert"
+)
 LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*"}  # after \\ they would be read as its options
     | {character: f"${character}$" for character in "<>|"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "–": "--", "−": "$-$"}
+    | {"°": r"$^\circ$"}
     | {pair[0]: f"$\\{pair[1:]}$" for pair in SYMBOLS.split()}
     | {subscript: f"$_{digit}$" for digit, subscript in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 )
