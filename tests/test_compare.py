@@ -12,7 +12,6 @@ import pytest
 from scipy import stats
 
 import teicp_core as tc
-from teicp_core.methods import METHODS
 from teicp_core.studies.comparison import Change, Sample, parse_contender, parse_sizes, timing
 from teicp_core.studies.comparison.rates import success_within
 from teicp_core.studies.comparison.summary import performance_profile
@@ -251,5 +250,7 @@ def test_a_sample_may_accept_any_sign():
 
 
 def test_our_own_names_for_contenders_need_no_unicode_in_latex():
-    methods = {words: tc.Newton() for kind in METHODS.values() for words, _ in kind().changes()}
+    methods = {
+        words: tc.Newton() for method in [*METHODS.values(), tc.ScalingProjection()] for words, _ in method.changes()
+    }
     assert tc.compare({"A": tc.Problem(np.eye(1))}, methods, starts=2).to_latex().isascii()

@@ -21,7 +21,7 @@ ECHO_SECONDS = 0.7
 class Seen:
     """What a bound widget showed last, and the value that the app, not the user, last took from it."""
 
-    value: Any = None
+    value: Any
     replaced: Any = None
     replaced_at: float = -math.inf
 
@@ -61,11 +61,12 @@ def bound(
 ) -> None:
     """A widget that shows `value`, a part of the experiment, and passes the user's new value to `edit`."""
     session = st.session_state
-    seen: Seen = session.setdefault("seen", {}).setdefault(key, Seen())
-    if key in session and session[key] != value:
-        seen.replaced, seen.replaced_at = session[key], time.monotonic()
+    seen: Seen = session.setdefault("seen", {}).setdefault(key, Seen(value))
+    # A change of page drops the widget's state here, but not in the browser.
+    if (previous := session.get(key, seen.value)) != value:
+        seen.replaced, seen.replaced_at = previous, time.monotonic()
     # A value that the app set is sent for a while, in case a message is overtaken. Not always: that undoes typing.
-    if time.monotonic() - seen.replaced_at <= ECHO_SECONDS or session.get(key, value) != value:
+    if previous != value or time.monotonic() - seen.replaced_at <= ECHO_SECONDS:
         session[key] = value
     seen.value = value
     # It is also the default, which the browser shows whenever it mounts the widget anew.
