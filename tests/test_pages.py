@@ -132,11 +132,10 @@ def test_an_echo_of_a_replaced_value_is_no_edit(visit, monkeypatch):
     monkeypatch.setattr(state, "ECHO_SECONDS", 1e9)
     visit("problem")
     app = visit("problem", replace(Experiment.opening(), method=tc.Newton(line_search="none")))
-    app.sidebar.selectbox(key="Newton-line_search").set_value("armijo").run()
-    assert app.session_state["experiment"].method.line_search == "none"
-    monkeypatch.setattr(state, "ECHO_SECONDS", 0)
-    app.sidebar.selectbox(key="Newton-line_search").set_value("armijo").run()
-    assert app.session_state["experiment"].method.line_search == "armijo"
+    for is_poll, kept in ((True, "none"), (False, "armijo")):
+        monkeypatch.setattr(state, "_is_poll", lambda is_poll=is_poll: is_poll)
+        app.sidebar.selectbox(key="Newton-line_search").set_value("armijo").run()
+        assert app.session_state["experiment"].method.line_search == kept
 
 
 def test_a_widget_that_the_browser_mounts_anew_shows_the_experiment(visit):

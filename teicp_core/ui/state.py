@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment, Start
 from teicp_core.figures.palette import Palette
 from teicp_core.tensors import Floats
 
-ECHO_SECONDS = 0.7
+ECHO_SECONDS = 1.5
 
 
 @dataclass
@@ -78,12 +79,18 @@ def bound(
     def changed() -> None:
         # A job's poll brings the browser's values of all widgets, also of those that were just set or removed here.
         new = session.get(key, seen.value)
-        if new != seen.value and (new != seen.replaced or time.monotonic() - seen.replaced_at > ECHO_SECONDS):
+        is_echo = _is_poll() and new == seen.replaced and time.monotonic() - seen.replaced_at <= ECHO_SECONDS
+        if new != seen.value and not is_echo:
             seen.value, seen.replaced_at = new, -math.inf
             change(lambda old: edit(old, new), key)
 
     widget(label, key=key, on_change=changed, **options)
     show_error(key)
+
+
+def _is_poll() -> bool:
+    """Only polls run a fragment alone. A user's edit runs the whole page."""
+    return bool((context := get_script_run_ctx()) and context.fragment_ids_this_run)
 
 
 def palette() -> Palette:
