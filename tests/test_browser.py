@@ -282,7 +282,7 @@ def test_a_comparison_takes_a_typed_contender_and_files_and_its_rows_open_runs(p
     go_to(page, "Compare")
     expect(rows.first).to_contain_text("=chen_qi_table2.npySemismooth Newton")
     page.get_by_role("button", name="Files (2)").click()
-    page.get_by_role("button", name="Remove").first.click()
+    page.get_by_role("button", name="Remove", exact=True).first.click()
     expect(rows).to_have_count(4)
 
 
