@@ -46,12 +46,10 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def kernel(
-    *, inline: bool = False, merged: bool = False, allocates: bool = False, reorder: bool = False
-) -> Callable[[Function], Function]:
+def kernel(*, inline: bool = False, merged: bool = False, reorder: bool = False) -> Callable[[Function], Function]:
     """Compile a function on first use, free of the GIL.
 
-    Unless it `allocates`, a kernel has no memory manager, and so no reference counts for threads to fight over.
+    A kernel has no memory manager: it cannot allocate, and has no reference counts for threads to fight over.
     An `inline` function is compiled into the kernels that call it, and is plain Python to everyone else.
     A `merged` one is pasted into its caller before that is typed. For a large part with one caller, that spares
     the compiler a pass over it.
@@ -61,7 +59,7 @@ def kernel(
         "error_model": "numpy",
         "fastmath": {"reassoc", "contract"} if reorder else False,
         "no_cfunc_wrapper": True,
-        "_nrt": allocates,
+        "_nrt": False,
     }
 
     def decorate(function: Function) -> Function:

@@ -29,8 +29,7 @@ class Study:
 
     def __init__(self, problem: Problem, method: Method, starts: Floats, runner: Runner) -> None:
         self.problem, self.method, self.starts = problem, method, starts
-        task = partial(solve_chunk, problem, method)
-        chunks = runner.map(task, starts) or [task(starts)]
+        chunks = runner.map(partial(solve_chunk, problem, method), starts)
         self.outcomes = ends = Outcomes(*(np.concatenate(column) for column in zip(*chunks, strict=True)))
         del chunks
         solved = ends.codes == Status.CONVERGED.code
@@ -66,7 +65,7 @@ class Study:
 
     @property
     def success_rate(self) -> float:
-        return np.count_nonzero(self.labels >= 0) / max(len(self.labels), 1)
+        return np.count_nonzero(self.labels >= 0) / len(self.labels)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -75,7 +74,7 @@ class Study:
         hits = np.bincount(self.labels[solved])
         steps = np.bincount(self.labels[solved], self.outcomes.nit[solved])
         return solution_table(self.solutions).assign(
-            hits=hits, share=hits / max(len(self.labels), 1), mean_iterations=steps / hits
+            hits=hits, share=hits / len(self.labels), mean_iterations=steps / hits
         )
 
     @cached_property
@@ -104,8 +103,6 @@ class Study:
         if self.solutions:
             found = text.count(len(self.solutions), "distinct solution")
             return f"{found} found from {starts}, of which {text.percent(self.success_rate)} converged."
-        if not self.failures:
-            return "There were no starts to run."
         status, how_many = next(iter(self.failures.items()))
         share = text.percent(how_many / len(self.labels))
         return f"No solution found from {starts}. {share} ended as “{status.label}”. {status.advice}"
