@@ -20,6 +20,8 @@ from teicp_core.tensors import Floats
 OPENING_EXAMPLE = "kofidis_regalia"
 OPENING_X0 = (0.3, 0.05, 0.65)  # a long path, with one damped step
 
+Recipe = tuple[str] | tuple[str, int, int, int]  # an example's name, or a generator's kind, order, n and seed
+
 
 class Source(NamedTuple):
     """Where the problem came from. The title and the notes may hold a user's text."""
@@ -29,6 +31,7 @@ class Source(NamedTuple):
     example: str | None = None
     uploaded: bool = False
     b_notes: tuple[str, ...] = ()
+    recipe: Recipe | None = None  # what made A, unless it was edited since
 
 
 class Starts(NamedTuple):
@@ -121,4 +124,9 @@ class Experiment:
 
 def example_with_source(name: str) -> tuple[Problem, Source]:
     entry = gallery.EXAMPLES[name]
-    return gallery.example(name), Source(entry.title, (entry.shows, entry.source), name)
+    return gallery.example(name), Source(entry.title, (entry.shows, entry.source), name, recipe=(name,))
+
+
+def generated_with_source(kind: str, order: int, n: int, seed: int, max_entries: int) -> tuple[Problem, Source]:
+    problem, entry = gallery.generate(kind, order, n, seed=seed, max_entries=max_entries), gallery.GENERATORS[kind]
+    return problem, Source(f"{entry.title}, seed {seed}", (entry.shows,), recipe=(kind, order, n, seed))

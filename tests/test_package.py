@@ -19,7 +19,8 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "teicp_core"
 LAYERS = [
     *("errors", "limits", "text", "tensors", "forms", "problem", "gallery", "formats", "kernels", "methods"),
-    *("plugins", "studies", "experiment", "warm_up", "figures", "ui", "cli", "__main__", "__init__"),
+    *("plugins", "studies", "experiment", "warm_up", "figures", "exports", "lessons"),
+    *("ui", "cli", "__main__", "__init__"),
 ]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from teicp_core import gallery, text
-from teicp_core.experiment import Experiment, Source, example_with_source
+from teicp_core.experiment import Experiment, Source, example_with_source, generated_with_source
 from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_ORDER, MAX_SEED_IN_APP
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
@@ -32,9 +32,7 @@ def from_gallery(experiment: Experiment) -> None:
 def from_generator(experiment: Experiment) -> None:
     def generated(old: Experiment) -> Experiment:
         kind, order, n, seed = (st.session_state[f"generator-{name}"] for name in ("kind", "order", "n", "seed"))
-        problem = gallery.generate(kind, order, n, seed=seed, max_entries=MAX_ENTRIES_IN_APP)
-        entry = gallery.GENERATORS[kind]
-        return old.with_problem(problem, Source(f"{entry.title}, seed {seed}", (entry.shows,)))
+        return old.with_problem(*generated_with_source(kind, order, n, seed, MAX_ENTRIES_IN_APP))
 
     st.radio(
         "Kind",
