@@ -27,6 +27,7 @@ MAX_WORKERS = 1024
 FILE_BYTES_PER_ENTRY = 40
 UNPACKED_BYTES_PER_ENTRY = 16
 SMALL_FILE = 2**26
+MAX_NESTING = 64  # of brackets, in JSON and in formulas
 
 
 def check_shape(shape: Sequence[int], name: str = "A", max_entries: int = MAX_ENTRIES) -> None:

@@ -16,7 +16,7 @@ SEPARATORS = ("\t", ";", "|", " ", ",")
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and not comments.
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//|```)")
 # Plain integers and then a decimal, between spaces: how sparse tensors are listed, and not matrices.
-SPACED_ENTRY = re.compile(r" *(\d+ +){2,}[-+]?\d*\.\S*\s*")
+SPACED_ENTRY = re.compile(r" *(\d+ +){2,}[-+]?\d*[.eE]\S*\s*")
 SAMPLE = 200  # lines that decide the separator
 
 
