@@ -7,9 +7,11 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse
 from starlette.routing import Route
 
-from teicp_core.ui import jobs
+from teicp_core.ui import address, jobs, shelf
 from teicp_core.ui.blocks import web_file
+from teicp_core.ui.export_view import export_dialog
 from teicp_core.ui.sidebar import sidebar
+from teicp_core.ui.toolbar import toolbar
 
 FOLDER = Path(__file__).parent / "pages"
 SCRIPTS = {
@@ -33,9 +35,15 @@ def main() -> None:
     page = st.navigation(list(pages.values()), position="top")
     if next_page := st.session_state.pop("next_page", None):
         st.switch_page(pages[next_page])
+    shelf.clear()
+    toolbar()
+    with st.container(key="notices"):
+        address.read()
     sidebar()
     page.run()
     jobs.drop_unwanted()
+    address.write()
+    export_dialog()
 
 
 def to_landing_page(request: Request) -> RedirectResponse:

@@ -27,6 +27,8 @@ _HOMES = {
     "studies.spectrum": ["Spectrum", "count_paths", "spectrum"],
     "studies.copositivity": ["copositivity"],
     "studies.perron": ["largest_h_eigenvalue"],
+    "exports.files": ["write_map", "write_table", "write_tensor"],
+    "exports.experiment_file": ["read_experiment"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = sorted(_HOME_OF)

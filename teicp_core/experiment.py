@@ -1,17 +1,18 @@
 """One frozen value behind all the widgets: problem, method, starts, view and selected run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from teicp_core import gallery
+from teicp_core.errors import InputError
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
 from teicp_core.methods.run import Run
-from teicp_core.methods.solve import fitting_method, solve
+from teicp_core.methods.solve import solve
 from teicp_core.methods.starts import T0
 from teicp_core.problem import Problem
-from teicp_core.studies.basins import BasinMap
-from teicp_core.studies.chunks import Runner
+from teicp_core.studies.basins import BasinMap, basin_map
 from teicp_core.studies.multistart import Outcome, Study, multistart
 from teicp_core.studies.planes import Plane, Window, choose_plane
 from teicp_core.studies.remedies import Remedy
@@ -108,10 +109,10 @@ class Experiment:
             self.problem, number, seed=seed, method=self.method, sampling=sampling, t0=self.study_t0, **running
         )
 
-    def basins(self, resolution: int, method: Method, **running: Any) -> BasinMap:
+    def basins(self, *, resolution: int = 512, method: Method | None = None, **running: Any) -> BasinMap:
         """The map on show, for this experiment's method or for a rival on the same pixels."""
-        method = fitting_method(self.problem, method)
-        return BasinMap(self.problem, method, self.plane, self.view.zooms[-1], resolution, Runner(**running))
+        pixels = {"resolution": resolution, "window": self.view.zooms[-1], **self.plane.arguments}
+        return basin_map(self.problem, method=method or self.method, **pixels, **running)
 
     @property
     def study_t0(self) -> T0:
@@ -123,10 +124,23 @@ class Experiment:
 
 
 def example_with_source(name: str) -> tuple[Problem, Source]:
-    entry = gallery.EXAMPLES[name]
-    return gallery.example(name), Source(entry.title, (entry.shows, entry.source), name, recipe=(name,))
+    problem, entry = gallery.example(name), gallery.EXAMPLES[name]
+    return problem, Source(entry.title, (entry.shows, entry.source), name, recipe=(name,))
 
 
 def generated_with_source(kind: str, order: int, n: int, seed: int, max_entries: int) -> tuple[Problem, Source]:
-    problem, entry = gallery.generate(kind, order, n, seed=seed, max_entries=max_entries), gallery.GENERATORS[kind]
-    return problem, Source(f"{entry.title}, seed {seed}", (entry.shows,), recipe=(kind, order, n, seed))
+    return gallery.generate(kind, order, n, seed=seed, max_entries=max_entries), generated_source(kind, order, n, seed)
+
+
+def generated_source(kind: str, order: int, n: int, seed: int) -> Source:
+    entry = gallery.GENERATORS[kind]
+    return Source(f"{entry.title}, seed {seed}", (entry.shows,), recipe=(kind, order, n, seed))
+
+
+def follow_recipe(recipe: Sequence[Any], max_entries: int) -> tuple[Problem, Source]:
+    match recipe:
+        case (name,):
+            return example_with_source(name)
+        case (kind, order, n, seed):
+            return generated_with_source(kind, order, n, seed, max_entries)
+    raise InputError("A recipe is an example's name, or a generator's kind, order, n and seed.")

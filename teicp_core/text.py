@@ -44,3 +44,9 @@ def percent(share: float) -> str:
 
 def count(how_many: int, noun: str) -> str:
     return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
+
+
+def shortened(words: str, most: int) -> str:
+    """On one line, and of at most this length."""
+    line = " ".join(words.split())
+    return line if len(line) <= most else line[: most - 1] + "…"

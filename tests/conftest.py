@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from server import VIEWPORT, find_browser
+from server import VIEWPORT, Map, find_browser, serve
 
 
 @pytest.fixture(scope="module")
@@ -33,3 +33,17 @@ def open_page(browser):
     faults += [words for page in context.pages for words in page.get_by_test_id("stException").all_inner_texts()]
     context.close()
     assert not faults
+
+
+@pytest.fixture(scope="module")
+def address(browser):
+    with serve() as address:
+        yield address
+
+
+@pytest.fixture
+def page(open_page, address):
+    page = open_page(address)
+    Map(page).wait()
+    page.locator(".st-key-alpha .js-plotly-plot").wait_for()
+    return page

@@ -18,8 +18,8 @@ def find_browser():
 
 
 @contextmanager
-def serve(*arguments, **options):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+def serve(*arguments, port=0, **options):
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "teicp_core", "--no-browser", "--port", str(port), *arguments]
     process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, **options)

@@ -7,66 +7,11 @@ import known
 import numpy as np
 import pytest
 import scipy.io
+from clicks import choose, click_mark, go_to, load_example, plotted, settle, upload, verdict
 from playwright.sync_api import expect
-from server import Map, serve
+from server import Map
 
 ORANGE_BASIN, GREEN_BASIN, COLLAPSED = (0.22, 0.8), (0.85, 0.95), (0.45, 0.95)
-
-
-@pytest.fixture(scope="module")
-def address(browser):
-    with serve() as address:
-        yield address
-
-
-@pytest.fixture
-def page(open_page, address):
-    page = open_page(address)
-    Map(page).wait()
-    page.locator(".st-key-alpha .js-plotly-plot").wait_for()
-    return page
-
-
-def verdict(page):
-    return page.locator(".st-key-run-verdict")
-
-
-def settle(page):
-    page.wait_for_timeout(200)
-    page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
-
-
-def go_to(page, name):
-    page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
-    page.wait_for_url(re.compile(r"\d/?$" if name == "Explore" else f"/{name.lower()}$"))
-    settle(page)
-
-
-def choose(page, label, option):
-    settle(page)
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).first.click()
-
-
-def load_example(page, title):
-    go_to(page, "Problem")
-    page.get_by_test_id("stRadio").get_by_text(title, exact=True).click()
-    expect(page.get_by_test_id("stSidebar")).to_contain_text(title)
-
-
-def upload(page, path, role="A"):
-    page.locator(f".st-key-upload-{role} input[type=file]").set_input_files(path)
-
-
-def click_mark(page, mark):
-    mark.wait_for()
-    settle(page)
-    box = mark.bounding_box()
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-
-
-def plotted(page, key):
-    return page.locator(f".st-key-{key} .js-plotly-plot").evaluate("plot => plot._fullData.map(t => Array.from(t.y))")
 
 
 def test_the_first_screen_holds_the_map_the_verdict_and_both_plots(page):
@@ -273,9 +218,11 @@ def test_a_comparison_takes_a_typed_contender_and_files_and_its_rows_open_runs(p
     page.locator("input[type=file]").set_input_files(sorted(tmp_path.glob("*.npy")))
     expect(rows).to_have_count(8)
     page.keyboard.press("Escape")
+    page.locator(".st-key-export button").click()
     with page.expect_download() as download:
-        page.get_by_role("button", name="CSV").click()
+        page.get_by_role("button", name="CSV").first.click()
     assert "\n'=odd_order.npy,newton:tau=0.5," in download.value.path().read_text()
+    page.get_by_role("button", name="Close").click()
     rows.nth(3).click()
     expect(page.get_by_test_id("stSidebar")).to_contain_text(re.compile("=chen_qi_table2.npy.*Weight τ0.50"))
     expect(verdict(page)).to_contain_text("Converged")

@@ -12,6 +12,7 @@ import pytest
 from scipy import stats
 
 import teicp_core as tc
+from teicp_core.exports.table_files import table_bytes
 from teicp_core.studies.comparison import Change, Sample, parse_contender, parse_sizes, timing
 from teicp_core.studies.comparison.rates import success_within
 from teicp_core.studies.comparison.summary import performance_profile
@@ -62,7 +63,7 @@ def test_a_method_that_does_not_fit_sits_out(result):
     assert "does not fit" in repr(result) and "symmetric" in result.notes[-1]
     alone = tc.compare({"lopsided": known.problem("nonsymmetric_pair")}, {"power": tc.ProjectedPower()})
     assert alone.runs.empty and alone.profile().empty and not alone.coverage["hits: power"].any()
-    assert "does not fit" in alone.to_latex()
+    assert "does not fit" in table_bytes(alone, "tex").decode()
 
 
 @pytest.mark.parametrize("name", ["sine", "horn", "motzkin"])
@@ -168,10 +169,10 @@ def test_a_profile_worked_by_hand():
 def test_names_are_neither_formulas_nor_latex():
     names = ["=1+1", " @SUM(A1)", "-a\rb", r"\input{x} 5% & τ_1", "[<b>]"]
     result = tc.compare(dict.fromkeys(names, KR), {"+m": tc.Newton()}, starts=2, spectra=False)
-    rows = list(csv.DictReader(io.StringIO(result.to_csv(), newline="")))
+    rows = list(csv.DictReader(io.StringIO(table_bytes(result, "csv").decode("utf-8-sig"), newline="")))
     assert [row["problem"] for row in rows] == [f"'{name}" for name in names[:3]] + names[3:]
     assert rows[0]["method"] == "'+m"
-    latex = result.to_latex()
+    latex = table_bytes(result, "tex").decode()
     assert r"\textbackslash{}input\{x\} 5\% \& $\tau$\_1" in latex and "\n{[}$<$b" in latex and latex.isascii()
     assert "<b>" not in result._repr_html_()
 
@@ -253,4 +254,4 @@ def test_our_own_names_for_contenders_need_no_unicode_in_latex():
     methods = {
         words: tc.Newton() for method in [*METHODS.values(), tc.ScalingProjection()] for words, _ in method.changes()
     }
-    assert tc.compare({"A": tc.Problem(np.eye(1))}, methods, starts=2).to_latex().isascii()
+    assert table_bytes(tc.compare({"A": tc.Problem(np.eye(1))}, methods, starts=2), "tex").isascii()

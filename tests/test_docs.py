@@ -14,8 +14,11 @@ def read(name):
     return PAGES[name].read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", ["README.md", "api.md", "other-methods.md", "spectrum.md", "compare.md", "paper.md"])
-def test_the_examples_run(name):
+@pytest.mark.parametrize(
+    "name", ["README.md", "api.md", "other-methods.md", "spectrum.md", "compare.md", "paper.md", "exports.md"]
+)
+def test_the_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", read(name), re.DOTALL)
     assert blocks
     exec("\n".join(blocks), {})

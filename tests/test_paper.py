@@ -8,6 +8,7 @@ from click.testing import CliRunner
 
 import teicp_core as tc
 from teicp_core.cli import main
+from teicp_core.exports.table_files import table_bytes
 from teicp_core.studies.chunks import Runner
 from teicp_core.studies.paper import TABLES, convergence, hits, nonnegative, published, recompute, success
 from teicp_core.studies.paper.reproduction import Reproduction, Request
@@ -36,7 +37,7 @@ def test_tables_1_and_2_find_the_published_solutions_and_each_row_opens_its_run(
         assert f"{replay(result.example(i)).eigenvalue:.4f}" == eigenvalue
     failed = result.example(len(result.table) - 1)
     assert failed.start is None if number == 1 else not replay(failed).success
-    assert result.to_latex().isascii() and result.to_csv().count("\n") == len(result.table) + 1
+    assert table_bytes(result, "tex").isascii() and table_bytes(result, "csv").count(b"\n") == len(result.table) + 1
 
 
 def test_wrong_figures_do_not_agree():

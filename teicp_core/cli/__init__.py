@@ -11,6 +11,7 @@ COMMANDS = {
     "solve": "Run many starts and list the solutions found.",
     "basins": "Draw the basins of attraction to a file.",
     "compare": "Run methods or settings against one another.",
+    "run": "Repeat an experiment that the app exported.",
     "paper": "Recompute the tables of the paper.",
     "spectrum": "Find every solution, of any sign.",
     "largest-h-eigenvalue": "Bracket the largest H-eigenvalue of a nonnegative tensor.",

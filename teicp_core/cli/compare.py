@@ -5,16 +5,18 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from teicp_core.cli import options
-from teicp_core.cli.output import check_destination, note, print_json, print_table, progress_bar, records, write_file
+from teicp_core.cli import options, writing
+from teicp_core.cli.output import note, print_json, print_table, progress_bar
 from teicp_core.errors import InputError
+from teicp_core.exports.files import write_table
+from teicp_core.exports.provenance import provenance
+from teicp_core.exports.table_files import records
 from teicp_core.gallery import GENERATORS
 from teicp_core.methods.starts import SAMPLINGS
 from teicp_core.problem import Problem
-from teicp_core.studies.comparison import Comparison, Sample, compare, parse_contender, parse_sizes, sample
+from teicp_core.studies.comparison import Sample, compare, parse_contender, parse_sizes, sample
 from teicp_core.studies.comparison.plan import CENTRE
 
-WRITERS = {"csv": Comparison.to_csv, "tex": Comparison.to_latex}
 OF_FILES = ("name", "layout", "index_base", "n", "permutations", "b", "b_name", "free")
 
 
@@ -43,7 +45,8 @@ def with_file_options(command: options.Command) -> options.Command:
 @click.option("--sampling", type=click.Choice([*SAMPLINGS, CENTRE]), default="paper", show_default=True)
 @options.t0_option
 @options.seed_option
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="Write the summary to a .csv or .tex file.")
+@writing.output_option
+@writing.table_option("summary", "runs")
 @options.json_option
 @options.workers_option
 @with_file_options
@@ -54,6 +57,7 @@ def command(
     size: int,
     contenders: tuple[str, ...],
     output: Path | None,
+    table: str,
     as_json: bool,
     any_sign: bool,
     **arguments: Any,
@@ -65,7 +69,6 @@ def command(
         _refuse_given(OF_FILES, "files")
     if kind is None:
         _refuse_given(("sizes", "size"), "--generate")
-    ending = "" if output is None else check_destination(output, WRITERS)
 
     methods = {words: parse_contender(words) for words in contenders}
     problems = _read(files, {name: arguments.pop(name) for name in OF_FILES} | {"any_sign": any_sign})
@@ -76,13 +79,14 @@ def command(
         result = compare(problems, methods, progress=progress, **arguments)
 
     if as_json:
-        print_json({"summary": records(result.summary), "coverage": records(result.coverage)})
+        coverage = records(result.coverage.assign(x=result.coverage.x.map(lambda x: x.tolist())))
+        print_json({"summary": records(result.summary), "coverage": coverage, "settings": provenance(result)})
     else:
         print_table(result.display_table(), left=("problem", "method"))
     for sentence in result.notes:
         note(sentence)
     if output is not None:
-        write_file(output, WRITERS[ending](result).encode(errors="replace"))
+        write_table(result, output, table=table)
 
 
 def _read(files: tuple[Path, ...], reading: dict[str, Any]) -> dict[str, Problem | Sample]:

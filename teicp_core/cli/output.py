@@ -4,8 +4,7 @@ import json
 import os
 import sys
 import threading
-import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,9 +17,13 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from teicp_core import text
-from teicp_core.errors import InputError
+from teicp_core.exports.provenance import provenance
+from teicp_core.exports.table_files import records
+from teicp_core.exports.tables import tables_of
 from teicp_core.kernels.jit import is_compiling
+from teicp_core.studies.multistart import Study
 from teicp_core.studies.solutions import Solution
+from teicp_core.studies.spectrum import Spectrum
 
 QUIET_SECONDS = 1.0  # shorter work shows no bar
 
@@ -87,42 +90,27 @@ def print_solutions(solutions: Sequence[Solution], more: dict[str, Sequence[str]
         print_table(pd.DataFrame(rows).assign(**more), left=("x", "w", "support"))
 
 
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows for JSON, with null for NaN."""
-    return json.loads(table.to_json(orient="records", double_precision=15))
+def print_study(study: Study) -> None:
+    table = study.table
+    hits, shares, steps = table.hits.map(str), table.share.map(text.percent), table.mean_iterations.map("{:.1f}".format)
+    print_solutions(study.solutions, {"hits": hits, "share": shares, "steps": steps})
+    click.echo("\n" * bool(study.solutions) + study.summary)
+    for status, how_many in study.failures.items():
+        click.echo(f"{how_many:>8,}  {status.label}. {status.advice}")
 
 
-def solution_record(solution: Solution) -> dict[str, Any]:
-    x, w = solution.x.tolist(), solution.w.tolist()
-    return {
-        "eigenvalue": solution.eigenvalue,
-        "x": x,
-        "w": w,
-        "residual": solution.residual,
-        "continuum": solution.continuum,
-    }
+def solutions_record(result: Study | Spectrum, title: str) -> dict[str, Any]:
+    return {"solutions": records(tables_of(result)["solutions"].columns()), "settings": provenance(result, title)}
+
+
+def study_record(study: Study, title: str) -> dict[str, Any]:
+    return solutions_record(study, title) | {"starts": len(study.starts), "failures": study.failures}
+
+
+def file_title() -> str:
+    """The name of the command's FILE, as the title of what it writes."""
+    return Path(click.get_current_context().params["file"]).name
 
 
 def print_json(record: dict[str, Any]) -> None:
     click.echo(json.dumps(record, allow_nan=False))
-
-
-def check_destination(path: Path, endings: Collection[str]) -> str:
-    """Before the work, not after it. Return the name's ending."""
-    if (ending := path.suffix.lower().lstrip(".")) not in endings:
-        raise InputError(f"The output's name must end in .{' or .'.join(endings)}, not {path.name!r}.")
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
-    return ending
-
-
-def write_file(path: Path, content: bytes) -> None:
-    """All of it or none of it."""
-    unfinished = path.with_name(f".{path.name}.{time.time_ns()}")
-    try:
-        unfinished.write_bytes(content)
-        unfinished.replace(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-    finally:
-        unfinished.unlink(missing_ok=True)

@@ -3,7 +3,9 @@ from typing import Any
 import click
 
 from teicp_core.cli import options
-from teicp_core.cli.output import print_json, print_table, progress_bar, records
+from teicp_core.cli.output import print_json, print_table, progress_bar
+from teicp_core.exports.provenance import provenance
+from teicp_core.exports.table_files import records
 from teicp_core.studies.paper import TABLES, Reproduction, recompute
 
 
@@ -38,6 +40,7 @@ def _record(result: Reproduction) -> dict[str, Any]:
         "number": result.number,
         "title": result.source.title,
         "rows": records(result.table),
+        "settings": provenance(result),
         "verdict": result.verdict,
         "notes": result.notes,
         "differences": result.source.differences,

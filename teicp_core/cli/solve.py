@@ -1,10 +1,11 @@
+from pathlib import Path
 from typing import Any
 
 import click
 
-from teicp_core import text
-from teicp_core.cli import options
-from teicp_core.cli.output import note, print_json, print_solutions, progress_bar, solution_record
+from teicp_core.cli import options, writing
+from teicp_core.cli.output import file_title, note, print_json, print_study, progress_bar, study_record
+from teicp_core.exports.files import write_table
 from teicp_core.methods.starts import SAMPLINGS
 from teicp_core.problem import Problem
 from teicp_core.studies.multistart import multistart
@@ -18,9 +19,11 @@ from teicp_core.studies.multistart import multistart
 @options.t0_option
 @options.seed_option
 @options.json_option
+@writing.output_option
+@writing.table_option("solutions", "starts")
 @options.workers_option
 @options.with_method
-def command(problem: Problem, as_json: bool, **arguments: Any) -> None:
+def command(problem: Problem, as_json: bool, output: Path | None, table: str, **arguments: Any) -> None:
     """Run many starts on the tensor in FILE, and list the distinct solutions found.
 
     A solution has w = (λB − A)x^(m-1) ≥ 0. For the convention (A − λB)x^(m-1) ≥ 0, negate A and read −λ.
@@ -30,12 +33,8 @@ def command(problem: Problem, as_json: bool, **arguments: Any) -> None:
     for sentence in study.notes:
         note(sentence)
     if as_json:
-        solutions = [solution_record(each) | {"hits": each.hits} for each in study.solutions]
-        print_json({"solutions": solutions, "starts": len(study.starts), "failures": study.failures})
-        return
-    table = study.table
-    hits, shares, steps = table.hits.map(str), table.share.map(text.percent), table.mean_iterations.map("{:.1f}".format)
-    print_solutions(study.solutions, {"hits": hits, "share": shares, "steps": steps})
-    click.echo("\n" * bool(study.solutions) + study.summary)
-    for status, how_many in study.failures.items():
-        click.echo(f"{how_many:>8,}  {status.label}. {status.advice}")
+        print_json(study_record(study, file_title()))
+    else:
+        print_study(study)
+    if output:
+        write_table(study, output, table=table, title=file_title())

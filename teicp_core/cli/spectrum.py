@@ -1,10 +1,12 @@
+from pathlib import Path
 from typing import Any
 
 import click
 
 from teicp_core import text
-from teicp_core.cli import options
-from teicp_core.cli.output import note, print_json, print_solutions, progress_bar, solution_record
+from teicp_core.cli import options, writing
+from teicp_core.cli.output import file_title, note, print_json, print_solutions, progress_bar, solutions_record
+from teicp_core.exports.files import write_table
 from teicp_core.problem import Problem
 from teicp_core.studies.spectrum import check_size, count_paths, spectrum
 
@@ -13,8 +15,9 @@ from teicp_core.studies.spectrum import check_size, count_paths, spectrum
 @options.with_problem
 @options.seed_option
 @options.json_option
+@writing.output_option
 @options.workers_option
-def command(problem: Problem, as_json: bool, **arguments: Any) -> None:
+def command(problem: Problem, as_json: bool, output: Path | None, **arguments: Any) -> None:
     """Find the Pareto eigenpairs of every sign for the tensor in FILE, and say whether that is all of them."""
     check_size(problem)
     note(f"{text.count(count_paths(problem), 'path' if problem.order > 2 else 'eigenpair')} to follow.")
@@ -23,7 +26,9 @@ def command(problem: Problem, as_json: bool, **arguments: Any) -> None:
     if as_json:
         supports = {"doubtful": found.doubtful, "continua": found.continua}
         from_one = {name: [[i + 1 for i in support] for support in each] for name, each in supports.items()}
-        print_json({"solutions": [*map(solution_record, found.solutions)], "complete": found.complete} | from_one)
+        print_json(solutions_record(found, file_title()) | {"complete": found.complete} | from_one)
     else:
         print_solutions(found.solutions, {})
         click.echo("\n" * bool(found.solutions) + found.summary)
+    if output:
+        write_table(found, output, title=file_title())

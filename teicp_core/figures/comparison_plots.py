@@ -74,6 +74,7 @@ def coverage_plot(result: Comparison, problem: str, height: int) -> go.Figure:
         dots = {"x": np.full(len(reached), k), "y": reached, "customdata": firsts.index.tolist(), "marker": marker}
         words = [f"{escape(method)}: {text.count(each, 'hit')}" for each in hits[reached]]
         traces.append(dots | UNDIMMED | {"mode": "markers", "hovertext": words, "hoverinfo": "text"})
+        traces[-1]["name"] = escape(method)
         if len(runs):
             misses = {"x": np.full((hits == 0).sum(), k), "y": labels[hits == 0], "mode": "markers"}
             cross = {"symbol": "x-thin", "size": 7, "line": {"color": NEUTRAL, "width": 1.5}}

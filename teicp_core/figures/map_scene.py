@@ -42,6 +42,7 @@ def map_scene(
             "key": palette.key(outcome),
             "name": name,
             "share": text.percent(share),
+            "area": share,
             "swatch": swatch_css(outcome, palette, colouring),
             "picked": palette.key(outcome) == picked,
             "hint": outcome.advice if isinstance(outcome, Status) else f"x = {text.vector(outcome.x)}",
@@ -59,9 +60,10 @@ def difference_scene(basins: BasinMap, found: Difference) -> dict[str, Any]:
     """Which starts a change gained, lost or sent elsewhere, on the pixels of either map."""
     entries = basins.image_of(found.changes).filled(-1)
     colours = np.array([*(ImageColor.getcolor(CHANGE_COLOURS[change], "RGBA") for change in Change), (0, 0, 0, 0)])
+    areas = {change: hits / len(found.changes) for change, hits in found.counts.items()}
     legend = [
-        {"name": change.label, "share": text.percent(hits / len(found.changes)), "swatch": CHANGE_COLOURS[change]}
-        for change, hits in found.counts.items()
+        {"name": change.label, "share": text.percent(area), "area": area, "swatch": CHANGE_COLOURS[change]}
+        for change, area in areas.items()
     ]
     return _frame(basins, colours[entries].astype(np.uint8), entries, None) | {"legend": legend, "marks": []}
 

@@ -11,3 +11,8 @@ METHODS: dict[str, type[Method]] = {
     "projected_power": ProjectedPower,
     "scaling_projection": ScalingProjection,
 }
+
+
+def method_name(method: Method) -> str:
+    """Its key in `METHODS`. A user's object that no plugin listed goes by its own repr."""
+    return next((name for name, kind in METHODS.items() if isinstance(method, kind)), repr(method))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from teicp_core.errors import InputError, check_choice, check_count, check_number
+from teicp_core.errors import InputError, brief, check_choice, check_count, check_number
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Setting:
             return check_choice(name, value, self.choices)
         if self.kind is bool:
             if not isinstance(value, bool | np.bool_):
-                raise InputError(f"{name} must be True or False, not {value!r}.")
+                raise InputError(f"{name} must be True or False, not {brief(value)}.")
             return bool(value)
         if self.kind is int:
             return check_count(name, value, int(self.low), int(self.high))
@@ -45,6 +45,12 @@ class Setting:
 def settings_of(method: Any) -> dict[str, Setting]:
     """The declared settings of a method or of its class, by name."""
     return {each.name: each.metadata["setting"] for each in dataclasses.fields(method) if each.metadata}
+
+
+def values_of(method: Any) -> dict[str, Any]:
+    """Every setting's value, with a function by its name."""
+    values = {name: getattr(method, name) for name in settings_of(method)}
+    return {name: getattr(value, "__name__", value) for name, value in values.items()}
 
 
 def check_settings(method: Any) -> None:

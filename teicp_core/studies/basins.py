@@ -16,6 +16,7 @@ from teicp_core.problem import Problem
 from teicp_core.studies.chunks import Progress, Runner
 from teicp_core.studies.multistart import Study
 from teicp_core.studies.planes import Plane, Window, choose_plane, image_height
+from teicp_core.tensors import Floats
 
 
 class BasinMap(Study):
@@ -25,13 +26,10 @@ class BasinMap(Study):
         self, problem: Problem, method: Method, plane: Plane, window: Window, resolution: int, runner: Runner
     ) -> None:
         self.plane, self.window, self.resolution = plane, window, resolution
-        rows, columns = np.indices((image_height(resolution), resolution))
-        places = window.centres(resolution, rows, columns)
-        self.inside = plane.contains(places)
-        if not self.inside.any():
-            raise InputError("The window lies outside the simplex.")
-        check_size(problem, int(self.inside.sum()), "The number of pixels in the map")
-        super().__init__(problem, method, plane.starts(problem, method, places[self.inside]), runner)
+        starts, self.inside = pixel_starts(problem, method, plane, window, resolution)
+        super().__init__(
+            problem, method, starts, runner, resolution=resolution, **plane.arguments, window=tuple(window)
+        )
 
     @property
     def grid(self) -> np.ma.MaskedArray:
@@ -43,6 +41,19 @@ class BasinMap(Study):
         image = np.full(self.inside.shape, -128 if values.dtype.kind == "i" else 0, values.dtype)
         image[self.inside] = values
         return np.ma.MaskedArray(image, ~self.inside)
+
+
+def pixel_starts(
+    problem: Problem, method: Method, plane: Plane, window: Window, resolution: int
+) -> tuple[Floats, np.ndarray]:
+    """The starts of the pixels that lie in the plane, and an image of which those are."""
+    rows, columns = np.indices((image_height(resolution), resolution))
+    places = window.centres(resolution, rows, columns)
+    inside = plane.contains(places)
+    if not inside.any():
+        raise InputError("The window lies outside the simplex.")
+    check_size(problem, int(inside.sum()), "The number of pixels in the map")
+    return plane.starts(problem, method, places[inside]), inside
 
 
 def basin_map(

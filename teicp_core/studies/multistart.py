@@ -3,6 +3,7 @@
 from concurrent.futures import Executor
 from functools import cached_property, partial
 from threading import Event
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,8 +28,9 @@ class Study:
     `labels[i]` is an index into `solutions`, or minus the `Status.code` of start i's failure.
     """
 
-    def __init__(self, problem: Problem, method: Method, starts: Floats, runner: Runner) -> None:
+    def __init__(self, problem: Problem, method: Method, starts: Floats, runner: Runner, **origin: Any) -> None:
         self.problem, self.method, self.starts = problem, method, starts
+        self.origin = origin  # the arguments that made the starts, if they were not given
         chunks = runner.map(partial(solve_chunk, problem, method), starts)
         self.outcomes = ends = Outcomes(*(np.concatenate(column) for column in zip(*chunks, strict=True)))
         del chunks
@@ -144,8 +146,8 @@ def multistart(
     [1.382, 2.0, 3.0]
     """
     method = fitting_method(problem, method)
-    if np.isscalar(starts):
-        rows = starting.draw(problem, method, starts, seed, sampling, t0)
-    else:
-        rows = starting.given(problem, starts)
-    return Study(problem, method, rows, Runner(workers, executor, progress, cancel))
+    runner = Runner(workers, executor, progress, cancel)
+    if not np.isscalar(starts):
+        return Study(problem, method, starting.given(problem, starts), runner)
+    rows = starting.draw(problem, method, starts, seed, sampling, t0)
+    return Study(problem, method, rows, runner, seed=int(seed), sampling=sampling, t0=t0)

@@ -71,10 +71,16 @@ class Triangle:
         return VERTICES
 
     @property
+    def arguments(self) -> dict[str, Any]:
+        """Those by which `basin_map` makes this plane."""
+        corners = tuple(corner.index(1.0) if _is_vertex(corner) else corner for corner in self.corners)
+        return {"t0": self.t0, "corners": corners}
+
+    @property
     def corner_names(self) -> list[str]:
         """eᵢ for a vertex of the simplex, and P, Q or R for any other point."""
         return [
-            text.subscript("e", corner.index(1.0) + 1) if 1.0 in corner else letter
+            text.subscript("e", corner.index(1.0) + 1) if _is_vertex(corner) else letter
             for corner, letter in zip(self.corners, "PQR", strict=True)
         ]
 
@@ -117,6 +123,10 @@ class Strip:
     @property
     def outline(self) -> Floats:
         return np.array([[0.0, 0.0], [1.0, 0.0], [1.0, HEIGHT], [0.0, HEIGHT]])
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"t_max": self.t_max}
 
     @property
     def corner_names(self) -> list[str]:
@@ -167,7 +177,14 @@ def _corner(problem: Problem, corner: Any) -> Floats:
     point = problem.as_point(getattr(corner, "x", corner), "A corner")
     if not point.any():
         raise InputError("A corner is zero, which is no start.")
-    return point / np.abs(point).sum()
+    largest = np.abs(point).max()
+    if largest <= 1 and abs(np.abs(point).sum() - 1) <= 1e-14:
+        return point  # a plane's own corners give it again, to the bit
+    return point / largest / np.abs(point / largest).sum()
+
+
+def _is_vertex(corner: tuple[float, ...]) -> bool:
+    return 1.0 in corner and np.count_nonzero(corner) == 1
 
 
 def _covering_t(problem: Problem, method: Method) -> float:

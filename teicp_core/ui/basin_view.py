@@ -17,7 +17,7 @@ from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.coverage import missed
 from teicp_core.studies.planes import Strip, Window
 from teicp_core.studies.spectrum import Spectrum
-from teicp_core.ui import jobs, results, state
+from teicp_core.ui import jobs, results, shelf, state
 from teicp_core.ui.blocks import web_file
 
 
@@ -36,7 +36,9 @@ def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> bool:
         found = jobs.result(results.spectrum_job(experiment.problem), "", patience=0.1, place=below)
 
     with canvas:
-        map_canvas("map", _scene(experiment, basins, found) | path_scene(basins, run) | {"isFirst": is_first})
+        scene = _scene(experiment, basins, found) | path_scene(basins, run)
+        map_canvas("map", scene | {"isFirst": is_first})
+        shelf.put_drawing("map", "Basins of attraction", scene, basins)
     with below:
         if not basins.solutions:
             st.warning(state.plain(basins.summary), icon=":material/info:")

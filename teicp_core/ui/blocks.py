@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 import streamlit as st
 
+from teicp_core.ui import shelf
+
 KEY_ENTRIES = 24
 
 
@@ -31,10 +33,18 @@ def colour_key(entries: Iterable[tuple[str, str]]) -> None:
     st.html(f'<div class="teicp-findings">{"".join(spans[:KEY_ENTRIES])}{"…" * (len(spans) > KEY_ENTRIES)}</div>')
 
 
-def chart(figure: go.Figure, key: str, **options: Any) -> None:
-    buttons = [["toImage", "resetScale2d"]]
-    config = {"displaylogo": False, "modeBarButtons": buttons, "toImageButtonOptions": {"filename": key, "scale": 3}}
+def chart(figure: go.Figure, key: str, title: str = "", of: Any = None, **options: Any) -> None:
+    """With a `title`, and the result that it is a picture `of`, the chart can be exported."""
+    if title:
+        shelf.put_drawing(key, title, figure, of)
+    config = {"displaylogo": False, "modeBarButtons": [["resetScale2d"]]}
     st.plotly_chart(figure, key=key, config=config, height=figure.layout.height, selection_mode="points", **options)
+
+
+def unseen(name: str, data: dict[str, Any], **callbacks: Any) -> None:
+    """Run a script of `web/` in the browser, with no place on the page."""
+    with st.container(key=f"unseen-{name}"):
+        st.components.v2.component(name, js=web_file(f"{name}.js"))(key=name, data=data, **callbacks)
 
 
 def clicked_point(key: str, act: Callable[[int], None]) -> Callable[[], None]:
@@ -46,13 +56,6 @@ def clicked_point(key: str, act: Callable[[int], None]) -> Callable[[], None]:
                 act(index)
 
     return selected
-
-
-def downloads(table: Any, filename: str) -> None:
-    """For a result with `to_csv` and `to_latex`."""
-    for label, make, ending in (("CSV", table.to_csv, "csv"), ("LaTeX", table.to_latex, "tex")):
-        options: dict[str, Any] = {"icon": ":material/download:", "on_click": "ignore"}
-        st.download_button(label, make, f"{filename}.{ending}", **options)
 
 
 class Door(NamedTuple):

@@ -19,7 +19,7 @@ from teicp_core.methods.run import Run
 from teicp_core.methods.settings import Setting
 from teicp_core.methods.starts import parse_numbers
 from teicp_core.studies.comparison import Sweep, difference, sweep, sweepable
-from teicp_core.ui import jobs, results, state
+from teicp_core.ui import jobs, results, shelf, state
 from teicp_core.ui.basin_view import map_canvas, offer_to_sharpen
 from teicp_core.ui.blocks import chart, clicked_point, colour_key, heading, remark
 from teicp_core.ui.contenders import choose_one, pin_live
@@ -28,6 +28,7 @@ from teicp_core.ui.run_view import verdict_title
 
 RESOLUTION = 256
 MOST_VALUES = 50
+SWEEP_PLOTS = {"sweep-solved": "Success", "sweep-areas": "Basin areas", "sweep-iterations": "Iterations"}
 
 
 def two_maps(experiment: Experiment, corner: Any) -> None:
@@ -47,23 +48,20 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
     palette, view = state.palette(), experiment.view
     for position, (basins, run) in enumerate(zip(maps, runs, strict=True)):
         with columns[position]:
-            caption = {
-                "caption": f"{text.percent(basins.success_rate)} solved · {basins.plane.describe(basins.method)}".strip(
-                    " ·"
-                )
-            }
-            map_canvas(
-                f"map{position}", map_scene(basins, palette, "solution", view.focus) | path_scene(basins, run) | caption
-            )
+            facts = f"{text.percent(basins.success_rate)} solved", basins.plane.describe(basins.method)
+            scene = map_scene(basins, palette, "solution", view.focus) | path_scene(basins, run)
+            map_canvas(f"map{position}", scene | {"caption": " · ".join(filter(None, facts))})
+            shelf.put_drawing(f"map{position}", f"Basins of attraction ({position + 1})", scene, basins)
             if run:
                 _selected_run(run, position)
     with columns[2]:
         with st.container(height=64, border=False):
             heading("From the first to the second", "Click any map for a start, and drag to zoom.")
         marker = path_scene(maps[0], None) | {"start": path_scene(maps[0], runs[0])["start"]}
-        map_canvas(
-            "difference", difference_scene(maps[0], difference(*maps)) | marker | {"caption": "Share of the starts"}
-        )
+        change = difference(*maps)
+        scene = difference_scene(maps[0], change) | marker
+        map_canvas("difference", scene | {"caption": "Share of the starts"})
+        shelf.put_drawing("difference", "From the first method to the second", scene, change)
     state.show_error("map")
     offer_to_sharpen(job, maps[0].resolution, min(RESOLUTION, results.FULL_RESOLUTION))
 
@@ -110,8 +108,8 @@ def one_sweep(experiment: Experiment, corner: Any) -> None:
 
     options: dict[str, Any] = {"method": method, "t0": experiment.view.t0, "resolution": 64}
     options |= {"starts": min(experiment.starts.number, 5000), "seed": experiment.starts.seed}
-    key = problem.fingerprint, name, *values, *options.items()
-    job = jobs.ask("sweep", key, lambda job: sweep(problem, name, values, **options, **job.running))
+    asked = problem.fingerprint, name, *values, *options.items()
+    job = jobs.ask("sweep", asked, lambda job: sweep(problem, name, values, **options, **job.running))
     found: Sweep | None = jobs.result(job, "Sweeping", patience=0.8)
     if found is None:
         return
@@ -119,9 +117,10 @@ def one_sweep(experiment: Experiment, corner: Any) -> None:
     palette = state.palette()
     palette.meet(found.solutions)
     plots = sweep_plots(found, settings[name].label, palette.colour, 390)
-    for column, plot, kind in zip(st.columns(3, gap="medium"), plots, ("solved", "areas", "iterations"), strict=True):
+    for column, plot, (key, title) in zip(st.columns(3, gap="medium"), plots, SWEEP_PLOTS.items(), strict=True):
         with column:
-            chart(plot, f"sweep-{kind}", on_select=clicked_point(f"sweep-{kind}", partial(_apply, found)))
+            title += f" against {name}"
+            chart(plot, key, title, found, on_select=clicked_point(key, partial(_apply, found)))
     colour_key(zip(outcome_names(list(found.solutions)), map(palette.colour, found.solutions), strict=True))
     starts = text.count(len(found.studies[0].starts), "start")
     remark(f"The same {starts}, spread evenly on the simplex, at each value. Click a point to explore that value.")

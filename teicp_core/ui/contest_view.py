@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from teicp_core import gallery
+from teicp_core import gallery, text
 from teicp_core.errors import InputError
-from teicp_core.experiment import Experiment, Source
+from teicp_core.experiment import Experiment, Source, generated_source
 from teicp_core.figures.comparison_plots import contender_colour, coverage_plot, profile_plot, success_plot
 from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_SAMPLE, MAX_STARTS_IN_APP
 from teicp_core.problem import Problem
 from teicp_core.studies.comparison import Comparison, Sample, compare, parse_sizes, sample
 from teicp_core.studies.comparison.summary import COSTS, TRIES
 from teicp_core.ui import jobs, state
-from teicp_core.ui.blocks import Door, chart, clicked_point, door_table, downloads, remark
+from teicp_core.ui.blocks import Door, chart, clicked_point, door_table, remark
 from teicp_core.ui.contenders import choose_contenders, pin_live
 from teicp_core.ui.sidebar import describe
 from teicp_core.ui.uploads import Upload
@@ -51,8 +51,6 @@ def contest(experiment: Experiment, corner: Any) -> None:
     key = *problems.items(), *methods.items(), *options.items()
     job = jobs.ask("contest", key, lambda job: _summarised(compare(problems, methods, **options, **job.running)))
     if result := jobs.result(job, "Comparing", patience=0.8):
-        with corner:
-            downloads(result, "comparison")
         _summary(result)
         _plots(result)
         remark(*result.notes[2:], " ".join(result.notes[:2]))
@@ -124,13 +122,15 @@ def _plots(result: Comparison) -> None:
         chart(
             success_plot(result, tries, HEIGHT),
             "success",
+            f"Success within {text.count(tries, 'start')}",
+            result,
             on_select=clicked_point("success", partial(_open_row, result)),
         )
     with columns[1]:
         cost = st.segmented_control(
             "Cost", list(COSTS), default="nfev", format_func=COSTS.__getitem__, key="cost", **choice
         )
-        chart(profile_plot(result, cost, HEIGHT), "profile")
+        chart(profile_plot(result, cost, HEIGHT), "profile", f"Performance profile, by {COSTS[cost].lower()}", result)
     if singles:
         with columns[2]:
             name = singles[0]
@@ -141,6 +141,8 @@ def _plots(result: Comparison) -> None:
             chart(
                 coverage_plot(result, name, HEIGHT),
                 "coverage",
+                "Which solutions each reaches",
+                result,
                 on_select=clicked_point("coverage", partial(_open_run, result)),
             )
 
@@ -158,9 +160,9 @@ def _open_row(result: Comparison, row: int) -> None:
 
 def _open_run(result: Comparison, index: int) -> None:
     run, row = result.run(index), result.runs.iloc[index]
-    title, origin = row.problem, result.plan.problems[row.problem]
+    source, origin = Source(row.problem), result.plan.problems[row.problem]
     if isinstance(origin, Sample):
-        title = f"{gallery.GENERATORS[origin.kind].title}, seed {origin.seed_of(int(row.instance))}"
+        source = generated_source(origin.kind, origin.order, origin.n, origin.seed_of(int(row.instance)))
     pin_live(run.method)
-    state.change(lambda old: old.with_run(run.problem, Source(title), run.method, run.start))
+    state.change(lambda old: old.with_run(run.problem, source, run.method, run.start))
     state.go_to("inspect")

@@ -136,6 +136,10 @@ def _watch(job: Job, version: int, doing: str, slot: str) -> None:
             st.button("Cancel", key=f"cancel-{slot}", on_click=job.cancel.set, size="small")
 
 
+def any_under_way() -> bool:
+    return any(not job.done for job in st.session_state.get("jobs", {}).values())
+
+
 def drop(slot: str) -> None:
     if job := st.session_state.get("jobs", {}).pop(slot, None):
         job.cancel.set()

@@ -34,17 +34,17 @@ def one_iteration(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     left, middle, right = st.columns(3, gap="medium")
     with left:
         st.markdown("**1. The residual H**")
-        chart(ncp_plot(step, HEIGHT), "ncp")
+        chart(ncp_plot(step, HEIGHT), "ncp", f"The NCP function at iteration {k}", run)
         _explain_residual(step)
     with middle:
         st.markdown("**2. The matrix G and the direction**")
         if len(step.G) <= LARGEST_MATRIX:
-            chart(matrix_plot(step, HEIGHT), "matrix")
+            chart(matrix_plot(step, HEIGHT), "matrix", f"The matrix G at iteration {k}", run)
         _explain_direction(step)
     with right:
         st.markdown("**3. The step length**")
         if step.search:
-            chart(search_plot(step, step.search, HEIGHT), "search")
+            chart(search_plot(step, step.search, HEIGHT), "search", f"The line search at iteration {k}", run)
             _explain_search(step, step.search)
         else:
             remark(f"The run ends here. {run.message}")

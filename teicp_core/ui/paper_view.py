@@ -9,8 +9,8 @@ from teicp_core.experiment import Experiment, Source, example_with_source
 from teicp_core.figures.tensor_picture import tensor_picture
 from teicp_core.studies.paper import TABLES, Reproduction, recompute
 from teicp_core.studies.paper.agreement import NO, PARTLY, YES
-from teicp_core.ui import jobs, state
-from teicp_core.ui.blocks import Door, chart, door_table, downloads, heading, remark
+from teicp_core.ui import jobs, shelf, state
+from teicp_core.ui.blocks import Door, chart, door_table, heading, remark
 
 TENSOR_TABLE, TENSOR_EXAMPLE = 4, "chen_qi_table4"
 SWATCHES = {YES: "#009E73", PARTLY: "#E69F00", NO: "#C4162A"}
@@ -45,10 +45,8 @@ def _recompute(number: int, full: bool, seed: int, job: jobs.Job) -> Reproductio
 
 def show_table(number: int, result: Reproduction | None) -> None:
     source = TABLES[number]
-    with st.container(horizontal=True, wrap=False):
-        heading(f"Table {number}. {source.title}", source.about)
-        if result:
-            downloads(result, f"table{number}")
+    heading(f"Table {number}. {source.title}", source.about)
+    shelf.put(result)
     if result is None:
         st.table(source.published, hide_index=True, height="content" if len(source.published) <= 11 else 355)
         remark("These are the published figures. Recompute to see ours beside them.")

@@ -16,7 +16,7 @@ from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.studies.remedies import Remedy, ranked, try_remedies
 from teicp_core.studies.solutions import solution_of
 from teicp_core.studies.spectrum import Spectrum, count_paths, spectrum
-from teicp_core.ui import jobs
+from teicp_core.ui import jobs, shelf
 
 FULL_RESOLUTION = 512
 UNASKED_SECONDS = 45  # a finer map that would take longer waits for the user's word
@@ -33,7 +33,8 @@ def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcom
         run = experiment.run()
         return run, solution_of(run) if run.success else run.status
 
-    return jobs.result(jobs.ask("run", run_key(experiment), work), "Running the selected start", place=place)
+    selected = jobs.result(jobs.ask("run", run_key(experiment), work), "Running the selected start", place=place)
+    return selected and (shelf.put(selected[0]), selected[1])
 
 
 def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
@@ -53,7 +54,7 @@ def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
 def study(experiment: Experiment) -> Study | None:
     key = experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
     job = jobs.ask("study", key, lambda job: experiment.study(**job.running), study_bytes)
-    return jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8)
+    return shelf.put(jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8))
 
 
 def overlay(study: Study, focus: Outcome | None) -> dict[int, pd.DataFrame] | None:
@@ -99,7 +100,7 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
         resolution = 32 if problem.A.size <= 10**4 else 8
         while True:
             began = time.monotonic()
-            maps = [experiment.basins(resolution, method, **job.running) for method in methods]
+            maps = [experiment.basins(resolution=resolution, method=method, **job.running) for method in methods]
             per_pixel = (time.monotonic() - began) / resolution**2
             finer = min(resolution * (2 if resolution >= 128 and per_pixel * finest**2 > 4 else 4), finest)
             if resolution == finest or (per_pixel * finer**2 > UNASKED_SECONDS and not insisted):

@@ -1,6 +1,6 @@
 """The selected run: its verdict, its remedies and its two plots."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from html import escape
@@ -15,9 +15,11 @@ from teicp_core.figures.layout import NEUTRAL
 from teicp_core.methods.run import Run
 from teicp_core.methods.starts import parse_number, parse_point
 from teicp_core.studies.diagnosis import diagnose
-from teicp_core.studies.multistart import Outcome
+from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.ui import results, state
 from teicp_core.ui.blocks import chart, clicked_point, remark
+
+PLOTS = {"residual": "Residual at each iteration", "alpha": "Step length at each iteration"}
 
 
 def verdict_title(run: Run) -> str:
@@ -70,16 +72,20 @@ def show_plots(
     places: Sequence[Any],
     heights: Sequence[int],
     others: Sequence[Bundle] = (),
-    open_start: Callable[[int], None] | None = None,
+    study: Study | None = None,
 ) -> None:
-    """The residual in the first place, and the step length, if the method has one, in the second."""
+    """The residual in the first place, and the step length, if the method has one, in the second.
+
+    The `others` are runs of the `study`, and a click on one selects it.
+    """
     colour = state.palette().colour(outcome) if run.success else NEUTRAL
-    for column, place, height in zip(("residual", "alpha"), places, heights, strict=True):
+    for column, place, height in zip(PLOTS, places, heights, strict=True):
         if column in run.trace:
             key = f"{column}-of-many" if others else column
             with place:
                 plot = convergence_plot(run.method, column, run.trace, colour, height, others)
-                chart(plot, key, on_select=clicked_point(key, open_start) if open_start else "ignore")
+                picked = clicked_point(key, lambda index: state.select(study.starts[index])) if study else "ignore"
+                chart(plot, key, PLOTS[column], study or run, on_select=picked)
 
 
 def _start_form(experiment: Experiment, run: Run) -> None:

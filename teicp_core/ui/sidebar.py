@@ -11,7 +11,7 @@ from teicp_core import text
 from teicp_core.errors import check_count
 from teicp_core.experiment import Experiment
 from teicp_core.limits import MAX_SEED_IN_APP, MAX_STARTS_IN_APP
-from teicp_core.methods import METHODS
+from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.settings import Setting, settings_of
 from teicp_core.methods.starts import SAMPLINGS, parse_number, resolve_t0, unit_rows
 from teicp_core.problem import Problem
@@ -25,6 +25,7 @@ def sidebar() -> None:
     usual = type(method)()
     with st.sidebar:
         heading(experiment.source.title, describe(problem))
+        _way_back()
         state.bound(
             st.toggle,
             "Accept λ of any sign",
@@ -51,6 +52,15 @@ def sidebar() -> None:
                 st.button("Reset the settings", icon=":material/restart_alt:", on_click=reset, type="tertiary")
 
 
+def _way_back() -> None:
+    def back() -> None:
+        state.change(lambda _: st.session_state.pop("replaced_experiment"))
+
+    if replaced := st.session_state.get("replaced_experiment"):
+        label = f"Back to {state.plain(text.shortened(replaced.source.title, 40))}"
+        st.button(label, icon=":material/undo:", on_click=back, type="tertiary", key="way-back")
+
+
 def describe(problem: Problem) -> str:
     b = "B a tensor" if problem.b_kind == "tensor" else f"B = {problem.b_kind}"
     return f"order {problem.order} · n = {problem.n} · {b}" + f" · free {text.index_set(problem.free)}" * bool(
@@ -66,7 +76,7 @@ def _selected_start(experiment: Experiment) -> str:
 
 def _method_widget(experiment: Experiment) -> None:
     """Coming back to a method brings back its settings."""
-    name = next(name for name, kind in METHODS.items() if isinstance(experiment.method, kind))
+    name = method_name(experiment.method)
     used = st.session_state.setdefault("methods_used", {})
     used[name] = experiment.method.for_another_problem()
     state.bound(
@@ -99,7 +109,7 @@ def _setting_widget(experiment: Experiment, name: str, setting: Setting) -> None
         bind(st.number_input, step=1)
     elif setting.slider:
         least, greatest, step = setting.slider
-        bind(st.slider, min_value=least, max_value=greatest, step=step)
+        bind(st.slider, min_value=min(least, value), max_value=max(greatest, value), step=step)
     else:  # as text, because a number input cannot show both 1e-10 and 2.1
         bind(st.text_input, value="" if value is None else f"{value:.12g}", placeholder="automatic")
 

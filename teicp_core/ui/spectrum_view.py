@@ -15,7 +15,7 @@ from teicp_core.studies.multistart import Study
 from teicp_core.studies.perron import largest_h_eigenvalue
 from teicp_core.studies.solutions import Solution
 from teicp_core.studies.spectrum import Spectrum, check_size, count_paths
-from teicp_core.ui import jobs, outcomes, results, state
+from teicp_core.ui import jobs, outcomes, results, shelf, state
 from teicp_core.ui.blocks import chart, clicked_point
 
 COPOSITIVE = {"strict": "strictly", "boundary": "yes, but not strictly", "no": "no", "undecided": "undecided"}
@@ -36,6 +36,7 @@ def are_these_all(problem: Problem, study: Study | None) -> Spectrum | None:
             st.button(f"Find every solution ({work})", on_click=ask, type="primary", size="small")
         return None
     found: Spectrum | None = jobs.result(results.spectrum_job(problem), f"Following {work}", patience=0.6)
+    shelf.put(found)
     if found and study and found.complete and lacking(study.solutions, found.solutions):
         _answer("Not known. The starts found a solution that the spectrum lacks, so the spectrum is not complete.")
     elif found:
@@ -47,17 +48,15 @@ def show_line(experiment: Experiment, study: Study, others: list[Missed]) -> Non
     solutions = [*study.solutions, *(each.solution for each in others)]
     if solutions:
         plot = spectrum_line(study, others, partial(_colour, experiment), 100)
-        chart(
-            plot, "spectrum", on_select=clicked_point("spectrum", lambda i: outcomes.open_solution(study, solutions[i]))
-        )
+        opened = clicked_point("spectrum", lambda i: outcomes.open_solution(study, solutions[i]))
+        chart(plot, "spectrum", "Eigenvalues on a line", study, on_select=opened)
 
 
 def show_discoveries(experiment: Experiment, study: Study, others: list[Missed] | None, height: int) -> None:
     reachable = None if others is None else len(study.solutions) + sum(each.reachable for each in others)
     plot = discovery_plot(study, reachable, partial(_colour, experiment), height)
-    chart(
-        plot, "discovery", on_select=clicked_point("discovery", lambda i: state.select(study.starts[i], inspect=True))
-    )
+    opened = clicked_point("discovery", lambda i: state.select(study.starts[i], inspect=True))
+    chart(plot, "discovery", "Solutions against starts tried", study, on_select=opened)
 
 
 def show_uses(problem: Problem) -> None:

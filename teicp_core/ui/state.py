@@ -43,6 +43,14 @@ def change(edit: Callable[[Experiment], Experiment], where: str = "") -> None:
         st.session_state.pop("error", None)
 
 
+def replace_whole(edit: Callable[[Experiment], Experiment], where: str = "") -> None:
+    """A change that leaves nothing of the user's own experiment, which the sidebar then offers back."""
+    before = current()
+    change(edit, where)
+    if before not in (current(), Experiment.opening()):
+        st.session_state.replaced_experiment = before
+
+
 def has_error(where: str) -> bool:
     return st.session_state.get("error", (None,))[0] == where
 

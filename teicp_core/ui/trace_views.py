@@ -6,7 +6,7 @@ from teicp_core import text
 from teicp_core.experiment import Experiment
 from teicp_core.methods.run import Run
 from teicp_core.studies.multistart import Outcome
-from teicp_core.ui import outcomes, results, state
+from teicp_core.ui import outcomes, results
 from teicp_core.ui.blocks import colour_key, remark
 from teicp_core.ui.run_view import show_plots
 
@@ -50,7 +50,7 @@ def many_runs(experiment: Experiment, run: Run, outcome: Outcome) -> None:
 
     bundles = outcomes.bundles(study, traces)
     colour_key((bundle.name, bundle.colour) for bundle in bundles)
-    show_plots(run, outcome, st.columns(2), (370, 370), bundles, lambda index: state.select(study.starts[index]))
+    show_plots(run, outcome, st.columns(2), (370, 370), bundles, study)
 
 
 def _flat(symbol: str) -> str:

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from teicp_core import text
 from teicp_core.errors import check_choice, check_count
 from teicp_core.methods.run import Run
 from teicp_core.methods.solve import solve
 from teicp_core.problem import Problem
-from teicp_core.studies.comparison import export
+from teicp_core.studies.comparison import words
 from teicp_core.studies.comparison.plan import Plan
 from teicp_core.studies.comparison.samples import instances
 from teicp_core.studies.comparison.summary import Findings, performance_profile, summarise
@@ -92,15 +91,7 @@ class Comparison:
     def display_table(self) -> pd.DataFrame:
         """The summary as short strings, without the columns that would be empty."""
         table = pd.DataFrame(map(_shown, self.summary.itertuples()))
-        return table.loc[:, (table != export.MISSING).any()]
-
-    def to_csv(self) -> str:
-        return export.to_csv(self.summary)
-
-    def to_latex(self) -> str:
-        """The display table, for the booktabs package."""
-        caption = f"Results from the same {text.count(self.plan.starts, 'start')} on each tensor. {READING}"
-        return export.to_latex(self.display_table(), caption, names=2)
+        return table.loc[:, (table != words.MISSING).any()]
 
     def __repr__(self) -> str:
         return "\n".join([self.display_table().to_string(index=False), *self.notes])
@@ -110,20 +101,20 @@ class Comparison:
 
 
 def _shown(row: Any) -> dict[str, str]:
-    reached = f"{round(row.reached, 1):g}" if row.runs else export.MISSING
+    reached = f"{round(row.reached, 1):g}" if row.runs else words.MISSING
     if row.runs and not np.isnan(row.in_spectrum):
         reached += f" of {'' if row.complete else '≥'}{round(row.in_spectrum, 1):g}"
-    success = export.rate_words(row.success_rate, row.success_low, row.success_high)
+    success = words.rate_words(row.success_rate, row.success_low, row.success_high)
     return {
         "problem": row.problem,
         "method": row.method,
         "success": success if row.runs else "does not fit",
-        "within 5": export.rate_words(row.within_5, row.within_5_low, row.within_5_high),
-        "within 10": export.rate_words(row.within_10, row.within_10_low, row.within_10_high),
-        "unsuitable": f"{row.unsuitable:,} of {row.runs:,}" if row.unsuitable else export.MISSING,
+        "within 5": words.rate_words(row.within_5, row.within_5_low, row.within_5_high),
+        "within 10": words.rate_words(row.within_10, row.within_10_low, row.within_10_high),
+        "unsuitable": f"{row.unsuitable:,} of {row.runs:,}" if row.unsuitable else words.MISSING,
         "solutions": reached,
-        "iterations": export.mean_words(row.mean_nit),
-        "evaluations": export.mean_words(row.mean_nfev),
-        "time": export.time_words(row.mean_seconds),
-        "polish": export.time_words(row.mean_polish_seconds),
+        "iterations": words.mean_words(row.mean_nit),
+        "evaluations": words.mean_words(row.mean_nfev),
+        "time": words.time_words(row.mean_seconds),
+        "polish": words.time_words(row.mean_polish_seconds),
     }

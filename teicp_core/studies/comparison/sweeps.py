@@ -19,12 +19,13 @@ from teicp_core.methods.settings import Setting, settings_of
 from teicp_core.methods.solve import fitting_method
 from teicp_core.methods.starts import T0, draw
 from teicp_core.problem import Problem
+from teicp_core.studies.basins import pixel_starts
 from teicp_core.studies.chunks import Progress, Runner
 from teicp_core.studies.comparison.contenders import as_kind
 from teicp_core.studies.comparison.matching import merge
 from teicp_core.studies.comparison.progress import SharedProgress
 from teicp_core.studies.multistart import Study
-from teicp_core.studies.planes import Window, choose_plane, image_height
+from teicp_core.studies.planes import Window, choose_plane
 from teicp_core.tensors import Floats, as_real
 
 START_T0 = Setting("Start t₀", "Every run starts from λ = t₀² − σ.", slider=(0.1, 3.0, 0.1))
@@ -33,8 +34,11 @@ START_T0 = Setting("Start t₀", "Every run starts from λ = t₀² − σ.", sl
 class Sweep:
     """A study for each value. `shares[i, j]` is the share of the starts that reach `solutions[j]` at value i."""
 
-    def __init__(self, setting: str, values: Floats, studies: list[Study]) -> None:
+    def __init__(
+        self, setting: str, values: Floats, studies: list[Study], method: Method, origin: dict[str, Any]
+    ) -> None:
         self.setting, self.values, self.studies = setting, values, studies
+        self.problem, self.method, self.origin = studies[0].problem, method, origin
         self.solutions, places = merge([study.solutions for study in studies])
         self.shares = np.zeros((len(studies), len(self.solutions)))
         for row, study, own in zip(self.shares, studies, places, strict=True):
@@ -100,20 +104,17 @@ def sweep(
     methods = [method if setting == "t0" else replace(method, **change) for change in changes]
 
     if problem.n == 3 or corners is not None:
-        rows = _pixels(problem, method, t0, corners, check_count("resolution", resolution, 2, MAX_RESOLUTION))
+        plane = choose_plane(problem, method, t0, corners)
+        resolution = check_count("resolution", resolution, 2, MAX_RESOLUTION)
+        rows, _ = pixel_starts(problem, method, plane, Window(), resolution)
+        origin = {"resolution": resolution, **plane.arguments}
     else:
         rows = draw(problem, method, starts, seed, "simplex", t0)
+        origin = {"starts": len(rows), "seed": int(seed), "t0": t0}
     check_runs(len(rows) * len(numbers))
     bar = SharedProgress(Runner(workers, executor, progress, cancel), len(rows) * len(numbers))
     studies = []
     for value, each in zip(numbers, methods, strict=True):
         own = np.column_stack([rows[:, :-1], np.full(len(rows), value)]) if setting == "t0" else rows
         studies.append(Study(problem, each, own, bar.next(len(rows))))
-    return Sweep(setting, numbers, studies)
-
-
-def _pixels(problem: Problem, method: Method, t0: T0, corners: Sequence[Any] | None, resolution: int) -> Floats:
-    plane = choose_plane(problem, method, t0, corners)
-    rows, columns = np.indices((image_height(resolution), resolution))
-    places = Window().centres(resolution, rows, columns)
-    return plane.starts(problem, method, places[plane.contains(places)])
+    return Sweep(setting, numbers, studies, method, origin)

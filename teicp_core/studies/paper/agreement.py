@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from teicp_core.studies.comparison.export import MISSING
+from teicp_core.studies.comparison.words import MISSING
 
 LEVEL = 0.001  # of each test. The tables hold some seventy, so at 5% a few would fail on every run.
 YES, PARTLY, NO, NOT_RUN = "yes", "partly", "no", "not run"

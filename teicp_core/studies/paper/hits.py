@@ -11,8 +11,8 @@ from teicp_core.methods.first_order import ProjectedPower
 from teicp_core.methods.method import Method
 from teicp_core.methods.pencil import rayleigh_quotients
 from teicp_core.methods.starts import draw
-from teicp_core.studies.comparison.export import MISSING
 from teicp_core.studies.comparison.rates import wilson
+from teicp_core.studies.comparison.words import MISSING
 from teicp_core.studies.multistart import Study
 from teicp_core.studies.paper import agreement
 from teicp_core.studies.paper.published import STARTS, TABLE_1, TABLE_2, Found

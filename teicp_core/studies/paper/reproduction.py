@@ -12,7 +12,6 @@ from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
 from teicp_core.problem import Problem
 from teicp_core.studies.chunks import Runner
-from teicp_core.studies.comparison import export
 from teicp_core.studies.paper.agreement import NO, NOT_RUN, PARTLY, YES
 from teicp_core.tensors import Floats
 
@@ -57,8 +56,10 @@ class PaperTable:
 class Reproduction:
     """`table` sets our figures beside the published ones. `notes` say what was run, and how it was judged."""
 
-    def __init__(self, number: int, source: PaperTable, rows: list[Row], notes: list[str]) -> None:
+    def __init__(self, number: int, source: PaperTable, request: Request) -> None:
+        rows, notes = source.compute(request)
         self.number, self.source, self._rows = number, source, rows
+        self.full, self.seed = request.full, request.seed
         self.table = pd.DataFrame([(*row.cells, row.agrees) for row in rows], columns=[*source.columns, "agrees"])
         self.notes = (*notes, source.test)
 
@@ -79,12 +80,6 @@ class Reproduction:
 
     def example(self, row: int) -> Example:
         return self._rows[check_count("The row", row, 0, len(self._rows) - 1)].example()
-
-    def to_csv(self) -> str:
-        return export.to_csv(self.table)
-
-    def to_latex(self) -> str:
-        return export.to_latex(self.table, f"{self.source.title}: Table {self.number} of Chen and Qi, recomputed")
 
     def __repr__(self) -> str:
         return "\n".join([self.heading, self.table.to_string(index=False), self.verdict, *self.notes])

@@ -6,8 +6,8 @@ import pandas as pd
 
 from teicp_core.methods.path_following import PathFollowing
 from teicp_core.studies.comparison import compare, sample
-from teicp_core.studies.comparison.export import MISSING, rate_words
 from teicp_core.studies.comparison.summary import TRIES
+from teicp_core.studies.comparison.words import MISSING, rate_words
 from teicp_core.studies.paper import agreement
 from teicp_core.studies.paper.published import TABLE_3, TENSORS_3, Success
 from teicp_core.studies.paper.reproduction import TO_THE_LETTER, PaperTable, Request, Row

@@ -41,7 +41,7 @@ def gather(problem: Problem, findings: list[Finding], seed: int, stages: Stages)
 
     representatives = _representatives(problem, members)
     solutions = sorted(isolated + representatives, key=lambda each: (each.eigenvalue, *-each.x))
-    return Spectrum(problem, solutions, _in_order(doubtful), _in_order(supports))
+    return Spectrum(problem, solutions, _in_order(doubtful), _in_order(supports), seed)
 
 
 def _verified(problem: Problem, finding: Finding, pairs: list[Pair]) -> list[Pair]:

@@ -23,6 +23,7 @@ class Spectrum:
     solutions: list[Solution]
     doubtful: tuple[Support, ...]
     continua: tuple[Support, ...]
+    seed: int
 
     @property
     def complete(self) -> bool:

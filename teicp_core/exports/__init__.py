@@ -1,0 +1,1 @@
+"""Results and experiments on their way out: tables, figures, experiment files, links and Python code."""

@@ -1,0 +1,39 @@
+"""Typed access to a JSON object that anyone may have written."""
+
+from typing import Any
+
+from teicp_core.errors import InputError, brief
+
+KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false", int: "a whole number"}
+LONGEST_TEXT = 2000
+
+
+class Fields:
+    def __init__(self, name: str, members: object) -> None:
+        self.name, self.members = name, expect(name, members, dict)
+
+    def get(self, key: str, kind: type = object, default: Any = ...) -> Any:
+        if key in self.members:
+            return expect(f"{self.name}.{key}", self.members[key], kind)
+        if default is ...:
+            raise InputError(f"{self.name} has no {key!r}.")
+        return default
+
+    def part(self, key: str) -> "Fields":
+        return Fields(key, self.get(key))
+
+    def items(self, key: str, most: int) -> list[Any]:
+        if len(items := self.get(key, list, [])) > most:
+            raise InputError(f"{self.name}.{key} has {len(items):,} items, and the limit is {most:,}.")
+        return items
+
+
+def expect(name: str, value: Any, kind: type) -> Any:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {KINDS[kind]}, not {brief(value)}.")
+    return value
+
+
+def label(name: str, value: object) -> str:
+    """Text to show, cut to length and free of the lone surrogates that JSON allows and no encoding does."""
+    return expect(name, value, str)[:LONGEST_TEXT].encode(errors="replace").decode()

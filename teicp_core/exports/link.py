@@ -1,0 +1,115 @@
+"""An experiment in an address: its record, compressed. The stream's checksum reveals any damage."""
+
+import base64
+import hashlib
+import json
+import zlib
+from dataclasses import replace
+from typing import Any
+from urllib.parse import parse_qs
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from teicp_core import gallery
+from teicp_core.errors import InputError
+from teicp_core.experiment import Experiment, Source
+from teicp_core.exports.fields import label
+from teicp_core.exports.record import (
+    Limits,
+    experiment_from,
+    experiment_record,
+    method_from,
+    opened,
+    source_record,
+    starts_from,
+)
+from teicp_core.exports.tensor_record import listed_record
+from teicp_core.formats.json_text import parse_json
+from teicp_core.problem import Problem
+from teicp_core.tensors import Floats
+
+PARAMETER = "experiment"
+LONGEST_TOKEN = 12_000  # servers, mail and chat programs all pass this much
+LARGEST_RECORD = 2**20
+
+_tensors: WeakKeyDictionary[Problem, dict[str, Any] | None] = WeakKeyDictionary()  # a pass over 10⁷ entries is slow
+
+
+class PartialLink(InputError):
+    """The tensor did not fit in the link. `rest` has its settings on the opening example."""
+
+    def __init__(self, message: str, rest: Experiment) -> None:
+        super().__init__(message)
+        self.rest = rest
+
+
+def token_of(experiment: Experiment) -> tuple[str, bool]:
+    """The value of the address's parameter, and whether it holds the whole experiment, or only the settings."""
+    if problem := _problem_record(experiment.problem, experiment.source):
+        token = _packed(experiment_record(experiment, problem))
+        if len(token) <= LONGEST_TOKEN:
+            return token, True
+    record = experiment_record(experiment, {})
+    kept = {key: part for key, part in record.items() if key not in ("view", "selected", "problem")}
+    return _packed(kept | {"left_out": experiment.source.title[:200]}), False
+
+
+def token_in(address: str) -> str:
+    if not (found := parse_qs(address.partition("?")[2].partition("#")[0]).get(PARAMETER)):
+        raise InputError("The link holds no experiment.")
+    return found[-1]
+
+
+def experiment_from_token(token: str, bounds: Limits) -> Experiment:
+    record = opened(parse_json(_unpacked(token)))
+    if "left_out" in record.members:
+        method, starts = method_from(record.part("method")), starts_from(record.part("starts"), bounds)
+        title = label("The title", record.get("left_out"))
+        raise PartialLink(
+            f"The link holds only the settings, because “{title}” is too large for one. Use an experiment file.",
+            replace(Experiment.opening(), method=method.for_another_problem(), starts=starts),
+        )
+    experiment = experiment_from(record, bounds)
+    if record.part("problem").get("check", default=None) not in (None, _check(experiment.problem.A)):
+        raise InputError("The link's example or generator gives other entries here than where the link was made.")
+    return experiment
+
+
+def _problem_record(problem: Problem, source: Source) -> dict[str, Any] | None:
+    if source.recipe is None:
+        if problem not in _tensors:
+            A, B = listed_record(problem.A), _b_record(problem)
+            _tensors[problem] = {"A": A, "B": B} if A and B else None
+        return (tensors := _tensors.get(problem)) and source_record(source) | tensors
+    record = {"recipe": source.recipe, "check": _check(problem.A), "b_notes": source.b_notes}
+    if len(source.recipe) == 1 and np.array_equal(gallery.example(source.recipe[0]).B, problem.B):
+        return record
+    return record | {"B": B} if (B := _b_record(problem)) else None
+
+
+def _b_record(problem: Problem) -> Any:
+    return problem.B if isinstance(problem.B, str) else listed_record(problem.B)
+
+
+def _check(A: Floats) -> str:
+    """Of some entries, in single precision, which the last bits of another computer's sums do not reach."""
+    return hashlib.sha256(A.ravel()[:: A.size // 1000 + 1].astype("<f4").tobytes()).hexdigest()[:8]
+
+
+def _packed(record: dict[str, Any]) -> str:
+    words = json.dumps(record, separators=(",", ":"), allow_nan=False)
+    return base64.urlsafe_b64encode(zlib.compress(words.encode(), 9)).decode().rstrip("=")
+
+
+def _unpacked(token: str) -> str:
+    stream = zlib.decompressobj()
+    try:
+        words = stream.decompress(base64.urlsafe_b64decode(token + "=="), LARGEST_RECORD).decode()
+    except (ValueError, zlib.error):
+        words = ""
+    if len(words) == LARGEST_RECORD:
+        raise InputError(f"The link unpacks to more than {LARGEST_RECORD:,} bytes, which is the limit.")
+    if not (words and stream.eof):
+        raise InputError("The link is damaged, or was cut short.")
+    return words

@@ -1,0 +1,100 @@
+"""A result's table as CSV, JSON, LaTeX or a .mat file, each with its settings."""
+
+import io
+import json
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from teicp_core.errors import check_choice
+from teicp_core.exports.latex import latex_table
+from teicp_core.exports.provenance import Result, Settings, in_words, provenance
+from teicp_core.exports.tables import Columns, Table, tables_of
+
+
+def table_bytes(result: Result, file_type: str, name: str | None = None, title: str = "") -> bytes:
+    """`name` picks one of the result's tables, and `title` names its problem."""
+    tables = tables_of(result)
+    name = next(iter(tables)) if name is None else check_choice("The table", name, tables)
+    return WRITERS[file_type](name, tables[name], provenance(result, title))
+
+
+def records(table: Columns | pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows for JSON, with null where a number is missing or infinite."""
+    columns = (np.asarray(column) for _, column in table.items())
+    values = [np.where(_is_missing(column), None, column).tolist() for column in columns]  # type: ignore[call-overload]
+    return [dict(zip(table, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def _is_missing(column: np.ndarray) -> np.ndarray:
+    return ~np.isfinite(column) if column.dtype.kind == "f" else pd.isna(column)
+
+
+def _json(name: str, table: Table, settings: Settings) -> bytes:
+    return json.dumps({"settings": settings, name: records(table.columns())}, allow_nan=False).encode()
+
+
+def _csv(name: str, table: Table, settings: Settings) -> bytes:
+    """The settings are further columns, so that the file is a plain table to every program."""
+    flat: dict[str, Any] = {}
+    for key, column in table.columns().items():
+        if column.ndim == 1:
+            flat[key] = column
+        else:
+            flat |= {f"{key}{'_' * key[-1].isdigit()}{i + 1}": part for i, part in enumerate(column.T)}
+    frame = pd.DataFrame(flat)
+    constants: dict[str, Any] = {}
+    for key, value in settings.items():
+        if isinstance(value, dict):  # "problems" or "methods": each row gets those of its own
+            words = {each: in_words(own) for each, own in value.items()}
+            constants[f"{key[:-1]}_settings"] = frame[key[:-1]].map(words)
+        else:
+            constants[key] = json.dumps(value) if isinstance(value, list) else value
+    frame = pd.concat([frame, pd.DataFrame(constants, index=frame.index)], axis=1)
+    for key in frame.select_dtypes(exclude=["number", "bool"]):
+        frame[key] = frame[key].map({each: _no_formula(each) for each in frame[key].unique()})
+    content = frame.rename(columns=_no_formula).to_csv(index=False, lineterminator="\r\n")
+    # Excel takes a file for UTF-8 only if it begins with the mark.
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def _no_formula(cell: object) -> object:
+    """A spreadsheet reads a cell that begins with an apostrophe as text. Some split cells at ; or a tab too."""
+    if not isinstance(cell, str):
+        return cell
+    return re.sub(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@])|^(?=[\t\r])""", "'", cell)
+
+
+def _mat(name: str, table: Table, settings: Settings) -> bytes:
+    from scipy.io import savemat
+
+    variables: dict[str, Any] = {}
+    for key, column in table.columns().items():
+        if column.dtype.kind not in "biuf":
+            column = np.array(["" if pd.isna(each) else str(each) for each in column], dtype=object)
+        variables[_identifier(key, variables)] = column.astype(float) if column.dtype.kind in "iu" else column
+    variables["settings"] = {key: _mat_value(value) for key, value in settings.items()}
+    file = io.BytesIO()
+    savemat(file, variables, oned_as="column", long_field_names=True)
+    return file.getvalue()
+
+
+def _identifier(words: str, taken: dict[str, Any]) -> str:
+    name = "_".join(re.findall(r"[A-Za-z]\w*", words.replace("λ", "lambda "), re.ASCII))[:50] or "column"
+    return f"{name}_{len(taken) + 1}" if name in taken else name
+
+
+def _mat_value(value: object) -> object:
+    if isinstance(value, dict) or (isinstance(value, list) and any(isinstance(each, list) for each in value)):
+        return json.dumps(value)
+    return np.empty(0) if value is None else value
+
+
+def _tex(name: str, table: Table, settings: Settings) -> bytes:
+    return latex_table(table.printed(), table.caption, in_words(settings)).encode(errors="replace")
+
+
+WRITERS: dict[str, Callable[[str, Table, Settings], bytes]] = {"csv": _csv, "json": _json, "tex": _tex, "mat": _mat}

@@ -1,0 +1,47 @@
+"""What a user does in the browser."""
+
+import re
+
+from playwright.sync_api import expect
+
+
+def verdict(page):
+    return page.locator(".st-key-run-verdict")
+
+
+def settle(page):
+    page.wait_for_timeout(200)
+    page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+
+
+def go_to(page, name):
+    page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
+    page.wait_for_url(re.compile(r":\d+/?(\?|$)" if name == "Explore" else rf"/{name.lower()}(\?|$)"))
+    settle(page)
+
+
+def choose(page, label, option):
+    settle(page)
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).first.click()
+
+
+def load_example(page, title):
+    go_to(page, "Problem")
+    page.get_by_test_id("stRadio").get_by_text(title, exact=True).click()
+    expect(page.get_by_test_id("stSidebar")).to_contain_text(title)
+
+
+def upload(page, path, role="A"):
+    page.locator(f".st-key-upload-{role} input[type=file]").set_input_files(path)
+
+
+def click_mark(page, mark):
+    mark.wait_for()
+    settle(page)
+    box = mark.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+
+def plotted(page, key):
+    return page.locator(f".st-key-{key} .js-plotly-plot").evaluate("plot => plot._fullData.map(t => Array.from(t.y))")
