@@ -71,7 +71,10 @@ def test_an_open_tab_keeps_its_experiment_when_the_server_restarts(open_page):
         load_example(page, "Odd order")
         page.wait_for_url(re.compile("experiment="))
         visit = page.evaluate("teicpAddress.visit")
+    page.locator('[data-test-connection-state="CONNECTED"]').wait_for(state="detached")
     with serve(port=int(address.rpartition(":")[2])):
+        page.locator('[data-test-connection-state="CONNECTED"]').wait_for()
+        go_to(page, "Solutions")
         page.wait_for_function(f"teicpAddress.visit !== {visit!r}")
         settle(page)
         expect(sidebar(page)).to_contain_text("Odd order")

@@ -91,7 +91,7 @@ def test_latex_holds_every_digit(study, tmp_path):
     source = (tmp_path / "a.tex").read_text()
     rows = np.reshape([float(each) for each in re.findall(r"\\num\{(.*?)\}", source)], (len(study.solutions), -1))
     assert_array_equal(rows[:, :7], [[each.eigenvalue, *each.x, *each.w] for each in study.solutions])
-    assert "tau=0.6" in source and "There may be others" in source
+    assert "tau=0.6" in source and "Starts can miss solutions" in source
 
 
 def test_every_table_can_be_written_and_a_users_text_stays_text(every_result, tmp_path):

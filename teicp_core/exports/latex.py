@@ -70,5 +70,5 @@ def _cell(value: object) -> str:
     if pd.isna(value):
         return "--"
     if isinstance(value, float):
-        return rf"\num{{{float(value) + 0.0!r}}}" if math.isfinite(value) else rf"${'-' * int(value < 0)}\infty$"
+        return rf"\num{{{float(value) or 0!r}}}" if math.isfinite(value) else rf"${'-' * int(value < 0)}\infty$"
     return escape(str(value))

@@ -43,7 +43,7 @@ def tables_of(result: Result) -> dict[str, Table]:
             return {"trace": _table("Trace of the run", caption, partial(_trace, result), ITERATE)}
         case Study():
             of, each = ("Solutions on the map", "pixel") if isinstance(result, BasinMap) else ("Solutions", "start")
-            caption = " ".join([result.summary, "There may be others.", *result.continuum_notes])
+            caption = " ".join([result.summary, "Starts can miss solutions.", *result.continuum_notes])
             return {
                 "solutions": _table(of, caption, partial(_found, result), SOLUTION),
                 "starts": _table(f"Every {each}", f"How each {each}'s run ended.", partial(_starts, result), START),
