@@ -1,6 +1,8 @@
 """Dense cubical tensors: checking, contraction, symmetrisation, and their form over distinct monomials."""
 
-from functools import lru_cache
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,8 @@ from teicp_core.limits import MAX_ENTRIES, MAX_MAGNITUDE, check_shape
 
 Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
+
+LANES = 8  # doubles in a cache line, and in the widest vectors of a processor
 
 
 def as_real(values: ArrayLike, name: str) -> Floats:
@@ -113,6 +117,24 @@ def diagonal_positions(n: int, degree: int) -> Ints:
     return positions
 
 
+@lru_cache(maxsize=32)
+def leading_counts(n: int, degree: int) -> Ints:
+    """For each degree up to this one, and each j, how many monomials have no factor past x[j]."""
+    counts = np.ones((degree + 1, n), np.int64)
+    for d in range(1, degree + 1):
+        counts[d] = counts[d - 1].cumsum()
+    return counts
+
+
+@lru_cache(maxsize=32)
+def by_last_factor(n: int, degree: int) -> Ints:
+    """The monomials, sorted by their last factor, then by the one before, and so on."""
+    order = np.zeros(1, np.int64)
+    for d, counts in enumerate(leading_counts(n, degree - 1), 1):
+        order = np.concatenate([monomials(n, d).product[order[:count], j] for j, count in enumerate(counts)])
+    return order
+
+
 def symmetrize(tensor: Floats) -> Floats:
     """The average over all permutations of the indices."""
     labels = orbits(len(tensor), tensor.ndim)
@@ -126,21 +148,44 @@ def is_symmetric(tensor: Floats) -> bool:
     return all(magnitude(tensor - other) <= tolerance for other in (tensor.swapaxes(0, 1), np.moveaxis(tensor, 0, -1)))
 
 
-class Polynomial(NamedTuple):
+def room(*shape: int) -> Floats:
+    """Zeros for a kernel. They begin a cache line, and share none with another thread's."""
+    size = math.prod(shape)
+    spare = np.zeros(size + 2 * LANES)
+    first = -(spare.__array_interface__["data"][0] // 8) % LANES
+    return spare[first : first + size].reshape(shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomial:
     """x -> A x^(m-1) over distinct monomials. Summing each orbit is what semi-symmetrises A."""
 
     values: Floats  # (n, monomials of degree m-1)
-    slopes: Floats  # (n * n, monomials of degree m-2): the Jacobian, row by row
     orbit_sizes: Ints
+    degree: int
 
     @classmethod
     def of(cls, tensor: Floats) -> "Polynomial":
         n, degree = len(tensor), tensor.ndim - 1
-        labels, top = orbits(n, degree), monomials(n, degree)
+        labels = orbits(n, degree)
         values = np.array([np.bincount(labels, row) for row in tensor.reshape(n, -1)], dtype=np.float64)
-        slopes = values.take(top.product.T, axis=1)
-        slopes *= top.power.T
-        return cls(values, slopes.reshape(n * n, -1), np.bincount(labels))
+        return cls(values, np.bincount(labels), degree)
+
+    @cached_property
+    def slopes(self) -> Floats:
+        """The Jacobian row by row, as (n * n, monomials of degree m-2)."""
+        n = len(self.values)
+        top = monomials(n, self.degree)
+        return (self.values.take(top.product.T, axis=1) * top.power.T).reshape(n * n, -1)
+
+    @cached_property
+    def blocks(self) -> Floats:
+        """The values as kernels read them: for each block of LANES rows, and each monomial `by_last_factor`."""
+        n, count = self.values.shape
+        blocks, order = room(-(-n // LANES), count, LANES), by_last_factor(n, self.degree)
+        for block, first in zip(blocks, range(0, n, LANES), strict=True):
+            block[:, : n - first] = self.values[first : first + LANES].take(order, axis=1).T
+        return blocks
 
     @property
     def size(self) -> float:

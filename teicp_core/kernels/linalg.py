@@ -1,9 +1,19 @@
-"""Dense linear algebra for small systems, in place and in a fixed order of operations."""
+"""Dense linear algebra for small systems, in place and in a fixed order of operations.
+
+A system is a matrix from `system_room`, whose rows are padded so that they can be added in lanes.
+"""
 
 import math
 
+import numpy as np
+
 from teicp_core.kernels.jit import kernel
-from teicp_core.tensors import Floats
+from teicp_core.kernels.lanes import add_times, load, padded, spread, store, times
+from teicp_core.tensors import LANES, Floats, room
+
+
+def system_room(rows: int, columns: int) -> Floats:
+    return room(rows, padded(columns))
 
 
 @kernel(inline=True)
@@ -20,41 +30,38 @@ def copy(source: Floats, target: Floats) -> None:
         target[i] = source[i]
 
 
-@kernel(inline=True, reorder=True)
-def multiply(matrix: Floats, vector: Floats, factor: float, out: Floats) -> None:
-    """out = factor * matrix @ vector, four rows at a time so that the sums overlap."""
-    rows, columns = matrix.shape
-    for first in range(0, rows, 4):
-        second, third, fourth = min(first + 1, rows - 1), min(first + 2, rows - 1), min(first + 3, rows - 1)
-        a = b = c = d = 0.0
-        for j in range(columns):
-            a += matrix[first, j] * vector[j]
-            b += matrix[second, j] * vector[j]
-            c += matrix[third, j] * vector[j]
-            d += matrix[fourth, j] * vector[j]
-        out[fourth], out[third], out[second], out[first] = factor * d, factor * c, factor * b, factor * a
+@kernel(inline=True)
+def add_to_row(system: Floats, row: int, factor: float, vector: Floats) -> None:
+    """The vector is padded like the rows."""
+    width = system.shape[1]
+    for at in range(0, width, LANES):
+        store(system, row * width + at, add_times(load(system, row * width + at), factor, load(vector, at)))
 
 
 @kernel(inline=True)
-def eliminate(system: Floats) -> bool:
-    """Make the rows [M | b] upper triangular, with partial pivoting. False if M is exactly singular."""
-    size, width = system.shape
+def eliminate(system: Floats) -> float:
+    """Make the rows [M | b ...] upper triangular, with partial pivoting. Return the sign of det M, or 0.
+
+    What is left below the diagonal means nothing.
+    """
+    (size, width), sign = system.shape, 1.0
     for k in range(size):
-        pivot = k
+        pivot, lead = k, system[k, k]
         for i in range(k + 1, size):
-            if abs(system[i, k]) > abs(system[pivot, k]):
-                pivot = i
-        if system[pivot, k] == 0.0:
-            return False
-        top, other = system[k, k:], system[pivot, k:]
-        for j in range(width - k):
-            top[j], other[j] = other[j], top[j]
-        for i in range(k + 1, size):
-            row = system[i, k:]
-            factor = row[0] / top[0]
-            for j in range(1, width - k):
-                row[j] -= factor * top[j]
-    return True
+            if abs(system[i, k]) > abs(lead):
+                pivot, lead = i, system[i, k]
+        if lead == 0.0:
+            return 0.0
+        sign, inverse = -sign if (lead < 0.0) != (pivot != k) else sign, -1.0 / lead
+        # From the right, because the lanes that hold column k also hold each row's factor.
+        for at in range(width - LANES, k - LANES, -LANES):
+            top = load(system, pivot * width + at)
+            for i in range(k + 1, size):
+                source = k if i == pivot else i
+                reduced = add_times(load(system, source * width + at), system[np.uint64(source), k] * inverse, top)
+                store(system, i * width + at, reduced)
+            store(system, k * width + at, top)
+    return sign
 
 
 @kernel(inline=True)
@@ -62,24 +69,32 @@ def back_substitute(system: Floats, column: int, out: Floats) -> None:
     """Solve the triangular rows [U | b ...] for the right-hand side in this column."""
     size = len(system)
     for k in range(size):
-        i = size - 1 - k
-        total = system[i, column]
-        for j in range(i + 1, size):
-            total -= system[i, j] * out[j]
-        out[i] = total / system[i, i]
+        row = system[size - 1 - k]
+        total = row[column]
+        for back in range(k):  # the newest unknown last, so that the sum does not wait for it
+            total -= row[np.uint64(size - 1 - back)] * out[np.uint64(size - 1 - back)]
+        out[size - 1 - k] = total / row[size - 1 - k]
 
 
 @kernel(inline=True)
-def rotate_in(triangle: Floats, row: Floats) -> None:
-    """Add one equation [a | b] to the least-squares system [R | c], by Givens rotations."""
-    size = len(triangle)
+def least_squares(system: Floats, ridge: float, triangle: Floats) -> None:
+    """Set `triangle` to [R | c] for the rows [M | b] stacked under [ridge I | 0], by Householder's reflections."""
+    size, width = system.shape
     for k in range(size):
-        if row[k] != 0.0:
-            upper, lower = triangle[k, k:], row[k:]
-            inverse = 1.0 / math.sqrt(upper[0] ** 2 + lower[0] ** 2)
-            cosine, sine = upper[0] * inverse, lower[0] * inverse
-            for j in range(size + 1 - k):
-                upper[j], lower[j] = cosine * upper[j] + sine * lower[j], cosine * lower[j] - sine * upper[j]
+        squares = ridge * ridge
+        for i in range(size):
+            squares += system[i, k] * system[i, k]
+        length = math.sqrt(squares)
+        inverse, shrink = 1.0 / length, -1.0 / (length + ridge)
+        for at in range(width - LANES, k - LANES, -LANES):
+            top = spread(0.0)
+            for i in range(size):
+                top = add_times(top, system[i, k], load(system, i * width + at))
+            top = times(inverse, top)
+            store(triangle, k * width + at, top)
+            for i in range(size):
+                store(system, i * width + at, add_times(load(system, i * width + at), shrink * system[i, k], top))
+        triangle[k, k] = length
 
 
 @kernel(inline=True)
@@ -124,7 +139,7 @@ def inverse_norm(matrix: Floats, spare: Floats, vector: Floats) -> float:
         for j in range(size):
             spare[i, j] = matrix[i, j]
             spare[i, size + j] = 1.0 if i == j else 0.0
-    if not eliminate(spare):
+    if eliminate(spare) == 0.0:
         return math.inf
     squares = 0.0
     for j in range(size):

@@ -50,7 +50,7 @@ def iterate_all(pencil: Pencil, rules: Rules, work: Floats, rows: Floats, tallie
         rise, turns = 0.0, 0
         while True:
             before = row[EIGENVALUE]
-            evaluate_quotient(pencil, row)
+            evaluate_quotient(pencil, row, rules.shifted)
             turns += rise * (row[EIGENVALUE] - before) <= 0.0
             rise = row[EIGENVALUE] - before
             if row[EIGENVALUE] > highest:
@@ -93,7 +93,7 @@ def power_step(pencil: Pencil, margin: float, work: Floats, row: Floats) -> tupl
     factor = pencil.order / dot(row[SCALARS:], pencil.Bx, n)  # g = −factor w
     for i in range(n):
         for j in range(i + 1):
-            hessian[i, j] = hessian[j, i] = -factor * (pencil.JF[i * n + j] + g[i] * pencil.Bx[j])
+            hessian[i, j] = hessian[j, i] = -factor * (pencil.JF[j, i] + g[i] * pencil.Bx[j])
     # λ is constant along x, so the least eigenvalue is at most 0, and r at least the margin.
     r = margin - min(least_eigenvalue(hessian, work[1]), 0.0)
     return 1.0 / r, factor / r

@@ -46,12 +46,25 @@ def fill_H(pencil: Pencil, form: Reformulation, z: Floats, H: Floats) -> float:
 
 
 @kernel(inline=True)
+def least_merit(pencil: Pencil, form: Reformulation, z: Floats) -> float:
+    """A bound below Ψ(z) that needs no F, and so rejects a wild trial step at no cost.
+
+    It has H's last row, and |φ(a, b)| ≥ τ|a| for a < 0. The margin covers rounding.
+    """
+    square, negative = 0.0, 0.0
+    for i in range(pencil.n):
+        square += z[i] * z[i]
+        negative += 0.0 if pencil.free[i] or form.own else min(z[i], 0.0) ** 2
+    return 0.499 * ((square - 1.0) ** 2 + form.tau**2 * negative)
+
+
+@kernel(inline=True)
 def slope_along_c(pencil: Pencil, x: Floats, i: int) -> float:
     """∇ₓF_i · c, where c marks S1 ∪ S2 ∪ S3."""
     total = 0.0
     for j in range(pencil.n):
         if not pencil.free[j] and min(x[j], pencil.F[j]) == 0.0:
-            total += pencil.JF[i * pencil.n + j]
+            total += pencil.JF[j, i]
     return total
 
 
@@ -83,14 +96,13 @@ def row_weights(pencil: Pencil, form: Reformulation, x: Floats, i: int) -> tuple
 
 @kernel(merged=True)
 def fill_G(pencil: Pencil, form: Reformulation, z: Floats, G: Floats) -> None:
-    """Set G to the paper's element of the B-subdifferential, at the z that `fill_H` saw last."""
+    """Set G to the paper's element of the B-subdifferential at z."""
     n, t = pencil.n, z[pencil.n]
     differentiate(pencil, z, t * t - form.sigma)
     for i in range(n):
         first, second = row_weights(pencil, form, z, i)
-        gradient = pencil.JF[i * n :]
         for j in range(n):
-            G[i, j] = second * gradient[j]
+            G[i, j] = second * pencil.JF[j, i]
         G[i, i] += first
         G[i, n] = second * 2.0 * t * pencil.Bx[i]
         G[n, i] = 2.0 * z[i]

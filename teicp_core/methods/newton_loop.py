@@ -7,10 +7,10 @@ import numpy as np
 
 from teicp_core.kernels import codes
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, is_ill_conditioned
-from teicp_core.methods.ncp import Reformulation, fill_G, fill_H
-from teicp_core.methods.pencil import Pencil, room
-from teicp_core.tensors import Floats
+from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, is_ill_conditioned, system_room
+from teicp_core.methods.ncp import Reformulation, fill_G, fill_H, least_merit
+from teicp_core.methods.pencil import Pencil
+from teicp_core.tensors import Floats, room
 
 NEWTON, ILL_CONDITIONED, NO_DESCENT = range(3)  # the direction taken, and why it was not Newton's
 
@@ -60,7 +60,7 @@ class Workspace(NamedTuple):
         size = n + 1
         return cls(
             *(room(size), room(size, size), room(size), room(size), room(size)),
-            *(room(size, size + 1), room(size, 2 * size), room(max_iter + 1), room(max_iter + 1)),
+            *(system_room(size, size + 1), system_room(size, 2 * size), room(max_iter + 1), room(max_iter + 1)),
         )
 
 
@@ -115,9 +115,10 @@ def iterate(
         while not accepted and alpha > shortest:
             for j in range(size):
                 trial[j] = z[j] + alpha * d[j]
-            trial_merit = fill_H(pencil, form, trial, H)
+            bound = reference + rules.beta * alpha * slope if rules.damped else math.inf
+            trial_merit = math.inf if least_merit(pencil, form, trial) > bound else fill_H(pencil, form, trial, H)
             trials += 1
-            accepted = not rules.damped or trial_merit <= reference + rules.beta * alpha * slope
+            accepted = not rules.damped or trial_merit <= bound
             if not accepted:
                 alpha *= rules.backtrack
         tally[NFEV] += trials
@@ -149,11 +150,13 @@ def choose_direction(rules: Rules, work: Workspace) -> int:
     for i in range(size):
         copy(G[i], system[i])
         system[i, size] = -work.H[i]
-    if not eliminate(system) or is_ill_conditioned(G, system, rules.max_condition, work.spare, d):
+    if eliminate(system) == 0.0 or is_ill_conditioned(G, system, rules.max_condition, work.spare, d):
         kind = ILL_CONDITIONED
     else:
         back_substitute(system, size, d)
-        if dot(work.gradient, d, size) <= -rules.rho * dot(d, d, size) ** (0.5 * rules.p):
+        slope, square = dot(work.gradient, d, size), dot(d, d, size)
+        # For |d| ≤ 1, |d|^p is at most |d|², which spares the power.
+        if (square <= 1.0 and slope <= -rules.rho * square) or slope <= -rules.rho * square ** (0.5 * rules.p):
             return NEWTON
         kind = NO_DESCENT
     for j in range(size):

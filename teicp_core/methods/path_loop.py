@@ -11,9 +11,9 @@ import numpy as np
 
 from teicp_core.kernels import codes
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import back_substitute, copy, dot
+from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, system_room
 from teicp_core.methods.newton_loop import CODE, NFEV, NIT, NJEV
-from teicp_core.methods.pencil import Pencil, room
+from teicp_core.methods.pencil import Pencil
 from teicp_core.methods.quotient import (
     ALPHA,
     MU,
@@ -24,7 +24,7 @@ from teicp_core.methods.quotient import (
     evaluate_quotient,
     record,
 )
-from teicp_core.tensors import Floats
+from teicp_core.tensors import Floats, room
 
 FIRST_STEP, SHORTEST_STEP = 0.5, 1e-9
 FARTHEST = 0.5  # the first correction may be this long,
@@ -56,7 +56,7 @@ class Workspace(NamedTuple):
         size = n + 1
         return cls(
             *(room(n), room(n), room(size), room(size)),
-            *(room(size), room(size), room(SCALARS + n), room(size), room(size, size + 2)),
+            *(room(size), room(size), room(SCALARS + n), room(size), system_room(size, size + 2)),
         )
 
 
@@ -65,7 +65,7 @@ def follow_all(pencil: Pencil, rules: Rules, work: Workspace, rows: Floats, tall
     n, z, tangent = pencil.n, work.z, work.tangent
     for start in range(len(rows)):
         row, tally = rows[start], tallies[start]
-        evaluate_quotient(pencil, row)
+        evaluate_quotient(pencil, row, np.bool_(False))
         row[MU], row[TRIALS] = 1.0, 0.0
         code, k, h = codes.CONVERGED, 0, FIRST_STEP
         arrived = row[RESIDUAL] <= rules.tol
@@ -112,7 +112,7 @@ def set_out(pencil: Pencil, inset: float, work: Workspace, row: Floats) -> float
     for i in range(n):
         work.trial_row[SCALARS + i] = x0[i] = x0[i] / total
         work.z[i] = math.log(x0[i])
-    evaluate_quotient(pencil, work.trial_row)
+    evaluate_quotient(pencil, work.trial_row, np.bool_(False))
     scale = 1.0
     for i in range(n):
         scale = max(scale, abs(pencil.F[i]))
@@ -138,7 +138,7 @@ def correct(
         tally[NFEV] += 1
         tally[NJEV] += 1
         # det [Jacobian; tangent] is negative at μ = 1. Its sign changes only by a jump to another branch.
-        if not triangularize(system) < 0.0:
+        if not eliminate(system) < 0.0:
             return math.inf
         back_substitute(system, size, work.correction)
         length = math.sqrt(dot(work.correction, work.correction, size))
@@ -164,35 +164,15 @@ def linearize(pencil: Pencil, scale: float, work: Workspace) -> None:
         u[j] = math.exp(work.trial[j])
         total += u[j]
     length = math.sqrt(dot(u, u, n))
-    evaluate_quotient(pencil, work.trial_row)
+    evaluate_quotient(pencil, work.trial_row, np.bool_(True))
     differentiate_quotient(pencil, work.trial_row, work.gradient)
+    weight = (1.0 - mu) / scale
     for i in range(n):
         w, pull = pencil.F[i], mu * work.x0[i] / (length * u[i])
         for j in range(n):
-            slope = (pencil.JF[i * n + j] - (pencil.order - 1) * w * u[j]) / scale
-            system[i, j] = ((1.0 - mu) * slope + length) * u[j]
+            system[i, j] = (weight * (pencil.JF[j, i] - (pencil.order - 1) * w * u[j]) + length) * u[j]
         system[i, i] += pull
         system[i, n] = mu * (1.0 - w / scale) - pull
         system[i, n + 1], system[i, n + 2] = pull - (1.0 - mu) * w / scale - mu - (total - 1.0), 0.0
     copy(work.tangent, system[n])
     system[n, n + 1], system[n, n + 2] = 0.0, 1.0
-
-
-@kernel(inline=True)
-def triangularize(system: Floats) -> float:
-    """Make the rows [M | b ...] upper triangular, and return a number with the sign of det M.
-
-    Unlike elimination with pivoting, rotations keep the determinant, and all pivots but the last come out positive.
-    """
-    size, width = system.shape
-    for k in range(size):
-        for i in range(k + 1, size):
-            radius = math.sqrt(system[k, k] * system[k, k] + system[i, k] * system[i, k])
-            if radius > 0.0:
-                c, s = system[k, k] / radius, system[i, k] / radius
-                for j in range(k, width):
-                    system[k, j], system[i, j] = (
-                        c * system[k, j] + s * system[i, j],
-                        c * system[i, j] - s * system[k, j],
-                    )
-    return system[size - 1, size - 1]

@@ -1,4 +1,4 @@
-"""F(x, λ) = (λB − A)x^(m-1) and its Jacobian, compiled, over distinct monomials."""
+"""F(x, λ) = (λB − A)x^(m-1) and its Jacobian, compiled: over distinct monomials, and eight rows at once."""
 
 import math
 from typing import NamedTuple
@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import dot, multiply
+from teicp_core.kernels.lanes import add_times, load, padded, spread, store, times
+from teicp_core.kernels.linalg import add_to_row, dot
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats, monomials
+from teicp_core.tensors import LANES, Floats, Ints, leading_counts, room
 
 Z_IDENTITY, H_IDENTITY, TENSOR = range(3)
+NO_ENTRIES = np.empty((0, 0, LANES))
 
 
 class Pencil(NamedTuple):
@@ -19,39 +21,36 @@ class Pencil(NamedTuple):
     n: int
     order: int
     free: np.ndarray
-    parent: np.ndarray  # powers[k + 1] = powers[parent[k]] * x[last[k]], through all degrees
-    last: np.ndarray
-    a_values: Floats
-    a_slopes: Floats
+    counts: Ints  # counts[d, j] monomials of degree d have no factor past x[j]. They come first in their list
+    a_blocks: Floats
     a_factor: float  # kernels work on a_factor * A and b_factor * B
     a_size: float  # of those products
     b_kind: int
-    b_values: Floats
-    b_slopes: Floats
+    b_blocks: Floats
     b_factor: float
     b_size: float
-    powers: Floats
+    powers: Floats  # a row for each degree below m − 1: its monomials at x
+    cofactors: Floats  # of those monomials, in eight rows of A x^(m-1)
     Bx: Floats  # B x^(m-1)
     F: Floats
-    JF: Floats  # dF_i/dx_j is JF[i * n + j]
+    JF: Floats  # dF_i/dx_j is JF[j, i]
     JB: Floats
 
     @classmethod
     def of(cls, problem: Problem, *, rescale: bool = True) -> "Pencil":
-        n, a, b = problem.n, problem.a_polynomial, problem.b_polynomial
+        n, b, rows = problem.n, problem.b_polynomial, padded(problem.n)
         a_unit, b_unit = problem.units if rescale else (1.0, 1.0)
-        tables = [monomials(n, degree) for degree in range(1, problem.order)]
-        offsets = np.cumsum([0, 1, *(len(table.last) for table in tables)])
-        parent = np.concatenate([table.parent + offsets[k] for k, table in enumerate(tables)])
-        last = np.concatenate([table.last for table in tables])
-        # An identity has no entries to divide, and its size is always ordinary.
-        b_values, b_slopes = (np.empty((0, 0)),) * 2 if b is None else (b.values, b.slopes)
+        counts = leading_counts(n, problem.order - 2)
+        powers = room(len(counts), padded(counts[-1, -1]) + LANES)
+        powers[0, 0] = 1.0
         return cls(
-            *(n, problem.order, problem.free_mask, parent.astype(np.uint32), last.astype(np.uint32)),
-            *(a.values, a.slopes, 1 / a_unit, problem.a_size / a_unit),
+            *(n, problem.order, problem.free_mask, counts),
+            *(problem.a_polynomial.blocks, 1 / a_unit, problem.a_size / a_unit),
             {"z": Z_IDENTITY, "h": H_IDENTITY, "tensor": TENSOR}[problem.b_kind],
-            *(b_values, b_slopes, 1 / b_unit, problem.b_size / b_unit),
-            *(room(offsets[-1]), room(n), room(n), room(n * n), room(len(b_slopes))),
+            # An identity has no entries to divide, and its size is always ordinary.
+            *(NO_ENTRIES if b is None else b.blocks, 1 / b_unit, problem.b_size / b_unit),
+            *(powers, room(2, counts[-1, -1], LANES), room(rows), room(rows)),
+            *(room(n, rows), room(0 if b is None else n, rows)),
         )
 
     @property
@@ -60,17 +59,12 @@ class Pencil(NamedTuple):
         return self.b_factor / self.a_factor
 
 
-def room(*shape: int) -> Floats:
-    """An array for a kernel to write to, padded so that it shares no cache line with another thread's."""
-    size = math.prod(shape)
-    return np.zeros(size + 16)[8 : 8 + size].reshape(shape)
-
-
 @kernel(inline=True)
 def power(base: float, exponent: int) -> float:
     result = 1.0
-    for _ in range(exponent):
-        result *= base
+    while exponent:
+        result *= base if exponent & 1 else 1.0
+        base, exponent = base * base, exponent >> 1
     return result
 
 
@@ -82,62 +76,117 @@ def length_power(square: float, exponent: int) -> float:
 
 
 @kernel(inline=True)
-def evaluate(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
-    """Set pencil.F and pencil.Bx. Only the first n entries of x are read."""
-    n, powers, Bx, F = pencil.n, pencil.powers, pencil.Bx, pencil.F
-    powers[0] = 1.0
-    for k in range(len(pencil.parent)):
-        powers[k + 1] = powers[pencil.parent[k]] * x[pencil.last[k]]
-    top = powers[len(powers) - pencil.a_values.shape[1] :]
-    if pencil.b_kind == TENSOR:
-        multiply(pencil.b_values, top, pencil.b_factor, Bx)
-    elif pencil.b_kind == H_IDENTITY:
-        for i in range(n):
-            Bx[i] = power(x[i], pencil.order - 1)
-    else:
+def fill_powers(pencil: Pencil, x: Floats) -> None:
+    """The monomials that end in x[j] are x[j] times the leading ones of the degree below."""
+    powers, width = pencil.powers, pencil.powers.shape[1]
+    for degree in range(1, len(powers)):
+        at = degree * width
+        for j in range(pencil.n):
+            count, p = pencil.counts[np.uint64(degree - 1), j], 0
+            while p < count:
+                store(powers, at + p, times(x[j], load(powers, (degree - 1) * width + p)))
+                p += LANES
+            at += count
+
+
+@kernel(inline=True)
+def contract(pencil: Pencil, blocks: Floats, factor: float, x: Floats, out: Floats, slopes: Floats, both: bool) -> None:
+    """Set `out` to factor T x^(m-1) and, if `both`, `slopes` to its Jacobian, in one pass over T's entries.
+
+    The terms that end in x[j] sum to x[j] times a part, which is their slope in that last factor. The slopes in
+    earlier factors come in the same way from the cofactors of the degree below.
+    """
+    n, cofactors, top, zero = pencil.n, pencil.cofactors, pencil.order - 2, spread(0.0)
+    for block in range(len(blocks)):
+        source, at, total = blocks, block * blocks.shape[1] * LANES, zero
+        for degree in range(top, -1 if both else top - 1, -1):
+            powers, counts = pencil.powers[np.uint64(degree)], pencil.counts[np.uint64(degree)]
+            below = (degree & 1) * cofactors.shape[1] * LANES
+            for p in range(counts[np.uint64(n - 1)] if both else 0):
+                store(cofactors, below + p * LANES, zero)
+            for j in range(n):
+                a, b, c, last = zero, zero, zero, x[j]  # the sums take turns, so that none waits for its last term
+                for p in range(counts[j]):
+                    term = load(source, at + p * LANES)
+                    a, b, c = b, c, add_times(a, powers[p], term)
+                    if both:
+                        store(cofactors, below + p * LANES, add_times(load(cofactors, below + p * LANES), last, term))
+                at += counts[j] * LANES
+                part, place = add_times(add_times(a, 1.0, b), 1.0, c), j * len(out) + block * LANES
+                if degree == top:
+                    total = add_times(total, last, part)
+                if both:
+                    store(slopes, place, add_times(zero if degree == top else load(slopes, place), factor, part))
+            source, at = cofactors, below
+        store(out, block * LANES, times(factor, total))
+
+
+@kernel(inline=True)
+def apply_both(pencil: Pencil, x: Floats, slopes: bool) -> None:
+    """Set pencil.Bx, and pencil.F as it is at λ = 0. With `slopes`, do the same for pencil.JF."""
+    n, Bx = pencil.n, pencil.Bx
+    fill_powers(pencil, x)
+    for term in range(2 if pencil.b_kind == TENSOR else 1):
+        a_term = pencil.a_blocks, -pencil.a_factor, pencil.F, pencil.JF
+        blocks, factor, out, jacobian = (pencil.b_blocks, pencil.b_factor, Bx, pencil.JB) if term else a_term
+        contract(pencil, blocks, factor, x, out, jacobian, slopes)
+    if pencil.b_kind != TENSOR:
         stretch = length_power(dot(x, x, n), pencil.order - 2)
         for i in range(n):
-            Bx[i] = stretch * x[i]
-    multiply(pencil.a_values, top, pencil.a_factor, F)
-    for i in range(n):
-        F[i] = eigenvalue * Bx[i] - F[i]
+            Bx[i] = stretch * x[i] if pencil.b_kind == Z_IDENTITY else power(x[i], pencil.order - 1)
+
+
+@kernel(inline=True)
+def move_values(pencil: Pencil, eigenvalue: float) -> None:
+    """Take pencil.F from λ = 0 to this λ."""
+    for i in range(pencil.n):
+        pencil.F[i] += eigenvalue * pencil.Bx[i]
+
+
+@kernel(inline=True)
+def move_slopes(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
+    """Take pencil.JF from λ = 0 to this λ."""
+    n, m, JF = pencil.n, pencil.order, pencil.JF
+    if pencil.b_kind == TENSOR:
+        for at in range(0, JF.size, LANES):
+            store(JF, at, add_times(load(JF, at), eigenvalue, load(pencil.JB, at)))
+    elif pencil.b_kind == H_IDENTITY:
+        for i in range(n):
+            JF[i, i] += eigenvalue * (m - 1) * power(x[i], m - 2)
+    else:  # B x^(m-1) = |x|^(m-2) x
+        square = dot(x, x, n)
+        bend, stretch = (m - 2) * eigenvalue / square if square > 0.0 else 0.0, eigenvalue * length_power(square, m - 2)
+        for j in range(n):
+            add_to_row(JF, j, bend * x[j], pencil.Bx)
+            JF[j, j] += stretch
+
+
+@kernel(inline=True)
+def evaluate(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
+    """Set pencil.F and pencil.Bx. Only the first n entries of x are read."""
+    apply_both(pencil, x, False)
+    move_values(pencil, eigenvalue)
 
 
 @kernel(inline=True)
 def differentiate(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
-    """Set pencil.JF, at the point that `evaluate` saw last."""
-    n, m, JF = pencil.n, pencil.order, pencil.JF
-    lower = pencil.powers[len(pencil.powers) - pencil.a_values.shape[1] - pencil.a_slopes.shape[1] :]
-    multiply(pencil.a_slopes, lower, -pencil.a_factor, JF)
-    if pencil.b_kind == TENSOR:
-        multiply(pencil.b_slopes, lower, pencil.b_factor, pencil.JB)
-        for k in range(n * n):
-            JF[k] += eigenvalue * pencil.JB[k]
-    elif pencil.b_kind == H_IDENTITY:
-        for i in range(n):
-            JF[i * n + i] += eigenvalue * (m - 1) * power(x[i], m - 2)
-    else:
-        square = dot(x, x, n)
-        stretch = eigenvalue * length_power(square, m - 2)
-        bend = (m - 2) * stretch / square if square > 0.0 else 0.0
-        for i in range(n):
-            row = JF[i * n :]
-            for j in range(n):
-                row[j] += bend * x[i] * x[j]
-            row[i] += stretch
+    """Set pencil.JF too. F gets the same bits as from `evaluate`."""
+    apply_both(pencil, x, True)
+    move_values(pencil, eigenvalue)
+    move_slopes(pencil, x, eigenvalue)
 
 
 @kernel()
-def evaluate_apart(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
-    """`evaluate` as a call, for code that is not hot: inlining costs compile time."""
-    evaluate(pencil, x, eigenvalue)
+def apply_apart(pencil: Pencil, x: Floats, slopes: bool) -> None:
+    """`apply_both` as a call, for code with many callers: inlining costs compile time."""
+    apply_both(pencil, x, slopes)
 
 
 @kernel()
 def fill_rayleigh(pencil: Pencil, points: Floats, out: Floats) -> None:
     for k in range(len(points)):
         x = points[k]
-        evaluate_apart(pencil, x, 0.0)
+        apply_apart(pencil, x, np.bool_(False))
         out[k] = -dot(x, pencil.F, pencil.n) / dot(x, pencil.Bx, pencil.n)
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value, rotate_in
-from teicp_core.methods.pencil import TENSOR, Pencil, differentiate, evaluate_apart, rayleigh_quotients, room
+from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value, least_squares, system_room
+from teicp_core.methods.pencil import TENSOR, Pencil, apply_apart, move_slopes, move_values, rayleigh_quotients
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.tensors import LANES, Floats, room
 
 VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
 ROUNDING = 1e-14
@@ -33,7 +33,7 @@ class Polished(NamedTuple):
 
 class Workspace(NamedTuple):
     errors: Floats
-    row: Floats
+    system: Floats
     triangle: Floats
     step: Floats
     best: Floats
@@ -43,7 +43,7 @@ class Workspace(NamedTuple):
 def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     """Polish each row of x with its eigenvalue, all in the user's units."""
     pencil, size, count = Pencil.of(problem), problem.n + 1, len(x)
-    work = Workspace(room(size), room(size + 1), room(size, size + 1), room(size), room(size), room(size))
+    work = Workspace(room(size), system_room(size, size + 1), system_room(size, size + 1), room(size), room(size), room(size))
     pairs = np.empty((count, size))
     pairs[:, :-1], pairs[:, -1] = x, eigenvalues / pencil.eigenvalue_unit
     residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
@@ -87,7 +87,7 @@ def polish_all(
                     residual, strength = other_residual, other_strength
             genuine, small = terms_cancel(pencil, pair), 3.0 * small
 
-        if mirror(pencil, pair, other) and measure(pencil, other, work.errors) <= max(residual, ROUNDING):
+        if mirror(pencil, pair, other) and measure(pencil, other, work.errors, np.bool_(False)) <= max(residual, ROUNDING):
             copy(other, pair)
         residuals[k] = residual if genuine else math.inf
         positive[k] = pair[n] > unit * min(ROUNDING / strength, 1e-6)
@@ -104,7 +104,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
     copy(pair, work.best)
     for _ in range(100):
         normalise(pair)
-        residual = measure(pencil, pair, work.errors)
+        residual = measure(pencil, pair, work.errors, np.bool_(True))
         idle = 0 if residual < 0.7 * least else idle + 1
         if residual < least:
             least = residual
@@ -127,7 +127,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
         if (abs(pair[i]) if pencil.free[i] else pair[i]) < ROUNDING:
             pair[i] = 0.0
     normalise(pair)
-    residual, gap = measure(pencil, pair, work.errors), math.inf
+    residual, gap = measure(pencil, pair, work.errors, np.bool_(False)), math.inf
     for i in range(n):
         if not pencil.free[i]:
             gap = min(gap, max(pair[i], pencil.F[i] / w_scale(pencil, pair[n])))
@@ -147,10 +147,11 @@ def w_scale(pencil: Pencil, eigenvalue: float) -> float:
 
 
 @kernel()
-def measure(pencil: Pencil, pair: Floats, errors: Floats) -> float:
-    """`Problem.residual`, with each equation's error left in `errors`."""
+def measure(pencil: Pencil, pair: Floats, errors: Floats, slopes: bool) -> float:
+    """`Problem.residual`, with each equation's error left in `errors`. A step from here needs the `slopes`."""
     n = pencil.n
-    evaluate_apart(pencil, pair, pair[n])
+    apply_apart(pencil, pair, slopes)
+    move_values(pencil, pair[n])
     scale = w_scale(pencil, pair[n])
     errors[n] = math.sqrt(dot(pair, pair, n)) - 1.0
     worst = abs(errors[n])
@@ -166,24 +167,19 @@ def measure(pencil: Pencil, pair: Floats, errors: Floats) -> float:
 @kernel(merged=True)
 def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
     """The Newton step at the pair that `measure` saw last, by least squares. Estimate its least singular value."""
-    n, row, triangle = pencil.n, work.row, work.triangle
-    differentiate(pencil, pair, pair[n])
-    scale = w_scale(pencil, pair[n])
-    for i in range(n + 1):
-        for j in range(n + 2):
-            triangle[i, j] = RIDGE if i == j else 0.0
-    for i in range(n + 1):
-        on_face = i < n and not pencil.free[i] and work.errors[i] == pair[i]
+    n, system, triangle = pencil.n, work.system, work.triangle
+    move_slopes(pencil, pair, pair[n])
+    shrink = 1.0 / w_scale(pencil, pair[n])
+    for i in range(n):
+        on_face = not pencil.free[i] and work.errors[i] == pair[i]
         for j in range(n):
-            if i == n:
-                row[j] = pair[j]
-            else:
-                row[j] = 1.0 * (i == j) if on_face else pencil.JF[i * n + j] / scale
-        row[n] = 0.0 if i == n or on_face else pencil.Bx[i] / pencil.b_size
-        row[n + 1] = -work.errors[i]
-        rotate_in(triangle, row)
+            system[i, j] = 1.0 * (i == j) if on_face else shrink * pencil.JF[j, i]
+        system[i, n], system[i, n + 1] = 0.0 if on_face else pencil.Bx[i] / pencil.b_size, -work.errors[i]
+        system[n, i] = pair[i]
+    system[n, n], system[n, n + 1] = 0.0, -work.errors[n]
+    least_squares(system, RIDGE, triangle)
     back_substitute(triangle, n + 1, work.step)
-    return least_singular_value(triangle, row)
+    return least_singular_value(triangle, work.errors)
 
 
 @kernel(inline=True)
@@ -199,15 +195,18 @@ def drop_entries(pencil: Pencil, pair: Floats, small: float, out: Floats) -> boo
 @kernel()
 def terms_cancel(pencil: Pencil, pair: Floats) -> bool:
     """Near a multiple root, w_i can be tiny merely because its terms are. At a solution they also cancel."""
-    n, count = pencil.n, pencil.a_values.shape[1]
-    evaluate_apart(pencil, pair, pair[n])
-    powers = pencil.powers[len(pencil.powers) - count :]
+    n, powers, counts = pencil.n, pencil.powers[-1], pencil.counts[-1]
+    apply_apart(pencil, pair, np.bool_(False))
+    move_values(pencil, pair[n])
     for i in range(n):
-        a_terms, b_terms = 0.0, abs(pencil.Bx[i])
-        for k in range(count):
-            a_terms += pencil.a_factor * abs(pencil.a_values[i, k] * powers[k])
-            if pencil.b_kind == TENSOR:
-                b_terms += pencil.b_factor * abs(pencil.b_values[i, k] * powers[k])
+        a_terms, b_terms, k = 0.0, abs(pencil.Bx[i]), 0
+        for j in range(n):
+            for p in range(counts[j]):
+                monomial = abs(powers[p] * pair[j])
+                a_terms += pencil.a_factor * monomial * abs(pencil.a_blocks[i // LANES, k, i % LANES])
+                if pencil.b_kind == TENSOR:
+                    b_terms += pencil.b_factor * monomial * abs(pencil.b_blocks[i // LANES, k, i % LANES])
+                k += 1
         eigenvalue_error = 10 * ROUNDING * pencil.a_size / pencil.b_size
         error = abs(pencil.F[i]) if pencil.free[i] or pair[i] != 0.0 else -pencil.F[i]
         if not error <= 1e-6 * (a_terms + abs(pair[n]) * b_terms) + eigenvalue_error * b_terms:

@@ -10,10 +10,10 @@ import pandas as pd
 
 from teicp_core import text
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import copy, dot
+from teicp_core.kernels.linalg import add_to_row, copy, dot
 from teicp_core.limits import MAX_ITERATIONS
 from teicp_core.methods.method import Change, Ends, Method
-from teicp_core.methods.pencil import Pencil, differentiate, evaluate_apart
+from teicp_core.methods.pencil import Pencil, apply_apart, move_slopes
 from teicp_core.methods.settings import Setting
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
@@ -90,14 +90,17 @@ class QuotientMethod(Method):
 
 
 @kernel()
-def evaluate_quotient(pencil: Pencil, row: Floats) -> None:
-    """Scale the row's x to length 1, and set its λ(x) and |min(x, w)|. Leave w in pencil.F."""
+def evaluate_quotient(pencil: Pencil, row: Floats, slopes: bool) -> None:
+    """Scale the row's x to length 1, and set its λ(x) and |min(x, w)|. Leave w in pencil.F.
+
+    `differentiate_quotient` can follow only with `slopes`.
+    """
     n, x, w = pencil.n, row[SCALARS:], pencil.F
     length = math.sqrt(dot(x, x, n))
     if abs(length - 1.0) > 1e-15:
         for i in range(n):
             x[i] /= length
-    evaluate_apart(pencil, x, 0.0)
+    apply_apart(pencil, x, slopes)
     eigenvalue, squares = -dot(x, w, n) / dot(x, pencil.Bx, n), 0.0
     for i in range(n):
         w[i] += eigenvalue * pencil.Bx[i]
@@ -110,15 +113,11 @@ def evaluate_quotient(pencil: Pencil, row: Floats) -> None:
 def differentiate_quotient(pencil: Pencil, row: Floats, gradient: Floats) -> None:
     """Set ∇λ, and pencil.JF to the derivative of w = F(x, λ(x)), at the row that was evaluated last."""
     n, x, JF = pencil.n, row[SCALARS:], pencil.JF
-    differentiate(pencil, x, row[EIGENVALUE])
+    move_slopes(pencil, x, row[EIGENVALUE])
     below = dot(x, pencil.Bx, n)
     for j in range(n):
-        total = pencil.F[j]  # from the derivative of x·F(x, λ(x)) = 0
-        for i in range(n):
-            total += x[i] * JF[i * n + j]
-        gradient[j] = -total / below
-        for i in range(n):
-            JF[i * n + j] += pencil.Bx[i] * gradient[j]
+        gradient[j] = -(pencil.F[j] + dot(x, JF[j], n)) / below  # from the derivative of x·F(x, λ(x)) = 0
+        add_to_row(JF, j, gradient[j], pencil.Bx)
 
 
 @kernel(inline=True)

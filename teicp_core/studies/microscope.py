@@ -65,7 +65,7 @@ def dissect(run: Run, k: int) -> Step:
     form = method.reformulation(problem, pencil)
     H, G = np.empty(size), np.empty((size, size))
     ncp.fill_system(pencil, form, z, H, G)
-    x, F = z[:-1], pencil.F.copy()
+    x, F = z[:-1], pencil.F[: problem.n].copy()
     condition = float(np.linalg.cond(G)) if np.isfinite(G).all() else np.inf
 
     def merits(alphas: Floats) -> Floats:

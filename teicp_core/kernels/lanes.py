@@ -1,0 +1,100 @@
+"""Eight doubles that kernels treat as one value. The processor's vectors carry them, whatever their width.
+
+A compiler does not vectorise the short loops of small tensors by itself. Places count the doubles of a
+contiguous array from its start, whatever its shape.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir  # type: ignore[import-untyped]
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from teicp_core.tensors import LANES, Floats
+
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+def padded(size: int) -> int:
+    return -(-size // LANES) * LANES
+
+
+# What each operation means, in Python. The compiled forms follow.
+def spread(value: float) -> Floats:
+    return np.full(LANES, value)
+
+
+def load(array: Floats, place: int) -> Floats:
+    return array.reshape(-1)[place : place + LANES].copy()
+
+
+def store(array: Floats, place: int, lanes: Floats) -> None:
+    array.reshape(-1)[place : place + LANES] = lanes
+
+
+def times(factor: float, lanes: Floats) -> Floats:
+    return factor * lanes
+
+
+def add_times(total: Floats, factor: float, lanes: Floats) -> Floats:
+    return total + factor * lanes
+
+
+class LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+@register_model(LanesType)
+class LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: LanesType) -> None:
+        super().__init__(manager, kind, VECTOR)
+
+
+lanes_type = LanesType()
+type_callable(spread)(lambda context: lambda value: lanes_type)
+type_callable(load)(lambda context: lambda array, place: lanes_type)
+type_callable(store)(lambda context: lambda array, place, lanes: types.none)
+type_callable(times)(lambda context: lambda factor, lanes: lanes_type)
+type_callable(add_times)(lambda context: lambda total, factor, lanes: lanes_type)
+
+
+def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), VECTOR.as_pointer())
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(VECTOR(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)([0] * LANES))
+
+
+@lower_builtin(spread, types.float64)
+def _lower_spread(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return _spread(builder, *arguments)
+
+
+@lower_builtin(load, types.Array, types.int64)
+def _lower_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.load(_pointer(context, builder, signature, arguments), align=8)
+
+
+@lower_builtin(store, types.Array, types.int64, lanes_type)
+def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    builder.store(arguments[2], _pointer(context, builder, signature, arguments), align=8)
+    return context.get_dummy_value()
+
+
+@lower_builtin(times, types.float64, lanes_type)
+def _lower_times(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.fmul(_spread(builder, arguments[0]), arguments[1])
+
+
+@lower_builtin(add_times, lanes_type, types.float64, lanes_type)
+def _lower_add_times(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    total, factor, lanes = arguments
+    kind = ir.FunctionType(VECTOR, [VECTOR] * 3)
+    fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
+    return builder.call(fused, [_spread(builder, factor), lanes, total])
