@@ -102,6 +102,21 @@ def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     return context.get_dummy_value()
 
 
+def expect_short_loops() -> None:
+    """In a kernel: do not unroll or vectorise. Setting that up costs more than a loop of three or four turns."""
+
+
+@type_callable(expect_short_loops)
+def _type_hint(context: Any) -> Callable[..., Any]:
+    return lambda: types.none
+
+
+@lower_builtin(expect_short_loops)
+def _lower_hint(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    builder.function.attributes.add("optsize")
+    return context.get_dummy_value()
+
+
 def must_compile(compiled: Any) -> bool:
     """Whether the first call of this kernel will wait for the compiler."""
     if numba.config.DISABLE_JIT or compiled.signatures:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.kernels import codes
-from teicp_core.kernels.jit import kernel
+from teicp_core.kernels.jit import expect_short_loops, kernel
 from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, is_ill_conditioned, system_room
 from teicp_core.methods.ncp import Reformulation, fill_G, fill_H, least_merit
 from teicp_core.methods.pencil import Pencil
@@ -208,5 +208,6 @@ def iterate_all(
     norms: Floats,
     trace: Floats,
 ) -> None:
+    expect_short_loops()
     for k in range(len(points)):
         norms[k] = iterate(pencil, form, rules, work, points[k], tallies[k], trace)

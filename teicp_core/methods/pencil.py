@@ -41,7 +41,7 @@ class Pencil(NamedTuple):
         n, b, rows = problem.n, problem.b_polynomial, padded(problem.n)
         a_unit, b_unit = problem.units if rescale else (1.0, 1.0)
         counts = leading_counts(n, problem.order - 2)
-        powers = room(len(counts), padded(counts[-1, -1]) + LANES)
+        powers = room(len(counts), counts[-1, -1])
         powers[0, 0] = 1.0
         return cls(
             *(n, problem.order, problem.free_mask, counts),
@@ -78,15 +78,12 @@ def length_power(square: float, exponent: int) -> float:
 @kernel(inline=True)
 def fill_powers(pencil: Pencil, x: Floats) -> None:
     """The monomials that end in x[j] are x[j] times the leading ones of the degree below."""
-    powers, width = pencil.powers, pencil.powers.shape[1]
-    for degree in range(1, len(powers)):
-        at = degree * width
+    for below in range(len(pencil.powers) - 1):
+        lower, powers, counts, at = pencil.powers[below], pencil.powers[below + 1], pencil.counts[below], 0
         for j in range(pencil.n):
-            count, p = pencil.counts[np.uint64(degree - 1), j], 0
-            while p < count:
-                store(powers, at + p, times(x[j], load(powers, (degree - 1) * width + p)))
-                p += LANES
-            at += count
+            for p in range(counts[j]):
+                powers[np.uint64(at + p)] = x[j] * lower[p]
+            at += counts[j]
 
 
 @kernel(inline=True)

@@ -43,7 +43,9 @@ class Workspace(NamedTuple):
 def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     """Polish each row of x with its eigenvalue, all in the user's units."""
     pencil, size, count = Pencil.of(problem), problem.n + 1, len(x)
-    work = Workspace(room(size), system_room(size, size + 1), system_room(size, size + 1), room(size), room(size), room(size))
+    work = Workspace(
+        room(size), system_room(size, size + 1), system_room(size, size + 1), room(size), room(size), room(size)
+    )
     pairs = np.empty((count, size))
     pairs[:, :-1], pairs[:, -1] = x, eigenvalues / pencil.eigenvalue_unit
     residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
@@ -87,7 +89,9 @@ def polish_all(
                     residual, strength = other_residual, other_strength
             genuine, small = terms_cancel(pencil, pair), 3.0 * small
 
-        if mirror(pencil, pair, other) and measure(pencil, other, work.errors, np.bool_(False)) <= max(residual, ROUNDING):
+        if mirror(pencil, pair, other) and measure(pencil, other, work.errors, np.bool_(False)) <= max(
+            residual, ROUNDING
+        ):
             copy(other, pair)
         residuals[k] = residual if genuine else math.inf
         positive[k] = pair[n] > unit * min(ROUNDING / strength, 1e-6)
