@@ -2,14 +2,21 @@
 
 import streamlit as st
 
-from teicp_core.figures.tensor_picture import tensor_picture
 from teicp_core.problem import SIGN_CONVENTION
 from teicp_core.ui import state
-from teicp_core.ui.blocks import chart, heading, remark
-from teicp_core.ui.choose_problem import choose_b, from_file, from_gallery, from_generator
+from teicp_core.ui.blocks import heading, remark
+from teicp_core.ui.choose_problem import bring_b, choose_b, from_file, from_gallery, from_generator, from_text, wants_b
+from teicp_core.ui.entry_editor import from_table
 from teicp_core.ui.sidebar import describe
+from teicp_core.ui.tensor_view import show_tensors, tensor_downloads
 
-SOURCES = {"Gallery": from_gallery, "Generate": from_generator, "Upload": from_file}
+SOURCES = {
+    "Gallery": from_gallery,
+    "Generate": from_generator,
+    "Upload": from_file,
+    "Paste": from_text,
+    "Edit": from_table,
+}
 
 experiment = state.current()
 problem, source = experiment.problem, experiment.source
@@ -21,12 +28,14 @@ with left:
 
 with right:
     symmetry = "symmetric" if problem.symmetric else "not symmetric"
-    heading(source.title, f"{describe(problem)} · {symmetry}", *source.notes, *source.b_notes)
-    tensors = {"A": problem.A} if isinstance(problem.B, str) else {"A": problem.A, "B": problem.B}
-    places = st.tabs(list(tensors)) if len(tensors) > 1 else [st.container()]
-    for place, (name, tensor) in zip(places, tensors.items(), strict=True):
-        with place:
-            chart(tensor_picture(tensor, 340 if len(tensors) == 1 else 270), f"tensor-{name}")
+    notes = *source.notes, *source.b_notes
+    heading(source.title, f"{describe(problem)} · {symmetry}", *notes)
+    # The picture gives way to the notes, so that the controls below it stay on the first screen.
+    show_tensors(problem, max(220, 370 - 21 * sum(1 + len(note) // 80 for note in notes)))
     choose_b(experiment)
+    if wants_b(experiment):
+        bring_b(experiment)
+    with st.container(horizontal=True):
+        st.button("See its basins", icon=":material/arrow_forward:", on_click=state.go_to, args=("explore",))
+        tensor_downloads(problem)
     remark(SIGN_CONVENTION)
-    st.button("See its basins", icon=":material/arrow_forward:", on_click=state.go_to, args=("explore",))

@@ -28,6 +28,19 @@ FILE_BYTES_PER_ENTRY = 40
 UNPACKED_BYTES_PER_ENTRY = 16
 SMALL_FILE = 2**26
 MAX_NESTING = 64  # of brackets, in JSON and in formulas
+MAX_INFLATED = 10**9  # bytes that a gzip file or a workbook unpacks to
+MAX_GZIP_RATIO = 500  # past SMALL_FILE
+MAX_WORKBOOK_RATIO = 100  # past SMALL_WORKBOOK
+SMALL_WORKBOOK = 2**21
+MAX_COLUMNS = 2**14  # of a table, as in Excel
+MAX_LINE = 2**20  # characters in a row of a table
+MAX_SHEET_ROWS = 2**20
+MAX_SHEET_CELLS = 2 * 10**7  # the empty ones before a row's last too
+MAX_VARIABLES = 10**4  # in a text
+MAX_FORMULA_LENGTH = 10**5  # characters
+MAX_FORMULA_COST = 2 * 10**9  # a formula's symbols times the entries
+MAX_EXPANSION = 2 * 10**6  # operations on terms, to multiply out a polynomial
+MAX_EDITED_ROWS = 5000
 
 
 def check_shape(shape: Sequence[int], name: str = "A", max_entries: int = MAX_ENTRIES) -> None:

@@ -25,7 +25,8 @@ class Problem:
     """Find λ > 0 and x ≥ 0, |x| = 1, with w = (λB − A)x^(m-1) ≥ 0 and x·w = 0.
 
     B is "z" for |x|^(m-2) x, "h" for x_i^(m-1), or a tensor of A's shape. At the `free` indices (from 0), x_i
-    has any sign and w_i = 0. With `any_sign`, λ ≤ 0 counts too.
+    has any sign and w_i = 0. With `any_sign`, λ ≤ 0 counts too. A tensor is an array, nested lists, a SciPy sparse
+    array or a pyttb tensor.
 
     >>> problem = Problem([[2, 1], [1, 2]])
     >>> problem.rayleigh([1, 1])

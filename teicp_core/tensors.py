@@ -1,13 +1,16 @@
 """Dense cubical tensors: checking, contraction, symmetrisation, and their form over distinct monomials."""
 
+from collections.abc import Sequence
+from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.limits import MAX_ENTRIES, MAX_MAGNITUDE, check_shape
+from teicp_core.limits import MAX_ENTRIES, MAX_MAGNITUDE, MAX_ORDER, check_shape
 
 Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
@@ -23,6 +26,8 @@ def as_real(values: ArrayLike, name: str) -> Floats:
         raise InputError(f"{name} is ragged: its rows differ in length.") from None
     if array.dtype.kind == "c":
         raise InputError(f"{name} is complex, but the problem is defined for real numbers only.")
+    if array.dtype.kind in "OSU" and array.ndim:
+        array = _from_objects(np.asarray(values, dtype=object), name)
     if array.dtype.kind not in "biuf":
         raise InputError(f"{name} must hold numbers, but it holds text or other objects.")
     with np.errstate(over="ignore", invalid="ignore"):
@@ -31,16 +36,75 @@ def as_real(values: ArrayLike, name: str) -> Floats:
     if not finite.all():
         index = np.unravel_index(finite.argmin(), array.shape)
         kind = "NaN" if np.isnan(array[index]) else "an infinite value"
-        place = ", ".join(str(i + 1) for i in index)
-        raise InputError(f"{name} has {kind} at entry ({place}), counting from 1.")
+        raise InputError(f"{name} has {kind} at {_entry(index)}.")
     return array
+
+
+def _entry(index: Sequence[Any]) -> str:
+    return f"entry ({', '.join(str(i + 1) for i in index)}), counting from 1"
+
+
+def _from_objects(array: NDArray, name: str) -> Floats:
+    """Fractions and long integers are numbers too. Anything else is refused, with its place."""
+    others = {kind for kind in set(map(type, array.ravel())) if not issubclass(kind, Real | Decimal)}
+    if others & {list, tuple, np.ndarray}:
+        raise InputError(f"{name} is ragged: its rows differ in length.")
+    if others:
+        index, value = next(item for item in np.ndenumerate(array) if type(item[1]) in others)
+        raise InputError(f"{name} must hold numbers, but it has {value!r:.40} at {_entry(index)}.")
+    try:
+        return array.astype(np.float64)
+    except OverflowError:
+        raise InputError(f"{name} has a number that is too large for floating point.") from None
+
+
+def shape_of(values: Any) -> tuple[int, ...]:
+    """The shape that an array or nested lists claim to have, at no cost."""
+    outer: list[int] = []
+    while isinstance(values, list | tuple) and len(outer) <= MAX_ORDER:
+        outer.append(len(values))
+        values = values[0] if values else None
+    return (*outer, *map(int, getattr(values, "shape", ())))
+
+
+def densify(values: Any) -> ArrayLike:
+    """SciPy's sparse arrays and pyttb's tensors as arrays, known by their attributes. Check the shape first."""
+    if hasattr(values, "toarray"):
+        return values.toarray()
+    if hasattr(values, "subs") and hasattr(values, "vals"):  # its own full() drops repeated entries
+        tensor = np.zeros(values.shape, np.result_type(values.vals, float))
+        np.add.at(tensor, tuple(np.reshape(values.subs, (-1, tensor.ndim)).astype(int).T), np.ravel(values.vals))
+        return tensor
+    if hasattr(values, "factor_matrices") and hasattr(values, "weights"):
+        return kruskal(values.weights, values.factor_matrices)
+    return values.full().data if hasattr(values, "full") else values
+
+
+def kruskal(weights: NDArray, factors: Sequence[NDArray]) -> NDArray:
+    """The weighted sum of the outer products of the factors' columns."""
+    shape, half = tuple(map(len, factors)), len(factors) // 2
+    tensor = np.zeros(shape, np.result_type(weights, *factors, float))
+    # Two halves and one product, a few columns at a time, keep memory near the size of the result.
+    step = max(1, 2**22 // int(np.prod(shape[half:])))
+    with np.errstate(all="ignore"):
+        for columns in (slice(start, start + step) for start in range(0, len(weights), step)):
+            left, right = (_khatri_rao([f[:, columns] for f in part]) for part in (factors[:half], factors[half:]))
+            tensor += ((left * weights[columns]) @ right.T).reshape(shape)
+    return tensor
+
+
+def _khatri_rao(matrices: list[NDArray]) -> NDArray:
+    product = matrices[0]
+    for matrix in matrices[1:]:
+        product = (product[:, None] * matrix).reshape(len(product) * len(matrix), matrix.shape[1])
+    return product
 
 
 def as_tensor(values: ArrayLike, name: str = "A", max_entries: int = MAX_ENTRIES) -> Floats:
     """A checked, read-only copy: real, finite, cubical and within the limits."""
-    if hasattr(values, "shape"):
-        check_shape(values.shape, name, max_entries)
-    tensor = as_real(values, name)
+    if shape := shape_of(values):
+        check_shape(shape, name, max_entries)
+    tensor = as_real(densify(values), name)
     check_shape(tensor.shape, name, max_entries)
     largest = magnitude(tensor)
     if largest and not 1 / MAX_MAGNITUDE <= largest <= MAX_MAGNITUDE:

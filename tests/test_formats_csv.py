@@ -38,6 +38,7 @@ SPELLINGS = {
     "quoted commas": lambda text: '"' + text.replace(",", '","').replace("\n", '"\n"').replace(".", ",")[:-1],
     "title": lambda text: "Tensor of order 3, 2024\nn,3\n\n" + text,
     "comments": lambda text: "# by me\n" + text + "% done\n",
+    "comments after rows": lambda text: text.replace("5\n", "5  # checked, twice\n"),
     "empty rows": lambda text: text.replace("\n", "\n,,,\n\n"),
     "offset": lambda text: ",,,,\n" + "".join(f",,{line},\n" for line in text.split()),
     "windows": lambda text: text.replace("\n", "\r\n") + "\x1a",
@@ -176,13 +177,10 @@ def test_a_long_table_keeps_its_line_numbers():
         ("1,234.5\t2,125\n3\t4\n", {}, "mix commas"),
         ("1,5;2.5\n3;4\n", {}, "mix commas"),
         ("1.234.567;2\n3;4\n", {}, "thousands separators"),
-        ("[[1, 2],\n [3, 4]]", {}, "not supported"),
-        ('{"A": [[1, 2], [3, 4]]}', {}, "not supported"),
-        ("A = [1 2\n3 4]", {}, "not supported"),
-        ("a_{1112} = 3, a_{1122} = 4", {}, "not supported"),
-        ("A(1,1,2) = 3;\nA(1,2,2) = 4;", {}, "not supported"),
-        ("1.0e+03 *\n1 2\n3 4\n", {}, "not supported"),
+        ("1," * 20000 + "1", {}, "Line 1 has 20,001 cells"),
+        ("<html><td>1,2</td>", {}, "HTML"),
     ],
+    ids=lambda value: str(value)[:40],
 )
 def test_refusals(text, options, cause):
     with pytest.raises(InputError, match=cause):

@@ -15,7 +15,7 @@ from teicp_core.studies.comparison import Comparison, Sample, compare, parse_con
 from teicp_core.studies.comparison.plan import CENTRE
 
 WRITERS = {"csv": Comparison.to_csv, "tex": Comparison.to_latex}
-OF_FILES = ("name", "layout", "index_base", "n", "permutations", "b", "b_name", "free")
+OF_FILES = ("name", *options.SWITCHES, "b", "b_name", "free")
 
 
 def with_file_options(command: options.Command) -> options.Command:

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,10 @@ import click
 
 from teicp_core.cli.output import note
 from teicp_core.errors import InputError, check_count
-from teicp_core.formats import read_tensor
+from teicp_core.formats import Reading, read_b, read_tensor
+from teicp_core.formats.base import ELEMENT_ORDERS
+from teicp_core.formats.reader import LAYOUTS, PERMUTATIONS
+from teicp_core.formats.sources import contents
 from teicp_core.methods import METHODS
 from teicp_core.methods.settings import Setting, settings_of
 from teicp_core.methods.starts import T0, parse_number
@@ -19,22 +23,25 @@ from teicp_core.tensors import Floats
 
 Command = Callable[..., Any]
 
+SWITCHES = ("layout", "index_base", "element_order", "order", "n", "permutations")
 READING = (
-    click.argument("file", type=click.Path(path_type=Path)),
-    click.option("--name", help="The variable that is A, in a file with several."),
-    click.option("--layout", type=click.Choice(["entries", "matrix"]), help="What a table's rows are."),
-    click.option("--index-base", type=int, metavar="0|1", help="Where a table's indices start."),
-    click.option("--n", type=int, help="The dimension, if a table leaves out the last indices."),
+    click.argument("file", type=click.Path(path_type=Path, allow_dash=True)),
+    click.option("--name", help="The variable that is A, in a file with several. FILE may be - for standard input."),
+    click.option("--layout", type=click.Choice(LAYOUTS), help="What a table's rows are."),
+    click.option("--index-base", type=int, metavar="0|1", help="Where the file's indices start."),
+    click.option("--element-order", type=click.Choice(list(ELEMENT_ORDERS)), help="How a flat list of values runs."),
+    click.option("--order", type=int, help="The order m, if a formula leaves it open."),
+    click.option("--n", type=int, help="The dimension, for a formula or a list that leaves out the last indices."),
     click.option(
         "--permutations",
-        type=click.Choice(["only", "copy", "average"]),
+        type=click.Choice(PERMUTATIONS),
         default="only",
         show_default=True,
         help="Whether a listed entry is copied to, or averaged over, its permutations.",
     ),
 )
 POSING = (
-    click.option("--b", metavar="z|h|FILE", help="B.  [default: the file's variable B if it has one, or z]"),
+    click.option("--b", metavar="z|h|FILE", help="B.  [default: the file's B if it has one, or z]"),
     click.option("--b-name", help="The variable that is B."),
     click.option("--free", metavar="I,J,...", default="", help="Indices, from 1, with no sign constraint."),
 )
@@ -67,7 +74,7 @@ def with_tensor(command: Command) -> Command:
     @functools.wraps(command)
     def wrapper(file: Path, name: str | None, **rest: Any) -> Any:
         switches = _switches(rest)
-        return command(A=_read(file, name, switches)[0], **rest)
+        return command(A=_noted(read_tensor(_contents(file), name, **switches)), **rest)
 
     return _decorated(wrapper, READING)
 
@@ -78,15 +85,20 @@ def with_problem(command: Command) -> Command:
     @functools.wraps(command)
     def wrapper(file: Path, name: str | None, b: str | None, b_name: str | None, free: str, **rest: Any) -> Any:
         switches, any_sign = _switches(rest), rest.pop("any_sign", False)
-        A, partner = _read(file, name, switches)
+        data = _contents(file)
+        reading = read_tensor(data, name, **switches)
+        A = _noted(reading)
         B: str | Floats = b or "z"
         if b is not None and b not in IDENTITIES:
-            if not Path(b).exists():
+            if b != "-" and not Path(b).exists():
                 raise InputError(f"--b must be z, h or a file, and there is no file {b!r}.")
-            B = _read(Path(b), b_name or read_tensor(b, **switches).partner, switches)[0]
-        elif b is None and (b_name := b_name or partner):
+            B = _noted(read_b(data if Path(b) == file else _contents(Path(b)), b_name, A, **switches), reading)
+        elif b is None and (b_name := b_name or reading.partner):
             note(f"B is the file's variable {b_name}. Pass --b z or --b h for an identity.")
-            B = _read(file, b_name, switches)[0]
+            B = _noted(read_b(data, b_name, A, **switches), reading)
+        elif b is None and reading.identity:
+            note(f"B is {reading.identity}, as the file says.")
+            B = reading.identity
         return command(problem=Problem(A, B, free=indices(free, len(A), "--free"), any_sign=any_sign), **rest)
 
     return _decorated(wrapper, (*READING, *POSING))
@@ -118,14 +130,19 @@ def indices(words: str, n: int, option: str) -> list[int]:
 
 
 def _switches(arguments: dict[str, Any]) -> dict[str, Any]:
-    return {name: arguments.pop(name) for name in ("layout", "index_base", "n", "permutations")}
+    return {name: arguments.pop(name) for name in SWITCHES}
 
 
-def _read(path: Path, name: str | None, switches: dict[str, Any]) -> tuple[Floats, str | None]:
-    reading = read_tensor(path, name, **switches)
+def _contents(path: Path) -> bytes:
+    """Read once, since A and B may both come from one pipe."""
+    return contents(sys.stdin.buffer if str(path) == "-" else path)
+
+
+def _noted(reading: Reading, earlier: Reading | None = None) -> Floats:
     for sentence in reading.notes:
-        note(sentence)
-    return reading.array, reading.partner
+        if earlier is None or sentence not in earlier.notes:
+            note(sentence if earlier is None else f"B: {sentence}")
+    return reading.array
 
 
 def _setting_option(name: str, setting: Setting, defaults: dict[str, Any]) -> Callable[[Command], Command]:

@@ -1,7 +1,8 @@
 """What a format is given, and what it hands back."""
 
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,27 +10,52 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.text import decode
-from teicp_core.limits import SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
+from teicp_core.limits import MAX_ENTRIES, MAX_VARIABLES, SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
+
+ELEMENT_ORDERS = {"column-major": "the first index changes fastest", "row-major": "the last index changes fastest"}
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and not comments.
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//|```)")
+HEAD = 2**14  # characters that decide the format of a text
 
 
 @dataclass
 class Request:
     """One reading of one file: its bytes, the user's options, and the record of what was assumed."""
 
-    data: bytes
-    name: str | None
-    layout: str | None
-    index_base: int | None
-    n: int | None
-    permutations: str
-    max_entries: int
+    data: bytes = b""
+    name: str | None = None
+    layout: str | None = None
+    index_base: int | None = None
+    element_order: str | None = None
+    order: int | None = None
+    n: int | None = None
+    permutations: str = "only"
+    max_entries: int = MAX_ENTRIES
     notes: list[str] = field(default_factory=list)
     switches: dict[str, str | int] = field(default_factory=dict)
+    identity: str | None = None  # "z" or "h", if the file says that B is one of them
 
     @cached_property
     def text(self) -> str:
         """The file as text, or "" if it is binary."""
         return decode(self.data, self.notes)
+
+    @cached_property
+    def head(self) -> str:
+        """The first lines that are neither blank nor comments, without their indentation."""
+        first = next((line.start() for line in re.finditer(r"\S.*", self.text) if not COMMENT.match(line[0])), 0)
+        lines = map(str.strip, self.text[first : first + HEAD].split("\n"))
+        return "\n".join(line for line in lines if line and not COMMENT.match(line))
+
+    def fold(self, values: NDArray, shape: tuple[int, ...], usual: str, why: str) -> NDArray:
+        """A flat list of values as an array, where the file does not say in which order they stand."""
+        chosen = self.switches["element_order"] = self.element_order or usual
+        if self.element_order is None:
+            self.notes.append(
+                f"The values were taken as {usual} ({ELEMENT_ORDERS[usual]}), {why}. "
+                "The file does not say; set the element order if that is wrong."
+            )
+        return values.reshape(shape, order="F" if chosen == "column-major" else "C")
 
     def check_unpacked(self, size: int) -> None:
         check_bytes("A variable of the file", size, UNPACKED_BYTES_PER_ENTRY * self.max_entries)
@@ -37,10 +63,13 @@ class Request:
 
 @dataclass(frozen=True)
 class Variable:
-    """A value in a file. The reader checks `shape` against the limits before it calls `load`."""
+    """A value in a file. The reader checks `shape` against the limits before it calls `load`.
+
+    With no shape, the value is meant as a tensor, and `load` finds the shape and checks it.
+    """
 
     name: str | None
-    shape: tuple[int, ...]
+    shape: tuple[int, ...] | None
     load: Callable[[], NDArray]
     unusable: str = ""  # what it is instead, if it is no array of numbers
 
@@ -57,9 +86,11 @@ class Variable:
 
     @property
     def could_be_tensor(self) -> bool:
-        return len(self.shape) >= 2 and len(set(self.shape)) == 1 and self.shape[0] >= 2
+        return self.shape is None or (len(self.shape) >= 2 and len(set(self.shape)) == 1 and self.shape[0] >= 2)
 
     def __str__(self) -> str:
+        if self.shape is None:
+            return str(self.name)
         size = "a single number" if math.prod(self.shape) == 1 else sizes(self.shape)
         return f"{self.name} ({self.unusable or size})"
 
@@ -68,6 +99,11 @@ def check_bytes(what: str, size: int, limit: int) -> None:
     limit = max(limit, SMALL_FILE)
     if size > limit:
         raise InputError(f"{what} is too large: {size:,} bytes is past the limit of {limit:,}.")
+
+
+def check_variables(variables: Sized) -> None:
+    if len(variables) > MAX_VARIABLES:
+        raise InputError(f"The file has too many variables: the limit is {MAX_VARIABLES:,}.")
 
 
 def sizes(shape: Sequence[int]) -> str:

@@ -1,4 +1,4 @@
-"""CSV and its kin: text to rows of cells."""
+"""CSV, FROSTT and their kin: text to rows of cells."""
 
 import csv
 import re
@@ -6,22 +6,21 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from teicp_core.errors import InputError
-from teicp_core.formats import unsupported
-from teicp_core.formats.base import Request, Variable
+from teicp_core.formats.base import COMMENT, Request, Variable, line_at
 from teicp_core.formats.cells import Row, is_number
 from teicp_core.formats.table import read_table
+from teicp_core.limits import MAX_LINE
 
 # On a tie the earlier one wins: commas come last because they may be decimal commas.
 SEPARATORS = ("\t", ";", "|", " ", ",")
-# A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and not comments.
-COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//|```)")
+TRAILING_COMMENT = re.compile(r"(?<=[\d.])[ \t]+[#%] .*")
 # Plain integers and then a decimal, between spaces: how sparse tensors are listed, and not matrices.
 SPACED_ENTRY = re.compile(r" *(\d+ +){2,}[-+]?\d*[.eE]\S*\s*")
 SAMPLE = 200  # lines that decide the separator
 
 
 def recognise(request: Request) -> bool:
-    return not unsupported.describe_known(request) and bool(request.text)
+    return bool(request.text)
 
 
 def variables(request: Request) -> list[Variable]:
@@ -37,7 +36,10 @@ def variables(request: Request) -> list[Variable]:
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (match[0] for match in re.finditer(r".*\n|.+", text))
+    for match in re.finditer(r".*\n|.+", text):
+        if len(line := match[0]) > MAX_LINE:
+            raise InputError(f"Line {line_at(text, match.start())} is too long: the limit is {MAX_LINE:,} characters.")
+        yield TRAILING_COMMENT.sub("", line) if "# " in line or "% " in line else line
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:

@@ -1,40 +1,87 @@
-"""A list of indices and values to a tensor, where the file states neither base, size nor symmetry."""
+"""A list of indices and values to a tensor. What the file leaves open comes from the options, or is noted."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, sizes
+from teicp_core.formats.base import Request, listing, sizes
 from teicp_core.formats.sparse import scatter
 from teicp_core.limits import check_shape
 from teicp_core.tensors import Floats, Ints, as_real, is_symmetric, orbits, symmetrize
+
+
+class Entries(NamedTuple):
+    indices: Floats  # a row for each entry
+    values: Floats
+    lines: Ints  # where each entry stands
+    noun: str = "line"  # what `lines` counts
+
+    @classmethod
+    def of_rows(cls, rows: Floats, lines: Ints | None = None) -> "Entries":
+        """From rows that end with the value. Without `lines`, messages count the rows."""
+        if lines is None:
+            return cls(rows[:, :-1], rows[:, -1], np.arange(1, len(rows) + 1), "row")
+        return cls(rows[:, :-1], rows[:, -1], lines)
+
+    def place(self, row: int | np.integer) -> str:
+        return f"{self.noun} {self.lines[row]}"
 
 
 def are_indices(numbers: Floats) -> NDArray[np.bool_]:
     return (numbers >= 0) & (numbers == np.floor(numbers))
 
 
-def from_entries(indices: Floats, values: Floats, lines: Ints, request: Request) -> Floats:
-    """`lines` has the line of the file on which each entry stands."""
+def from_entries(
+    entries: Entries,
+    request: Request,
+    *,
+    shape: tuple[int, ...] | None = None,
+    base: int | None = None,
+    symmetric: bool | None = None,
+) -> Floats:
+    """The keywords are what the file itself states. With `symmetric`, an entry holds for all its permutations."""
+    indices = entries.indices
+    if shape is not None:
+        check_shape(shape, "The tensor", request.max_entries)
+        if not len(indices):
+            return np.zeros(shape)
+        if indices.shape[1] != len(shape):
+            raise InputError(f"The order is {len(shape)}, but {entries.place(0)} has {indices.shape[1]} indices.")
     valid = are_indices(indices)
     if not valid.all():
         row, column = np.argwhere(~valid)[0]
-        raise InputError(f"Line {lines[row]}: the index {indices[row, column]:g} is not a whole number of 0 or more.")
-    base = _base(indices, lines, request)
-    shape = _shape(indices, base, lines, request)
-    tensor = as_real(scatter(indices, values, shape, request, base), "The array")
-    return _permute(tensor, indices.astype(np.int64) - base, lines, request)
+        place = entries.place(row).capitalize()
+        raise InputError(f"{place}: the index {indices[row, column]:g} is not a whole number of 0 or more.")
+    base = find_base(entries, request, shape, base)
+    shape = shape or _shape(entries, base, request)
+    outside = ((indices < base) | (indices >= np.add(shape, base))).any(axis=1)
+    if outside.any():
+        index = listing([f"{i:.15g}" for i in indices[outside.argmax()]], len(shape))
+        place = entries.place(outside.argmax()).capitalize()
+        raise InputError(f"{place}: ({index}) lies outside the shape {sizes(shape)}, counting from {base}.")
+    tensor = as_real(scatter(indices, entries.values, shape, request, base), "The array")
+    if symmetric is None:
+        return _permute(tensor, entries, base, request)
+    return _copy(tensor, entries, base) if symmetric else tensor
 
 
-def _base(indices: Floats, lines: Ints, request: Request) -> int:
+def find_base(entries: Entries, request: Request, shape: tuple[int, ...] | None, stated: int | None) -> int:
+    if stated is not None:
+        if request.index_base not in (None, stated):
+            request.notes.append(f"The index base option has no effect: this file counts from {stated}.")
+        return stated
+    indices = entries.indices
     if indices.min() == 0:
-        line = lines[indices.min(axis=1).argmin()]
+        place = entries.place(indices.min(axis=1).argmin())
         if request.index_base == 1:
-            raise InputError(f"Line {line} has the index 0, but indices are set to start at 1.")
-        request.notes.append(f"Indices start at 0, since line {line} has a 0.")
+            raise InputError(f"{place.capitalize()} has the index 0, but indices are set to start at 1.")
+        request.notes.append(f"Indices start at 0, since {place} has a 0.")
         return 0
+    if shape and indices.max() >= max(shape) and request.index_base is None:
+        return 1
     if request.index_base is None:
         request.notes.append("Indices were taken to start at 1, since none is 0.")
     base = 1 if request.index_base is None else request.index_base
@@ -42,10 +89,11 @@ def _base(indices: Floats, lines: Ints, request: Request) -> int:
     return base
 
 
-def _shape(indices: Floats, base: int, lines: Ints, request: Request) -> tuple[int, ...]:
+def _shape(entries: Entries, base: int, request: Request) -> tuple[int, ...]:
+    indices = entries.indices
     extents = [int(largest) + 1 - base for largest in indices.max(axis=0)]
     n = request.n or max(extents)
-    largest = f"the index {indices.max():.15g} on line {lines[indices.max(axis=1).argmax()]}"
+    largest = f"the index {indices.max():.15g} on {entries.place(indices.max(axis=1).argmax())}"
     if max(extents) > n:
         raise InputError(f"n is set to {n}, which is too small for {largest}, counting from {base}.")
     shape = (n,) * len(extents)
@@ -63,7 +111,8 @@ def _shape(indices: Floats, base: int, lines: Ints, request: Request) -> tuple[i
     return shape
 
 
-def _permute(tensor: Floats, indices: Ints, lines: Ints, request: Request) -> Floats:
+def _permute(tensor: Floats, entries: Entries, base: int, request: Request) -> Floats:
+    indices = entries.indices
     with np.errstate(over="ignore"):
         if is_symmetric(tensor):
             if len(indices) < tensor.size:
@@ -75,7 +124,7 @@ def _permute(tensor: Floats, indices: Ints, lines: Ints, request: Request) -> Fl
         return symmetrize(tensor)
     if request.permutations == "copy":
         request.notes.append("Each value was copied to all permutations of its indices.")
-        return _copy(tensor, indices, lines)
+        return _copy(tensor, entries, base)
     if len(indices) < tensor.size:
         request.notes.append("Each value stands only where it is listed; the other entries are 0.")
     steps = np.diff(indices, axis=1)
@@ -87,7 +136,8 @@ def _permute(tensor: Floats, indices: Ints, lines: Ints, request: Request) -> Fl
     return tensor
 
 
-def _copy(tensor: Floats, indices: Ints, lines: Ints) -> Floats:
+def _copy(tensor: Floats, entries: Entries, base: int) -> Floats:
+    indices, lines = entries.indices.astype(np.int64) - base, entries.lines
     labels = orbits(len(tensor), tensor.ndim).reshape(tensor.shape)
     listed, values = labels[tuple(indices.T)], tensor[tuple(indices.T)]
     source = np.full(labels.max() + 1, -1)  # for each orbit, one of the rows that list it
@@ -97,7 +147,7 @@ def _copy(tensor: Floats, indices: Ints, lines: Ints) -> Floats:
     if not agree.all():
         one, other = agree.argmin(), source[listed[agree.argmin()]]
         raise InputError(
-            f"Lines {lines[one]} and {lines[other]} conflict: they give {values[one]} and {values[other]} "
-            "to permutations of the same indices, so the values cannot be copied."
+            f"{entries.noun.capitalize()}s {lines[one]} and {lines[other]} conflict: they give {values[one]} and "
+            f"{values[other]} to permutations of the same indices, so the values cannot be copied."
         )
     return np.append(values, 0.0)[source][labels]

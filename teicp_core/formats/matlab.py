@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.sparse import real, scatter
+from teicp_core.formats.sparse import from_factors, real, scatter
 from teicp_core.limits import MAX_ORDER
 from teicp_core.tensors import orbits
 
@@ -116,23 +116,9 @@ def _ktensor(fields: Group, request: Request) -> Array:
     def load() -> NDArray:
         weights = fields.numbers("lambda").ravel()
         matrices = [factors.numbers(key) for key in factors.parts]
-        if any(matrix.shape[1:] != weights.shape for matrix in matrices):
-            raise InputError("The factors of the ktensor do not have one column for each weight.")
-        # Two halves and one product keep memory near the size of the result, whatever the rank.
-        half = len(shape) // 2
-        request.check_unpacked(8 * len(weights) * math.prod(shape[half:]))
-        with np.errstate(all="ignore"):
-            left, right = _khatri_rao(matrices[:half]), _khatri_rao(matrices[half:])
-            return ((left * weights) @ right.T).reshape(shape)
+        return from_factors(weights, matrices, request)
 
     return Array(shape, load)
-
-
-def _khatri_rao(matrices: list[NDArray]) -> NDArray:
-    product = matrices[0]
-    for matrix in matrices[1:]:
-        product = (product[:, None] * matrix).reshape(len(product) * len(matrix), matrix.shape[1])
-    return product
 
 
 TOOLBOX = {"tensor": _tensor, "sptensor": _sptensor, "symtensor": _symtensor, "ktensor": _ktensor}

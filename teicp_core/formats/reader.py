@@ -1,16 +1,21 @@
-"""From a path or bytes to one checked tensor."""
+"""From a file, or an object in memory, to one checked tensor."""
 
-import io
-import os
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 from teicp_core.errors import InputError, check_choice, check_count
-from teicp_core.formats.base import Request, Variable, check_bytes, listing
+from teicp_core.formats import objects
+from teicp_core.formats.base import ELEMENT_ORDERS, Request, Variable, listing
 from teicp_core.formats.isolation import call_in_child
-from teicp_core.formats.registry import Format, identify
-from teicp_core.limits import FILE_BYTES_PER_ENTRY, MAX_ENTRIES, check_shape
+from teicp_core.formats.registry import identify
+from teicp_core.formats.sources import GZIP, contents, gunzip, is_file
+from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
 from teicp_core.tensors import Floats, as_tensor
+
+PARTNERS = {"A": "B", "a": "b"}
+LAYOUTS = ("entries", "matrix")
+PERMUTATIONS = ("only", "copy", "average")
 
 
 class AmbiguousFile(InputError):
@@ -31,101 +36,102 @@ class Reading:
     variables: tuple[str, ...]  # all that could be tensors
     format: str
     switches: dict[str, str | int]  # the options that can change this reading, with the values used
+    identity: str | None = None  # "z" or "h", if the file says that B is one of them
 
     @property
     def partner(self) -> str | None:
         """The name of the file's B, if this is its A."""
-        name = {"A": "B", "a": "b"}.get(self.name or "")
+        name = PARTNERS.get(self.name or "")
         return name if name in self.variables else None
 
 
 def read_tensor(
-    source: str | os.PathLike[str] | bytes,
+    source: Any,
     name: str | None = None,
     *,
     layout: str | None = None,
     index_base: int | None = None,
+    element_order: str | None = None,
+    order: int | None = None,
     n: int | None = None,
     permutations: str = "only",
     max_entries: int = MAX_ENTRIES,
 ) -> Reading:
-    r"""Read a tensor from a path or from a file's bytes. The content decides the format.
+    r"""Read a tensor from a path, bytes, an open file or an array. The content decides the format.
 
-    `name` picks a variable. `layout` says whether a table is a "matrix" or a list of "entries". For entries,
-    `index_base` is 0 or 1, `n` is the dimension, and `permutations` says whether each value stands "only"
-    where it is listed, or to "copy" it to, or "average" it over, the permutations of its indices.
+    `name` picks a variable. The other options settle what a file leaves open: whether a table's `layout` is a
+    "matrix" or a list of "entries", whether the `index_base` is 0 or 1, whether the `element_order` of a flat list
+    is "column-major" or "row-major", the `order` m of a formula, and the dimension `n`. `permutations` says
+    whether a value stands "only" where it is listed, or to "copy" it to, or "average" it over, the permutations
+    of its indices.
 
     >>> read_tensor(b"i,j,value\n1,2,5\n2,2,7\n", permutations="copy").array
     array([[0., 5.],
            [5., 7.]])
+    >>> read_tensor(b"10 i + j", n=2).array
+    array([[11., 12.],
+           [21., 22.]])
     """
-    max_entries = check_count("max_entries", max_entries, 1, MAX_ENTRIES)
     request = Request(
         name=name,
-        layout=None if layout is None else check_choice("layout", layout, ("matrix", "entries")),
+        layout=None if layout is None else check_choice("layout", layout, LAYOUTS),
         index_base=None if index_base is None else check_count("index_base", index_base, 0, 1),
+        element_order=None if element_order is None else check_choice("element_order", element_order, ELEMENT_ORDERS),
+        order=None if order is None else check_count("order", order, 2, MAX_ORDER),
         n=None if n is None else check_count("n", n, 1, MAX_ENTRIES),
-        permutations=check_choice("permutations", permutations, ("only", "copy", "average")),
-        max_entries=max_entries,
-        data=_contents(source, FILE_BYTES_PER_ENTRY * max_entries),
+        permutations=check_choice("permutations", permutations, PERMUTATIONS),
+        max_entries=check_count("max_entries", max_entries, 1, MAX_ENTRIES),
     )
+    if not is_file(source):
+        return _read("Python object", lambda request: objects.variables(source, request), request)
+    request.data = contents(source, request.max_entries)
+    if gzipped := request.data.startswith(GZIP):
+        request.data = gunzip(request.data, request.max_entries)
     form = identify(request)
-    reading = call_in_child(_read, form, request) if form.isolated else _read(form, request)
+    arguments = form.label, form.variables, request
+    reading = call_in_child(_read, *arguments) if form.isolated else _read(*arguments)
     reading.array.flags.writeable = False
-    return reading
+    return replace(reading, format=f"{form.label}, gzipped") if gzipped else reading
 
 
-def _contents(source: object, limit: int) -> bytes:
-    if isinstance(source, str | os.PathLike):
-        data = _file_contents(Path(os.fsdecode(source)), limit)
-    elif isinstance(source, bytes | bytearray | memoryview):
-        data = bytes(source)
-        check_bytes("The file", len(data), limit)
-    else:
-        raise InputError(f"source must be a path or bytes, not {type(source).__name__}.")
-    if not data or data.isspace():
-        raise InputError("The file is empty.")
-    return data
+def read_b(data: bytes, name: str | None, A: Floats, **options: Any) -> Reading:
+    """Read the B that goes with A. It takes A's order and n, where its file leaves them open."""
+    reading = read_tensor(data, name, **options)
+    if name is None and reading.partner:
+        return read_b(data, reading.partner, A, **options)
+    of_a = {"order": A.ndim, "n": len(A)}
+    open_sizes = {key: size for key, size in of_a.items() if reading.switches.get(key, size) != size}
+    options |= {key: size for key, size in open_sizes.items() if options.get(key) is None}
+    return read_tensor(data, name, **options) if open_sizes else reading
 
 
-def _file_contents(path: Path, limit: int) -> bytes:
-    if "\0" in str(path):
-        raise InputError("The path has a null character in it.")
-    data = io.BytesIO()
+def _read(label: str, find_variables: Callable[[Request], list[Variable]], request: Request) -> Reading:
     try:
-        if path.is_dir():
-            raise InputError(f"{path} is a directory, not a file.")
-        check_bytes("The file", path.stat().st_size, limit)
-        with path.open("rb") as file:
-            while data.write(file.read(2**20)):  # a pipe has no size to check beforehand
-                check_bytes("The file", data.tell(), limit)
-    except FileNotFoundError:
-        raise InputError(f"The file {path} does not exist.") from None
-    except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}.") from None
-    return data.getvalue()
-
-
-def _read(form: Format, request: Request) -> Reading:
-    try:
-        variables = form.variables(request)
+        variables = find_variables(request)
         chosen = _choose(variables, request)
-        label = chosen.name or "The array"
-        if not chosen.unusable:
-            check_shape(chosen.shape, label, request.max_entries)
-        array = as_tensor(chosen.load(), label, request.max_entries)
+        name = chosen.name or "The array"
+        if chosen.shape is not None and not chosen.unusable:
+            check_shape(chosen.shape, name, request.max_entries)
+        array = as_tensor(chosen.load(), name, request.max_entries)
     except InputError:
         raise
     except MemoryError:
         raise InputError("There is not enough memory to read the file.") from None
-    except Exception as error:  # zipfile, zlib, struct, NumPy and h5py each report damage in their own way
-        raise InputError(f"The {form.label} file is truncated or damaged ({error}).") from error
-    if request.n not in (None, len(array)):
-        request.notes.append(f"The option n = {request.n} has no effect: the file fixes n at {len(array)}.")
-    if request.permutations != "only" and "permutations" not in request.switches:
-        request.notes.append("The permutations option has no effect on this file.")
-    names = _tensor_names(variables)
-    return Reading(array, tuple(request.notes), chosen.name, names, form.label, request.switches)
+    except Exception as error:  # zipfile, zlib, struct, NumPy, h5py and openpyxl each report damage in their own way
+        raise InputError(f"The {label} file is truncated or damaged ({error!s:.200}).") from error
+    _note_idle_options(array, request)
+    notes, names = tuple(dict.fromkeys(request.notes)), _tensor_names(variables)
+    return Reading(array, notes, chosen.name, names, label, request.switches, request.identity)
+
+
+def _note_idle_options(array: Floats, request: Request) -> None:
+    for option, wanted, found in ("n", request.n, len(array)), ("order", request.order, array.ndim):
+        if wanted not in (None, found):
+            request.notes.append(f"The option {option} = {wanted} has no effect: the file fixes it at {found}.")
+    given = {"permutations": request.permutations != "only", "element_order": request.element_order is not None}
+    for option in given:
+        if given[option] and option not in request.switches:
+            request.notes.append(f"The {option.replace('_', ' ')} option has no effect on this file.")
 
 
 def _tensor_names(variables: list[Variable]) -> tuple[str, ...]:
@@ -149,6 +155,10 @@ def _choose(variables: list[Variable], request: Request) -> Variable:
     if not tensors:
         raise InputError(f"No variable is a cubical array of order 2 or more: there are {listing(variables)}.")
     if len(tensors) == 1:
+        # A faulty A is reported. Its B must not take its place.
+        for variable in variables:
+            if (variable.name, tensors[0].name) in PARTNERS.items():
+                return variable
         others = [v for v in variables if v is not tensors[0]]
         request.notes.append(f"Read {tensors[0].name}, the only tensor, and skipped {listing(others)}.")
         return tensors[0]

@@ -3,8 +3,23 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from teicp_core.errors import InputError
-from teicp_core.formats import delimited, mat4, mat5, mat73, npy, npz, octave, unsupported
+from teicp_core.formats import (
+    brackets,
+    delimited,
+    display,
+    json_arrays,
+    mat4,
+    mat5,
+    mat73,
+    matrix_market,
+    npy,
+    npz,
+    octave,
+    toolbox_text,
+    typed,
+    unsupported,
+    xlsx,
+)
 from teicp_core.formats.base import Request, Variable
 
 
@@ -21,16 +36,18 @@ FORMATS = (
     Format("MATLAB v7.3", mat73.recognise, mat73.variables, isolated=True),
     Format("MATLAB v5-v7", mat5.recognise, mat5.variables),
     Format("MATLAB v4", mat4.recognise, mat4.variables),
+    Format("Excel", xlsx.recognise, xlsx.variables),
+    Format("unsupported", unsupported.recognise, unsupported.refuse),  # whatever passes this is text
     Format("Octave text", octave.recognise, octave.variables),
-    Format("CSV", delimited.recognise, delimited.variables),  # takes any other text, so it stays last
+    Format("Matrix Market", matrix_market.recognise, matrix_market.variables),
+    Format("Tensor Toolbox text", toolbox_text.recognise, toolbox_text.variables),
+    Format("JSON", json_arrays.recognise, json_arrays.variables),
+    Format("MATLAB display", display.recognise, display.variables),
+    Format("array in brackets", brackets.recognise, brackets.variables),
+    Format("typed text", typed.recognise, typed.variables),
+    Format("table", delimited.recognise, delimited.variables),  # takes any other text, so it stays last
 )
 
 
 def identify(request: Request) -> Format:
-    for candidate in FORMATS:
-        if candidate.recognise(request):
-            return candidate
-    raise InputError(
-        f"The file looks like {unsupported.describe(request)}. "
-        "Save the tensor as a plain numeric array in a .npy, .npz, .mat or CSV file."
-    )
+    return next(candidate for candidate in FORMATS if candidate.recognise(request))

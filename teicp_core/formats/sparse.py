@@ -1,4 +1,4 @@
-"""Stored indices and values to a dense array."""
+"""Stored indices and values, or factors, to a dense array."""
 
 import math
 
@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, listing, sizes
-from teicp_core.tensors import Floats, Ints
+from teicp_core.tensors import Floats, Ints, kruskal
 
 
 def real(values: NDArray) -> Floats:
@@ -24,6 +24,14 @@ def from_compressed(pointers: NDArray, minor: NDArray) -> Ints:
         raise ValueError("the pointers of a sparse matrix are out of order")
     major = np.repeat(np.arange(len(counts)), counts)
     return np.column_stack([major, minor[: len(major)].astype(np.int64)])
+
+
+def from_factors(weights: Floats, factors: list[Floats], request: Request) -> Floats:
+    """A ktensor. The caller has checked the shape."""
+    if any(factor.shape[1:] != weights.shape for factor in factors):
+        raise InputError("The factors of the ktensor do not have one column for each weight.")
+    request.check_unpacked(8 * len(weights) * math.prod(map(len, factors[len(factors) // 2 :])))
+    return kruskal(weights, factors)
 
 
 def scatter(indices: NDArray, values: NDArray, shape: tuple[int, ...], request: Request, base: int = 0) -> Floats:

@@ -8,20 +8,24 @@ import numpy as np
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, listing, quoted
 from teicp_core.formats.cells import Row, read_numbers
-from teicp_core.formats.entries import are_indices, from_entries
+from teicp_core.formats.entries import Entries, are_indices, from_entries
 from teicp_core.formats.frame import find_frame
 from teicp_core.formats.header import entry_columns
-from teicp_core.limits import MAX_ORDER
+from teicp_core.limits import MAX_COLUMNS, MAX_ORDER
 from teicp_core.tensors import Floats, Ints
 
 HEAD = 200  # rows that decide where the table is
+NOT_SQUARE = (
+    "The table is not cubical: its shape is {}×{}, and a matrix must be square. "
+    'If its rows are indices and a value, {} the layout to "entries".'
+)
 
 
 def read_table(
     rows: Iterator[Row], request: Request, *, expect_commas: bool = False, expect_entries: bool = False
 ) -> Floats:
     """`rows` leaves out empty rows. The flags settle doubts: for decimal commas, and against a matrix."""
-    head = list(islice(rows, HEAD))
+    head = list(map(_not_too_wide, islice(rows, HEAD)))
     frame = find_frame(head, request)
     named = entry_columns(frame.names, frame.whole, request) if request.layout != "matrix" else None
     columns = named or frame.columns
@@ -52,16 +56,36 @@ def read_table(
             else f"The table is {height}×{width}, so it is no square matrix."
         )
     if layout == "entries" and not (request.layout or request.n or named) and _is_like_a_matrix(numbers):
-        raise InputError(
-            f"The table is not cubical: its shape is {height}×{width}, and a matrix must be square. "
-            'If its rows are indices and a value, add a header or set the layout to "entries".'
-        )
+        raise InputError(NOT_SQUARE.format(height, width, "add a header or set"))
     if layout == "matrix":
         return _matrix(numbers, lines, request)
     if width < 3:
         raise InputError(f"An entry needs two or more indices and a value, but rows have {width} number(s).")
     request.notes.append(f"Each row was read as {width - 1} indices and a value.")
-    return from_entries(numbers[:, :-1], numbers[:, -1], lines, request)
+    return from_entries(Entries.of_rows(numbers, lines), request)
+
+
+def matrix_or_entries(array: Floats, request: Request) -> Floats:
+    """Nested lists are the tensor itself, unless they can only be rows of indices and a value."""
+    if array.ndim != 2 or not _are_entries(array):
+        return array
+    height, width = array.shape
+    if height == width:
+        request.switches["layout"] = request.layout or "matrix"
+        if request.layout is None:
+            request.notes.append("The rows were read as a matrix. If they are indices and a value, set the layout.")
+    if request.layout == "matrix" or (request.layout is None and height == width):
+        return array
+    if request.layout is None and (_is_like_a_matrix(array) or len(np.unique(array[:, :-1], axis=0)) < height):
+        raise InputError(NOT_SQUARE.format(height, width, "set"))
+    request.notes.append(f"Each row was read as {width - 1} indices and a value.")
+    return from_entries(Entries.of_rows(array), request)
+
+
+def _not_too_wide(row: Row) -> Row:
+    if len(row[1]) > MAX_COLUMNS:
+        raise InputError(f"Line {row[0]} has {len(row[1]):,} cells, and the limit is {MAX_COLUMNS:,}.")
+    return row
 
 
 def _are_entries(numbers: Floats) -> bool:

@@ -1,4 +1,4 @@
-"""Where a problem comes from: the gallery, a generator or a file. A bad choice leaves the problem as it was."""
+"""Where a problem comes from: the gallery, a generator, a file or text. A bad choice leaves the problem as it was."""
 
 from typing import Any
 
@@ -53,41 +53,35 @@ def from_generator(experiment: Experiment) -> None:
 
 
 def from_file(experiment: Experiment) -> None:
-    def adopt(old: Experiment, upload: uploads.Upload) -> Experiment:
-        kept_b = old.problem.B if isinstance(old.problem.B, str) and old.source.uploaded else "z"
-        problem, notes = upload.problem(kept_b)
-        return old.with_problem(problem, Source(upload.filename, notes, uploaded=True))
-
-    uploads.uploader("A", adopt)
+    uploads.file_box("A", _adopt)
     remark(
-        "NumPy .npy or .npz, MATLAB .mat, or a CSV with a row for each entry: its indices, then its value.",
-        "If the file has variables A and B, both are used.",
+        "NumPy, MATLAB, Octave, Tensor Toolbox, FROSTT, Matrix Market, JSON, Excel or CSV, gzipped or not.",
+        "If the file has an A and a B, both are used.",
     )
 
 
-def choose_b(experiment: Experiment) -> None:
-    def with_b(old: Experiment, B: str | Floats, *notes: str) -> Experiment:
-        problem = Problem(old.problem.A, B, free=old.problem.free, any_sign=old.problem.any_sign)
-        if not isinstance(old.problem.B, str):
-            st.session_state.former_b = old.problem.A, old.problem.B
-        source = old.source._replace(example=None, b_notes=notes)
-        return old.with_problem(problem, source)
+def from_text(experiment: Experiment) -> None:
+    uploads.text_box("A", _adopt, samples=True)
 
+
+def _adopt(old: Experiment, upload: uploads.Upload) -> Experiment:
+    kept_b = old.problem.B if isinstance(old.problem.B, str) and old.source.uploaded else "z"
+    problem, notes = upload.problem(kept_b)
+    return old.with_problem(problem, Source(upload.filename, notes, uploaded=True))
+
+
+def choose_b(experiment: Experiment) -> None:
     def picked(old: Experiment, kind: str) -> Experiment:
         st.session_state.wants_b_for = old.problem.content_key if kind == "tensor" else None
         if kind != "tensor":
-            return old if kind == old.problem.b_kind else with_b(old, kind)
+            return old if kind == old.problem.b_kind else _with_b(old, kind)
         A, B = st.session_state.get("former_b", (None, None))
         return (
-            with_b(old, B) if A is not None and A.shape == old.problem.A.shape and (A == old.problem.A).all() else old
+            _with_b(old, B) if A is not None and A.shape == old.problem.A.shape and (A == old.problem.A).all() else old
         )
 
-    def uploaded(old: Experiment, upload: uploads.Upload) -> Experiment:
-        reading = upload.read(prefer="B")
-        return with_b(old, reading.array, f"B is from {upload.filename}.", *reading.notes)
-
     problem = experiment.problem
-    kind = "tensor" if st.session_state.get("wants_b_for") == problem.content_key else problem.b_kind
+    kind = "tensor" if wants_b(experiment) else problem.b_kind
     with st.container(horizontal=True):
         state.bound(
             st.segmented_control,
@@ -101,9 +95,29 @@ def choose_b(experiment: Experiment) -> None:
             help="z gives Pareto Z-eigenvalues, as in the paper, and h gives H-eigenvalues.",
         )
         _choose_free(experiment)
-    if kind == "tensor":
-        with st.expander("Upload B", expanded=problem.b_kind != "tensor" or state.has_error("upload-B")):
-            uploads.uploader("B", uploaded)
+
+
+def wants_b(experiment: Experiment) -> bool:
+    problem = experiment.problem
+    return st.session_state.get("wants_b_for") == problem.content_key or problem.b_kind == "tensor"
+
+
+def bring_b(experiment: Experiment) -> None:
+    def adopt(old: Experiment, upload: uploads.Upload) -> Experiment:
+        reading = upload.read(b_for=old.problem.A)
+        return _with_b(old, reading.array, f"B is from: {upload.filename}.", *(f"B: {n}" for n in reading.notes))
+
+    with st.expander("Upload or paste B", expanded=experiment.problem.b_kind != "tensor"):
+        for tab, box in zip(st.tabs(["File", "Text"]), (uploads.file_box, uploads.text_box), strict=True):
+            with tab:
+                box("B", adopt)
+
+
+def _with_b(old: Experiment, B: str | Floats, *notes: str) -> Experiment:
+    problem = Problem(old.problem.A, B, free=old.problem.free, any_sign=old.problem.any_sign)
+    if not isinstance(old.problem.B, str):
+        st.session_state.former_b = old.problem.A, old.problem.B
+    return old.with_problem(problem, old.source._replace(example=None, b_notes=notes))
 
 
 def _choose_free(experiment: Experiment) -> None:

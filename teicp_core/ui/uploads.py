@@ -1,4 +1,4 @@
-"""An uploaded tensor file, kept across pages, with a switch for each thing that the file cannot say."""
+"""A tensor from a file or from pasted text, kept across pages, with a switch for each thing that it cannot say."""
 
 import re
 from collections.abc import Callable
@@ -6,23 +6,44 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment
-from teicp_core.formats import AmbiguousFile, Reading, read_tensor
-from teicp_core.limits import MAX_ENTRIES_IN_APP
+from teicp_core.formats import AmbiguousFile, Reading, read_b, read_tensor
+from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_ORDER
 from teicp_core.problem import Problem
+from teicp_core.tensors import Floats
 from teicp_core.ui import state
 from teicp_core.ui.blocks import remark
 
-SWITCHES: dict[str, tuple[str, dict[Any, str]]] = {
-    "layout": ("The table is", {"entries": "Indices and a value", "matrix": "A matrix"}),
-    "index_base": ("Indices start at", {1: "1", 0: "0"}),
+PASTED = "Pasted text"
+NO_B = "None"
+CHOICES: dict[str, tuple[str, str, dict[Any, str]]] = {
+    "layout": ("The table is", "The layout of its rows.", {"entries": "Indices and a value", "matrix": "A matrix"}),
+    "element_order": (
+        "Element order",
+        "Row-major, as in NumPy: the last index changes fastest. Column-major, as in MATLAB: the first does.",
+        {"row-major": "Row-major", "column-major": "Column-major"},
+    ),
     "permutations": (
         "An entry stands for",
+        'a₁₁₂ = 3 sets only that entry, or a₁₂₁ and a₂₁₁ too ("copy"), or all three to 1 ("average").',
         {"only": "Itself only", "copy": "All its permutations", "average": "The sum over them"},
     ),
+    "index_base": ("First index", "Whether the indices count from 1 or from 0.", {1: "1", 0: "0"}),
+}
+SIZES = {
+    "order": ("Order m", "The number of indices.", 2, MAX_ORDER),
+    "n": ("Dimension n", "How many values each index takes.", 1, None),
+}
+NARROW = ("index_base", "order", "n")
+SAMPLES = {
+    "Entries": "a_{111} = 2, a_{112} = −0.5,\na_{123} = 1/3, a_{222} = 1, a_{333} = 3",
+    "MATLAB": "A(:,:,1) = [2 1; 0 1];\nA(:,:,2) = [1 0; -1 3];",
+    "Polynomial": "x1^4 + 2 x2^4 + x3^4 - 3 x1^2 x2 x3",
+    "Formula": "sin(i1 + i2 + i3 + i4)",
 }
 
 
@@ -33,19 +54,22 @@ class Upload:
     options: dict[str, Any] = field(default_factory=dict)  # the user's answers
     offered: dict[str, Any] = field(default_factory=dict)  # the questions, with the answers in force
     variables: tuple[str, ...] = ()
+    in_use: Floats | None = None  # the problem's tensor, when this was last adopted
 
-    def read(self, prefer: str = "") -> Reading:
+    def read(self, b_for: Floats | None = None) -> Reading:
+        """As A, or as the B for a given A."""
+        name = self.options.get("name")
         try:
-            reading = self._read(**self.options)
-            preferred = [name for name in reading.variables if name.upper() == prefer]
-            if preferred and "name" not in self.options:
-                reading = self._read(name=preferred[0], **self.options)
+            if b_for is None:
+                reading = read_tensor(self.content, name, **self._switches)
+            else:
+                reading = read_b(self.content, name, b_for, **self._switches)
         except AmbiguousFile as error:
             self.variables = error.variables
             raise InputError(f"{self.filename} holds several tensors, and none is called A.") from None
         except InputError as error:
-            if re.search(r"\b[Ss]et (the )?(layout|n)\b", str(error)):  # the message asks for a switch
-                self.offered |= {"layout": None, "n": None}
+            asked = re.findall(r"\b[Ss]et (?:the )?(layout|order|n)\b", str(error))
+            self.offered = dict.fromkeys(asked) | self.offered
             raise InputError(f"{self.filename}: {error}") from None
         self.variables, self.offered = reading.variables, reading.switches | {"name": reading.name}
         return reading
@@ -53,53 +77,126 @@ class Upload:
     def problem(self, identity: str = "z") -> tuple[Problem, tuple[str, ...]]:
         """With the file's own B if it has one, and what was assumed."""
         reading = self.read()
+        notes = [f"Read as: {reading.format}.", *reading.notes]
+        b_name = self.offered["b_name"] = self.options.get("b_name", reading.partner or NO_B)
         try:
-            if not reading.partner:
-                return Problem(reading.array, identity), reading.notes
-            partner = self._read(name=reading.partner)
-            notes = *reading.notes, f"B is the file's variable {partner.name}.", *partner.notes
-            return Problem(reading.array, partner.array), tuple(dict.fromkeys(notes))
+            if b_name == NO_B:
+                notes += [f"B is {reading.identity}, as the file says."] * bool(reading.identity)
+                return Problem(reading.array, reading.identity or identity), tuple(notes)
+            partner = read_b(self.content, b_name, reading.array, **self._switches)
+            self.offered = partner.switches | self.offered
+            notes += [f"B is the variable {b_name}.", *(f"B: {note}" for note in partner.notes if note not in notes)]
+            return Problem(reading.array, partner.array), tuple(notes)
         except InputError as error:
             raise InputError(f"{self.filename}: {error}") from None
 
-    def _read(self, **options: Any) -> Reading:
-        return read_tensor(self.content, max_entries=MAX_ENTRIES_IN_APP, **options)
+    @property
+    def _switches(self) -> dict[str, Any]:
+        answers = {name: answer for name, answer in self.options.items() if name in CHOICES | SIZES}
+        return answers | {"max_entries": MAX_ENTRIES_IN_APP}
 
 
-def uploader(role: str, adopt: Callable[[Experiment, Upload], Experiment]) -> None:
-    where, kept = f"upload-{role}", f"kept-{role}"
+Adopt = Callable[[Experiment, Upload], Experiment]
 
-    def use() -> None:
-        state.change(lambda old: adopt(old, st.session_state[kept]), where)
+
+@dataclass(frozen=True)
+class Box:
+    """One place where a tensor comes in. It keeps the last one, since Streamlit's widgets do not."""
+
+    role: str  # "A" or "B"
+    where: str
+    adopt: Adopt
+
+    @property
+    def kept(self) -> Upload | None:
+        return st.session_state.get(f"kept-{self.where}")
+
+    def use(self, upload: Upload) -> None:
+        st.session_state[f"kept-{self.where}"] = upload
+        state.change(lambda old: self.adopt(old, upload), self.where)
+        if not state.has_error(self.where):
+            upload.in_use = self._tensor()
+
+    def show(self) -> None:
+        state.show_error(self.where)
+        if (upload := self.kept) is None:
+            return
+        if state.has_error(self.where):
+            remark("The problem is unchanged.")
+        elif not self._is_in_use(upload):
+            label = "Use this text" if upload.filename == PASTED else f"Go back to {state.plain(upload.filename)}"
+            st.button(label, key=f"{self.where}-again", on_click=self.use, args=(upload,))
+        with st.container(horizontal=True):
+            self._switches(upload)
+
+    def _tensor(self) -> Any:
+        return getattr(state.current().problem, self.role)
+
+    def _is_in_use(self, upload: Upload) -> bool:
+        return upload.in_use is not None and np.array_equal(upload.in_use, self._tensor())
+
+    def _switches(self, upload: Upload) -> None:
+        ask = partial(self._ask, upload)
+        if len(upload.variables) > 1:
+            ask(st.selectbox, f"The variable that is {self.role}", "name", options=upload.variables)
+            if self.role == "A":
+                ask(st.selectbox, "The variable that is B", "b_name", options=(NO_B, *upload.variables))
+        for name, (label, help_text, choices) in CHOICES.items():
+            if name in upload.offered:
+                ask(st.selectbox, label, name, options=list(choices), format_func=choices.get, help=help_text)
+        for name, (label, help_text, low, high) in SIZES.items():
+            if name in upload.offered:
+                ask(st.number_input, label, name, min_value=low, max_value=high, step=1, value=None, help=help_text)
+
+    def _ask(self, upload: Upload, widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+        key = f"{self.where}-{name}"
+
+        def answered() -> None:
+            upload.options[name] = st.session_state[key]
+            if upload.options[name] is None:
+                del upload.options[name]
+            self.use(upload)
+
+        st.session_state[key] = upload.options.get(name, upload.offered.get(name))
+        widget(label, key=key, on_change=answered, width=125 if name in NARROW else 190, **options)
+
+
+def file_box(role: str, adopt: Adopt) -> None:
+    box = Box(role, f"upload-{role}", adopt)
 
     def arrived() -> None:
-        if file := st.session_state[where]:
-            st.session_state[kept] = Upload(file.name, file.getvalue())
-            use()
+        if file := st.session_state[box.where]:
+            box.use(Upload(file.name, file.getvalue()))
 
-    def answered(name: str, key: str) -> None:
-        st.session_state[kept].options[name] = st.session_state[key]
-        use()
+    st.file_uploader(f"A file with the tensor {role}", key=box.where, on_change=arrived)
+    box.show()
 
-    def ask(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
-        key = f"{where}-{name}"
-        st.session_state[key] = upload.options.get(name, upload.offered.get(name))
-        widget(label, key=key, on_change=partial(answered, name, key), width=200, **options)
 
-    st.file_uploader(f"A file with the tensor {role}", key=where, on_change=arrived)
-    state.show_error(where)
-    upload: Upload = st.session_state.get(kept)  # type: ignore[assignment]
-    if upload is None:
-        return
-    if state.has_error(where):
-        remark("The problem is unchanged.")
-    elif role == "A" and not state.current().source.uploaded:
-        st.button(f"Go back to {state.plain(upload.filename)}", on_click=use)
-    with st.container(horizontal=True):
-        if len(upload.variables) > 1:
-            ask(st.selectbox, f"The variable that is {role}", "name", options=upload.variables)
-        for name, (label, choices) in SWITCHES.items():
-            if name in upload.offered:
-                ask(st.selectbox, label, name, options=list(choices), format_func=choices.get)
-        if "n" in upload.offered:
-            ask(st.number_input, "Dimension n", "n", min_value=1, step=1, value=None)
+def text_box(role: str, adopt: Adopt, samples: bool = False) -> None:
+    box = Box(role, f"paste-{role}", adopt)
+
+    def read() -> None:
+        """The answers about one text are not carried over to another, where they could mislead."""
+        content = st.session_state[box.where].encode(errors="replace")
+        box.use(box.kept if box.kept and box.kept.content == content else Upload(PASTED, content))
+
+    def fill(sample: str) -> None:
+        st.session_state[box.where] = sample
+        read()
+
+    st.text_area(
+        f"The tensor {role}, as text",
+        key=box.where,
+        height=190 if samples else 100,
+        placeholder="Entries from a paper or its LaTeX, MATLAB code or output, a NumPy array, cells from a "
+        "spreadsheet, a polynomial, or a formula in the indices",
+        on_change=read,
+        persist_state="session",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Read", key=f"{box.where}-read", type="primary", on_click=read)
+        if samples:
+            st.caption("or try", width="content")
+            for name, sample in SAMPLES.items():
+                st.button(name, key=f"sample-{name}", type="tertiary", on_click=fill, args=(sample,))
+    box.show()

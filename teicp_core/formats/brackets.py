@@ -1,0 +1,132 @@
+"""Arrays in brackets: JSON's and Python's nested lists, NumPy's repr and print, and MATLAB's [1 2; 3 4]."""
+
+import re
+from array import array
+
+import numpy as np
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import Request, Variable, quoted
+from teicp_core.formats.formula import constant
+from teicp_core.formats.number_text import quick_numbers
+from teicp_core.formats.table import matrix_or_entries
+from teicp_core.formats.typeset import plain
+from teicp_core.limits import MAX_LINE, MAX_ORDER
+from teicp_core.tensors import Floats
+
+CALL = r"(?:(?:np|numpy|torch|ttb)\.)?(?:array|asarray|matrix|tensor|double)"
+OPENING = re.compile(rf"\s*+(?P<calls>(?:(?:{CALL})?\(\s*+){{0,4}})(?=\[|\{{\s*+\{{)")
+KEYWORD = r""",\s*+(?:dtype|shape|order) ?= ?(?:\([\d, ]*\)|[\w.'"<>]+)"""
+CLOSING = re.compile(rf"(?:{KEYWORD})*+\s*+\)")
+SQUARE, CURLY = re.compile(r"[\[\]]"), re.compile(r"[{}]")
+CONTINUATION = re.compile(r"(?<=[^\s.])[ \t]*+\.\.\.[ \t]*+\n")
+NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
+ELIDED = "Line {}: entries were left out at '...'. Copy all of them, or save the array to a file."
+
+
+def recognise(request: Request) -> bool:
+    """Only a bare array: with a name or in LaTeX, it is typed text."""
+    opening = OPENING.match(request.head)
+    return bool(opening) and "=" not in re.sub(KEYWORD, "", request.head) and "\\" not in request.head
+
+
+def variables(request: Request) -> list[Variable]:
+    text = request.text if request.text.isascii() and not re.search("[#%`]", request.text) else plain(request.text)
+    values, end = read_array(text, 1, request)
+    if rest := text[end:].strip("; \t\n"):
+        line = text.count("\n", 0, text.index(rest[0], end)) + 1
+        raise InputError(f"Line {line}: {quoted(rest)} follows the array, and is not understood.")
+    return [Variable(None, None, lambda: matrix_or_entries(values, request) if "," in text else values)]
+
+
+def read_array(text: str, line: int, request: Request) -> tuple[Floats, int]:
+    """The array with which the text starts, on this line, and where it ends."""
+    opening = OPENING.match(text)
+    if not opening:
+        raise InputError(f"Line {line}: an array in brackets should start here.")
+    values, end = _nested(text, opening.end(), line + opening[0].count("\n"))
+    for _ in range(opening["calls"].count("(")):
+        if not (closing := CLOSING.match(text, end)):
+            raise InputError(f"Line {line + text.count(chr(10), 0, end)}: a closing ) should follow the array.")
+        end = closing.end()
+    printed = re.match(r"array\(|tensor\(", opening["calls"]) or re.match(
+        r"\[\s*\[[^,\]]*\]\s+\[", text[opening.end() :][:4096]
+    )
+    if printed and re.search(r"\.\d{4}", text[:end]):
+        request.notes.append("Printed arrays are rounded. For full precision, save the array to a file.")
+    return values, end
+
+
+def _nested(text: str, start: int, line: int) -> tuple[Floats, int]:
+    values = array("d")
+    counts: list[int] = []  # of the items so far, in each list that is open
+    lengths: dict[int, int] = {}  # of the lists at each depth
+    position, innermost = start, 0
+    for bracket in (SQUARE if text[start] == "[" else CURLY).finditer(text, start):
+        between, position = text[position : bracket.start()], bracket.end()
+        opens, depth = bracket[0] in "[{", len(counts)
+        if not opens and not counts[-1]:
+            if depth == 1:
+                return _matrix(between, line), position
+            if ";" in between:
+                raise InputError(
+                    f"Line {line}: matrices within a matrix are not read. Write each slice as A(:,:,k) = […]."
+                )
+            row = _row(between, line)
+            values.frombytes(row.tobytes())
+            counts[-1], innermost = len(row), innermost or depth
+            if depth != innermost:
+                raise InputError(f"Line {line}: the array is ragged; its brackets are not equally deep.")
+        elif stray := between.strip(",; \t\n"):
+            line += between[: between.index(stray)].count("\n")
+            if "..." in stray:
+                raise InputError(ELIDED.format(line))
+            raise InputError(f"Line {line}: {quoted(stray)} stands between the rows of the array.")
+        line += between.count("\n")
+        if opens:
+            if depth == MAX_ORDER:
+                raise InputError(
+                    f"Line {line}: the lists are nested too deeply; the limit on the order is {MAX_ORDER}."
+                )
+            counts.append(0)
+            continue
+        count = counts.pop()
+        if lengths.setdefault(depth, count) != count:
+            raise InputError(
+                f"Line {line}: the array is ragged; a list has {count} items, and others {lengths[depth]}."
+            )
+        if not count:
+            raise InputError(f"Line {line}: the array is empty.")
+        if not counts:
+            return np.frombuffer(values).reshape([lengths[level] for level in sorted(lengths)]), position
+        counts[-1] += 1
+    line += text.count("\n", position, len(text.rstrip()))
+    raise InputError(f"The text is truncated: it ends on line {line}, with a bracket still open.")
+
+
+def _matrix(body: str, line: int) -> Floats:
+    """Rows end at a semicolon or a line end, as in MATLAB."""
+    rows: list[Floats] = []
+    for text in CONTINUATION.sub("\r", body).split("\n"):
+        for part in text.split(";"):
+            if part.strip():
+                rows.append(_row(part, line))
+                if len(rows[-1]) != len(rows[0]):
+                    raise InputError(
+                        f"Line {line}: a row has {len(rows[-1])} numbers, but the first has {len(rows[0])}."
+                    )
+        line += 1 + text.count("\r")
+    return np.array(rows).reshape(len(rows), len(rows[0]) if rows else 0)
+
+
+def _row(text: str, line: int) -> Floats:
+    if len(text) > MAX_LINE:
+        raise InputError(f"Line {line}: a row is too long; the limit is {MAX_LINE:,} characters.")
+    if re.search(r",\s*+,|\A\s*+,", text):
+        raise InputError(f"Line {line}: a number is missing before a comma.")
+    text = NUMPY_SCALAR.sub(r"\1", text).replace(",", " ")
+    if (numbers := quick_numbers(text.split())) is not None:
+        return numbers
+    if "..." in text:
+        raise InputError(ELIDED.format(line + text.count("\n", 0, text.index("..."))))
+    return np.array([constant(word, at) for at, part in enumerate(text.split("\n"), line) for word in part.split()])

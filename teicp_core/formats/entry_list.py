@@ -1,0 +1,42 @@
+"""A tensor as a list of its nonzero entries, to show and to edit. Indices start at 1."""
+
+import numpy as np
+
+from teicp_core import text
+from teicp_core.formats.base import Request
+from teicp_core.formats.entries import Entries, from_entries
+from teicp_core.tensors import Floats
+
+BLOCK = 2**16  # entries searched at a time
+
+
+def list_entries(tensor: Floats, symmetric: bool, most: int) -> Floats:
+    """The first rows of indices and a value. If `symmetric`, only those whose indices are sorted."""
+    values, rows = tensor.ravel(), np.empty((0, tensor.ndim + 1))
+    for start in range(0, len(values), BLOCK):
+        positions = start + np.flatnonzero(values[start : start + BLOCK])
+        block = np.column_stack([*np.add(np.unravel_index(positions, tensor.shape), 1), values[positions]])
+        rows = np.vstack([rows, block[(np.diff(block[:, :-1]) >= 0).all(axis=1)] if symmetric else block])
+        if len(rows) >= most:
+            break
+    return rows[:most]
+
+
+def from_list(rows: Floats, shape: tuple[int, ...], symmetric: bool) -> tuple[Floats, list[str]]:
+    """The tensor, and what was assumed. A row with an empty cell, a NaN, is still being typed and is left out."""
+    complete, request = ~np.isnan(rows).any(axis=1), Request()
+    entries = Entries(rows[complete, :-1], rows[complete, -1], np.flatnonzero(complete) + 1, "row")
+    if not complete.all():
+        request.notes.append(f"Row {complete.argmin() + 1} is left out until all its cells are filled.")
+    return from_entries(entries, request, shape=shape, base=1, symmetric=symmetric), request.notes
+
+
+def a_few_entries(name: str, tensor: Floats, symmetric: bool) -> str:
+    """To hold against the source, since a wrong element order or index base shows at once.
+
+    >>> a_few_entries("A", np.array([[0, -2], [0.5, 0]]), False)
+    'A(1,2) = −2,  A(2,1) = 0.5'
+    """
+    rows = list_entries(tensor, symmetric, 5)
+    shown = [f"{name}({','.join(f'{i:.0f}' for i in row[:-1])}) = {text.number(row[-1], 6)}" for row in rows[:4]]
+    return ",  ".join(shown + ["…"] * (len(rows) > 4)) or f"Every entry of {name} is 0."

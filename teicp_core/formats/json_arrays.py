@@ -1,0 +1,177 @@
+"""JSON objects: named arrays, lists of entries, and flat values with a shape. `brackets` reads bare lists."""
+
+import math
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from teicp_core.errors import InputError, check_count
+from teicp_core.formats.base import Request, Variable, check_variables, listing, sizes
+from teicp_core.formats.entries import Entries, from_entries
+from teicp_core.formats.header import INDEX, VALUE, entry_columns, key
+from teicp_core.formats.json_text import parse_json
+from teicp_core.formats.table import matrix_or_entries
+from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
+from teicp_core.problem import IDENTITIES
+from teicp_core.tensors import Floats, as_real, shape_of
+
+Object = dict[str, Any]
+
+EXPERIMENT_FORMAT = "teicp-experiment"
+INDEX_KEYS = ("indices", "index", "subs", "idx")
+VALUE_KEYS = ("values", "vals", "data", "value")
+# What an object may say about the tensors inside it
+FACTS = ("shape", "size", "dims", "order", "dim", "n", "symmetric", "index_base", "base")
+
+
+def recognise(request: Request) -> bool:
+    return bool(re.match(r"""(\[\s*)?\{\s*(["'}]|$)""", request.head))
+
+
+def variables(request: Request) -> list[Variable]:
+    document = parse_json(request.text)
+    if isinstance(document, dict) and document.get("format") == EXPERIMENT_FORMAT:
+        raise InputError(
+            'This is a saved experiment, not a tensor. Open it under "Open an experiment" in the app\'s sidebar, '
+            "or with `teicp run`."
+        )
+    if isinstance(document, dict) and document.get("B") in IDENTITIES:
+        request.identity = document["B"]
+    found = []
+    for variable in _unfold(None, document, {}, request):
+        found.append(variable)
+        check_variables(found)
+    return found
+
+
+def _unfold(name: str | None, value: Any, facts: Object, request: Request) -> Iterator[Variable]:
+    label = name or "The array"
+    if isinstance(value, dict):
+        facts = facts | {fact: value[fact] for fact in FACTS if fact in value}
+        flat = _first(value, VALUE_KEYS)
+        if isinstance(value.get("entries"), list) or _has_entries(value):
+            yield Variable(name, None, partial(_listed, label, value.get("entries", value), facts, request))
+        elif len(shape_of(flat)) == 1 and _first(facts, ("shape", "size", "dims", "dim", "n")):
+            yield Variable(name, None, partial(_folded, label, flat, facts, request))
+        else:
+            for part in value:
+                # What is said at the top of a pair is about both, so it needs no mention among the variables.
+                if part not in FACTS or len(shape_of(value[part])) > 1:
+                    yield from _unfold(f"{name}.{part}" if name else part, value[part], facts, request)
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        if _has_entries({field: [cell] for field, cell in value[0].items()}):
+            yield Variable(name, None, partial(_listed, label, value, facts, request))
+        else:
+            yield Variable.other(name, "a list of objects that are not entries")
+    elif isinstance(value, str):
+        yield Variable.other(name, "text")
+    else:
+        shape = shape_of(value)
+        rows = len(shape) == 2 and 2 < shape[1] <= MAX_ORDER + 1 and all(type(i) is int for i in value[0][:-1])
+        yield Variable(name, None if rows else shape, partial(_nested, label, value, facts, request))
+
+
+def _first(members: Object, names: tuple[str, ...]) -> Any:
+    return next((members[name] for name in names if name in members), None)
+
+
+def _has_entries(columns: Object) -> bool:
+    """Whether these are columns of values and of indices, either one for each axis or one of lists."""
+    names = [key(name) for name, column in columns.items() if len(shape_of(column)) == 1]
+    has_indices = sum(bool(INDEX.fullmatch(name)) for name in names) > 1 or _index_lists(columns) is not None
+    return has_indices and any(map(VALUE.fullmatch, names))
+
+
+def _index_lists(columns: Object) -> Any:
+    lists = _first(columns, INDEX_KEYS)
+    return lists if len(shape_of(lists)) == 2 else None
+
+
+def _numbers(values: Any, label: str) -> Floats:
+    """By way of objects: among text, NumPy would give each number the room of the longest string."""
+    return as_real(np.array(values, dtype=object), label)
+
+
+def _nested(label: str, values: Any, facts: Object, request: Request) -> Floats:
+    array = _numbers(values, label)
+    stated = _stated_shape(facts, array.shape[-1] - 1)
+    # Rows of entries and a matrix are told apart by the stated size, if there is one.
+    if array.ndim == 2 and stated and stated != array.shape and len(stated) == array.shape[1] - 1:
+        if _stated_shape(facts, 2) != array.shape:
+            return _listed(label, values, facts, request)
+        return array
+    return array if stated == array.shape else matrix_or_entries(array, request)
+
+
+def _folded(label: str, values: list[Any], facts: Object, request: Request) -> Floats:
+    shape = _stated_shape(facts, request.order)
+    if shape is None:
+        raise InputError(f"{label} is a flat list, and the file gives no shape or order for it. Set the order.")
+    check_shape(shape, label, request.max_entries)
+    if len(values) != math.prod(shape):
+        raise InputError(
+            f"{label} has {len(values):,} values, but its shape {sizes(shape)} needs {math.prod(shape):,}."
+        )
+    if facts.get("order") in ("C", "F"):
+        return _numbers(values, label).reshape(shape, order=facts["order"])
+    return request.fold(_numbers(values, label), shape, "row-major", "as NumPy lists them")
+
+
+def _listed(label: str, listed: Any, facts: Object, request: Request) -> Floats:
+    if isinstance(listed, list) and listed and isinstance(listed[0], dict):
+        for number, record in enumerate(listed, 1):
+            if not isinstance(record, dict) or record.keys() != listed[0].keys():
+                raise InputError(f"Entry {number} of {label} does not have the keys {listing(list(listed[0]))}.")
+        listed = {field: [record[field] for record in listed] for field in listed[0]}
+    elif isinstance(listed, list) and listed and all(map(_is_pair, listed)):
+        listed = {"indices": [pair[0] for pair in listed], "values": [pair[1] for pair in listed]}
+    rows = (
+        _side_by_side(label, listed, request) if isinstance(listed, dict) else _numbers(listed, f"The list of {label}")
+    )
+    shape = _stated_shape(facts, rows.shape[1] - 1 if rows.ndim == 2 else None)
+    if not rows.size and shape:
+        rows = np.empty((0, len(shape) + 1))
+    if rows.ndim != 2 or rows.shape[1] < 3:
+        raise InputError(f"Each entry of {label} must be a list of two or more indices and then a value.")
+    symmetric, base = facts.get("symmetric"), _first(facts, ("index_base", "base"))
+    if not isinstance(symmetric, bool | None):
+        raise InputError(f'"symmetric" must be true or false, not {symmetric!r:.40}.')
+    if symmetric:
+        request.notes.append("The file says that the tensor is symmetric, so each value holds for all permutations.")
+    base = None if base is None else check_count("The index base", base, 0, 1)
+    return from_entries(Entries.of_rows(rows), request, shape=shape, base=base, symmetric=symmetric)
+
+
+def _is_pair(entry: Any) -> bool:
+    """As in [[1, 1, 2], 0.5]."""
+    return isinstance(entry, list) and [isinstance(part, list) for part in entry] == [True, False]
+
+
+def _side_by_side(label: str, members: Object, request: Request) -> Floats:
+    columns = {name: column for name, column in members.items() if isinstance(column, list) and name not in FACTS[:3]}
+    if not _has_entries(columns):
+        raise InputError(f"The entries of {label} need indices and a value, but they have {listing(list(members))}.")
+    names = list(columns)
+    if (lists := _index_lists(columns)) is not None:
+        parts = [lists, *(columns[name] for name in names if VALUE.fullmatch(key(name)))][:2]
+    else:
+        whole = {k for k, name in enumerate(names) if all(type(cell) is int for cell in columns[name])}
+        parts = [columns[names[k]] for k in entry_columns(dict(enumerate(names)), whole, request) or ()]
+    if len(set(map(len, parts))) != 1:
+        raise InputError(f"{label} must have as many values as it has sets of indices.")
+    return np.column_stack([_numbers(part, f"A list in {label}") for part in parts])
+
+
+def _stated_shape(facts: Object, order: int | None) -> tuple[int, ...] | None:
+    """`order` serves if the file gives only n."""
+    size = _first(facts, ("shape", "size", "dims", "dim", "n"))
+    if isinstance(size, list):
+        return tuple(check_count("A size", each, 1, MAX_ENTRIES) for each in size)
+    if type(facts.get("order")) is int:
+        order = check_count("The order", facts["order"], 2, MAX_ORDER)
+    if type(size) is not int or order is None:
+        return None
+    return (check_count("The dimension", size, 1, MAX_ENTRIES),) * order

@@ -1,0 +1,64 @@
+"""Matrix Market. Parsed here, since `scipy.io.mmread` allocates what a header declares and reads 1.5x as 1.5."""
+
+import re
+
+import numpy as np
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import Request, Variable, quoted
+from teicp_core.formats.entries import Entries, from_entries
+from teicp_core.formats.number_text import Scanner
+from teicp_core.tensors import Floats
+
+START = re.compile(r"\s*%%?MatrixMarket\b(.*)", re.IGNORECASE)
+BANNER = re.compile(r"matrix (array|coordinate) (real|double|integer|unsigned-integer|pattern|complex) (\S+)")
+MIRROR_SIGNS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
+
+
+def recognise(request: Request) -> bool:
+    return bool(START.match(request.text))
+
+
+def variables(request: Request) -> list[Variable]:
+    words = " ".join(START.findall(request.text[:4096])[0].lower().split())
+    banner = BANNER.fullmatch(words)
+    if not banner or banner[3] not in MIRROR_SIGNS:
+        raise InputError(f"The first line declares {quoted(words)}, which is no Matrix Market matrix.")
+    layout, field, sign = banner[1], banner[2], MIRROR_SIGNS[banner[3]]
+    if field == "complex":
+        raise InputError("The matrix is complex, but the problem is defined for real numbers only.")
+    scanner = Scanner(request.text)
+    n, columns, *count = scanner.counts("the sizes", 2 if layout == "array" else 3)
+
+    def load() -> Floats:
+        stored = _array(scanner, n, sign) if layout == "array" else _coordinates(scanner, n, count[0], field, request)
+        if not sign:
+            return stored
+        off_diagonal = stored - np.diag(np.diag(stored))
+        if len(twice := np.argwhere((off_diagonal != 0) & (off_diagonal.T != 0)) + 1):
+            i, j = twice[0]
+            raise InputError(f"A {banner[3]} file lists one triangle, but this has both ({i}, {j}) and ({j}, {i}).")
+        return stored + sign * off_diagonal.T
+
+    return [Variable(None, (n, columns), load)]
+
+
+def _array(scanner: Scanner, n: int, sign: int) -> Floats:
+    """Column by column. With symmetry, only the lower triangle is stored."""
+    count = (n * n + sign * n) // 2 if sign else n * n
+    numbers = scanner.rest(count)
+    numbers.check_count(count)
+    if not sign:
+        return numbers.values.reshape(n, n).T
+    transposed = np.zeros((n, n))
+    transposed[np.triu_indices(n, int(sign < 0))] = numbers.values
+    return transposed.T
+
+
+def _coordinates(scanner: Scanner, n: int, count: int, field: str, request: Request) -> Floats:
+    width = 2 if field == "pattern" else 3
+    rows, lines = scanner.rest(count * width).rows(width, count)
+    if field == "pattern":
+        request.notes.append("The file gives a pattern and no values, so each listed entry is 1.")
+    values = np.ones(count) if field == "pattern" else rows[:, 2]
+    return from_entries(Entries(rows[:, :2], values, lines), request, shape=(n, n), base=1, symmetric=False)

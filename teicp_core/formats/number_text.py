@@ -1,0 +1,111 @@
+"""Numbers between white space, each with its line."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import quoted
+from teicp_core.formats.cells import COMPLEX
+from teicp_core.tensors import Floats, Ints
+
+COMMENT = re.compile(r"(?:[#%]|//).*")
+SPACE = re.compile(r"\s")
+BLOCK = 2**18  # characters converted at a time
+
+
+class Numbers(NamedTuple):
+    values: Floats
+    lines: Ints
+
+    def check_count(self, count: int) -> None:
+        if len(self.values) < count:
+            end = f" on line {self.lines[-1]}" if len(self.lines) else ""
+            raise InputError(f"The file is truncated: it ends{end} after {len(self.values):,} of {count:,} numbers.")
+        if len(self.values) > count:
+            raise InputError(f"Line {self.lines[count]} goes on past the {count:,} numbers that the header declares.")
+
+    def rows(self, width: int, count: int) -> tuple[Floats, Ints]:
+        """`count` lines with `width` numbers on each, and where they are."""
+        starts = np.flatnonzero(np.diff(self.lines, prepend=0))
+        widths = np.diff(starts, append=len(self.lines))[:count]
+        if (widths != width).any():
+            row = (widths != width).argmax()
+            raise InputError(f"Line {self.lines[starts[row]]} has {widths[row]} number(s) where {width} belong.")
+        self.check_count(width * count)
+        return self.values.reshape(count, width), self.lines[starts]
+
+
+class Scanner:
+    """Takes a text's header line by line, and then its numbers in bulk. Comments are skipped."""
+
+    def __init__(self, text: str) -> None:
+        self.text = COMMENT.sub("", text) if any(mark in text for mark in ("#", "%", "//")) else text
+        self.position, self.line = 0, 1
+
+    def words(self, what: str) -> list[str]:
+        match = re.compile(r"\S.*").search(self.text, self.position)
+        if not match:
+            raise InputError(f"The file is truncated: it ends after line {self.line}, before {what}.")
+        self.line += self.text.count("\n", self.position, match.start())
+        self.position = match.end()
+        return match[0].split(maxsplit=BLOCK)
+
+    def counts(self, what: str, how_many: int) -> tuple[int, ...]:
+        words = self.words(what)
+        if len(words) != how_many or not all(word.isdecimal() and len(word) < 30 for word in words):
+            raise InputError(
+                f"Line {self.line} should give {what}, as {how_many} whole number(s), "
+                f"but it reads {quoted(' '.join(words))}."
+            )
+        return tuple(map(int, words))
+
+    def row(self, what: str, how_many: int) -> Floats:
+        words = self.words(what)
+        if len(words) != how_many:
+            raise InputError(f"Line {self.line} has {len(words)} number(s), but {what} should have {how_many}.")
+        return to_numbers(words, self.line)
+
+    def rest(self, expected: int) -> Numbers:
+        """All that is left, but not much more than expected."""
+        values: list[Floats] = [np.empty(0)]
+        lines, found = [np.empty(0, np.int64)], 0
+        while self.position < len(self.text) and found <= expected:
+            space = SPACE.search(self.text, self.position + BLOCK)
+            end = space.start() if space else len(self.text)
+            block = self.text[self.position : end]
+            widths = [len(line.split()) for line in block.split("\n")]
+            lines.append(np.repeat(self.line + np.arange(len(widths)), widths))
+            values.append(to_numbers(block.split(), lines[-1]))
+            self.position, self.line, found = end, self.line + len(widths) - 1, found + len(values[-1])
+        return Numbers(np.concatenate(values), np.concatenate(lines))
+
+
+def to_numbers(words: list[str], lines: Ints | int) -> Floats:
+    if (numbers := quick_numbers(words)) is not None:
+        return numbers
+    return np.array(list(map(to_number, words, np.broadcast_to(lines, len(words)))))
+
+
+def quick_numbers(words: list[str]) -> Floats | None:
+    """None if some word needs a closer look."""
+    try:
+        numbers = np.array(words, dtype=float)
+    except ValueError:
+        return None
+    return numbers if np.isfinite(numbers).all() and "_" not in "".join(words) else None  # Python reads 1_0 as 10
+
+
+def to_number(word: str, line: int) -> float:
+    try:
+        number = float(word.lower().replace("d", "e").replace("−", "-").replace("_", "?"))
+    except ValueError:
+        is_complex = len(word) < 100 and COMPLEX.fullmatch(word)
+        problem = "complex, but the problem is defined for real numbers only" if is_complex else "not a number"
+    else:
+        if math.isfinite(number):
+            return number
+        problem = "NaN" if math.isnan(number) else "infinite"
+    raise InputError(f"Line {line}: {quoted(word)} is {problem}.")

@@ -1,0 +1,67 @@
+"""The text of Tensor Toolbox, pyttb and GenTen: a keyword, the order, the sizes, and then the values."""
+
+import math
+import re
+
+import numpy as np
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import Request, Variable, quoted
+from teicp_core.formats.entries import Entries, from_entries
+from teicp_core.formats.number_text import Scanner
+from teicp_core.formats.sparse import from_factors
+from teicp_core.tensors import Floats
+
+# A table may have "Matrix" for its title, but then no single number follows.
+START = re.compile(r"(sptensor|ktensor|tensor|matrix)( +indices\S+)?(\n\d+(\n|$)|$)", re.IGNORECASE)
+BASES = {"indices-start-at-zero": 0, "indices-start-at-one": 1}
+
+
+def recognise(request: Request) -> bool:
+    return bool(START.match(request.head))
+
+
+def variables(request: Request) -> list[Variable]:
+    scanner = Scanner(request.text)
+    keyword, *flags = map(str.lower, scanner.words("the keyword"))
+    if flags and flags[0] not in BASES:
+        raise InputError(f"Line {scanner.line}: {quoted(flags[0])} is not one of {', '.join(BASES)}.")
+    shape = _shape(scanner)
+
+    def load() -> Floats:
+        if keyword == "sptensor":
+            return _sptensor(scanner, shape, BASES[flags[0]] if flags else None, request)
+        if keyword == "ktensor":
+            return _ktensor(scanner, shape, request)
+        numbers = scanner.rest(math.prod(shape))
+        numbers.check_count(math.prod(shape))
+        if keyword == "tensor":
+            return numbers.values.reshape(shape, order="F")
+        if len(shape) == 2 and np.count_nonzero(np.diff(numbers.lines)) == shape[0] - 1:
+            return numbers.rows(shape[1], shape[0])[0]
+        return request.fold(numbers.values, shape, "row-major", "as pyttb writes a matrix, unlike Tensor Toolbox")
+
+    return [Variable(None, shape, load)]
+
+
+def _shape(scanner: Scanner) -> tuple[int, ...]:
+    (order,) = scanner.counts("the order", 1)
+    return scanner.counts("the sizes", order)
+
+
+def _sptensor(scanner: Scanner, shape: tuple[int, ...], base: int | None, request: Request) -> Floats:
+    (count,), width = scanner.counts("the number of entries", 1), len(shape) + 1
+    entries = Entries.of_rows(*scanner.rest(count * width).rows(width, count))
+    return from_entries(entries, request, shape=shape, base=base)
+
+
+def _ktensor(scanner: Scanner, shape: tuple[int, ...], request: Request) -> Floats:
+    (rank,) = scanner.counts("the rank", 1)
+    weights, factors = scanner.row("the weights", rank), []
+    for n in shape:
+        if scanner.words("a factor")[0] not in ("matrix", "facmatrix") or _shape(scanner) != (n, rank):
+            raise InputError(f"Line {scanner.line}: a factor should start here, as a matrix of size {n}×{rank}.")
+        factors.append(np.array([scanner.row("a row of a factor", rank) for _ in range(n)]))
+    if len((extra := scanner.rest(0)).lines):
+        raise InputError(f"Line {extra.lines[0]} goes on past the last factor.")
+    return from_factors(weights, factors, request)

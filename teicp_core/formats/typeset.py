@@ -1,0 +1,70 @@
+"""LaTeX, Unicode mathematics and code to plain text. Every line keeps its number."""
+
+import re
+import unicodedata
+
+SYMBOLS = {
+    **dict.fromkeys("−–—‐‑", "-"),
+    **dict.fromkeys("×·⋅∗", "*"),
+    **dict.fromkeys("\u200b\u2061\u2062\u2063\ufeff", ""),
+    **{"⁄": "/", "π": " pi ", "√": " sqrt", "⋯": "...", "≤": "<=", "⩽": "<=", "≔": "="},
+}
+COMMANDS = {
+    **dict.fromkeys(("cdot", "times", "ast"), "*"),
+    **dict.fromkeys(("dots", "ldots", "cdots", "vdots", "ddots"), "..."),
+    **dict.fromkeys(("le", "leq", "leqslant"), "<="),
+    **dict.fromkeys(("frac", "dfrac", "tfrac"), " frac"),
+    **dict.fromkeys(("left", "right", "big", "Big", "bigl", "bigr", "Bigl", "Bigr", "displaystyle"), ""),
+    **dict.fromkeys(("hline", "toprule", "midrule", "bottomrule", "nonumber", "notag", "centering"), ""),
+    **dict.fromkeys(("quad", "qquad"), " "),
+}
+COMMENT = re.compile(r"^[ \t]*%\{[ \t]*$[\s\S]*?(?:^[ \t]*%\}|\Z)|(?:(?<![\d\\])%|#|//|```).*", re.MULTILINE)
+PROMPT = re.compile(r"^[ \t]*(?:>>>?|octave:\d+>|(?:In ?|Out)\[\d+\]:)", re.MULTILINE)
+FONT = re.compile(
+    r"\\(?:math[a-z]+|text[a-z]*|mbox|bm|boldsymbol|operatorname) ?\{([^{}\n]*)\}|\{\\(?:cal|bf|rm) (\w+)\}"
+)
+INVISIBLE = re.compile(r"\\(?:h?phantom|hspace|label|tag)\*?\{[^{}\n]*\}|(?<=\\\\)\[[\d.]+ ?(?:pt|mm|e[mx])\]|\$")
+BEGIN = r"\\begin\{(?:(?:array|tabular|alignat\*?)\}(?:\[\w\])?\{(?:[^{}\n]|\{[^{}\n]*\}){0,200}|[a-zA-Z*]+)\}"
+GRID = re.compile(
+    rf"(?=\\begin\{{(?:\w*matrix|array|tabular)){BEGIN}((?:[^\\=]|\\(?!begin|end).)*+)\\end\{{[\w*]+\}}", re.S
+)
+
+
+def plain(text: str) -> str:
+    if not text.isascii():
+        text = re.sub("[₀-₉ᵢⱼₖₗₘ]+", lambda run: f"_{{{run[0]}}}", text)
+        text = re.sub("[⁰¹²³⁴-⁹⁻ⁱ]+", lambda run: f"^{{{run[0]}}}", text)
+        text = re.sub("[¼-¾⅐-⅞]", lambda fraction: f"({fraction[0]})", text)
+        text = unicodedata.normalize("NFKC", text).translate(str.maketrans(SYMBOLS))
+    text = PROMPT.sub("", COMMENT.sub(line_ends, text))
+    if any(mark in text for mark in "\\$&"):
+        text = _without_latex(text)
+    return text.replace("{,}", ".").replace(":=", "=")
+
+
+def line_ends(match: re.Match[str]) -> str:
+    """What takes the place of a match that is removed."""
+    return "\n" * match[0].count("\n")
+
+
+def _without_latex(text: str) -> str:
+    text = FONT.sub(lambda font: font[1] or font[2] or "", INVISIBLE.sub("", text))
+    text = re.sub(r"\\\\|\\[,;:! ()\[\]]|~", lambda mark: mark[0] if mark[0] == "\\\\" else " ", text)
+    text = re.sub(r"\\\\|\\(?!begin|end)([a-zA-Z]+)", _command, text)
+    text = re.sub(r"frac ?(\d) ?(\d)", r"frac{\1}{\2}", text)
+    text = re.sub(rf"{BEGIN}|\\end\{{[\w*]+\}}", " ", GRID.sub(_matrix, text))
+    text = re.sub(r"&[ \t]*+=[ \t]*+&?|=[ \t]*+&", "=", text)
+    # A sum that is broken over lines goes on. Any other break parts two statements.
+    text = re.sub(r"\\\\(?=[\s&]*+[-+])|&(?=[ \t]*+[-+])", " ", text)
+    return text.replace("\\\\", ";").replace("&", ",")
+
+
+def _command(match: re.Match[str]) -> str:
+    return COMMANDS.get(match[1], f" {match[1]}") if match[1] else match[0]
+
+
+def _matrix(grid: re.Match[str]) -> str:
+    """In MATLAB's spelling. An empty cell is marked, or its neighbours would close the gap."""
+    rows = [row for row in grid[1].split("\\\\") if row.strip()]
+    cells = ";".join(",".join("".join(cell.split()) or "empty" for cell in row.split("&")) for row in rows)
+    return f"[{cells}]{line_ends(grid)}"

@@ -1,0 +1,92 @@
+"""Excel workbooks. Each sheet is a variable, and is read as a table."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from itertools import islice
+from typing import Any
+
+from teicp_core.errors import InputError
+from teicp_core.formats.base import Request, Variable, quoted
+from teicp_core.formats.cells import Row, is_number
+from teicp_core.formats.table import HEAD, read_table
+from teicp_core.limits import MAX_INFLATED, MAX_SHEET_CELLS, MAX_SHEET_ROWS, MAX_WORKBOOK_RATIO, SMALL_WORKBOOK
+from teicp_core.tensors import Floats
+
+
+def recognise(request: Request) -> bool:
+    return request.data.startswith(b"PK\x03\x04") and b"xl/w" in request.data
+
+
+def variables(request: Request) -> list[Variable]:
+    import openpyxl
+
+    _check_size(request.data)
+    # Its warnings are about styles and extensions, which hold no values.
+    warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+
+    @cache
+    def sheets(results: bool) -> list[Any]:
+        file = io.BytesIO(request.data)
+        return openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False).worksheets
+
+    def variable(position: int, title: str) -> Variable:
+        def rows() -> Iterator[Row]:
+            return _rows(lambda results: _values(sheets(results)[position]))
+
+        if len(sheets(False)) > 1 and not any(sum(map(is_number, cells)) > 1 for _, cells in islice(rows(), HEAD)):
+            return Variable.other(title, "a sheet with no table of numbers")
+        return Variable(title, None, partial(_load, title, rows, request))
+
+    return [variable(position, sheet.title) for position, sheet in enumerate(sheets(False))]
+
+
+def _check_size(data: bytes) -> None:
+    """zipfile never inflates a member past the size that it declares."""
+    size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    limit = min(MAX_INFLATED, max(SMALL_WORKBOOK, MAX_WORKBOOK_RATIO * len(data)))
+    if size > limit:
+        raise InputError(f"The unpacked workbook is too large: {size:,} bytes is past the limit of {limit:,}.")
+
+
+def _load(title: str, rows: Callable[[], Iterator[Row]], request: Request) -> Floats:
+    try:
+        return read_table(rows(), request)
+    except InputError as error:
+        raise InputError(f"Sheet {quoted(title)}: {error}") from None
+
+
+def _values(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    sheet.reset_dimensions()  # the size that a sheet declares may be wrong
+    cells = 0
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        cells += len(values)
+        if number > MAX_SHEET_ROWS or cells > MAX_SHEET_CELLS:
+            raise InputError(
+                f"A sheet is too large: the limits are {MAX_SHEET_ROWS:,} rows, {MAX_SHEET_CELLS:,} cells."
+            )
+        yield number, values
+
+
+def _rows(values: Callable[[bool], Iterator[tuple[int, tuple[Any, ...]]]]) -> Iterator[Row]:
+    """Formulas are seen first, since one with no saved result would otherwise pass for an empty cell."""
+    results = None
+    for number, row in values(False):
+        if any(map(_is_formula, row)):
+            results = results or values(True)
+            saved = next(cells for other, cells in results if other == number)
+            row = tuple(
+                "a formula with no saved result" if result is None and _is_formula(cell) else result
+                for cell, result in zip(row, saved, strict=True)
+            )
+        cells = ["" if value is None else str(value) for value in row]
+        while cells and not cells[-1].strip():
+            cells.pop()
+        if cells:
+            yield number, cells
+
+
+def _is_formula(value: Any) -> bool:
+    return value.startswith("=") if isinstance(value, str) else hasattr(value, "ref")
