@@ -5,7 +5,7 @@ import streamlit as st
 from teicp_core.problem import SIGN_CONVENTION
 from teicp_core.ui import state
 from teicp_core.ui.blocks import heading, remark
-from teicp_core.ui.choose_problem import bring_b, choose_b, from_file, from_gallery, from_generator, from_text, wants_b
+from teicp_core.ui.choose_problem import choose_b, from_file, from_gallery, from_generator, from_text
 from teicp_core.ui.entry_editor import from_table
 from teicp_core.ui.sidebar import describe
 from teicp_core.ui.tensor_view import show_tensors, tensor_downloads
@@ -30,11 +30,9 @@ with right:
     symmetry = "symmetric" if problem.symmetric else "not symmetric"
     notes = *source.notes, *source.b_notes
     heading(source.title, f"{describe(problem)} · {symmetry}", *notes)
-    # The picture gives way to the notes, so that the controls below it stay on the first screen.
-    show_tensors(problem, max(220, 370 - 21 * sum(1 + len(note) // 80 for note in notes)))
     choose_b(experiment)
-    if wants_b(experiment):
-        bring_b(experiment)
+    # The picture gives way to the notes, so that all stays on the first screen.
+    show_tensors(problem, max(220, 370 - 21 * sum(1 + len(note) // 80 for note in notes)))
     with st.container(horizontal=True):
         st.button("See its basins", icon=":material/arrow_forward:", on_click=state.go_to, args=("explore",))
         tensor_downloads(problem)

@@ -37,6 +37,7 @@ MAX_LINE = 2**20  # characters in a row of a table
 MAX_SHEET_ROWS = 2**20
 MAX_SHEET_CELLS = 2 * 10**7  # the empty ones before a row's last too
 MAX_VARIABLES = 10**4  # in a text
+MAX_EQUATIONS = 2**20  # in typed text
 MAX_FORMULA_LENGTH = 10**5  # characters
 MAX_FORMULA_COST = 2 * 10**9  # a formula's symbols times the entries
 MAX_EXPANSION = 2 * 10**6  # operations on terms, to multiply out a polynomial

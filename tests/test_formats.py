@@ -1,6 +1,7 @@
 """Binary formats, the choice of a variable, limits and damage. Tensors are nonsymmetric, so order shows."""
 
 import contextlib
+import gzip
 import io
 import itertools
 import os
@@ -15,6 +16,7 @@ import scipy.io
 import scipy.sparse
 from numpy.testing import assert_array_equal
 from scipy.io.matlab import MatlabObject
+from test_formats_sources import workbook
 
 from teicp_core.errors import InputError
 from teicp_core.formats import AmbiguousFile, read_tensor
@@ -215,7 +217,11 @@ def test_bad_files_name_their_cause(cause):
 
 
 def test_bad_sources_and_options(tmp_path):
-    for source, cause in (tmp_path, "directory"), (tmp_path / "none", "does not exist"), (3, "path or bytes"):
+    for source, cause in (
+        (tmp_path, "directory"),
+        (tmp_path / "none", "does not exist"),
+        (3, "path or bytes, an open file or an array"),
+    ):
         with pytest.raises(InputError, match=cause):
             read_tensor(source)
     options = {
@@ -223,6 +229,8 @@ def test_bad_sources_and_options(tmp_path):
         "index_base": 2,
         "n": 0,
         "permutations": "all",
+        "element_order": "F",
+        "order": 1,
         "max_entries": 26,
         "name": "A",
     }
@@ -241,6 +249,19 @@ INTACT = {
     "v7.3": (mat73(lambda root: put(root, "A", T)), 4),
     "octave": (OCTAVE_T, 300),
     "csv": (b'Title\n,i,j,value\n0,1,2,"0,5"\n1,2,2,-3\n2,3,1,4\n', 500),
+    "gzip": (gzip.compress(b"1 1 2 0.5\n2 1 1 4.0\n"), 100),
+    "xlsx": (workbook({"A": S.tolist()}), 40),
+    "tensor": (b"tensor\n2\n2 2\n1\n2\n3\n4\n", 200),
+    "sptensor": (b"sptensor\n3\n2 2 2\n2\n1 1 2 3\n2 1 1 4\n", 200),
+    "ktensor": (b"ktensor\n2\n2 2\n1\n3\n" + b"matrix\n2\n2 1\n1\n2\n" * 2, 200),
+    "mtx": (b"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 3\n2 1 4\n", 200),
+    "json": (b'{"dim": 2, "A": {"symmetric": true, "entries": [[1, 1, 2, 3.5]]}, "B": [[1, 0], [0, 1]]}', 400),
+    "repr": (repr(T).encode(), 300),
+    "display": (b"A(:,:,1) =\n 1.0e+03 *\n Columns 1 through 2\n 1 2\n 3 4\nA(:,:,2) =\n 5 6\n 7 8\n", 400),
+    "latex": (rb"$a_{112} = -\frac{1}{3}$, \begin{align} a_{211} &= 2 \\ a_{222} &= 1 \end{align}", 400),
+    "script": (b"n = 2; A = zeros(n,n,n); A(:,:,1) = [1 2; 3 4]; A(1,2,2) = 5; B = eye(2);", 400),
+    "polynomial": (b"x1^4 - 3 x1^2 x2 x3 + (x1 - x2)^4/2", 400),
+    "formula": (b"a_{ijk} = sin(i + 2j)/max(k, 2), 1 <= i,j,k <= 3", 400),
     "utf-16": ("1;2,5\r\n3;4\r\n".encode("utf-16"), 200),
 }
 
@@ -253,5 +274,7 @@ def test_random_damage_gives_a_tensor_or_our_error(kind):
     for removed, added in itertools.islice(itertools.cycle([(1, 1), (4, 4), (10**6, 0), (3, 0), (0, 2)]), trials):
         at = rng.integers(len(intact))
         with contextlib.suppress(InputError):
-            damaged = intact[:at] + rng.bytes(added) + intact[at + removed :]
+            # The file's own bytes reach deeper into a parser than random ones.
+            noise = rng.bytes(added) if rng.random() < 0.5 else rng.choice(bytearray(intact), added).tobytes()
+            damaged = intact[:at] + noise + intact[at + removed :]
             assert np.isfinite(read_tensor(damaged, max_entries=10**5).array).all()

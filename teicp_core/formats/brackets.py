@@ -6,7 +6,7 @@ from array import array
 import numpy as np
 
 from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, Variable, quoted
+from teicp_core.formats.base import Request, Variable, line_at, quoted
 from teicp_core.formats.formula import constant
 from teicp_core.formats.number_text import quick_numbers
 from teicp_core.formats.table import matrix_or_entries
@@ -27,14 +27,16 @@ ELIDED = "Line {}: entries were left out at '...'. Copy all of them, or save the
 def recognise(request: Request) -> bool:
     """Only a bare array: with a name or in LaTeX, it is typed text."""
     opening = OPENING.match(request.head)
-    return bool(opening) and "=" not in re.sub(KEYWORD, "", request.head) and "\\" not in request.head
+    if not opening or re.match(r".\s*[^\W\d]", request.head[opening.end() :]):  # a table's title may be in brackets
+        return False
+    return "=" not in re.sub(KEYWORD, "", request.head) and "\\" not in request.head
 
 
 def variables(request: Request) -> list[Variable]:
     text = request.text if request.text.isascii() and not re.search("[#%`]", request.text) else plain(request.text)
     values, end = read_array(text, 1, request)
     if rest := text[end:].strip("; \t\n"):
-        line = text.count("\n", 0, text.index(rest[0], end)) + 1
+        line = line_at(text, text.index(rest[0], end))
         raise InputError(f"Line {line}: {quoted(rest)} follows the array, and is not understood.")
     return [Variable(None, None, lambda: matrix_or_entries(values, request) if "," in text else values)]
 
@@ -47,7 +49,7 @@ def read_array(text: str, line: int, request: Request) -> tuple[Floats, int]:
     values, end = _nested(text, opening.end(), line + opening[0].count("\n"))
     for _ in range(opening["calls"].count("(")):
         if not (closing := CLOSING.match(text, end)):
-            raise InputError(f"Line {line + text.count(chr(10), 0, end)}: a closing ) should follow the array.")
+            raise InputError(f"Line {line + line_at(text, end) - 1}: a closing ) should follow the array.")
         end = closing.end()
     printed = re.match(r"array\(|tensor\(", opening["calls"]) or re.match(
         r"\[\s*\[[^,\]]*\]\s+\[", text[opening.end() :][:4096]

@@ -112,18 +112,13 @@ def variables(request: Request) -> list[Variable]:
         if text and not (COMMENT.match(text) or PROMPT.match(text) or SCALAR.fullmatch(text)):
             _take(text, number, shown)
             check_variables(shown)
+    shown = [each for each in shown if each.name or each.shape or not each.is_empty]
     found, seen = [], Counter[str | None]()
     for each in shown:
-        if not each.is_empty or each.shape or each.name:
-            seen[each.name] += 1
-            name = each.name if seen[each.name] == 1 else f"{each.name or 'ans'} ({seen[each.name]})"
-            found.append(
-                Variable(
-                    name or ("ans" if len(shown) > 1 and each is shown[0] else None),
-                    _shape(each),
-                    partial(_load, each, request),
-                )
-            )
+        name = each.name or ("ans" if len(shown) > 1 else None)
+        seen[name] += 1
+        name = name if seen[name] == 1 else f"{name} ({seen[name]})"
+        found.append(Variable(name, _shape(each), partial(_load, each, request)))
     return found
 
 

@@ -3,8 +3,10 @@
 import numpy as np
 
 from teicp_core import text
+from teicp_core.errors import InputError
 from teicp_core.formats.base import Request
 from teicp_core.formats.entries import Entries, from_entries
+from teicp_core.formats.formula import constant
 from teicp_core.tensors import Floats
 
 BLOCK = 2**16  # entries searched at a time
@@ -22,6 +24,16 @@ def list_entries(tensor: Floats, symmetric: bool, most: int) -> Floats:
     return rows[:most]
 
 
+def parse_value(cell: object, row: int) -> float:
+    """A cell of text, such as 1e-5 or 1/3. An empty one is NaN."""
+    if not isinstance(cell, str) or not cell.strip():
+        return np.nan
+    try:
+        return constant(cell.strip().replace("−", "-"), row)
+    except InputError as error:
+        raise InputError(str(error).replace("Line", "Row", 1)) from None
+
+
 def from_list(rows: Floats, shape: tuple[int, ...], symmetric: bool) -> tuple[Floats, list[str]]:
     """The tensor, and what was assumed. A row with an empty cell, a NaN, is still being typed and is left out."""
     complete, request = ~np.isnan(rows).any(axis=1), Request()
@@ -37,6 +49,6 @@ def a_few_entries(name: str, tensor: Floats, symmetric: bool) -> str:
     >>> a_few_entries("A", np.array([[0, -2], [0.5, 0]]), False)
     'A(1,2) = −2,  A(2,1) = 0.5'
     """
-    rows = list_entries(tensor, symmetric, 5)
-    shown = [f"{name}({','.join(f'{i:.0f}' for i in row[:-1])}) = {text.number(row[-1], 6)}" for row in rows[:4]]
-    return ",  ".join(shown + ["…"] * (len(rows) > 4)) or f"Every entry of {name} is 0."
+    rows = list_entries(tensor, symmetric, 4)
+    shown = [f"{name}({','.join(f'{i:.0f}' for i in row[:-1])}) = {text.number(row[-1], 6)}" for row in rows[:3]]
+    return ",  ".join(shown + ["…"] * (len(rows) > 3)) or f"Every entry of {name} is 0."

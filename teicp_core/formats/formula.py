@@ -32,6 +32,7 @@ TOKEN = re.compile(
     r"|(?P<sign>\.\.\.|\*\*|\.[*/^]|\S)"
 )
 SPELLINGS = {"**": "^", ".^": "^", ".*": "*", "./": "/"}
+TAG = re.compile(r"[(\[] ?[\d.]+ ?[)\]]")
 POWER_FIRST = re.compile(r"(?<=x)(\^(?:\d|\{\d+\}))(_(?:\d|\{\d+\}))")  # LaTeX's x^2_1
 
 
@@ -151,8 +152,9 @@ class Parser:
         return factors[0] if len(factors) == 1 else Node("*", tuple(factors))
 
     def is_juxtaposed(self, after_division: bool) -> bool:
-        """Never a number, nor across lines: those are more likely a lost exponent, or another formula."""
+        """Not for a number or across lines: that is rather a lost exponent, an equation's tag or another formula."""
         starts = self.next.kind in ("name", "word") or self.next.text in CLOSERS
+        starts = starts and not TAG.match(self.text, self.next.start)
         if not starts or "\n" in self.text[self.last.end : self.next.start]:
             return False
         if after_division and self.next.text[0] not in VARIABLES:

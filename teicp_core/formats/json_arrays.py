@@ -10,7 +10,7 @@ import numpy as np
 
 from teicp_core.errors import InputError, check_count
 from teicp_core.formats.base import Request, Variable, check_variables, listing, sizes
-from teicp_core.formats.entries import Entries, from_entries
+from teicp_core.formats.entries import Entries, are_indices, from_entries
 from teicp_core.formats.header import INDEX, VALUE, entry_columns, key
 from teicp_core.formats.json_text import parse_json
 from teicp_core.formats.table import matrix_or_entries
@@ -68,10 +68,15 @@ def _unfold(name: str | None, value: Any, facts: Object, request: Request) -> It
             yield Variable.other(name, "a list of objects that are not entries")
     elif isinstance(value, str):
         yield Variable.other(name, "text")
+    elif len(shape := shape_of(value)) == 1 and shape[0] > 1 and shape[0] == math.prod(_stated_shape(facts) or ()):
+        yield Variable(name, None, partial(_folded, label, value, facts, request))
     else:
-        shape = shape_of(value)
-        rows = len(shape) == 2 and 2 < shape[1] <= MAX_ORDER + 1 and all(type(i) is int for i in value[0][:-1])
+        rows = len(shape) == 2 and 2 < shape[1] <= MAX_ORDER + 1 and all(_is_index(i) for i in value[0][:-1])
         yield Variable(name, None if rows else shape, partial(_nested, label, value, facts, request))
+
+
+def _is_index(value: Any) -> bool:
+    return isinstance(value, int | float) and value >= 0 and value % 1 == 0
 
 
 def _first(members: Object, names: tuple[str, ...]) -> Any:
@@ -97,13 +102,14 @@ def _numbers(values: Any, label: str) -> Floats:
 
 def _nested(label: str, values: Any, facts: Object, request: Request) -> Floats:
     array = _numbers(values, label)
-    stated = _stated_shape(facts, array.shape[-1] - 1)
-    # Rows of entries and a matrix are told apart by the stated size, if there is one.
-    if array.ndim == 2 and stated and stated != array.shape and len(stated) == array.shape[1] - 1:
-        if _stated_shape(facts, 2) != array.shape:
-            return _listed(label, values, facts, request)
+    stated = _stated_shape(facts)
+    if stated == array.shape:
         return array
-    return array if stated == array.shape else matrix_or_entries(array, request)
+    if array.ndim == 2 and facts and (len(stated) + 1 == array.shape[1] if stated else len(set(array.shape)) > 1):
+        return _listed(label, values, facts, request)
+    if stated:
+        raise InputError(f"{label} is {sizes(array.shape)}, but the file gives its shape as {sizes(stated)}.")
+    return matrix_or_entries(array, request)
 
 
 def _folded(label: str, values: list[Any], facts: Object, request: Request) -> Floats:
@@ -131,6 +137,8 @@ def _listed(label: str, listed: Any, facts: Object, request: Request) -> Floats:
     rows = (
         _side_by_side(label, listed, request) if isinstance(listed, dict) else _numbers(listed, f"The list of {label}")
     )
+    if isinstance(listed, list) and rows.ndim > 1 and len(set(rows.shape)) == 1 and _is_dense(rows, facts, request):
+        return rows
     shape = _stated_shape(facts, rows.shape[1] - 1 if rows.ndim == 2 else None)
     if not rows.size and shape:
         rows = np.empty((0, len(shape) + 1))
@@ -143,6 +151,18 @@ def _listed(label: str, listed: Any, facts: Object, request: Request) -> Floats:
         request.notes.append("The file says that the tensor is symmetric, so each value holds for all permutations.")
     base = None if base is None else check_count("The index base", base, 0, 1)
     return from_entries(Entries.of_rows(rows), request, shape=shape, base=base, symmetric=symmetric)
+
+
+def _is_dense(rows: Floats, facts: Object, request: Request) -> bool:
+    """Whether a square list of "entries" is the tensor itself."""
+    if rows.ndim > 2 or len(rows) < 3 or not are_indices(rows[:, :-1]).all():
+        return _stated_shape(facts) in (None, rows.shape)
+    if _stated_shape(facts, 2) not in (None, rows.shape):
+        return False
+    request.switches["layout"] = request.layout or "entries"
+    if request.layout is None:
+        request.notes.append("Each row was read as indices and a value. If they are a matrix's rows, set the layout.")
+    return request.layout == "matrix"
 
 
 def _is_pair(entry: Any) -> bool:
@@ -165,7 +185,7 @@ def _side_by_side(label: str, members: Object, request: Request) -> Floats:
     return np.column_stack([_numbers(part, f"A list in {label}") for part in parts])
 
 
-def _stated_shape(facts: Object, order: int | None) -> tuple[int, ...] | None:
+def _stated_shape(facts: Object, order: int | None = None) -> tuple[int, ...] | None:
     """`order` serves if the file gives only n."""
     size = _first(facts, ("shape", "size", "dims", "dim", "n"))
     if isinstance(size, list):

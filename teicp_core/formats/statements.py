@@ -14,15 +14,16 @@ TARGET = re.compile(
     r"| ?\([^()=\n]{1,200}+\)"
     r"|(?: ?\[\[?[^\[\]=\n]{1,200}+\]\]?){1,16}+"
     r"|(?<=\b[aAbB]) \d{2,16}"  # copied from a PDF
-    r"| ?x\^\{?\w\w?\}?)?"
+    r"|(?: ?x|(?<=\wx))\^\{?\w\w?\}?)?"
     r"\s{0,80}+=(?!=)"
 )
 JOINED = re.compile(r"([A-Za-z]+?)_?(\d{2,})|([A-Za-z])_?(i[i-p]{1,15}|(?:i\d){2,})")  # a112, a_112, a_ijk
 # Equals signs that set nothing: A = (a_{ijk}), and dtype=float.
 IDLE = re.compile(rf"= ?[(\[] ?[a-z]_(?:\{{(?:[^{{}}\n]|\{{\w\}}){{1,80}}\}}|\w+) ?[)\]]|{KEYWORD}(?=\s*+[,)])")
-INDICES = r"\b[i-l](?:_?\{?[\dm]\}?)?(?: ?, ?(?:[i-q](?:_?\{?[\dm]\}?)?|\.\.\.)){0,16}"
+# The list i, j, k must not take in the end of the formula before it, as in "2 i, i, j = 1, ..., n".
+INDICES = r"\bi(?:_?\{?1\}?)?(?: ?, ?(?:[j-q]|i_?\{?[2-9m]\}?|\.\.\.)){0,16}"
 RANGE = re.compile(
-    rf"(?:\b(?:for all|for|where) +)?(?:\b1 ?<= ?{INDICES} ?<= ?(\d{{1,9}}|n)\b"
+    rf"(?:\b(?:for all|for|where) +|(?<![\w)*/^+=-])(?<![\w)*/^+=-] ))(?:\b1 ?<= ?{INDICES} ?<= ?(\d{{1,9}}|n)\b"
     rf"|{INDICES} ?= ?1 ?,(?: ?\d ?,){{0,8}}(?: ?\.\.\. ?,)? ?(\d{{1,9}}|n)\b)"
 )
 
@@ -55,8 +56,8 @@ def _target(match: re.Match[str], rest: str) -> tuple[str, str, tuple[str, ...]]
     name, index = match["name"], (match["index"] or "").strip()
     if not index and (joined := JOINED.fullmatch(name)) and not re.match(r"\s*(\[|np\.|zeros|array)", rest):
         name, index = joined[1] or joined[3], joined[2] or joined[4]
-    if not index or re.match(r"\(?x", index):  # f(x) = and A x^4 = name a whole tensor
-        return name, "", ()
+    if not index or re.match(r"\(?x|\^", index):  # f(x) = and Ax^4 = name a whole tensor
+        return name[:-1] if index.startswith("^") else name, "", ()
     if index[0] in "([":
         return name, index[0], tuple(part.strip() for part in index.replace("][", ",").strip("()[]").split(","))
     inside = re.sub(r"[_{}]", "", index).strip()

@@ -4,9 +4,11 @@ Nothing is run. An equation that is not understood is refused, and words that ar
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from teicp_core.errors import InputError
 from teicp_core.formats import statements
@@ -18,7 +20,7 @@ from teicp_core.formats.index_formula import from_index_formula
 from teicp_core.formats.polynomial import from_polynomial
 from teicp_core.formats.statements import TARGET, Statement
 from teicp_core.formats.typeset import plain
-from teicp_core.limits import MAX_ORDER
+from teicp_core.limits import MAX_EQUATIONS, MAX_FORMULA_LENGTH, MAX_ORDER
 from teicp_core.problem import IDENTITIES
 from teicp_core.tensors import Floats
 
@@ -27,6 +29,7 @@ TABLE_ROW = re.compile(rf'(?:^|[,;\t|]|[\w".] )[ "]*+{SIGNED}[,;\t| "]++{SIGNED}
 POLYNOMIAL = re.compile(r"(?<![a-zA-Z])[xyzw]+(?![a-zA-Z])")
 INDEX = re.compile(r"(?<![a-zA-Z])(?<![\d.](?=[ij]\b))(?:[ijkl]+|im)(?![a-zA-Z])")
 ZEROS = re.compile(r"\s*+(?P<module>np\.|numpy\.)?(?:ten)?zeros\([(\[]?(?P<sizes>[\w, ]+)[)\]]?(?:,\s*\w+)?\)")
+EYE = re.compile(r"\s*+(?:np\.|numpy\.)?eye\((\w+)\)")
 STRING = re.compile(r"""\s*+(['"])(.*?)\1""")
 # A value ends with its line, at punctuation outside parentheses, or where a sentence goes on.
 VALUE = re.compile(
@@ -52,14 +55,16 @@ def recognise(request: Request) -> bool:
         depth += line.count("[") - line.count("]")
     if rows:  # a table, unless the rows are strays among entries
         return rows < sum(len(each.indices) > 1 for each in statements.split(head))
-    is_formula = re.search(r"[-+*/^(]|^[\w ]+$", head) and (POLYNOMIAL.search(head) or INDEX.search(head))
+    is_formula = re.search(r"[-+*/^(]|x\d ?x\d", head) and (POLYNOMIAL.search(head) or INDEX.search(head))
     return bool(TARGET.search(head) or OPENING.match(head) or (is_formula and not re.search(r"\bvalue\b", head)))
 
 
 def variables(request: Request) -> list[Variable]:
     text, ranges = statements.without_ranges(plain(request.text))
     script = Script(request)
-    for statement in statements.split(text):
+    for number, statement in enumerate(statements.split(text)):
+        if number > MAX_EQUATIONS:
+            raise InputError(f"The text has too many equations: the limit is {MAX_EQUATIONS:,}. Save it as a table.")
         script.take(statement)
     return script.variables(ranges)
 
@@ -71,6 +76,7 @@ class Script:
         self.request = request
         self.assignments: dict[str | None, list[Assignment]] = defaultdict(list)
         self.formulas: dict[str | None, Statement] = {}
+        self.identities: dict[str | None, int] = {}  # eye(n)
         self.scalars: dict[str | None, float] = {}
         self.chain: list[Statement] = []  # in a = b = 3, those that wait for the value
         self.skipped: list[str] = []
@@ -81,16 +87,18 @@ class Script:
             self.preamble = statement
         elif not statement.text.strip():
             self.chain.append(statement)
+        elif len(self.chain) * len(statement.text) > 10 * MAX_FORMULA_LENGTH:
+            raise InputError(f"Line {statement.line} ends too long a chain of equals signs.")
         else:
             for target in (*self.chain, statement):
                 end = self.assign(target._replace(text=statement.text, line=statement.line))
             self.chain.clear()
-            if statement.name in ("m", "n") and not self.preamble.text.strip(PUNCTUATION):  # a formula may follow
+            if statement.name in ("m", "n") and not re.search(r"\w", self.preamble.text):  # a formula may follow
                 line = statement.line + statement.text.count("\n", 0, end)
                 self.preamble = Statement(None, "", (), statement.text[end:].lstrip(",; "), line)
             else:
                 self.skip(statement, end)
-            for named in self.assignments, self.formulas, self.scalars:
+            for named in self.assignments, self.formulas, self.identities, self.scalars:
                 check_variables(named)
 
     def assign(self, statement: Statement) -> int:
@@ -105,6 +113,9 @@ class Script:
             shape = self.shape(zeros, line)
             self.record(Assignment("[" if zeros["module"] else "(", (), shape, line), name)
             return zeros.end()
+        if not index and (eye := EYE.match(text)):
+            self.identities[name] = self.size(eye[1], line)
+            return eye.end()
         if not index and (string := STRING.match(text)):
             if name == "B" and string[2] in IDENTITIES:
                 self.request.identity = string[2]
@@ -126,10 +137,9 @@ class Script:
         return value.end()
 
     def record(self, assignment: Assignment, name: str | None) -> None:
-        if not assignment.indices and self.assignments.pop(name, None):
-            self.request.notes.append(
-                f"{name} is set anew on line {assignment.line}, so the lines before do not count."
-            )
+        if not assignment.indices and name in self.assignments:
+            self.assignments[name].clear()
+            self.request.notes.append(f"{name} is set more than once, and only the last time counts.")
         self.assignments[name].append(assignment)
 
     def number(self, text: str, line: int) -> float:
@@ -143,10 +153,13 @@ class Script:
         return constant(text, line)
 
     def shape(self, zeros: re.Match[str], line: int) -> tuple[int, ...]:
-        lengths = [self.number(word, line) for word in zeros["sizes"].replace(",", " ").split()[: MAX_ORDER + 1]]
-        if not all(length.is_integer() for length in lengths):
+        shape = tuple(self.size(word, line) for word in zeros["sizes"].replace(",", " ").split()[: MAX_ORDER + 1])
+        return shape * 2 if len(shape) == 1 and not zeros["module"] else shape
+
+    def size(self, word: str, line: int) -> int:
+        if not (size := self.number(word, line)).is_integer():
             raise InputError(f"Line {line}: the sizes of an array must be whole numbers.")
-        return tuple(map(int, lengths)) * (2 if len(lengths) == 1 and not zeros["module"] else 1)
+        return int(size)
 
     def skip(self, statement: Statement, start: int) -> None:
         """Pass over the words after a value, unless they may hold a part of the tensor."""
@@ -174,17 +187,19 @@ class Script:
             self.request.notes.append(f"Words that were skipped: {listing(self.skipped, 4)}.")
         if unused := [name for name in self.scalars if name not in ("m", "n")]:
             self.request.notes.append(f"Single numbers, which are no entries: {listing(unused)}.")
-        if both := self.formulas.keys() & self.assignments.keys():
-            name = both.pop()
-            raise InputError(f"Line {self.formulas[name].line} gives a formula for {name}, which also has entries.")
+        for name, ways in Counter([*self.assignments, *self.formulas, *self.identities]).items():
+            if ways > 1:
+                place = f"on line {self.formulas[name].line}" if name in self.formulas else "as eye(n)"
+                raise InputError(f"{name} is given by a formula {place}, and in another way too. Only one is read.")
         request = self.with_stated_sizes(ranges)
         found = [Variable(name, None, partial(_from_formula, each, request)) for name, each in self.formulas.items()]
         found += from_assignments(self.assignments, request)
+        found += [Variable(name, (n, n), partial(np.eye, n)) for name, n in self.identities.items()]
         return found or [Variable.other(name, "a single number") for name in self.scalars]
 
     def take_preamble(self) -> None:
         """What stands before the first equation is words, or a tensor with no name."""
-        named = {*self.assignments, *self.formulas}
+        named = {*self.assignments, *self.formulas, *self.identities}
         bare = self.preamble._replace(name="A" if named else None)
         is_array = bool(OPENING.match(bare.text))
         if not bare.text.strip(PUNCTUATION) or (named and not is_array and not _is_formula(bare.text)):

@@ -18,7 +18,12 @@ COMMANDS = {
     **dict.fromkeys(("hline", "toprule", "midrule", "bottomrule", "nonumber", "notag", "centering"), ""),
     **dict.fromkeys(("quad", "qquad"), " "),
 }
-COMMENT = re.compile(r"^[ \t]*%\{[ \t]*$[\s\S]*?(?:^[ \t]*%\}|\Z)|(?:(?<![\d\\])%|#|//|```).*", re.MULTILINE)
+COMMENT = re.compile(
+    r"^[ \t]*%\{[ \t]*$[\s\S]*?(?:^[ \t]*%\}|\Z)|(?:#|```|^[ \t]*//|(?<=;) *+//).*"
+    # Python's i % 2 and 7 // 2 are no comments. They stay, to be refused.
+    r"|(?<![\d\\])(?!(?:(?<=[\w)])|(?<=[\w)] ))% ?(?:[\d(]|[i-n]\d?\b))%.*",
+    re.MULTILINE,
+)
 PROMPT = re.compile(r"^[ \t]*(?:>>>?|octave:\d+>|(?:In ?|Out)\[\d+\]:)", re.MULTILINE)
 FONT = re.compile(
     r"\\(?:math[a-z]+|text[a-z]*|mbox|bm|boldsymbol|operatorname) ?\{([^{}\n]*)\}|\{\\(?:cal|bf|rm) (\w+)\}"
@@ -34,7 +39,7 @@ def plain(text: str) -> str:
     if not text.isascii():
         text = re.sub("[₀-₉ᵢⱼₖₗₘ]+", lambda run: f"_{{{run[0]}}}", text)
         text = re.sub("[⁰¹²³⁴-⁹⁻ⁱ]+", lambda run: f"^{{{run[0]}}}", text)
-        text = re.sub("[¼-¾⅐-⅞]", lambda fraction: f"({fraction[0]})", text)
+        text = re.sub("(\\d?)([¼-¾⅐-⅞])", lambda part: f"{part[1]} {part[2]}" if part[1] else f"({part[2]})", text)
         text = unicodedata.normalize("NFKC", text).translate(str.maketrans(SYMBOLS))
     text = PROMPT.sub("", COMMENT.sub(line_ends, text))
     if any(mark in text for mark in "\\$&"):

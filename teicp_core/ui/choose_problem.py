@@ -81,7 +81,7 @@ def choose_b(experiment: Experiment) -> None:
         )
 
     problem = experiment.problem
-    kind = "tensor" if wants_b(experiment) else problem.b_kind
+    kind = "tensor" if st.session_state.get("wants_b_for") == problem.content_key else problem.b_kind
     with st.container(horizontal=True):
         state.bound(
             st.segmented_control,
@@ -95,19 +95,17 @@ def choose_b(experiment: Experiment) -> None:
             help="z gives Pareto Z-eigenvalues, as in the paper, and h gives H-eigenvalues.",
         )
         _choose_free(experiment)
+    if kind == "tensor":
+        _bring_b(experiment)
 
 
-def wants_b(experiment: Experiment) -> bool:
-    problem = experiment.problem
-    return st.session_state.get("wants_b_for") == problem.content_key or problem.b_kind == "tensor"
-
-
-def bring_b(experiment: Experiment) -> None:
+def _bring_b(experiment: Experiment) -> None:
     def adopt(old: Experiment, upload: uploads.Upload) -> Experiment:
         reading = upload.read(b_for=old.problem.A)
-        return _with_b(old, reading.array, f"B is from: {upload.filename}.", *(f"B: {n}" for n in reading.notes))
+        return _with_b(old, reading.array, f"B is from {upload.filename}.", *(f"B: {n}" for n in reading.notes))
 
-    with st.expander("Upload or paste B", expanded=experiment.problem.b_kind != "tensor"):
+    is_wanted = experiment.problem.b_kind != "tensor" or state.has_error("upload-B") or state.has_error("paste-B")
+    with st.expander("Upload or paste B", expanded=is_wanted):
         for tab, box in zip(st.tabs(["File", "Text"]), (uploads.file_box, uploads.text_box), strict=True):
             with tab:
                 box("B", adopt)

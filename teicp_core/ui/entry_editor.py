@@ -9,7 +9,7 @@ import streamlit as st
 
 from teicp_core import text
 from teicp_core.experiment import Experiment, Source
-from teicp_core.formats.entry_list import from_list, list_entries
+from teicp_core.formats.entry_list import from_list, list_entries, parse_value
 from teicp_core.limits import MAX_EDITED_ROWS, MAX_ENTRIES_IN_APP, MAX_ORDER, check_shape
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats, is_symmetric
@@ -39,31 +39,30 @@ def from_table(experiment: Experiment) -> None:
         if problem.b_kind == "tensor":
             options: dict[str, Any] = {"default": "A", "required": True, "label_visibility": "collapsed"}
             role = st.segmented_control("Tensor", ["A", "B"], key="editor-role", **options) or "A"
-        tensor = getattr(problem, role)
-        symmetric = _symmetry_switch(tensor)
+        symmetric = _symmetry_switch(problem, role)
         st.space("stretch")
         _start_afresh()
     draft = _draft(problem, role, symmetric)
+    with st.container():  # always there, so that the table keeps its place and its focus
+        state.show_error(WHERE)
     if len(draft.rows) > MAX_EDITED_ROWS:
         remark(f"{role} has over {MAX_EDITED_ROWS:,} entries, too many to edit here. Download it, or start from zero.")
         return
-    state.show_error(WHERE)
-    _table(draft, tensor.shape)
+    _table(draft, problem.A.shape)
     remark("The problem is unchanged." if state.has_error(WHERE) else "Entries that are not listed are 0.")
 
 
-def _symmetry_switch(tensor: Floats) -> bool:
-    """It is on until the user turns it off, and only for a tensor that is symmetric, so it never changes one."""
-    possible = is_symmetric(tensor)
-
-    def switched() -> None:
-        st.session_state.edits_singly = not st.session_state["editor-symmetric"]
-
-    st.session_state["editor-symmetric"] = possible and not st.session_state.get("edits_singly")
+def _symmetry_switch(problem: Problem, role: str) -> bool:
+    """It starts on for a symmetric tensor and is barred for any other, so it never changes a tensor."""
+    possible, draft = is_symmetric(getattr(problem, role)), st.session_state.get("draft")
+    if (
+        draft is None
+        or (draft.role, draft.content_key) != (role, problem.content_key)
+        or draft.key not in st.session_state
+    ):
+        st.session_state["editor-symmetric"] = possible
     help_text = "A row stands for all permutations of its indices. The tensor must be symmetric to begin with."
-    return st.toggle(
-        "Keep symmetric", key="editor-symmetric", disabled=not possible, on_change=switched, help=help_text
-    )
+    return st.toggle("Keep symmetric", key="editor-symmetric", disabled=not possible, help=help_text)
 
 
 def _start_afresh() -> None:
@@ -85,6 +84,8 @@ def _draft(problem: Problem, role: str, symmetric: bool) -> Draft:
     shows = (role, symmetric, problem.content_key)
     # After a change of page the widget has lost its edits, which the problem has.
     if draft is None or (draft.role, draft.symmetric, draft.content_key) != shows or draft.key not in session:
+        if state.has_error(WHERE):  # the edit that caused it is gone
+            state.change(lambda old: old)
         session.drafts = session.get("drafts", 0) + 1
         rows = list_entries(getattr(problem, role), symmetric, MAX_EDITED_ROWS + 1)
         draft = session.draft = Draft(rows, *shows, f"entries-{session.drafts}")
@@ -94,6 +95,8 @@ def _draft(problem: Problem, role: str, symmetric: bool) -> Draft:
 def _table(draft: Draft, shape: tuple[int, ...]) -> None:
     indices = [text.subscript("i", k + 1) for k in range(len(shape))]
     frame = pd.DataFrame(draft.rows, columns=[*indices, "value"])
+    # As text, because a cell for numbers drops the e of 1e-5.
+    frame["value"] = frame["value"].map(lambda value: repr(value).removesuffix(".0")).astype(str)
 
     def edit(old: Experiment) -> Experiment:
         rows = edited_rows(frame, st.session_state[draft.key])
@@ -101,19 +104,19 @@ def _table(draft: Draft, shape: tuple[int, ...]) -> None:
         tensors = {"A": old.problem.A, "B": old.problem.B, draft.role: tensor}
         problem = Problem(tensors["A"], tensors["B"], free=old.problem.free, any_sign=old.problem.any_sign)
         draft.content_key = problem.content_key
-        st.session_state.edits_singly = not draft.symmetric  # even if this edit happens to make it symmetric
         title = old.source.title if old.source.title == OWN else old.source.title.removesuffix(EDITED) + EDITED
         return old.with_problem(problem, Source(title, tuple(notes)))
 
     index = st.column_config.NumberColumn(min_value=1, max_value=shape[0], step=1, format="%d", width=45)
+    value = st.column_config.TextColumn(alignment="right", help="A number, or such as 1/3 and sqrt(2).")
     st.data_editor(
         frame,
         key=draft.key,
         num_rows="dynamic",
         hide_index=True,
-        height=500,
+        height=480,
         row_height=28,
-        column_config=dict.fromkeys(indices, index) | {"value": st.column_config.NumberColumn(format="%.15g")},
+        column_config=dict.fromkeys(indices, index) | {"value": value},
         on_change=state.change,
         args=(edit, WHERE),
     )
@@ -126,4 +129,6 @@ def edited_rows(frame: pd.DataFrame, edits: dict[str, Any]) -> Floats:
         rows[int(position)] |= cells
     deleted = set(edits["deleted_rows"])
     rows = [row for position, row in enumerate(rows) if position not in deleted] + edits["added_rows"]
-    return pd.DataFrame(rows, columns=frame.columns).to_numpy(float)
+    table = pd.DataFrame(rows, columns=frame.columns)
+    table["value"] = [parse_value(cell, row) for row, cell in enumerate(table["value"], 1)]
+    return table.to_numpy(float)

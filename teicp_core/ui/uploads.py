@@ -29,8 +29,8 @@ CHOICES: dict[str, tuple[str, str, dict[Any, str]]] = {
     ),
     "permutations": (
         "An entry stands for",
-        'a₁₁₂ = 3 sets only that entry, or a₁₂₁ and a₂₁₁ too ("copy"), or all three to 1 ("average").',
-        {"only": "Itself only", "copy": "All its permutations", "average": "The sum over them"},
+        "a₁₁₂ = 3 sets only that entry, or a₁₂₁ and a₂₁₁ too (copy), or all three to 1 (average).",
+        {"only": "Itself only", "copy": "All its permutations (copy)", "average": "Their sum (average)"},
     ),
     "index_base": ("First index", "Whether the indices count from 1 or from 0.", {1: "1", 0: "0"}),
 }
@@ -38,7 +38,7 @@ SIZES = {
     "order": ("Order m", "The number of indices.", 2, MAX_ORDER),
     "n": ("Dimension n", "How many values each index takes.", 1, None),
 }
-NARROW = ("index_base", "order", "n")
+WIDTHS = {"permutations": 222, "index_base": 90, "order": 122, "n": 122}
 SAMPLES = {
     "Entries": "a_{111} = 2, a_{112} = −0.5,\na_{123} = 1/3, a_{222} = 1, a_{333} = 3",
     "MATLAB": "A(:,:,1) = [2 1; 0 1];\nA(:,:,2) = [1 0; -1 3];",
@@ -158,7 +158,7 @@ class Box:
             self.use(upload)
 
         st.session_state[key] = upload.options.get(name, upload.offered.get(name))
-        widget(label, key=key, on_change=answered, width=125 if name in NARROW else 190, **options)
+        widget(label, key=key, on_change=answered, width=WIDTHS.get(name, 190), **options)
 
 
 def file_box(role: str, adopt: Adopt) -> None:
