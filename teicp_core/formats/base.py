@@ -14,7 +14,7 @@ from teicp_core.limits import MAX_ENTRIES, MAX_VARIABLES, SMALL_FILE, UNPACKED_B
 
 ELEMENT_ORDERS = {"column-major": "the first index changes fastest", "row-major": "the last index changes fastest"}
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and not comments.
-COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//|```)")
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//)")
 HEAD = 2**14  # characters that decide the format of a text
 
 

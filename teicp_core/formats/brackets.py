@@ -33,7 +33,7 @@ def recognise(request: Request) -> bool:
 
 
 def variables(request: Request) -> list[Variable]:
-    text = request.text if request.text.isascii() and not re.search("[#%`]", request.text) else plain(request.text)
+    text = request.text if request.text.isascii() and not re.search("[#%]", request.text) else plain(request.text)
     values, end = read_array(text, 1, request)
     if rest := text[end:].strip("; \t\n"):
         line = line_at(text, text.index(rest[0], end))

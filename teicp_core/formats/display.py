@@ -31,7 +31,7 @@ KIND = re.compile(
 OCTAVE_SPARSE = re.compile(r"Compressed Column Sparse \(rows = (\d+), cols = (\d+), nnz = (\d+).*")
 COLUMNS = re.compile(r"Columns? (\d+)(?: (?:through|and) (\d+))?:?")
 SCALE = re.compile(r"(\d+\.\d+e[-+]\d+) ?\*")
-ENTRY = re.compile(r"(?:\((\d+(?:, ?\d+)+)\)(?: ?->)? |\[(\d+(?:, ?\d+)+)\] = )(\S.*)")
+ENTRY = re.compile(r"(?:\((\d+(?:, ?\d+)+)\)(?: ?(?:->|=|:))? |\[(\d+(?:, ?\d+)+)\] = )(\S.*)")
 SCALAR = re.compile(rf"{NAME} = [-+.\de]+")
 PROMPT = re.compile(r">>|octave:\d+>")
 
@@ -90,7 +90,7 @@ def recognise(request: Request) -> bool:
             return True
         if (title := TITLE.fullmatch(line)) and (title["name"] or title["sparse"]):
             return True
-        if line.startswith("(") and ENTRY.fullmatch(line) and "=" not in line:
+        if line.startswith("(") and ENTRY.fullmatch(line):
             return True
         if (
             LABEL.fullmatch(line)

@@ -22,6 +22,8 @@ def from_index_formula(text: str, line: int, axes: Sequence[str], request: Reque
     known = (lambda name: name in (*axes, "m", "n", "im")) if axes else NAME.fullmatch
     tree = parse(text, line, known, len(axes) or request.order)
     names = names_in(tree)
+    if axes and "m" in names - set(axes) and request.order not in (None, len(axes)):
+        raise InputError(f"m is the order, which is {len(axes)} on line {line}, and not {request.order}.")
     axes = axes or _axes(names - {"m", "n"}, request)
     n = request.switches["n"] = request.n or USUAL_N
     base = request.switches["index_base"] = 1 if request.index_base is None else request.index_base

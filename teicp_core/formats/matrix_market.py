@@ -5,25 +5,26 @@ import re
 import numpy as np
 
 from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, Variable, quoted
+from teicp_core.formats.base import HEAD, Request, Variable, quoted
 from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.number_text import Scanner
 from teicp_core.tensors import Floats
 
-START = re.compile(r"\s*%%?MatrixMarket\b(.*)", re.IGNORECASE)
+START = re.compile(r"%%?MatrixMarket\b(.*)", re.IGNORECASE)
 BANNER = re.compile(r"matrix (array|coordinate) (real|double|integer|unsigned-integer|pattern|complex) (\S+)")
 MIRROR_SIGNS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
 def recognise(request: Request) -> bool:
-    return bool(START.match(request.text))
+    """Wherever the banner stands: as a table, the line of sizes would pass for an entry."""
+    return bool(START.search(request.text, 0, HEAD))
 
 
 def variables(request: Request) -> list[Variable]:
-    words = " ".join(START.findall(request.text[:4096])[0].lower().split())
+    words = " ".join(START.findall(request.text, 0, HEAD)[0].lower().split())
     banner = BANNER.fullmatch(words)
     if not banner or banner[3] not in MIRROR_SIGNS:
-        raise InputError(f"The first line declares {quoted(words)}, which is no Matrix Market matrix.")
+        raise InputError(f"The banner declares {quoted(words)}, which is no Matrix Market matrix.")
     layout, field, sign = banner[1], banner[2], MIRROR_SIGNS[banner[3]]
     if field == "complex":
         raise InputError("The matrix is complex, but the problem is defined for real numbers only.")

@@ -76,10 +76,14 @@ def matrix_or_entries(array: Floats, request: Request) -> Floats:
             request.notes.append("The rows were read as a matrix. If they are indices and a value, set the layout.")
     if request.layout == "matrix" or (request.layout is None and height == width):
         return array
-    if request.layout is None and (_is_like_a_matrix(array) or len(np.unique(array[:, :-1], axis=0)) < height):
+    if request.layout is None and (height == 1 or _is_like_a_matrix(array) or _has_repeats(array[:, :-1])):
         raise InputError(NOT_SQUARE.format(height, width, "set"))
     request.notes.append(f"Each row was read as {width - 1} indices and a value.")
     return from_entries(Entries.of_rows(array), request)
+
+
+def _has_repeats(rows: Floats) -> bool:
+    return len(np.unique(rows, axis=0)) < len(rows)
 
 
 def _not_too_wide(row: Row) -> Row:

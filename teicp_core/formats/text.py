@@ -12,6 +12,8 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# What a copy from a terminal or from Markdown brings along: colour codes and fences.
+WRAPPING = re.compile(r"\x1b\[[\d;]*m|^ *```\w* *$", re.MULTILINE)
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -28,7 +30,8 @@ def decode(data: bytes, notes: list[str]) -> str:
         notes.append("The text is not UTF-8, so it was read as Windows-1252.")
     if len(CONTROL.findall(text[:4096])) > len(text[:4096]) // 50:
         return ""
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return WRAPPING.sub("", text) if "\x1b" in text or "```" in text else text
 
 
 def _encoding(head: bytes) -> str:

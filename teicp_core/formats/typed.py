@@ -10,17 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from teicp_core.errors import InputError
+from teicp_core.errors import InputError, check_count
 from teicp_core.formats import statements
 from teicp_core.formats.assignments import Assignment, from_assignments
 from teicp_core.formats.base import Request, Variable, check_variables, listing, quoted
 from teicp_core.formats.brackets import ELIDED, OPENING, read_array
-from teicp_core.formats.formula import FOLDS, FUNCTIONS, NUMBER, constant
+from teicp_core.formats.formula import CONSTANTS, FOLDS, FUNCTIONS, NUMBER, constant
 from teicp_core.formats.index_formula import from_index_formula
 from teicp_core.formats.polynomial import from_polynomial
 from teicp_core.formats.statements import TARGET, Statement
 from teicp_core.formats.typeset import plain
-from teicp_core.limits import MAX_EQUATIONS, MAX_FORMULA_LENGTH, MAX_ORDER
+from teicp_core.limits import MAX_ENTRIES, MAX_EQUATIONS, MAX_FORMULA_LENGTH, MAX_ORDER
 from teicp_core.problem import IDENTITIES
 from teicp_core.tensors import Floats
 
@@ -36,7 +36,9 @@ VALUE = re.compile(
     r"\s*+((?:\([^()\n]*+\)|(?<=\d),(?=\d)|\.(?=\S)|(?<=[-+*/])[ \t]*+\n"
     r"|(?!\s(?:and|for|with|where|otherwise|elsewhere|if)\b)[^,;.\n])*+)"
 )
-FILLER = re.compile(r"\b(?:and|clear(?: all)?|clc|import numpy(?: as np)?)\b|(?<!\S)\(\d+(?:\.\d+)?\)")
+FILLER = re.compile(
+    r"\b(?:and|clear(?: all)?|clc|import numpy(?: as np)?)\b|\b(?:print|disp)\(\w+\)|(?<!\S)\(\d+(?:\.\d+)?\)"
+)
 # What may not be skipped as mere words: a broken entry, a condition or a loop, or more arithmetic.
 SUSPECT = re.compile(
     r"=|\b[aAbB](?:_?\{?\d\d|_\{\d|[(\[]\d)|^[ \t]*(?:for\b.*:|(?:while|else|def|function)\b)|\bif\b|[-+*/] ?\Z", re.M
@@ -132,6 +134,8 @@ class Script:
         number = self.number(value[1].strip(), line + text.count("\n", 0, value.start(1)))
         if len(index) > 1 or style == "[" or name in self.assignments:
             self.record(Assignment(style, index, number, line), name)
+        elif name in CONSTANTS and not index:
+            raise InputError(f"Line {line}: {name} is a constant, and cannot be set.")
         else:
             self.scalars[f"{name}{''.join(index)}"] = number
         return value.end()
@@ -171,7 +175,7 @@ class Script:
         words = rest.strip(PUNCTUATION)
         if statement.name and "..." in rest:
             raise InputError(ELIDED.format(line))
-        after_value = statement.name and (RUNS_ON.match(rest) or re.search(r"[1-9]|^\W*0", words))
+        after_value = statement.name and (RUNS_ON.match(rest) or re.search(r"[1-9]|^\W*0|\w\(", words))
         if after_value or SUSPECT.search(rest):
             raise InputError(
                 f"Line {line}: {quoted(words)} is not understood. Only plain values and formulas are read."
@@ -213,15 +217,19 @@ class Script:
 
     def with_stated_sizes(self, ranges: set[int]) -> Request:
         """n = 5 or m = 4 in the text serve where the options are not set. The notes and switches are shared."""
-        request, stated_n, stated_m = self.request, ranges | {self.scalars.get("n", 0)}, self.scalars.get("m", 0)
-        if len(stated_n - {0}) > 1:
-            raise InputError(f"The text gives several values for n: {listing([f'{n:g}' for n in stated_n - {0}])}.")
-        if request.n is None and (n := max(stated_n)) >= 1 and n % 1 == 0:
-            request.notes.append(f"n = {n:g} was taken from the text.")
-            request = replace(request, n=int(n))
-        if request.order is None and stated_m in range(2, MAX_ORDER + 1):
-            request = replace(request, order=int(stated_m))
+        request, stated = self.request, ranges | {self.scalars[name] for name in {"n"} & self.scalars.keys()}
+        if len(stated) > 1:
+            raise InputError(f"The text gives several values for n: {listing([f'{n:g}' for n in sorted(stated)])}.")
+        if stated and request.n is None:
+            request = replace(request, n=check_count("n", _whole(stated.pop()), 1, MAX_ENTRIES))
+            request.notes.append(f"n = {request.n} was taken from the text.")
+        if "m" in self.scalars and self.formulas and request.order is None:
+            request = replace(request, order=check_count("The order m", _whole(self.scalars["m"]), 2, MAX_ORDER))
         return request
+
+
+def _whole(number: float) -> float:
+    return int(number) if number % 1 == 0 else number
 
 
 def _is_formula(text: str) -> bool:

@@ -19,12 +19,15 @@ COMMANDS = {
     **dict.fromkeys(("quad", "qquad"), " "),
 }
 COMMENT = re.compile(
-    r"^[ \t]*%\{[ \t]*$[\s\S]*?(?:^[ \t]*%\}|\Z)|(?:#|```|^[ \t]*//|(?<=;) *+//).*"
+    r"^[ \t]*%\{[ \t]*$[\s\S]*?(?:^[ \t]*%\}|\Z)|(?:#|^[ \t]*//|(?<=;) *+//).*"
     # Python's i % 2 and 7 // 2 are no comments. They stay, to be refused.
     r"|(?<![\d\\])(?!(?:(?<=[\w)])|(?<=[\w)] ))% ?(?:[\d(]|[i-n]\d?\b))%.*",
     re.MULTILINE,
 )
-PROMPT = re.compile(r"^[ \t]*(?:>>>?|octave:\d+>|(?:In ?|Out)\[\d+\]:)", re.MULTILINE)
+# A prompt, and with it a command that only shows a variable
+PROMPT = re.compile(
+    r"^[ \t]*(?:>>>?|octave:\d+>|(?:In ?|Out)\[\d+\]:)(?: ?(?:\w+|(?:print|disp)\(\w+\)) *$)?", re.MULTILINE
+)
 FONT = re.compile(
     r"\\(?:math[a-z]+|text[a-z]*|mbox|bm|boldsymbol|operatorname) ?\{([^{}\n]*)\}|\{\\(?:cal|bf|rm) (\w+)\}"
 )
@@ -44,6 +47,7 @@ def plain(text: str) -> str:
     text = PROMPT.sub("", COMMENT.sub(line_ends, text))
     if any(mark in text for mark in "\\$&"):
         text = _without_latex(text)
+    text = re.sub(r"(?<![_^])\{([a-zA-Z])\}(?=_)", r"\1", text)
     return text.replace("{,}", ".").replace(":=", "=")
 
 

@@ -40,16 +40,17 @@ def from_table(experiment: Experiment) -> None:
             options: dict[str, Any] = {"default": "A", "required": True, "label_visibility": "collapsed"}
             role = st.segmented_control("Tensor", ["A", "B"], key="editor-role", **options) or "A"
         symmetric = _symmetry_switch(problem, role)
-        st.space("stretch")
-        _start_afresh()
     draft = _draft(problem, role, symmetric)
     with st.container():  # always there, so that the table keeps its place and its focus
         state.show_error(WHERE)
     if len(draft.rows) > MAX_EDITED_ROWS:
-        remark(f"{role} has over {MAX_EDITED_ROWS:,} entries, too many to edit here. Download it, or start from zero.")
-        return
-    _table(draft, problem.A.shape)
-    remark("The problem is unchanged." if state.has_error(WHERE) else "Entries that are not listed are 0.")
+        hint = f"{role} has over {MAX_EDITED_ROWS:,} entries, too many to edit here."
+    else:
+        _table(draft, problem.A.shape)
+        hint = "Click below the last row to add one. Entries that are not listed are 0."
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        _start_afresh()
+        remark("The problem is unchanged." if state.has_error(WHERE) else hint)
 
 
 def _symmetry_switch(problem: Problem, role: str) -> bool:
