@@ -178,6 +178,7 @@ def test_a_long_table_keeps_its_line_numbers():
         ("1,5;2.5\n3;4\n", {}, "mix commas"),
         ("1.234.567;2\n3;4\n", {}, "thousands separators"),
         ("1," * 20000 + "1", {}, "Line 1 has 20,001 cells"),
+        ("0\n" * 1000, {}, "not cubical.*past line 202"),
         ("<html><td>1,2</td>", {}, "HTML"),
     ],
     ids=lambda value: str(value)[:40],

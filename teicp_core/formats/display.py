@@ -6,6 +6,7 @@ from array import array
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -85,7 +86,7 @@ class Shown:
 
 def recognise(request: Request) -> bool:
     lines = [" ".join(line.split()) for line in request.head.split("\n") if not PROMPT.match(line)]
-    for line, following in zip(lines, [*lines[1:], ""], strict=True):
+    for line, following in pairwise([*lines, ""]):
         if any(pattern.fullmatch(line) for pattern in (OCTAVE_SPARSE, COLUMNS, SCALE)):
             return True
         if (title := TITLE.fullmatch(line)) and (title["name"] or title["sparse"]):

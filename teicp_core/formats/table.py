@@ -34,7 +34,9 @@ def read_table(
         request.notes.append(f"Columns that were skipped: {listing([quoted(frame.names[c]) for c in extra])}.")
     if not frame.names and all(len(cells) > columns[-1] + 1 for _, cells in head[frame.start :]):
         request.notes.append(f"Column {columns[-1] + 2} is empty, so the table was taken to end before it.")
-    body = chain(head[frame.start :], rows)
+    body: Iterator[Row] = chain(head[frame.start :], rows)
+    if not 2 < len(columns) <= MAX_ORDER + 2:  # no entries, even with a column that numbers the rows
+        body = _not_too_tall(body, len(columns))
     numbers, lines = read_numbers(body, columns, frame.labels + extra, request, expect_commas)
     if not frame.names:
         numbers, lines = _without_column_numbers(numbers, lines, request)
@@ -84,6 +86,13 @@ def matrix_or_entries(array: Floats, request: Request) -> Floats:
 
 def _has_repeats(rows: Floats) -> bool:
     return len(np.unique(rows, axis=0)) < len(rows)
+
+
+def _not_too_tall(rows: Iterator[Row], width: int) -> Iterator[Row]:
+    """A matrix that is far from square is refused without reading it all."""
+    yield from islice(rows, width + HEAD)
+    for line, _ in rows:
+        raise InputError(f"The table is not cubical: it has {width:,} column(s), but its rows go on past line {line}.")
 
 
 def _not_too_wide(row: Row) -> Row:
