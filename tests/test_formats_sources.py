@@ -104,6 +104,7 @@ BOMBS = {
     "tensor is too large: 3000×": lambda: b"x3000^4",
     "formula is nested too deeply": lambda: b"(" * 5000 + b"i+j" + b")" * 5000,
     "formula is too long": lambda: b"i+" * 60_000 + b"j",
+    "too many equations": lambda: b"a11=1;" * 1_100_000,
     "too costly": lambda: b"i+" * 5000 + b"j+k, n = 400",
     "degree is past the limit": lambda: b"(x1 + x2)^1000000000",
     "too large to multiply out": lambda: f"({'+'.join(f'x{k}' for k in range(1, 2000))})^2".encode(),

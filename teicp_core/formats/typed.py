@@ -62,11 +62,11 @@ def recognise(request: Request) -> bool:
 
 
 def variables(request: Request) -> list[Variable]:
+    if request.text.count("=") > MAX_EQUATIONS:
+        raise InputError(f"The text has too many equations: the limit is {MAX_EQUATIONS:,}. Save it as a table.")
     text, ranges = statements.without_ranges(plain(request.text))
     script = Script(request)
-    for number, statement in enumerate(statements.split(text)):
-        if number > MAX_EQUATIONS:
-            raise InputError(f"The text has too many equations: the limit is {MAX_EQUATIONS:,}. Save it as a table.")
+    for statement in statements.split(text):
         script.take(statement)
     return script.variables(ranges)
 
