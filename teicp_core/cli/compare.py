@@ -17,7 +17,7 @@ from teicp_core.problem import Problem
 from teicp_core.studies.comparison import Sample, compare, parse_contender, parse_sizes, sample
 from teicp_core.studies.comparison.plan import CENTRE
 
-OF_FILES = ("name", "layout", "index_base", "n", "permutations", "b", "b_name", "free")
+OF_FILES = ("name", *options.SWITCHES, "b", "b_name", "free")
 
 
 def with_file_options(command: options.Command) -> options.Command:
