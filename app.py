@@ -19,6 +19,7 @@ SCRIPTS = {
     "inspect": "inspect_run.py",  # inspect.py would hide the standard library's module from tools
     "compare": "compare.py",
     "paper": "paper.py",
+    "learn": "learn.py",
 }
 
 
