@@ -15,10 +15,8 @@ DEFAULT_PORT = 8501
 
 def launch(host: str, port: int | None, *, browser: bool) -> None:
     port = _free_port(host, port)
-    if host != "localhost" and not ipaddress.ip_address(socket.getaddrinfo(host, port)[0][4][0]).is_loopback:
-        print(
-            f"Warning: there is no login. Anyone who can reach {host} can use this computer's cores.", file=sys.stderr
-        )
+    for line in class_notice(host, port):
+        print(line, file=sys.stderr)
     package = Path(__file__).parents[1]
     helper = _start_compiling(package)
 
@@ -27,11 +25,44 @@ def launch(host: str, port: int | None, *, browser: bool) -> None:
     installed = package / "_app" / "app.py"
     script = installed if installed.is_file() else package.parent / "app.py"
     options = {"server.address": host, "server.port": port, "server.headless": not browser}
+    if _addresses(host)[0].is_unspecified:  # Streamlit's greeting would ask a web service for our public address
+        options["logger.hideWelcomeMessage"] = True
     try:
         cli.main(["run", str(script), *(f"--{name}={value}" for name, value in options.items())], "teicp")
     finally:
         if helper:
             helper.terminate()
+
+
+def class_notice(host: str, port: int) -> list[str]:
+    """If other computers can reach the app: a warning, and the address for students to type."""
+    addresses = _addresses(host)
+    if all(address.is_loopback for address in addresses):
+        return []
+    name = _own_address(addresses[0].version) if addresses[0].is_unspecified else host
+    url = f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
+    return [
+        f"Warning: there is no login. Anyone who can reach {url} can upload files and use this computer's cores, "
+        "and nothing is encrypted. Use a network that you trust.",
+        f"Students open {url}/learn",
+        "If they cannot, check this computer's firewall. Ctrl-C stops the app.",
+    ]
+
+
+def _addresses(host: str) -> list[ipaddress.IPv4Address | ipaddress.IPv6Address]:
+    return [ipaddress.ip_address(found[4][0]) for found in socket.getaddrinfo(host, None)]
+
+
+def _own_address(version: int) -> str:
+    """The address by which this computer reaches others, or else its name."""
+    # Connecting a datagram socket only chooses a route, and sends nothing. These addresses are reserved for examples.
+    family, nobody = (socket.AF_INET, "192.0.2.1") if version == 4 else (socket.AF_INET6, "2001:db8::1")
+    try:
+        with socket.socket(family, socket.SOCK_DGRAM) as probe:
+            probe.connect((nobody, 9))
+            return probe.getsockname()[0]
+    except OSError:
+        return socket.gethostname()
 
 
 def _start_compiling(package: Path) -> subprocess.Popen | None:
