@@ -1,0 +1,92 @@
+"""Quadratic convergence survives the loss of strict complementarity, and a singular Jacobian breaks it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import plotly.graph_objects as go
+
+from teicp_core import text
+from teicp_core.experiment import Experiment, Source, Start
+from teicp_core.lessons.drawing import BLUE, ORANGE, Racer, iteration_axis, residual_plot
+from teicp_core.lessons.lesson import Lesson, Scene, Words, choice, shared, slider
+from teicp_core.methods.newton import Newton
+from teicp_core.methods.run import Run
+from teicp_core.problem import Problem
+from teicp_core.studies.diagnosis import diagnose
+
+GAPS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0)
+METHOD = Newton(tol=1e-10)
+Family = Callable[[float], Experiment]
+
+
+def degenerate(gap: float) -> Experiment:
+    """λ = 2 at x = (1, 0), where w = (0, gap)."""
+    source = Source(f"Losing strict complementarity, δ = {gap:g}", ("At λ = 2, x = (1, 0) and w = (0, δ).",))
+    return Experiment(Problem([[2, -gap], [-gap, 0]]), source, Start((1.0, 0.5), None), METHOD)
+
+
+def singular(gap: float) -> Experiment:
+    """λ = 2 at x ∝ (1, 1). The other eigenvalue is 2 − gap, and at gap 0 the two form a Jordan block."""
+    A = np.array([[3 - gap, 1 + gap], [gap - 1, 5 - gap]]) / 2
+    source = Source(f"Two solutions merging, δ = {gap:g}", ("The eigenvalues are 2 and 2 − δ.",))
+    return Experiment(Problem(A), source, Start((0.5, 1.0), None), METHOD)
+
+
+@shared
+def _runs(family: Family) -> dict[float, Run]:
+    return {gap: family(gap).run() for gap in GAPS}
+
+
+def _least_singular_value(run: Run) -> float:
+    """Of G at the solution. A double root is known to half the digits, so the rest are dropped."""
+    G = METHOD.system(run.problem, run.x, math.sqrt(run.eigenvalue))[1]
+    return round(float(np.linalg.svd(G, compute_uv=False)[-1]), 6)
+
+
+def _rate(run: Run) -> str:
+    return "linear" if (diagnose(run).order or 2) < 1.2 else "quadratic"
+
+
+def show(gap: float, opened: Family) -> Scene:
+    left, right = _runs(degenerate)[gap], _runs(singular)[gap]
+    reading = (
+        f"Left: x₂ = 0 and w₂ = {text.number(round(left.w[1], 12))}. **{left.nit} steps, {_rate(left)}.**  \n"
+        f"Right: G's least singular value is {text.number(_least_singular_value(right), 2)}. "
+        f"**{right.nit} steps, {_rate(right)}.**"
+    )
+    panels = (
+        _plot("Strict complementarity fades", degenerate, gap, BLUE),
+        _plot("The Jacobian turns singular", singular, gap, ORANGE),
+    )
+    return Scene(panels, reading, _words(), opened(gap))
+
+
+def _plot(title: str, family: Family, gap: float, colour: str) -> go.Figure:
+    """Both plots have the same axes, whatever the gap."""
+    runs = _runs(family)
+    figure = residual_plot(title, [Racer("", runs[gap], colour)], list(runs.values()))
+    figure.layout.xaxis.range = iteration_axis(list(_runs(singular).values()))["range"]
+    figure.layout.xaxis.dtick, figure.layout.yaxis.dtick, figure.layout.yaxis.range = 5, 4, [-17.5, 0.8]
+    return figure
+
+
+def _words() -> Words:
+    ratio = diagnose(_runs(singular)[0.0]).ratio or math.nan
+    return Words(
+        "Lower δ to 0. On the left, x₂ and w₂ both vanish, so **strict complementarity** fails and the solution "
+        "sits on a kink. Newton does not mind.\n\nOn the right, two solutions merge and G turns singular. "
+        "Theorem 5 asks only for **strong BD-regularity**, and that is now lost.",
+        r"\begin{gathered} \text{all } G \in \partial_B H(z^*) \text{ nonsingular} \\ \Longrightarrow\ "
+        r"\lVert z_{k+1} - z^* \rVert = O\big(\lVert z_k - z^* \rVert^2\big) \end{gathered}",
+        "At δ = 0 the right plot is a straight line. What share of ‖H‖ does each step leave, and why?",
+        f"About {text.number(ratio, 2)}. At a double root Newton only halves the error, and ‖H‖ goes with its square. "
+        "For a small δ the run starts the same way, until it can tell the two solutions apart.",
+    )
+
+
+CONTROLS = (
+    slider("Gap δ", GAPS, 1.0, text.number),
+    choice("For the explorer", {"Left problem": degenerate, "Right problem": singular}, 1),
+)
+LESSON = Lesson("Speed", "What quadratic convergence needs", CONTROLS, show)

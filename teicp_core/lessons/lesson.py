@@ -1,0 +1,103 @@
+"""What a lesson is: one or two controls, and for each of their settings a scene."""
+
+import itertools
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache, wraps
+from typing import Any, NamedTuple, ParamSpec, TypeAlias, TypeVar
+
+import plotly.graph_objects as go
+
+from teicp_core.experiment import Experiment
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+Positions = tuple[int, ...]  # for each control, an index into its values
+Point = tuple[float, ...]
+Panel: TypeAlias = go.Figure | dict[str, Any]  # a plot, or a scene for the map's canvas
+
+
+class Control(NamedTuple):
+    """It has finitely many values, so that tests can try them all."""
+
+    label: str
+    values: tuple[Any, ...]
+    names: tuple[str, ...]
+    opening: int
+    is_slider: bool
+
+
+def slider(label: str, values: Iterable[float], opening: float, name: Callable[[float], str]) -> Control:
+    stops = tuple(values)
+    return Control(label, stops, tuple(map(name, stops)), stops.index(opening), True)
+
+
+def choice(label: str, options: Mapping[str, Any], opening: int = 0) -> Control:
+    return Control(label, tuple(options.values()), tuple(options), opening, False)
+
+
+class Words(NamedTuple):
+    """Markdown, but for the formula, which is LaTeX."""
+
+    text: str
+    formula: str
+    question: str
+    answer: str
+
+
+class Scene(NamedTuple):
+    panels: tuple[Panel, Panel]
+    reading: str  # what the figure shows just now, in Markdown
+    words: Words
+    experiment: Experiment  # what "Open this in the explorer" opens
+    idle: tuple[int, ...] = ()  # the controls that have no effect just now
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """`show` takes the controls' values. If the lesson has a map, it also takes the x0 that was clicked, or None."""
+
+    name: str
+    title: str
+    controls: tuple[Control, ...]
+    show: Callable[..., Scene]
+    has_map: bool = False
+
+    @property
+    def opening(self) -> Positions:
+        return tuple(control.opening for control in self.controls)
+
+    def all_positions(self) -> Iterator[Positions]:
+        return itertools.product(*(range(len(control.values)) for control in self.controls))
+
+    def scene(self, positions: Positions, clicked: Point | None = None) -> Scene:
+        """Scenes are shared between users, so nobody may change one."""
+        return _scene(self, positions, clicked)
+
+
+@lru_cache(maxsize=512)
+def _scene(lesson: Lesson, positions: Positions, clicked: Point | None) -> Scene:
+    values = [control.values[position] for control, position in zip(lesson.controls, positions, strict=True)]
+    return lesson.show(*values, clicked) if lesson.has_map else lesson.show(*values)
+
+
+def shared(compute: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A bounded cache for slow results. When a whole class asks at once, one computes and the others wait."""
+
+    finding = threading.Lock()
+
+    @lru_cache(maxsize=32)
+    def slot(*_: Any, **__: Any) -> tuple[Any, list[Result]]:
+        return threading.Lock(), []
+
+    @wraps(compute)
+    def cached(*args: Any, **kwargs: Any) -> Result:
+        with finding:
+            filling, kept = slot(*args, **kwargs)
+        with filling:
+            if not kept:
+                kept.append(compute(*args, **kwargs))
+        return kept[0]
+
+    return cached

@@ -1,0 +1,69 @@
+"""The maps of the Kofidis-Regalia tensor that lessons share, and a run drawn on one."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from teicp_core.experiment import OPENING_EXAMPLE, Experiment, Start, View, example_with_source
+from teicp_core.figures.map_scene import map_scene, path_scene
+from teicp_core.figures.palette import Palette
+from teicp_core.lessons.lesson import Point, shared
+from teicp_core.methods.method import Method
+from teicp_core.methods.newton import Newton
+from teicp_core.methods.run import Run
+from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.planes import Window
+
+PROBLEM, SOURCE = example_with_source(OPENING_EXAMPLE)
+RESOLUTION = 360
+T0 = 1.0
+DAMPED, FULL_STEPS = Newton(), Newton(line_search="none")
+WHOLE = Window()
+
+
+def experiment_from(x0: Point, method: Method, window: Window = WHOLE, any_sign: bool = False) -> Experiment:
+    view = View(T0, zooms=tuple(dict.fromkeys([WHOLE, window])))
+    return Experiment(PROBLEM.with_any_sign(any_sign), SOURCE, Start(x0, T0), method, view=view)
+
+
+def map_of(method: Method, window: Window = WHOLE, any_sign: bool = False, resolution: int = 0) -> BasinMap:
+    return experiment_from((), method, window, any_sign).basins(resolution or RESOLUTION, method)
+
+
+@shared
+def palette() -> Palette:
+    """It meets every solution here, so that it never changes afterwards, and users can share it."""
+    colours = Palette()
+    for any_sign in (False, True):
+        colours.meet(map_of(DAMPED, any_sign=any_sign, resolution=32).solutions)
+    return colours
+
+
+class Picture(NamedTuple):
+    """What is kept of a map. The whole would take some 10 MB."""
+
+    scene: dict[str, Any]
+    labels: np.ma.MaskedArray
+    frame: BasinMap  # the same window with a few pixels, which is enough to place a path
+
+    @classmethod
+    def of(cls, basins: BasinMap, scene: dict[str, Any]) -> "Picture":
+        # An entry with no key is not a button.
+        legend = [{name: value for name, value in entry.items() if name != "key"} for entry in scene["legend"]]
+        frame = map_of(basins.method, basins.window, basins.problem.any_sign, resolution=4)
+        return cls(scene | {"legend": legend}, basins.image_of(basins.labels.astype(np.int8)), frame)
+
+    def with_run(self, run: Run, caption: str) -> dict[str, Any]:
+        return self.scene | path_scene(self.frame, run) | {"caption": caption}
+
+
+@shared
+def picture(method: Method, window: Window, any_sign: bool) -> Picture:
+    basins = map_of(method, window, any_sign)
+    return Picture.of(basins, map_scene(basins, palette(), "solution", None))
+
+
+def start_at(window: Window, resolution: int, row: int, column: int) -> Point:
+    """The x0 of a pixel, exactly as the map ran it."""
+    place = window.centres(resolution, np.array([row]), np.array([column]))
+    return tuple(experiment_from((), DAMPED).plane.starts(PROBLEM, DAMPED, place)[0, :-1].tolist())
