@@ -45,9 +45,16 @@ def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> bool:
 
 
 def map_canvas(key: str, scene: dict[str, Any]) -> None:
-    files = {part: web_file(f"map.{part}") for part in ("html", "css", "js")}
-    component = st.components.v2.component("basins", html=files["html"], css=files["css"], js=files["js"])
-    acts: dict[str, Callable[[Any], None]] = {"pick": _pick, "zoom": _zoom, "focus": _focus, "drawn": _drawn}
+    """A map whose clicks and drags change the user's experiment."""
+    mount_canvas("basins", key, scene, {"pick": _pick, "zoom": _zoom, "focus": _focus, "drawn": _drawn})
+
+
+def mount_canvas(
+    kind: str, key: str, scene: dict[str, Any], acts: dict[str, Callable[[Any], Any]], more_css: str = ""
+) -> None:
+    """Canvases of one `kind` share their style."""
+    html, css, js = (web_file(f"map.{part}") for part in ("html", "css", "js"))
+    component = st.components.v2.component(kind, html=html, css=css + more_css, js=js)
     callbacks: dict[str, Any] = {f"on_{name}_change": partial(_relay, key, name, act) for name, act in acts.items()}
     component(key=key, data=scene, **callbacks)
 

@@ -1,0 +1,15 @@
+"""Short lessons for a class, each on a live example."""
+
+import streamlit as st
+
+from teicp_core.ui.blocks import web_file
+from teicp_core.ui.lesson_view import chosen_lesson, prepare_in_background, show_contents, show_lesson, show_title
+from teicp_core.ui.lesson_widgets import load_plotly
+
+st.html(f"<style>{web_file('lesson.css')}</style>")
+slug = chosen_lesson()
+on_short_route = show_contents(slug)
+show_title(slug, on_short_route)
+load_plotly()
+show_lesson(slug)
+prepare_in_background()

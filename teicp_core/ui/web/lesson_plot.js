@@ -1,0 +1,56 @@
+// Draws a lesson's figure in the page's colours and type size, and redraws it in place.
+export default async function ({ data, parentElement: root }) {
+  const plot = root.querySelector(".lesson-plot");
+  plot.figure = JSON.stringify(data);
+  while (!window.Plotly) await new Promise((resolve) => setTimeout(resolve, 30));
+  if (!plot.isWatched) watch(plot);
+  draw(plot);
+}
+
+// A change of theme sends no new data, so the figure looks out for it.
+function watch(plot) {
+  plot.isWatched = true;
+  const timer = setInterval(() => {
+    if (plot.isConnected) return draw(plot);
+    clearInterval(timer);
+    window.Plotly.purge(plot);
+  }, 250);
+}
+
+function draw(plot) {
+  const style = getComputedStyle(plot);
+  const look = [plot.figure, style.color, plot.clientWidth, plot.clientHeight].join();
+  if (look === plot.look || !plot.clientWidth) return;
+  plot.look = look;
+  const { data, layout } = JSON.parse(plot.figure.replace(/var\((--[\w-]+)\)/g, (_, name) => style.getPropertyValue(name).trim()));
+  Object.assign(layout, { template: template(style), width: plot.clientWidth, height: plot.clientHeight });
+  plot.setAttribute("role", "img");
+  plot.setAttribute("aria-label", layout.title.text);
+  window.Plotly.react(plot, data, layout, { staticPlot: true });
+}
+
+function template(style) {
+  const size = parseFloat(style.fontSize);
+  const axis = {
+    automargin: true,
+    exponentformat: "power",
+    gridcolor: "rgba(138,138,138,0.2)",
+    zeroline: false,
+    zerolinecolor: "#8A8A8A",
+    title: { standoff: 6, font: { size } },
+  };
+  return {
+    data: { scatter: [{ showlegend: false }] },
+    layout: {
+      font: { size, color: style.color, family: style.fontFamily },
+      paper_bgcolor: "rgba(0,0,0,0)",
+      plot_bgcolor: "rgba(0,0,0,0)",
+      margin: { l: 8, r: 8, t: 3.6 * size, b: 8 },
+      title: { font: { size: 1.1 * size, weight: 600 }, x: 0.5, y: 1, yanchor: "top", pad: { t: 0.4 * size } },
+      showlegend: true,
+      legend: { orientation: "h", x: 0.5, xanchor: "center", y: 1, yanchor: "bottom", traceorder: "normal" },
+      xaxis: axis,
+      yaxis: axis,
+    },
+  };
+}

@@ -1,0 +1,124 @@
+"""The Learn page: its links, its way to the explorer and back, and how it looks and moves in a browser."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+from server import VIEWPORT, Map, serve
+from streamlit.testing.v1 import AppTest
+
+import teicp_core as tc
+from teicp_core.experiment import Experiment, example_with_source
+from teicp_core.lessons import LESSONS, maps
+from teicp_core.ui import results
+
+PAGES = Path(__file__).parents[1] / "pages"
+OWN = replace(Experiment.opening().with_problem(*example_with_source("odd_order")), method=tc.Newton(tau=0.4))
+
+
+@pytest.fixture
+def learn(tmp_path, monkeypatch):
+    """Opens the page with these query parameters, for a user with a problem of their own."""
+    monkeypatch.setattr(results, "FULL_RESOLUTION", 32)
+    monkeypatch.setattr("teicp_core.lessons.prepare", lambda: None)
+    (tmp_path / "entry.py").write_text("from app import main\nmain()\n")
+    app = AppTest.from_file(tmp_path / "entry.py", default_timeout=120).run()
+    app.session_state["experiment"] = OWN
+
+    def opened(**query):
+        app.switch_page(str(PAGES / "learn.py"))
+        app.query_params.update(query)
+        assert not app.run().exception
+        return app
+
+    return opened
+
+
+def test_links_open_their_lessons_and_disturb_nothing(learn):
+    palette = learn().session_state["palette"]
+    for slug, lesson in LESSONS.items():
+        app = learn(lesson=slug, other="kept")
+        assert app.header[0].value == lesson.title
+        assert len(app.latex) == 1
+    assert app.session_state["experiment"] is OWN
+    assert app.session_state["palette"] is palette
+    app = learn(lesson="<no such lesson>")
+    assert app.header[0].value == "What is a Pareto eigenvalue?"
+    assert "kept" in app.query_params["other"]
+
+
+def test_every_lesson_opens_in_the_explorer_and_the_way_back_stays(learn):
+    for slug, lesson in LESSONS.items():
+        app = learn(lesson=slug).button(key="lesson-explore").click().run()
+        assert not app.exception
+        assert not app.header
+        assert app.session_state["experiment"] == lesson.scene(lesson.opening).experiment
+        assert app.session_state["replaced_experiment"] is OWN
+    assert app.session_state["palette"].known[:7] == maps.palette().known
+    newer = app.session_state["experiment"] = OWN.with_problem(*example_with_source("sine"))
+    assert learn().button(key="lesson-explore").click().run().session_state["replaced_experiment"] is newer
+
+
+@pytest.fixture(scope="module")
+def address(browser):
+    with serve() as address:
+        yield address
+
+
+def reading(page):
+    return page.locator(".st-key-lesson-reading")
+
+
+def test_a_teacher_presses_next(open_page, address):
+    page = open_page(f"{address}/learn")
+    for slug, lesson in LESSONS.items():
+        page.wait_for_url(re.compile(f"lesson={slug}"))
+        page.locator(f".st-key-lesson-controls-{slug} fieldset").first.wait_for()
+        title = lesson.scene(lesson.opening).panels[1].layout.title.text
+        expect(page.locator(".lesson-plot .gtitle").last).to_have_text(title)
+        page.locator(f".st-key-lesson-answer-{slug} summary").click()
+        expect(page.locator(".katex-error")).to_have_count(0)
+        for part in (reading(page), page.locator(".st-key-lesson-explore")):
+            box = part.bounding_box()
+            assert box["y"] + box["height"] <= VIEWPORT["height"], slug
+        page.keyboard.press("PageDown")
+    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+
+    page = open_page(f"{address}/learn?lesson=kinks&lesson_short_route=true")
+    page.get_by_role("button", name="Next").click()
+    page.wait_for_url(re.compile("lesson=convergence"))
+
+
+def test_a_figure_follows_the_slider_before_it_is_let_go(open_page, address):
+    page = open_page(f"{address}/learn?lesson=pareto-eigenvalues")
+    expect(reading(page)).to_contain_text("No solution")
+    box = page.get_by_role("slider", name="Turn x").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(box["x"], box["y"] + box["height"] / 2, steps=30)
+    expect(reading(page)).to_contain_text("on different axes")
+    page.mouse.up()
+
+    title = page.locator(".lesson-plot .gtitle").first
+    expect(title).to_have_css("fill", re.compile(r"rgb\(\d\d?, "))
+    page.emulate_media(color_scheme="dark")
+    expect(title).to_have_css("fill", re.compile(r"rgb\(2\d\d, "))
+    page.keyboard.press("PageDown")  # while the slider has the focus
+    page.wait_for_url(re.compile("lesson=ncp-functions"))
+
+
+def test_a_click_on_a_map_goes_on_to_the_explorer(open_page, address):
+    page = open_page(f"{address}/learn?lesson=failures")
+    expect(reading(page)).to_contain_text("t collapsed")
+    Map(page, "lesson-figure").wait(resolution=360).click(0.22, 0.8)
+    expect(reading(page)).to_contain_text("0.679799")
+    page.get_by_role("button", name="Open this in the explorer").click()
+    expect(page.locator(".st-key-run-verdict")).to_contain_text("0.679799")
+    expect(page.get_by_test_id("stSidebar")).to_be_visible()
+
+    page.get_by_test_id("stTopNavLink").filter(has_text="Learn").click()
+    expect(reading(page)).to_contain_text("0.679799")
+    page.locator("fieldset").get_by_role("button", name="t collapsed").click()
+    expect(reading(page)).to_contain_text("t collapsed")
