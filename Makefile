@@ -15,6 +15,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 bench: .venv/installed-dev
+	$(BIN)/pip install -q -e ".[bench]"
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/pip:
@@ -26,5 +27,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -e ".[dev]"
+	$(BIN)/pip install -e ".[dev,dask]"
 	touch .venv/installed $@

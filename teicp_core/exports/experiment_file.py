@@ -8,8 +8,7 @@ from teicp_core.experiment import Experiment
 from teicp_core.exports.link import experiment_from_token, token_in
 from teicp_core.exports.record import Limits, experiment_from, experiment_record, opened, problem_record
 from teicp_core.formats.json_text import parse_json
-from teicp_core.formats.reader import _contents as file_contents
-from teicp_core.limits import FILE_BYTES_PER_ENTRY
+from teicp_core.formats.sources import contents
 
 
 def experiment_bytes(experiment: Experiment) -> bytes:
@@ -29,7 +28,7 @@ def read_experiment(source: str | os.PathLike[str] | bytes) -> Experiment:
 
 
 def experiment_from_file(source: str | os.PathLike[str] | bytes, bounds: Limits) -> Experiment:
-    content = file_contents(source, FILE_BYTES_PER_ENTRY * bounds.entries)
+    content = contents(source, bounds.entries)
     words = content.decode(json.detect_encoding(content), errors="replace")
     if not words.lstrip().startswith("{"):
         raise InputError("This is no experiment file, which is a JSON object.")

@@ -13,7 +13,7 @@ from teicp_core.kernels import codes
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, system_room
 from teicp_core.methods.newton_loop import CODE, NFEV, NIT, NJEV
-from teicp_core.methods.pencil import Pencil
+from teicp_core.methods.pencil import SLOPES, VALUES, Pencil
 from teicp_core.methods.quotient import (
     ALPHA,
     MU,
@@ -29,7 +29,8 @@ from teicp_core.tensors import Floats, room
 FIRST_STEP, SHORTEST_STEP = 0.5, 1e-9
 FARTHEST = 0.5  # the first correction may be this long,
 CONTRACTION = 0.5  # and each later one this share of the one before
-ON_CURVE = 1e-4  # a correction this short is the last, or a shorter one in a tight bend, where h is small
+# A correction this short is the last, and leaves an error of about its square. In a tight bend h is small, and it too.
+ON_CURVE = 1e-2
 GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
@@ -65,7 +66,7 @@ def follow_all(pencil: Pencil, rules: Rules, work: Workspace, rows: Floats, tall
     n, z, tangent = pencil.n, work.z, work.tangent
     for start in range(len(rows)):
         row, tally = rows[start], tallies[start]
-        evaluate_quotient(pencil, row, np.bool_(False))
+        evaluate_quotient(pencil, row, VALUES)
         row[MU], row[TRIALS] = 1.0, 0.0
         code, k, h = codes.CONVERGED, 0, FIRST_STEP
         arrived = row[RESIDUAL] <= rules.tol
@@ -89,12 +90,15 @@ def follow_all(pencil: Pencil, rules: Rules, work: Workspace, rows: Floats, tall
             record(row, trace, k)
             copy(work.trial, z)
             copy(work.trial_tangent, tangent)
-            copy(work.trial_row, row)
             row[MU], row[TRIALS] = math.exp(z[n]), 0.0
             arrived = row[MU] <= rules.tol
+            if len(trace):  # the path itself needs no x and no λ
+                locate(pencil, z, row, VALUES)
             h *= min(0.7 / strain, 2.0)
             k += 1
 
+        if k:
+            locate(pencil, z, row, VALUES)
         row[ALPHA] = math.nan
         record(row, trace, k)
         tally[CODE], tally[NIT] = code, k
@@ -112,7 +116,7 @@ def set_out(pencil: Pencil, inset: float, work: Workspace, row: Floats) -> float
     for i in range(n):
         work.trial_row[SCALARS + i] = x0[i] = x0[i] / total
         work.z[i] = math.log(x0[i])
-    evaluate_quotient(pencil, work.trial_row, np.bool_(False))
+    evaluate_quotient(pencil, work.trial_row, VALUES)
     scale = 1.0
     for i in range(n):
         scale = max(scale, abs(pencil.F[i]))
@@ -156,15 +160,22 @@ def correct(
 
 
 @kernel(inline=True)
+def locate(pencil: Pencil, z: Floats, row: Floats, slopes: bool) -> tuple[float, float]:
+    """Evaluate the row at z's x, and return that x's sum and length."""
+    x, total = row[SCALARS:], 0.0
+    for j in range(pencil.n):
+        x[j] = math.exp(z[j])
+        total += x[j]
+    length = math.sqrt(dot(x, x, pencil.n))
+    evaluate_quotient(pencil, row, slopes)
+    return total, length
+
+
+@kernel(inline=True)
 def linearize(pencil: Pencil, scale: float, work: Workspace) -> None:
     """Fill the rows [Jacobian; tangent] at the trial, with right-hand sides for the correction and the new tangent."""
     n, system, u = pencil.n, work.system, work.trial_row[SCALARS:]
-    mu, total = math.exp(work.trial[n]), 0.0
-    for j in range(n):
-        u[j] = math.exp(work.trial[j])
-        total += u[j]
-    length = math.sqrt(dot(u, u, n))
-    evaluate_quotient(pencil, work.trial_row, np.bool_(True))
+    mu, (total, length) = math.exp(work.trial[n]), locate(pencil, work.trial, work.trial_row, SLOPES)
     differentiate_quotient(pencil, work.trial_row, work.gradient)
     weight = (1.0 - mu) / scale
     for i in range(n):

@@ -1,7 +1,7 @@
 """F(x, λ) = (λB − A)x^(m-1) and its Jacobian, compiled: over distinct monomials, and eight rows at once."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from teicp_core.problem import Problem
 from teicp_core.tensors import LANES, Floats, Ints, leading_counts, room
 
 Z_IDENTITY, H_IDENTITY, TENSOR = range(3)
+# What to compute. A Python bool would have numba compile a kernel once for each.
+VALUES: Any = np.False_
+SLOPES: Any = np.True_
 NO_ENTRIES = np.empty((0, 0, LANES))
 
 
@@ -183,7 +186,7 @@ def apply_apart(pencil: Pencil, x: Floats, slopes: bool) -> None:
 def fill_rayleigh(pencil: Pencil, points: Floats, out: Floats) -> None:
     for k in range(len(points)):
         x = points[k]
-        apply_apart(pencil, x, np.bool_(False))
+        apply_apart(pencil, x, VALUES)
         out[k] = -dot(x, pencil.F, pencil.n) / dot(x, pencil.Bx, pencil.n)
 
 

@@ -10,7 +10,16 @@ import numpy as np
 
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value, least_squares, system_room
-from teicp_core.methods.pencil import TENSOR, Pencil, apply_apart, move_slopes, move_values, rayleigh_quotients
+from teicp_core.methods.pencil import (
+    SLOPES,
+    TENSOR,
+    VALUES,
+    Pencil,
+    apply_apart,
+    move_slopes,
+    move_values,
+    rayleigh_quotients,
+)
 from teicp_core.problem import Problem
 from teicp_core.tensors import LANES, Floats, room
 
@@ -89,9 +98,7 @@ def polish_all(
                     residual, strength = other_residual, other_strength
             genuine, small = terms_cancel(pencil, pair), 3.0 * small
 
-        if mirror(pencil, pair, other) and measure(pencil, other, work.errors, np.bool_(False)) <= max(
-            residual, ROUNDING
-        ):
+        if mirror(pencil, pair, other) and measure(pencil, other, work.errors, VALUES) <= max(residual, ROUNDING):
             copy(other, pair)
         residuals[k] = residual if genuine else math.inf
         positive[k] = pair[n] > unit * min(ROUNDING / strength, 1e-6)
@@ -108,7 +115,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
     copy(pair, work.best)
     for _ in range(100):
         normalise(pair)
-        residual = measure(pencil, pair, work.errors, np.bool_(True))
+        residual = measure(pencil, pair, work.errors, SLOPES)
         idle = 0 if residual < 0.7 * least else idle + 1
         if residual < least:
             least = residual
@@ -131,7 +138,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
         if (abs(pair[i]) if pencil.free[i] else pair[i]) < ROUNDING:
             pair[i] = 0.0
     normalise(pair)
-    residual, gap = measure(pencil, pair, work.errors, np.bool_(False)), math.inf
+    residual, gap = measure(pencil, pair, work.errors, VALUES), math.inf
     for i in range(n):
         if not pencil.free[i]:
             gap = min(gap, max(pair[i], pencil.F[i] / w_scale(pencil, pair[n])))
@@ -200,7 +207,7 @@ def drop_entries(pencil: Pencil, pair: Floats, small: float, out: Floats) -> boo
 def terms_cancel(pencil: Pencil, pair: Floats) -> bool:
     """Near a multiple root, w_i can be tiny merely because its terms are. At a solution they also cancel."""
     n, powers, counts = pencil.n, pencil.powers[-1], pencil.counts[-1]
-    apply_apart(pencil, pair, np.bool_(False))
+    apply_apart(pencil, pair, VALUES)
     move_values(pencil, pair[n])
     for i in range(n):
         a_terms, b_terms, k = 0.0, abs(pencil.Bx[i]), 0
