@@ -35,7 +35,7 @@ def variables(request: Request) -> list[Variable]:
     document = parse_json(request.text)
     if isinstance(document, dict) and document.get("format") == EXPERIMENT_FORMAT:
         raise InputError(
-            'This is a saved experiment, not a tensor. Open it under "Open an experiment" in the app\'s sidebar, '
+            'This is a saved experiment, not a tensor. Open it under "Open an experiment" in the app, '
             "or with `teicp run`."
         )
     if isinstance(document, dict) and document.get("B") in IDENTITIES:

@@ -30,7 +30,7 @@ FIRST_STEP, SHORTEST_STEP = 0.5, 1e-9
 FARTHEST = 0.5  # the first correction may be this long,
 CONTRACTION = 0.5  # and each later one this share of the one before
 # A correction this short is the last, and leaves an error of about its square. In a tight bend h is small, and it too.
-ON_CURVE = 1e-2
+ON_CURVE = 1e-4
 GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
