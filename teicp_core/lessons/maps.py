@@ -27,7 +27,7 @@ def experiment_from(x0: Point, method: Method, window: Window = WHOLE, any_sign:
 
 
 def map_of(method: Method, window: Window = WHOLE, any_sign: bool = False, resolution: int = 0) -> BasinMap:
-    return experiment_from((), method, window, any_sign).basins(resolution or RESOLUTION, method)
+    return experiment_from((), method, window, any_sign).basins(resolution=resolution or RESOLUTION)
 
 
 @shared
