@@ -58,12 +58,22 @@ def _import(file: Path) -> ModuleType:
     module = ModuleType(f"teicp_plugin_{len(_loaded)}")
     module.__file__, sys.modules[module.__name__] = str(file), module
     sys.path.append(str(file.parent))
+    before = set(sys.modules)
     try:
         exec(compile(source, file, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(blame(f"Loading the plugin {file.name}", error, str(file))) from error
-    cloudpickle.register_pickle_by_value(module)  # no other process could import it
+    neighbours = [sys.modules[name] for name in set(sys.modules) - before if _lies_beside(name, file)]
+    for each in (module, *neighbours):
+        cloudpickle.register_pickle_by_value(each)  # no other process could import it
     return module
+
+
+def _lies_beside(name: str, file: Path) -> bool:
+    """Whether a module is Python source that was found through this file's folder."""
+    source, top = Path(getattr(sys.modules[name], "__file__", None) or ""), file.parent / name.partition(".")[0]
+    is_ours = top.name == __package__
+    return not is_ours and source.suffix == ".py" and (source == top.with_suffix(".py") or source.is_relative_to(top))
 
 
 def _is_method(value: Any, module: ModuleType) -> bool:

@@ -114,7 +114,7 @@ def test_a_sample_is_never_held_at_once(monkeypatch):
         return problem
 
     monkeypatch.setattr(Sample, "__getitem__", watched)
-    tc.compare({"many": tc.sample("symmetric", 3, 3, 20)}, METHODS, starts=2, spectra=False)
+    tc.compare({"many": tc.sample("symmetric", 3, 3, 20)}, METHODS, starts=2, spectra=False, workers=2)
     assert len(made) == 20 and max(alive) <= 3
 
 

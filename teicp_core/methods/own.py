@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field, make_dataclass, replace
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,10 @@ TOLERANCE = Setting(
     "Stop when the problem's residual is at most ε. The point is then polished and verified.",
     low=0, group=ITERATION_LIMIT.group,
 )  # fmt: skip
+
+# An object takes one run at a time, whatever studies share it, since it may keep a run's state on itself.
+_turns: WeakValueDictionary[int, Any] = WeakValueDictionary()
+_naming_turns = threading.Lock()
 
 
 class Metered(Problem):
@@ -76,14 +81,13 @@ class OwnMethod(Method):
     source: Any = field(hash=False)
     tol: float = TOLERANCE.field(1e-6)
     max_iter: int = ITERATION_LIMIT.field(1000)
-    # One run at a time, since the object may keep a run's state on itself.
-    _turn: Any = field(default_factory=threading.RLock, compare=False)
-    _mishaps: dict[str, str] = field(default_factory=dict, compare=False, init=False)  # the first on each problem
 
     def __post_init__(self) -> None:
         super().__post_init__()
         label = getattr(self.source, "label", type(self.source).__name__)
         vars(self).update(label=str(label), uses_t0=bool(getattr(self.source, "uses_t0", True)))
+        with _naming_turns:  # the lock lasts as long as some method holds it
+            vars(self)["_turn"] = _turns.setdefault(id(self.source), threading.RLock())
 
     @staticmethod
     def of(source: Any) -> "OwnMethod":
@@ -98,7 +102,6 @@ class OwnMethod(Method):
             ("source", Any, field(default_factory=lambda: self.source, hash=False)),
             ("tol", float, TOLERANCE.field(self.tol)),
             ("max_iter", int, ITERATION_LIMIT.field(self.max_iter)),
-            ("_turn", Any, field(default=self._turn, compare=False)),
         ]
         name, shared = type(self.source).__name__, {"label": self.label}
         return make_dataclass(name, fields, bases=(OwnMethod,), namespace=shared, frozen=True, kw_only=True, repr=False)
@@ -130,11 +133,6 @@ class OwnMethod(Method):
             raise InputError(blame(self.label, error)) from error
         return str(words) if words else None
 
-    def notes(self, problem: Problem) -> tuple[str, ...]:
-        """A study keeps no sentences, and would otherwise only count these failures."""
-        mishap = self._mishaps.get(problem.fingerprint)
-        return (f"From at least one start, {mishap}",) if mishap else ()
-
     def changes(self) -> list[Change]:
         limit = min(max(10 * self.max_iter, 100), MAX_ITERATIONS)
         changes = [Change(f"Up to {limit:,} iterations", replace(self, max_iter=limit))]
@@ -145,10 +143,8 @@ class OwnMethod(Method):
     def _walk(self, problem: Problem, start: Floats) -> Walk:
         rows: list[tuple[float, ...]] = []
         view = Metered.of(problem)
-        with self._turn, np.errstate(all="ignore"):
+        with _turns[id(self.source)], np.errstate(all="ignore"):
             code, ending = self._judge(problem, self._pairs(view, start), rows)
-        if code == codes.METHOD_ERROR:
-            self._mishaps.setdefault(problem.fingerprint, ending)
         return Walk(code, ending, rows or [(math.nan, *start[:-1], math.nan)], view.nfev, view.njev)
 
     def _pairs(self, view: Problem, start: Floats) -> Iterator[Any]:

@@ -1,22 +1,26 @@
-"""Spread a study's work over threads, or over any executor, in chunks short enough to cancel."""
+"""Cut a study's work into chunks that keep every worker busy, and are short enough to cancel."""
 
 import os
-import time
-from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import accumulate
+from queue import Empty, SimpleQueue
 from threading import Event
 from typing import Any, TypeVar
 
 from teicp_core.errors import Cancelled, check_count
 from teicp_core.limits import MAX_WORKERS
+from teicp_core.studies.pools import Pool, pool_of
 
 Result = TypeVar("Result")
 Progress = Callable[[int, int], object]
 
-CHUNK_SECONDS = 0.04
-LARGEST_CHUNK = 8192
+GROWTH = 32  # from one chunk to the next, at most: a few items say little about the cost of many
+LEAST_SHARE = 1 / 40  # of a full chunk. Below that, set-up costs more than sharing the work gains
 
 
 @dataclass(frozen=True)
@@ -28,39 +32,90 @@ class Runner:
     progress: Progress | None = None
     cancel: Event | None = None
 
-    def map(self, task: Callable[[Any], Result], items: Any) -> list[Result]:
-        """`task` of consecutive slices of `items`, in order. Where the cuts fall depends on timing."""
-        workers = _cores() if self.workers is None else check_count("workers", self.workers, 1, MAX_WORKERS)
-        total, sent, done, size = len(items), 0, 0, 1
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            check_count("workers", self.workers, 1, MAX_WORKERS)
+
+    def each(
+        self, task: Callable[[Any], Result], items: Sequence[Any], costs: Sequence[int] | None = None
+    ) -> list[Result]:
+        """`task` of every item, in order."""
+        return [result for chunk in self.map(partial(_apply, task), items, costs) for result in chunk]
+
+    def map(self, task: Callable[[Any], Result], items: Any, costs: Sequence[int] | None = None) -> list[Result]:
+        """`task` of consecutive slices of `items`, in order."""
         results: dict[int, Result] = {}
-        pending: dict[Future, tuple[int, int]] = {}
-        with ExitStack() as stack:
-            executor = self.executor
-            if executor is None:
-                executor = ThreadPoolExecutor(workers, thread_name_prefix="teicp")
-                stack.callback(executor.shutdown, wait=False)
-            stack.callback(lambda: [future.cancel() for future in pending])
-            while done < total:
-                if self.cancel is not None and self.cancel.is_set():
-                    raise Cancelled("The study was cancelled.")
-                while sent < total and len(pending) < 2 * workers:
-                    length = min(size, -(-(total - sent) // workers))
-                    pending[executor.submit(_timed, task, items[sent : sent + length])] = sent, length
-                    sent += length
-                for future in wait(pending, timeout=0.05, return_when=FIRST_COMPLETED).done:
-                    first, length = pending.pop(future)
-                    results[first], seconds = future.result()
-                    done += length
-                    fitting = int(length * CHUNK_SECONDS / max(seconds, 1e-6))
-                    size = max(1, min(fitting, 8 * length, LARGEST_CHUNK))
-                    if self.progress is not None:
-                        self.progress(done, total)
+        self.stream(task, items, lambda part, result: results.__setitem__(part.start, result), costs)
         return [results[first] for first in sorted(results)]
 
+    def stream(
+        self,
+        task: Callable[[Any], Result],
+        items: Any,
+        take: Callable[[slice, Result], object],
+        costs: Sequence[int] | None = None,
+    ) -> None:
+        """Hand each slice and its `task` to `take`, as they finish. Where the cuts fall depends on timing.
 
-def _timed(task: Callable[[Any], Result], items: Any) -> tuple[Result, float]:
-    began = time.perf_counter()
-    return task(items), time.perf_counter() - began
+        `costs` are the items' relative sizes, if those differ. Progress is counted in them.
+        """
+        edges = range(len(items) + 1) if costs is None else [0, *accumulate(costs)]
+        sent, done, size, least, depth = 0, 0, 1, 1, 1
+        pending: dict[Future, slice] = {}
+        finished: SimpleQueue[Future] = SimpleQueue()
+        with self.opened() as runner:
+            pool = runner.pool
+            submit = pool.prepare(task)
+            try:
+                while done < edges[-1]:
+                    self.check_cancel()
+                    slots = pool.slots
+                    while sent < len(items) and len(pending) < depth * slots:
+                        even_share = -(-(edges[-1] - edges[sent]) // slots)
+                        reach = edges[sent] + min(size, max(even_share, least))
+                        part = slice(sent, sent := max(bisect_right(edges, reach) - 1, sent + 1))
+                        pending[future := submit(items[part])] = part
+                        future.add_done_callback(finished.put)
+                    try:
+                        future = finished.get(timeout=0.05)
+                    except Empty:
+                        continue
+                    part, (result, seconds) = pending.pop(future), pool.collect(future)
+                    take(part, result)
+                    done += (cost := edges[part.stop] - edges[part.start])
+                    fitting = int(cost * pool.chunk_seconds / max(seconds, 1e-6))
+                    size, least = min(fitting, max(size, GROWTH * cost)), int(LEAST_SHARE * fitting)
+                    depth = 2 if size == fitting else 1  # once chunks are full, a second one waits for each worker
+                    if self.progress is not None:
+                        self.progress(done, edges[-1])
+            finally:
+                for future in pending:
+                    future.cancel()
+
+    @contextmanager
+    def opened(self) -> Iterator["Runner"]:
+        """This runner with an executor: the one given, or threads of its own."""
+        if self.executor is not None:
+            yield self
+            return
+        threads = ThreadPoolExecutor(self.workers or _cores(), thread_name_prefix="teicp")
+        try:
+            yield replace(self, executor=threads)
+        finally:
+            threads.shutdown(wait=False)
+
+    @property
+    def pool(self) -> Pool:
+        """Of an `opened` runner."""
+        return pool_of(self.executor, self.workers, _cores())
+
+    def check_cancel(self) -> None:
+        if self.cancel is not None and self.cancel.is_set():
+            raise Cancelled("The study was cancelled.")
+
+
+def _apply(task: Callable[[Any], Result], items: Sequence[Any]) -> list[Result]:
+    return [task(item) for item in items]
 
 
 def _cores() -> int:

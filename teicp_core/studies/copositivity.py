@@ -73,7 +73,7 @@ def copositivity(
 
     form = _Form(as_tensor(A))
     for test in (_by_entries, _by_search, _by_dominance, _by_squares, partial(_by_spectrum, solve)):
-        stages.check_cancel()
+        stages.runner.check_cancel()
         if result := test(form):
             break
     stages.reach(stages.total)

@@ -16,13 +16,14 @@ from teicp_core.methods.run import Run, Status
 from teicp_core.methods.solve import Outcomes, fitting_method, solve, solve_chunk
 from teicp_core.problem import Problem
 from teicp_core.studies.chunks import Progress, Runner
-from teicp_core.studies.solutions import Solution, distinct, solution_table
+from teicp_core.studies.display import Display, Displayed
+from teicp_core.studies.solutions import Solution, label_starts, solution_table
 from teicp_core.tensors import Floats, Ints
 
 Outcome = Solution | Status
 
 
-class Study:
+class Study(Displayed):
     """What became of each start. The solutions are those found, which need not be all there are.
 
     `labels[i]` is an index into `solutions`, or minus the `Status.code` of start i's failure.
@@ -31,14 +32,8 @@ class Study:
     def __init__(self, problem: Problem, method: Method, starts: Floats, runner: Runner, **origin: Any) -> None:
         self.problem, self.method, self.starts = problem, method, starts
         self.origin = origin  # the arguments that made the starts, if they were not given
-        chunks = runner.map(partial(solve_chunk, problem, method), starts)
-        self.outcomes = ends = Outcomes(*(np.concatenate(column) for column in zip(*chunks, strict=True)))
-        del chunks
-        solved = ends.codes == Status.CONVERGED.code
-        self.labels = -ends.codes
-        self.solutions, self.labels[solved] = distinct(
-            problem, ends.x[solved], ends.eigenvalue[solved], ends.regular[solved]
-        )
+        self.outcomes = _solve_all(problem, method, starts, runner)
+        self.solutions, self.labels = label_starts(problem, self.outcomes)
 
     def run(self, index: int) -> Run:
         """Replay one start with its trace. It ends exactly as it did in the study."""
@@ -86,9 +81,11 @@ class Study:
         order = np.argsort(-tally, kind="stable")
         return {Status.from_code(code): int(tally[code]) for code in order if code and tally[code]}
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
-        return *self.method.notes(self.problem), *self.continuum_notes
+        # A study keeps no sentences, and would otherwise only count the errors in a user's method.
+        errors = [f"From at least one start, {self.run(i).message}" for i in self.members(Status.METHOD_ERROR)[:1]]
+        return *self.method.notes(self.problem), *errors, *self.continuum_notes
 
     @property
     def continuum_notes(self) -> list[str]:
@@ -109,18 +106,22 @@ class Study:
         share = text.percent(how_many / len(self.labels))
         return f"No solution found from {starts}. {share} ended as “{status.label}”. {status.advice}"
 
-    def __repr__(self) -> str:
-        return "\n".join(
-            [self.summary, *self._shown_table().to_string().splitlines() * bool(self.solutions), *self.notes]
-        )
+    def _display(self) -> Display:
+        return Display(self.summary, self.table[["eigenvalue", "x", "residual", "hits", "mean_iterations"]], self.notes)
 
-    def _repr_html_(self) -> str:
-        paragraphs = "".join(f"<p>{line}</p>" for line in (self.summary, *self.notes))
-        return paragraphs + self._shown_table().to_html() * bool(self.solutions)
 
-    def _shown_table(self) -> pd.DataFrame:
-        table = self.table[["eigenvalue", "x", "residual", "hits", "mean_iterations"]]
-        return table.assign(x=table.x.map(text.vector))
+def _solve_all(problem: Problem, method: Method, starts: Floats, runner: Runner) -> Outcomes:
+    """Each chunk goes to its place as it arrives, so that nothing is held twice."""
+    columns: list[np.ndarray] = []
+
+    def take(part: slice, chunk: Outcomes) -> None:
+        if not columns:
+            columns.extend(np.empty((len(starts), *each.shape[1:]), each.dtype) for each in chunk)
+        for column, values in zip(columns, chunk, strict=True):
+            column[part] = values
+
+    runner.stream(partial(solve_chunk, problem, method), starts, take)
+    return Outcomes._make(columns)
 
 
 def multistart(

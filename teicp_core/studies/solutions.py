@@ -1,20 +1,22 @@
 """Distinct solutions: telling verified pairs apart by λ and x, and noticing a continuum."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from teicp_core import text
 from teicp_core.methods.polish import ROUNDING, polish
-from teicp_core.methods.run import Run
+from teicp_core.methods.run import Run, Status
+from teicp_core.methods.solve import Outcomes
 from teicp_core.problem import Problem
+from teicp_core.studies.neighbours import SAME, SAME_IF_DEGENERATE, Line, leaders_within, places_of, shadows
+from teicp_core.studies.surroundings import Surroundings, surroundings
 from teicp_core.tensors import Floats, Ints, contract
 
-SAME = 1e-7  # regular solutions this close are one
-SAME_IF_DEGENERATE = 1e-4  # a multiple root is known to fewer digits
+MOST_LEVELS = 50  # probes of continua, after which points that were hit again and again get none of their own
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,8 +37,11 @@ class Solution:
         is_tiny = abs(eigenvalue) <= ROUNDING * problem.a_size / problem.b_size
         value = _tiny_eigenvalue(problem, x) if is_tiny else float(eigenvalue)
         w = problem.F(x, value)
-        w[np.abs(w) <= 100 * ROUNDING * problem.w_scale(value)] = 0.0
-        return cls(value, x.copy(), w, problem.residual(x, value), int(hits), bool(continuum))
+        scale = problem.w_scale(value)
+        errors = np.where(problem.free_mask, w / scale, np.minimum(x, w / scale))
+        residual = float(max(np.abs(errors).max(), abs(np.linalg.norm(x) - 1)))  # `Problem.residual`, from this w
+        w[np.abs(w) <= 100 * ROUNDING * scale] = 0.0
+        return cls(value, x.copy(), w, residual, int(hits), bool(continuum))
 
     @property
     def support(self) -> tuple[int, ...]:
@@ -72,17 +77,26 @@ def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
     return pd.DataFrame([[getattr(solution, name) for name in columns] for solution in solutions], columns=columns)
 
 
+def label_starts(problem: Problem, outcomes: Outcomes) -> tuple[list[Solution], Ints]:
+    """The distinct solutions, and for each start the index of its own, or minus its failure's code."""
+    solved, labels = np.flatnonzero(outcomes.codes == Status.CONVERGED.code), -outcomes.codes
+    x, eigenvalues, regular = (each.take(solved, 0) for each in (outcomes.x, outcomes.eigenvalue, outcomes.regular))
+    solutions, labels[solved] = distinct(problem, x, eigenvalues, regular)
+    return solutions, labels
+
+
 def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarray) -> tuple[list[Solution], Ints]:
     """The distinct solutions among verified pairs, by rising λ, and for each pair the index of its own."""
-    points = np.column_stack([x, bounded_eigenvalues(problem, eigenvalues)])
-    leaders = np.empty(len(x), np.int64)
-    sound, degenerate = np.flatnonzero(regular), np.flatnonzero(~regular)
-    leaders[sound] = sound[_nearby_leaders(points[sound])]
-    found, around = _degenerate_leaders(problem, points[degenerate], eigenvalues[degenerate])
-    leaders[degenerate] = degenerate[found]
-    traits: dict[Any, dict[str, Any]] = {
-        degenerate[i]: {"continuum": each.continuum, "blur": each.blur} for i, each in around.items()
-    }
+    points = places_of(problem, x, eigenvalues)
+    traits: dict[Any, dict[str, Any]] = {}
+    if regular.all():
+        leaders = leaders_within(points, SAME)
+    else:
+        leaders, sound, degenerate = np.empty(len(x), np.int64), np.flatnonzero(regular), np.flatnonzero(~regular)
+        leaders[sound] = sound[leaders_within(points[sound], SAME)]
+        found, around = _degenerate_leaders(problem, points[degenerate], eigenvalues[degenerate])
+        leaders[degenerate] = degenerate[found]
+        traits = {degenerate[i]: {"continuum": each.continuum, "blur": each.blur} for i, each in around.items()}
 
     hits = np.bincount(leaders, minlength=len(x))
     heads = np.flatnonzero(hits)
@@ -94,77 +108,33 @@ def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarr
     return solutions, ranks[leaders]
 
 
-def bounded_eigenvalues(problem: Problem, eigenvalues: Floats) -> Floats:
-    """λ on a scale where one tolerance is absolute near 0 and relative far from it."""
-    return np.arcsinh(eigenvalues * (problem.b_size / problem.a_size))
-
-
-def _nearby_leaders(points: Floats) -> Ints:
-    """For each row, one row within SAME of it. Sorting along a fixed direction brings twins together."""
-    direction = 1 + np.random.default_rng(0).random(len(points.T))
-    keys = (points * (direction / direction.sum())).sum(axis=1)
-    leaders, waiting = np.empty(len(points), np.int64), keys.argsort()
-    while len(waiting):
-        opens_run = np.diff(keys[waiting], prepend=-np.inf) > SAME
-        first = waiting[opens_run][opens_run.cumsum() - 1]
-        close = np.abs(points[waiting] - points[first]).max(axis=1) <= SAME
-        leaders[waiting[close]] = first[close]
-        waiting = waiting[~close]
-    return leaders
-
-
-def _degenerate_leaders(
-    problem: Problem, points: Floats, eigenvalues: Floats
-) -> tuple[Ints, dict[int, "Surroundings"]]:
+def _degenerate_leaders(problem: Problem, points: Floats, eigenvalues: Floats) -> tuple[Ints, dict[int, Surroundings]]:
     """Probe around the most hit points first, as those are the isolated ones. Also return what the probes found."""
-    keys = (points.round(5) * np.sqrt(np.arange(2, points.shape[1] + 2))).sum(axis=1)
-    _, inverse, twins = np.unique(keys, return_inverse=True, return_counts=True)
-    leaders, waiting = np.empty(len(points), np.int64), np.argsort(-twins[inverse], kind="stable")
+    _, inverse, counts = np.unique(shadows(points.round(5)), return_inverse=True, return_counts=True)
+    twins, by_place, by_eigenvalue = counts[inverse], Line(shadows(points)), Line(points[:, -1])
+    leaders, is_level, levels = np.full(len(points), -1), np.zeros(len(points), bool), 0
     probed: dict[int, Surroundings] = {}
-    levels: list[int] = []
-    while len(waiting):
-        leader = waiting[0]
-        around = probed[leader] = surroundings(problem, points[leader, :-1], eigenvalues[leader])
-        gaps = np.abs(points[waiting] - points[leader])
+    for point in _unled(np.argsort(-twins, kind="stable"), leaders):
+        leader, around = point, surroundings(problem, points[point, :-1], eigenvalues[point])
+        probed[point] = around
         if not around.continuum:
-            taken = gaps.max(axis=1) <= around.blur
+            near = by_place.near(point, around.blur)
+            taken = near[np.abs(points[near] - points[point]).max(axis=1) <= around.blur]
         elif around.eigenvalue_varies:
-            taken = ~points[waiting, :-1][:, ~around.support].any(axis=1)
+            waiting = np.flatnonzero(leaders < 0)
+            taken = waiting[~points[np.ix_(waiting, np.flatnonzero(~around.support))].any(axis=1)]
         else:
-            # Points hit again and again at this λ may be isolated, and get a probe of their own.
-            taken = gaps[:, -1] <= 10 * SAME
-            taken &= (twins[inverse[waiting]] == 1) | (gaps.max(axis=1) <= SAME) | (len(levels) > 50)
-            leader = next((i for i in levels if abs(points[i, -1] - points[leader, -1]) <= 10 * SAME), leader)
-            levels.append(leader)
-        taken[0] = True
-        leaders[waiting[taken]] = leader
-        waiting = waiting[~taken]
+            taken = near = by_eigenvalue.near(point, 10 * SAME)
+            if levels <= MOST_LEVELS:  # points hit again and again at this λ may be isolated
+                taken = near[(twins[near] == 1) | (np.abs(points[near] - points[point]).max(axis=1) <= SAME)]
+            leader = next(iter(near[is_level[near]]), point)
+            is_level[leader], levels = True, levels + 1
+        leaders[taken[leaders[taken] < 0]] = leaders[point] = leader
     return leaders, probed
 
 
-class Surroundings(NamedTuple):
-    continuum: bool
-    eigenvalue_varies: bool
-    support: np.ndarray  # of all the solutions met nearby
-    blur: float  # how far apart polished copies of an isolated solution may lie
-
-
-def surroundings(problem: Problem, x: Floats, eigenvalue: float) -> Surroundings:
-    """Nudge a degenerate solution and polish again: an isolated one takes the points back, a continuum does not."""
-    movable = np.abs(problem.F(x, eigenvalue)) <= 1e-6 * problem.w_scale(eigenvalue)
-    nudges = 0.04 * movable * np.random.default_rng(0).uniform(-1, 1, (24, problem.n))
-    nudges[::2, x == 0] = 0.0  # half of them stay on the face, as the polish may not find its way back to it
-    nudged = x + nudges
-    nudged = np.where(problem.free_mask, nudged, np.abs(nudged))
-    nudged /= np.linalg.norm(nudged, axis=1, keepdims=True)
-    again = polish(problem, nudged, np.full(len(nudged), eigenvalue))
-    distances = np.minimum(*(np.abs(again.x - sign * x).max(axis=1) for sign in (1, -1)))
-    landed = (again.residual <= 10 * ROUNDING) & ~again.regular
-    away = landed & (distances > 0.01) & (distances < 0.2)
-    continuum = len(np.unique(again.x[away].round(3), axis=0)) >= 3
-    shifts = np.abs(
-        bounded_eigenvalues(problem, again.eigenvalue[away]) - bounded_eigenvalues(problem, np.array([eigenvalue]))
-    )
-    blur = 3 * distances[landed & (distances <= 0.01)].max(initial=0.0)
-    varies = continuum and bool(np.median(shifts) > 100 * SAME)
-    return Surroundings(continuum, varies, (x != 0) | again.x[away].any(axis=0), max(blur, SAME_IF_DEGENERATE))
+def _unled(order: Ints, leaders: Ints) -> Iterator[int]:
+    """Those in `order` that still have no leader when their turn comes."""
+    for first in range(0, len(order), 1024):
+        block = order[first : first + 1024]
+        yield from (i for i in block[leaders[block] < 0].tolist() if leaders[i] < 0)

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from teicp_core.errors import InputError
-from teicp_core.studies.comparison.matching import merge, relabel
+from teicp_core.studies.comparison.merging import merge, relabel
 from teicp_core.studies.multistart import Study
 from teicp_core.tensors import Ints
 

@@ -1,29 +1,24 @@
-"""One progress bar over the many studies that make up a comparison."""
+"""One progress bar over the many studies that make up a comparison, which may run side by side."""
 
-from dataclasses import dataclass, replace
+from threading import Lock
 
-from teicp_core.studies.chunks import Runner
+from teicp_core.studies.chunks import Progress
 
 
-@dataclass
 class SharedProgress:
-    runner: Runner
-    total: int
-    done: int = 0
+    def __init__(self, report: Progress | None, total: int) -> None:
+        self.report, self.total, self.done, self.lock = report, total, 0, Lock()
 
-    @property
-    def quiet(self) -> Runner:
-        """For work that the total leaves out."""
-        return replace(self.runner, progress=None)
+    def part(self, length: int) -> Progress:
+        """The `progress` of a study that makes up this much of the total."""
+        counted = 0
 
-    def next(self, length: int) -> Runner:
-        """A runner whose whole progress fills the next `length` of the total."""
-        before, report = self.done, self.runner.progress
-        self.done += length
-        if report is None:
-            return self.runner
-        return replace(self.runner, progress=lambda done, of: report(before + length * done // of, self.total))
+        def advance(done: int, of: int) -> None:
+            nonlocal counted
+            with self.lock:
+                self.done -= counted
+                self.done += (counted := length * done // of)
+                if self.report is not None:
+                    self.report(self.done, self.total)
 
-    def skip(self, length: int) -> None:
-        if report := self.next(length).progress:
-            report(1, 1)
+        return advance

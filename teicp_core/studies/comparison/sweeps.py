@@ -22,7 +22,7 @@ from teicp_core.problem import Problem
 from teicp_core.studies.basins import pixel_starts
 from teicp_core.studies.chunks import Progress, Runner
 from teicp_core.studies.comparison.contenders import as_kind
-from teicp_core.studies.comparison.matching import merge
+from teicp_core.studies.comparison.merging import merge
 from teicp_core.studies.comparison.progress import SharedProgress
 from teicp_core.studies.multistart import Study
 from teicp_core.studies.planes import Window, choose_plane
@@ -112,9 +112,9 @@ def sweep(
         rows = draw(problem, method, starts, seed, "simplex", t0)
         origin = {"starts": len(rows), "seed": int(seed), "t0": t0}
     check_runs(len(rows) * len(numbers))
-    bar = SharedProgress(Runner(workers, executor, progress, cancel), len(rows) * len(numbers))
+    bar = SharedProgress(progress, len(rows) * len(numbers))
     studies = []
     for value, each in zip(numbers, methods, strict=True):
         own = np.column_stack([rows[:, :-1], np.full(len(rows), value)]) if setting == "t0" else rows
-        studies.append(Study(problem, each, own, bar.next(len(rows))))
+        studies.append(Study(problem, each, own, Runner(workers, executor, bar.part(len(rows)), cancel)))
     return Sweep(setting, numbers, studies, method, origin)

@@ -4,7 +4,7 @@ from concurrent.futures import Executor
 from numbers import Integral
 from threading import Event
 
-from teicp_core.errors import Cancelled, InputError, check_count
+from teicp_core.errors import InputError, check_count
 from teicp_core.limits import MAX_SEED
 from teicp_core.studies.chunks import Progress, Runner
 from teicp_core.studies.paper import convergence, hits, nonnegative, success
@@ -31,6 +31,5 @@ def recompute(
     if isinstance(number, bool) or not isinstance(number, Integral) or number not in TABLES:
         raise InputError(f"The table must be 1, 2, 3, 5 or 6, not {number!r}. Table 4 is the tensor behind Table 5.")
     request = Request(bool(full), check_count("seed", seed, 0, MAX_SEED), Runner(workers, executor, progress, cancel))
-    if cancel is not None and cancel.is_set():
-        raise Cancelled("The study was cancelled.")
+    request.runner.check_cancel()
     return Reproduction(int(number), TABLES[number], request)

@@ -1,14 +1,14 @@
 """Count the roots found on one support, and decide whether to track more paths."""
 
 import numpy as np
-import scipy  # its parts load on first use, which keeps them out of the app's start
 
 from teicp_core.problem import Problem
+from teicp_core.studies.neighbours import pairs_within
 from teicp_core.studies.spectrum.face import Face, Finding
 from teicp_core.studies.spectrum.homotopy import APART, MARKS, Block, Ends
 from teicp_core.studies.spectrum.signs import are_out_of_reach
 from teicp_core.studies.spectrum.size import Support, count_roots
-from teicp_core.tensors import Floats, Ints
+from teicp_core.tensors import Ints
 
 BLOCK = 128
 HOMOTOPIES = 4
@@ -32,7 +32,7 @@ class Census:
         marks, strays = np.vstack([ends.marks for ends in results]), np.concatenate([ends.strays for ends in results])
         regular = ~np.isnan(marks[:, 0])
         known, pooled = len(self.marks), np.vstack([self.marks, marks[regular]])
-        twins = _twins(pooled)
+        twins = pairs_within(pooled, APART)
         self.marks = np.delete(pooled, twins[:, 1], axis=0)
         collided = twins[twins[:, 0] >= known] - known
         suspects = np.union1d(np.flatnonzero(~regular), np.flatnonzero(regular)[collided])
@@ -54,8 +54,3 @@ class Census:
     def _plan(self, homotopy: int, careful: bool, paths: range | Ints) -> None:
         cuts = range(0, len(paths), BLOCK)
         self.blocks = [Block(self.finding.support, homotopy, careful, paths[cut : cut + BLOCK]) for cut in cuts]
-
-
-def _twins(marks: Floats) -> Ints:
-    """The pairs i < j of rows that stand for one root."""
-    return scipy.spatial.KDTree(marks, balanced_tree=False).query_pairs(APART, output_type="ndarray")

@@ -8,7 +8,8 @@ import numpy as np
 
 from teicp_core.methods.polish import VERIFIED, polish
 from teicp_core.problem import Problem
-from teicp_core.studies.solutions import SAME, Solution, distinct
+from teicp_core.studies.neighbours import SAME, leaders_within, places_of
+from teicp_core.studies.solutions import Solution
 from teicp_core.studies.spectrum.face import Finding, Pair
 from teicp_core.studies.spectrum.result import Spectrum
 from teicp_core.studies.spectrum.singular import Probed, Sighting, probe, same_level, search
@@ -19,7 +20,7 @@ from teicp_core.tensors import Floats
 
 def gather(problem: Problem, findings: list[Finding], seed: int, stages: Stages) -> Spectrum:
     for finding in findings:
-        stages.check_cancel()
+        stages.runner.check_cancel()
         finding.roots = _verified(problem, finding, finding.roots)
         finding.continua = _verified(problem, finding, finding.continua)
     doubtful = {finding.support for finding in findings if not finding.settled}
@@ -127,12 +128,9 @@ def _representatives(problem: Problem, members: list[tuple[Pair, bool]]) -> list
 
 
 def _distinct(problem: Problem, pairs: list[Pair]) -> list[Solution]:
-    if not pairs:
-        return []
-    x, values = _points(problem, pairs), np.array([pair.eigenvalue for pair in pairs])
-    _, labels = distinct(problem, x, values, np.ones(len(pairs), bool))
+    points = places_of(problem, _points(problem, pairs), np.array([pair.eigenvalue for pair in pairs]))
     # Smaller supports come first, and theirs is the copy with exact zeros.
-    return [Solution.of(problem, *pairs[i]) for i in np.unique(labels, return_index=True)[1]]
+    return [Solution.of(problem, *pairs[i]) for i in np.unique(leaders_within(points, SAME), return_index=True)[1]]
 
 
 def _points(problem: Problem, items: Sequence[Pair | Sighting | Solution]) -> Floats:

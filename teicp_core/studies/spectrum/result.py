@@ -6,6 +6,7 @@ import pandas as pd
 
 from teicp_core import text
 from teicp_core.problem import Problem
+from teicp_core.studies.display import Display, Displayed
 from teicp_core.studies.solutions import Solution, solution_table
 from teicp_core.studies.spectrum.size import Support, count_paths
 
@@ -13,7 +14,7 @@ MOST_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spectrum:
+class Spectrum(Displayed):
     """The Pareto eigenpairs of every sign, by rising λ.
 
     Solutions may be missing on the `doubtful` supports. On those in `continua` there are infinitely many.
@@ -54,15 +55,8 @@ class Spectrum:
         claim = "there are no others" if self.solutions else "there is none"
         return f"Found {found}. Every support is accounted for: numerical evidence, not a proof, that {claim}."
 
-    def __repr__(self) -> str:
-        return self.summary + f"\n{self._shown().to_string(max_rows=60)}" * bool(self.solutions)
-
-    def _repr_html_(self) -> str:
-        return f"<p>{self.summary}</p>" + self._shown().to_html(max_rows=60) * bool(self.solutions)
-
-    def _shown(self) -> pd.DataFrame:
-        table = self.table[["eigenvalue", "x", "residual"] + ["continuum"] * bool(self.continua)]
-        return table.assign(x=table.x.map(text.vector))
+    def _display(self) -> Display:
+        return Display(self.summary, self.table[["eigenvalue", "x", "residual"] + ["continuum"] * bool(self.continua)])
 
 
 def _some(names: list[str]) -> str:

@@ -7,9 +7,10 @@ import numpy as np
 
 from teicp_core.methods.polish import ROUNDING, polish
 from teicp_core.problem import Problem
-from teicp_core.studies.solutions import SAME, surroundings
+from teicp_core.studies.neighbours import SAME
 from teicp_core.studies.spectrum.face import Face, Finding
 from teicp_core.studies.spectrum.size import Support, support_of
+from teicp_core.studies.surroundings import surroundings
 from teicp_core.tensors import Floats
 
 STARTS = 48

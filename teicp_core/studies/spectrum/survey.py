@@ -64,10 +64,11 @@ def _with_paths(problem: Problem, supports: list[Support], seed: int, stages: St
             load += active[-1].expected
         blocks = [block for census in active for block in census.blocks]
         share = (0.5 if retries == load else 0.85) * load / (left + retries)
-        ends = iter(stages.each(partial(follow, problem, seed), blocks, share, [len(block.paths) for block in blocks]))
+        costs = [len(block.paths) * len(block.support) ** 2 for block in blocks]
+        ends = iter(stages.each(partial(follow, problem, seed), blocks, share, costs))
         left -= load - retries
         for census in active:
-            stages.check_cancel()
+            stages.runner.check_cancel()
             census.record(list(islice(ends, len(census.blocks))))
             findings[census.finding.support] = census.finding
         active = [census for census in active if census.blocks]

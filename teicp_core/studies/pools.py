@@ -1,0 +1,102 @@
+"""What differs between threads, processes and a Dask cluster: how many there are, and how work reaches them."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from teicp_core.errors import InputError
+from teicp_core.studies.parcels import pack, run_packed, timed, unpack
+
+Submit = Callable[[Any], Future]
+
+SMALL_TASK = 2**16  # bytes that are cheaper to send with each chunk than to have workers fetch
+
+
+class Inline(Executor):
+    """Runs a call at once, for work that is on a worker already."""
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future:
+        future: Future = Future()
+        future.set_result(function(*arguments, **options))
+        return future
+
+
+class Pool:
+    """Threads, which share our memory."""
+
+    is_local = True
+
+    def __init__(self, executor: Any, workers: int) -> None:
+        self.executor, self.workers = executor, workers
+
+    @property
+    def slots(self) -> int:
+        """How many chunks can run at once."""
+        return self.workers
+
+    @property
+    def chunk_seconds(self) -> float:
+        return 0.04
+
+    def prepare(self, task: Callable[[Any], Any]) -> Submit:
+        return partial(self.executor.submit, timed, task)
+
+    def collect(self, future: Future) -> tuple[Any, float]:
+        """A chunk's result, and the seconds that it took."""
+        return future.result()
+
+
+class Processes(Pool):
+    """Any executor that is out of reach of our memory."""
+
+    is_local = False
+
+    @property
+    def chunk_seconds(self) -> float:
+        """A chunk costs this process some milliseconds, so the more workers it feeds, the longer they must be."""
+        return max(0.25, 0.01 * self.slots)
+
+    def prepare(self, task: Callable[[Any], Any]) -> Submit:
+        parcel = pack(task)
+        return lambda items: self.executor.submit(run_packed, parcel, pack(items))
+
+    def collect(self, future: Future) -> tuple[Any, float]:
+        if future.cancelled():
+            raise ConnectionError("The executor dropped the work. It was shut down, or its scheduler was lost.")
+        return unpack(future.result())
+
+
+class Cluster(Processes):
+    """A Dask client's executor. Its workers may come and go."""
+
+    def __init__(self, executor: Any, workers: int | None) -> None:
+        super().__init__(executor, workers or 1)
+        self.client, self.is_fixed, self.recount_at = executor._client, workers is not None, 0.0
+
+    @property
+    def slots(self) -> int:
+        if not self.is_fixed and time.monotonic() >= self.recount_at:
+            self.workers, self.recount_at = max(sum(self.client.nthreads().values()), 1), time.monotonic() + 1
+        return self.workers
+
+    def prepare(self, task: Callable[[Any], Any]) -> Submit:
+        import dask
+
+        parcel: Any = pack(task)
+        if len(parcel) > SMALL_TASK:
+            # Workers fetch a task's result once, from one another. Unlike scattered data, it outlives them all.
+            with dask.config.set({"distributed.admin.large-graph-warning-threshold": 2 * len(parcel)}):
+                parcel = self.client.submit(bytes, parcel, pure=False)
+        return lambda items: self.executor.submit(run_packed, parcel, pack(items), pure=False)
+
+
+def pool_of(executor: object, workers: int | None, cores: int) -> Pool:
+    if not isinstance(executor, Executor):
+        kind = type(executor).__name__
+        raise InputError(f"executor must be an Executor, such as a Dask client's get_executor(), not a {kind}.")
+    if any(kind.__module__.startswith("distributed.cfexecutor") for kind in type(executor).__mro__):
+        return Cluster(executor, workers)
+    slots = workers or getattr(executor, "_max_workers", cores)
+    return (Pool if isinstance(executor, ThreadPoolExecutor | Inline) else Processes)(executor, slots)
