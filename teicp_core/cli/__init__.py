@@ -1,10 +1,16 @@
 """The `teicp` command. A subcommand's module is loaded only when it runs, so that `--help` is instant."""
 
+import errno
+import os
+import sys
+from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
+from teicp_core.cli.interrupts import ending_at_once
 from teicp_core.errors import InputError
 
 COMMANDS = {
@@ -45,7 +51,30 @@ PLUGIN = click.Option(
 )
 
 
+def _wants_styles() -> bool | None:
+    """None leaves it to whether the stream is a terminal."""
+    if os.getenv("NO_COLOR"):
+        return False
+    return True if os.getenv("FORCE_COLOR") else False if os.getenv("TERM") == "dumb" else None
+
+
 class Commands(click.Group):
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        # A pipe on Windows may not take λ. An escape there is better than a traceback.
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="backslashreplace")
+        settings.setdefault("color", _wants_styles())
+        with ending_at_once():
+            return super().main(*arguments, **settings)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            guesses = [f"teicp {name}" for name in get_close_matches(args[0], COMMANDS, 1)]
+            guesses += [f"teicp solve {args[0]}"] * ("." in args[0])
+            ctx.fail(f"No such command {args[0]!r}." + "".join(f" Did you mean '{guess}'?" for guess in guesses[-1:]))
+        return super().resolve_command(ctx, args)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -66,12 +95,24 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except InputError as error:
             raise BadInput(str(error)) from None
+        except MemoryError:
+            raise click.ClickException("There is not enough memory. Ask for fewer starts or workers.") from None
+        except OSError as error:
+            if error.errno == errno.EPIPE:  # click ends quietly
+                raise
+            raise click.ClickException(error.strerror or str(error)) from None
 
 
 @click.group(
-    cls=Commands, params=[PLUGIN], invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
+    cls=Commands,
+    params=[PLUGIN],
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="'teicp COMMAND --help' lists a command's options. A FILE may be - for standard input.",
 )
-@click.option("--port", type=click.IntRange(1, 65535), help="The app's port.  [default: the first free from 8501]")
+@click.option(
+    "--port", type=click.IntRange(1, 65535), metavar="N", help="The app's port.  [default: the first free from 8501]"
+)
 @click.option("--host", metavar="ADDRESS", default="127.0.0.1", show_default=True, help="Where the app listens.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 @click.version_option(package_name="teicp")
@@ -82,3 +123,7 @@ def main(ctx: click.Context, port: int | None, host: str, no_browser: bool) -> N
         from teicp_core.ui.launch import launch
 
         launch(host, port, browser=not no_browser)
+        return
+    for name in ("port", "host", "no_browser"):
+        if ctx.get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            raise InputError(f"--{name.replace('_', '-')} is an option of the app, not of {ctx.invoked_subcommand}.")

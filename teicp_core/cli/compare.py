@@ -1,14 +1,15 @@
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
-from teicp_core.cli import options, writing
-from teicp_core.cli.output import note, print_json, print_table, progress_bar
+from teicp_core.cli import options, reading, sections, writing
+from teicp_core.cli.output import print_json, print_table
+from teicp_core.cli.terminal import note, progress_bar
 from teicp_core.errors import InputError
-from teicp_core.exports.files import write_table
 from teicp_core.exports.provenance import provenance
 from teicp_core.exports.table_files import records
 from teicp_core.gallery import GENERATORS
@@ -17,39 +18,34 @@ from teicp_core.problem import Problem
 from teicp_core.studies.comparison import Sample, compare, parse_contender, parse_sizes, sample
 from teicp_core.studies.comparison.plan import CENTRE
 
-OF_FILES = ("name", *options.SWITCHES, "b", "b_name", "free")
 
-
-def with_file_options(command: options.Command) -> options.Command:
-    """The options of `with_problem`, without its single FILE."""
-    for option in reversed((*options.READING[1:], *options.POSING, options.any_sign_option)):
-        command = option(command)
-    return command
-
-
-@click.command("compare")
-@click.argument("files", metavar="[FILE]...", nargs=-1, type=click.Path(path_type=Path))
-@click.option("--generate", "kind", type=click.Choice(list(GENERATORS)), help="Compare on random tensors.")
-@click.option("--sizes", metavar="MxN,...", default="4x5", show_default=True, help="Their orders and dimensions.")
-@click.option("--sample", "size", type=int, default=10, show_default=True, help="How many tensors of each size.")
-@click.option(
+@sections.command("compare")
+@click.argument("files", metavar="[FILE]...", nargs=-1, type=click.Path(path_type=Path, allow_dash=True))
+@sections.problem("--generate", "kind", type=click.Choice(list(GENERATORS)), help="Compare on random tensors.")
+@sections.problem("--sizes", metavar="MxN,...", default="4x5", help="Their orders and dimensions.")
+@sections.problem("--sample", "size", type=int, default=10, help="How many tensors of each size.")
+@sections.method(
     "--method",
     "contenders",
     metavar="NAME[:SETTING=VALUE,...]",
     multiple=True,
     default=("newton", "path_following"),
-    show_default=True,
     help="A contender, such as newton:tau=0.5,line_search=none. Repeat it for each.",
 )
-@click.option("--starts", type=int, default=100, show_default=True, help="How many starts on each tensor.")
-@click.option("--sampling", type=click.Choice([*SAMPLINGS, CENTRE]), default="paper", show_default=True)
+@sections.starts("--starts", type=int, default=100, help="How many starts on each tensor.")
+@sections.starts(
+    "--sampling",
+    type=click.Choice([*SAMPLINGS, CENTRE]),
+    default="paper",
+    help="x0 from the unit cube with a random t0, evenly on the simplex, or its centre alone.",
+)
 @options.t0_option
 @options.seed_option
 @writing.output_option
 @writing.table_option("summary", "runs")
 @options.json_option
-@options.workers_option
-@with_file_options
+@partial(options.decorated, options=(*reading.READING, *reading.POSING, options.any_sign_option))
+@options.with_workers
 def command(
     files: tuple[Path, ...],
     kind: str | None,
@@ -62,37 +58,46 @@ def command(
     any_sign: bool,
     **arguments: Any,
 ) -> None:
-    """Run methods or settings from the same starts, on the tensors in the FILEs or on random ones."""
+    """Run methods or settings from the same starts, on the tensors in the FILEs or on random ones.
+
+    \b
+    For a method of your own on a hundred tensors:
+      teicp compare --generate symmetric --sample 100 \\
+        --plugin my.py --method newton --method my_method
+    """
     if not files and kind is None:
         raise InputError("There is nothing to compare on. Name some files, or pass --generate KIND.")
     if not files:
-        _refuse_given(OF_FILES, "files")
+        _refuse_given(reading.OF_A_FILE, "files")
     if kind is None:
         _refuse_given(("sizes", "size"), "--generate")
 
     methods = {words: parse_contender(words) for words in contenders}
-    problems = _read(files, {name: arguments.pop(name) for name in OF_FILES} | {"any_sign": any_sign})
+    problems = _read(files, {name: arguments.pop(name) for name in reading.OF_A_FILE} | {"any_sign": any_sign})
     if kind is not None:
         for order, n in parse_sizes(sizes):
             problems[f"{kind} ({order}, {n})"] = sample(kind, order, n, size, seed=arguments["seed"], any_sign=any_sign)
     with progress_bar("Comparing") as progress:
         result = compare(problems, methods, progress=progress, **arguments)
 
+    writing.save_table(result, output, table)
     if as_json:
         coverage = records(result.coverage.assign(x=result.coverage.x.map(lambda x: x.tolist())))
         print_json({"summary": records(result.summary), "coverage": coverage, "settings": provenance(result)})
     else:
         print_table(result.display_table(), left=("problem", "method"))
-    for sentence in result.notes:
-        note(sentence)
-    if output is not None:
-        write_table(result, output, table=table)
+    note(*result.notes)
 
 
-def _read(files: tuple[Path, ...], reading: dict[str, Any]) -> dict[str, Problem | Sample]:
+def _read(files: tuple[Path, ...], given: dict[str, Any]) -> dict[str, Problem | Sample]:
     """Each file by its name, or by its path if the name is not its own."""
-    read, names = options.with_problem(lambda problem: problem), Counter(path.name for path in files)
-    return {path.name if names[path.name] == 1 else str(path): read(file=path, **reading) for path in files}
+    names, problems = Counter(path.name for path in files), {}
+    for path in files:
+        try:
+            problems[path.name if names[path.name] == 1 else str(path)] = reading.read_problem(path, **given)
+        except InputError as error:
+            raise InputError(str(error) if path.name in str(error) else f"{path}: {error}") from None
+    return dict(problems)
 
 
 def _refuse_given(names: tuple[str, ...], needs: str) -> None:

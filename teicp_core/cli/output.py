@@ -1,11 +1,8 @@
-"""Results go to standard output; notes and progress go to standard error."""
+"""Results, which go to standard output."""
 
 import json
-import os
 import sys
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,52 +10,15 @@ import click
 import pandas as pd
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
 from teicp_core import text
 from teicp_core.exports.provenance import provenance
 from teicp_core.exports.table_files import records
 from teicp_core.exports.tables import tables_of
-from teicp_core.kernels.jit import is_compiling
 from teicp_core.studies.multistart import Study
 from teicp_core.studies.solutions import Solution
 from teicp_core.studies.spectrum import Spectrum
-
-QUIET_SECONDS = 1.0  # shorter work shows no bar
-
-# A pipe on Windows may not take λ. An escape there is better than a traceback.
-for stream in (sys.stdout, sys.stderr):
-    if hasattr(stream, "reconfigure"):
-        stream.reconfigure(errors="backslashreplace")
-
-
-def note(sentence: str) -> None:
-    click.secho(sentence, err=True, dim="NO_COLOR" not in os.environ or None)
-
-
-@contextmanager
-def progress_bar(doing: str) -> Iterator[Any]:
-    """Gives a study's `progress`. The bar appears only on a terminal, and only if the work is long."""
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-    task, finished = bar.add_task(doing, total=None), threading.Event()
-
-    def show() -> None:
-        if not finished.wait(QUIET_SECONDS):
-            with bar:
-                while not finished.is_set():
-                    bar.update(task, description="Compiling, once for this computer" if is_compiling() else doing)
-                    finished.wait(0.1)
-
-    shower = threading.Thread(target=show, daemon=True)
-    shower.start()
-    try:
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-    finally:
-        finished.set()
-        shower.join()
 
 
 def print_table(table: pd.DataFrame, left: Sequence[str]) -> None:

@@ -2,25 +2,26 @@ from typing import Any
 
 import click
 
-from teicp_core.cli import options
-from teicp_core.cli.output import print_json, print_table, progress_bar
+from teicp_core.cli import options, sections
+from teicp_core.cli.output import print_json, print_table
+from teicp_core.cli.terminal import progress_bar
 from teicp_core.exports.provenance import provenance
 from teicp_core.exports.table_files import records
 from teicp_core.studies.paper import TABLES, Reproduction, recompute
 
 
-@click.command("paper")
-@click.option(
+@sections.command("paper")
+@sections.problem(
     "--table",
     "numbers",
     type=click.Choice(list(TABLES)),
     multiple=True,
     help="A table to recompute; repeat it for more. Table 4 is the tensor behind Table 5.  [default: all]",
 )
-@click.option("--full", is_flag=True, help="Every row at full size, which takes minutes.")
+@sections.problem("--full", is_flag=True, help="Every row at full size, which takes minutes.")
 @options.seed_option
 @options.json_option
-@options.workers_option
+@options.with_workers
 def command(numbers: tuple[int, ...], as_json: bool, **arguments: Any) -> None:
     """Recompute the tables of Chen and Qi's paper, and set them beside the published figures."""
     results = []

@@ -3,26 +3,31 @@ from typing import Any
 
 import click
 
-from teicp_core.cli import options, writing
-from teicp_core.cli.output import file_title, note, print_json, print_study, progress_bar, study_record
-from teicp_core.exports.files import write_table
+from teicp_core.cli import options, reading, sections, writing
+from teicp_core.cli.output import file_title, print_json, print_study, study_record
+from teicp_core.cli.terminal import note, progress_bar
 from teicp_core.methods.starts import SAMPLINGS
 from teicp_core.problem import Problem
 from teicp_core.studies.multistart import multistart
 
 
-@click.command("solve")
-@options.with_problem
+@sections.command("solve")
+@reading.with_problem
 @options.any_sign_option
-@click.option("--starts", type=int, default=1000, show_default=True, help="How many random starts.")
-@click.option("--sampling", type=click.Choice(list(SAMPLINGS)), default="paper", show_default=True)
+@sections.starts("--starts", type=int, default=1000, help="How many random starts.")
+@sections.starts(
+    "--sampling",
+    type=click.Choice(list(SAMPLINGS)),
+    default="paper",
+    help="x0 from the unit cube with a random t0, or evenly on the simplex.",
+)
 @options.t0_option
 @options.seed_option
 @options.json_option
 @writing.output_option
 @writing.table_option("solutions", "starts")
-@options.workers_option
 @options.with_method
+@options.with_workers
 def command(problem: Problem, as_json: bool, output: Path | None, table: str, **arguments: Any) -> None:
     """Run many starts on the tensor in FILE, and list the distinct solutions found.
 
@@ -30,11 +35,9 @@ def command(problem: Problem, as_json: bool, output: Path | None, table: str, **
     """
     with progress_bar("Running the starts") as progress:
         study = multistart(problem, progress=progress, **arguments)
-    for sentence in study.notes:
-        note(sentence)
+    writing.save_table(study, output, table, file_title())
+    note(*study.notes)
     if as_json:
         print_json(study_record(study, file_title()))
     else:
         print_study(study)
-    if output:
-        write_table(study, output, table=table, title=file_title())

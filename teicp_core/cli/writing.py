@@ -1,27 +1,51 @@
-"""The options by which a command writes a table."""
+"""The files that commands write. They come before the printing, which a closed pipe may cut short."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
 import click
 
-from teicp_core.exports.files import check_destination
-from teicp_core.exports.table_files import WRITERS
+from teicp_core.cli import sections
+from teicp_core.cli.interrupts import tidying_up_first
+from teicp_core.errors import InputError
+from teicp_core.exports import files
+from teicp_core.exports.provenance import Result
+from teicp_core.exports.table_files import WRITERS, table_bytes
+from teicp_core.studies.basins import BasinMap
 
 
-def _checked(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
-    if path is not None:
-        check_destination(path, WRITERS)
-    return path
+def file_option(*names: str, endings: Collection[str], what: str, required: bool = False) -> Callable[..., Any]:
+    """Its path is checked before the work begins."""
+
+    def checked(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+        if path is not None:
+            files.check_destination(path, endings)
+            if not os.access(path.parent, os.W_OK):
+                raise InputError(f"Cannot write {path}: the folder {path.parent} is read-only.")
+        return path
+
+    *others, last = endings
+    kind = click.Path(path_type=Path, dir_okay=False)
+    words = f"Write {what} as .{', .'.join(others)} or .{last}."
+    return sections.output(*names, type=kind, callback=checked, required=required, help=words)
 
 
-output_option = click.option(
-    "-o", "--output", type=click.Path(path_type=Path), callback=_checked, help="Write a .csv, .json, .tex or .mat file."
-)
+output_option = file_option("-o", "--output", endings=WRITERS, what="a table")
 
 
 def table_option(*names: str) -> Callable[..., Any]:
-    return click.option(
-        "--table", type=click.Choice(names), default=names[0], show_default=True, help="What -o writes."
-    )
+    return sections.output("--table", type=click.Choice(names), default=names[0], help="The table that -o writes.")
+
+
+def save_table(result: Result, path: Path | None, table: str | None = None, title: str = "") -> None:
+    if path is not None:
+        content = table_bytes(result, files.check_destination(path, WRITERS), table, title)
+        with tidying_up_first():
+            files.write_file(path, content)
+
+
+def save_map(basins: BasinMap, path: Path, **drawing: Any) -> None:
+    with tidying_up_first():
+        files.write_map(basins, path, **drawing)
