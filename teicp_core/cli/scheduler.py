@@ -1,5 +1,6 @@
 """The executor behind `--scheduler`."""
 
+import asyncio
 import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -26,6 +27,7 @@ def connected(address: str) -> Iterator[Executor]:
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     try:
+        asyncio.run(asyncio.wait_for(_greet(address), PATIENCE))
         client = Client(address, timeout=PATIENCE, set_as_default=False)
     except OSError:
         raise InputError(f"No Dask scheduler answered at {address} within {PATIENCE:g} seconds.") from None
@@ -40,6 +42,15 @@ def connected(address: str) -> Iterator[Executor]:
             yield client.get_executor()
         except KilledWorker:
             raise click.ClickException("One chunk killed several workers in turn. They may be out of memory.") from None
+
+
+async def _greet(address: str) -> None:
+    """A client would wait for ever on a port that is open but silent."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    line = await connect(address, timeout=PATIENCE, **Security().get_connection_args("client"))
+    await line.close()
 
 
 def _check_versions(client: Any) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+import scipy  # its parts load on first use, and scipy.stats takes a second
 
 from teicp_core.studies.comparison.words import MISSING
 
@@ -18,12 +18,12 @@ def word(essentials: bool, details: bool = True) -> str:
 
 def same_share(theirs: int, their_total: int, ours: int, our_total: int) -> bool:
     """Fisher's exact test."""
-    return stats.fisher_exact([[theirs, their_total - theirs], [ours, our_total - ours]]).pvalue >= LEVEL
+    return scipy.stats.fisher_exact([[theirs, their_total - theirs], [ours, our_total - ours]]).pvalue >= LEVEL
 
 
 def within_reach(theirs: int, their_total: int, low: float, high: float) -> bool:
     """Whether some rate in our interval gives their count, by the binomial test at 5%."""
-    return stats.binomtest(theirs, their_total, min(max(theirs / their_total, low), high)).pvalue >= 0.05
+    return scipy.stats.binomtest(theirs, their_total, min(max(theirs / their_total, low), high)).pvalue >= 0.05
 
 
 def same_iterations(theirs: float, their_size: int, ours: ArrayLike, rounding: float = 0.0) -> bool:
@@ -35,13 +35,14 @@ def same_iterations(theirs: float, their_size: int, ours: ArrayLike, rounding: f
     if len(counts) < 2:
         return False
     error = math.sqrt((counts.var(ddof=1) + 1 / len(counts)) * (1 / len(counts) + 1 / their_size))
-    return abs(counts.mean() - theirs) <= stats.t.isf(LEVEL / 2, len(counts) - 1) * error + rounding
+    return abs(counts.mean() - theirs) <= scipy.stats.t.isf(LEVEL / 2, len(counts) - 1) * error + rounding
 
 
 def same_mean(theirs: float, their_size: int, ours: float, our_size: int, spread: float, rounding: float) -> bool:
     """A z-test of two means, where the standard deviation of one value is known."""
     return (
-        abs(ours - theirs) <= stats.norm.isf(LEVEL / 2) * spread * math.sqrt(1 / our_size + 1 / their_size) + rounding
+        abs(ours - theirs)
+        <= scipy.stats.norm.isf(LEVEL / 2) * spread * math.sqrt(1 / our_size + 1 / their_size) + rounding
     )
 
 
@@ -54,4 +55,4 @@ def iteration_words(ours: ArrayLike) -> str:
     counts = np.asarray(ours, dtype=float)
     if len(set(counts)) < 2:
         return f"{counts[0]:.2f}" if len(counts) else MISSING
-    return f"{counts.mean():.2f} ± {stats.t.isf(0.025, len(counts) - 1) * stats.sem(counts):.2f}"
+    return f"{counts.mean():.2f} ± {scipy.stats.t.isf(0.025, len(counts) - 1) * scipy.stats.sem(counts):.2f}"
