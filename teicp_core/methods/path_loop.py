@@ -29,8 +29,7 @@ from teicp_core.tensors import Floats, room
 FIRST_STEP, SHORTEST_STEP = 0.5, 1e-9
 FARTHEST = 0.5  # the first correction may be this long,
 CONTRACTION = 0.5  # and each later one this share of the one before
-# A correction this short is the last, and leaves an error of about its square. In a tight bend h is small, and it too.
-ON_CURVE = 1e-4
+ON_CURVE = 1e-4  # how far off the curve a point may stay; less in a tight bend, where h is small
 GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
@@ -136,8 +135,8 @@ def correct(
     Return the strain: the step's length as a share of the longest that seems safe. Above 1 it is rejected.
     """
     size, system, ahead = pencil.n + 1, work.system, work.trial_tangent
-    strain, allowed, length = 0.0, FARTHEST, math.inf
-    while length > accuracy:
+    strain, allowed, length, error = 0.0, FARTHEST, 0.0, math.inf
+    while error > accuracy:
         linearize(pencil, scale, work)
         tally[NFEV] += 1
         tally[NJEV] += 1
@@ -145,7 +144,8 @@ def correct(
         if not eliminate(system) < 0.0:
             return math.inf
         back_substitute(system, size, work.correction)
-        length = math.sqrt(dot(work.correction, work.correction, size))
+        before, length = length, math.sqrt(dot(work.correction, work.correction, size))
+        error = length * (length / before) ** 2 if before else length  # the next correction, as they shrink quadratically
         if not length <= allowed:
             return math.inf
         strain, allowed = max(strain, math.sqrt(length / allowed)), CONTRACTION * length
