@@ -93,9 +93,13 @@ class Problem:
     def residual(self, x: ArrayLike, eigenvalue: float) -> float:
         """The largest of |min(x_i, w_i / s)| and ||x| − 1|, with s = max|A| + |λ| max|B|. Zero at a solution."""
         point = self.as_point(x)
-        w = self.F(point, eigenvalue) / self.w_scale(eigenvalue)
-        errors = np.where(self.free_mask, w, np.minimum(point, w))
-        return float(max(np.abs(errors).max(), abs(np.linalg.norm(point) - 1)))
+        return self.residual_with(point, eigenvalue, self.F(point, eigenvalue))
+
+    def residual_with(self, x: Floats, eigenvalue: float, w: Floats) -> float:
+        """`residual`, for a caller who has w = F(x, λ) already."""
+        scaled = w / self.w_scale(eigenvalue)
+        errors = np.where(self.free_mask, scaled, np.minimum(x, scaled))
+        return float(max(np.abs(errors).max(), abs(np.linalg.norm(x) - 1)))
 
     def apply_b(self, x: Floats) -> Floats:
         """B x^(m-1)."""

@@ -22,6 +22,10 @@ LANES = 8  # doubles in a cache line, and in the widest vectors of a processor
 
 def as_real(values: ArrayLike, name: str) -> Floats:
     """A new float64 array of finite real numbers."""
+    return _finite(_real_copy(values, name), name)
+
+
+def _real_copy(values: ArrayLike, name: str) -> Floats:
     if np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries; fill them first.")
     try:
@@ -35,7 +39,10 @@ def as_real(values: ArrayLike, name: str) -> Floats:
     if array.dtype.kind not in "biuf":
         raise InputError(f"{name} must hold numbers, but it holds text or other objects.")
     with np.errstate(over="ignore", invalid="ignore"):
-        array = np.array(array, dtype=np.float64, order="C")
+        return np.array(array, dtype=np.float64, order="C")
+
+
+def _finite(array: Floats, name: str) -> Floats:
     finite = np.isfinite(array)
     if not finite.all():
         index = np.unravel_index(finite.argmin(), array.shape)
@@ -108,10 +115,11 @@ def as_tensor(values: ArrayLike, name: str = "A", max_entries: int = MAX_ENTRIES
     """A checked, read-only copy: real, finite, cubical and within the limits."""
     if shape := shape_of(values):
         check_shape(shape, name, max_entries)
-    tensor = as_real(densify(values), name)
+    tensor = _real_copy(densify(values), name)
     check_shape(tensor.shape, name, max_entries)
     largest = magnitude(tensor)
     if largest and not 1 / MAX_MAGNITUDE <= largest <= MAX_MAGNITUDE:
+        _finite(tensor, name)
         raise InputError(
             f"The largest entry of {name} has size {largest:.3g}; "
             f"scale it to between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}."
@@ -127,9 +135,11 @@ def magnitude(array: Floats) -> float:
 
 def contract(tensor: Floats, x: Floats) -> Floats:
     """A x^(m-1), straight from the dense entries."""
-    result = tensor
-    for _ in range(tensor.ndim - 1):
-        result = result.reshape(-1, len(x)) @ x
+    result, weights, left = tensor, x, tensor.ndim - 2
+    while left and len(weights) < 64 < result.size // len(weights):  # BLAS is slow on short rows
+        weights, left = np.multiply.outer(weights, x).ravel(), left - 1
+    for vector in [weights] + [x] * left:
+        result = result.reshape(-1, len(vector)) @ vector
     return result
 
 
@@ -191,12 +201,12 @@ def leading_counts(n: int, degree: int) -> Ints:
 
 
 @lru_cache(maxsize=32)
-def by_last_factor(n: int, degree: int) -> Ints:
-    """The monomials, sorted by their last factor, then by the one before, and so on."""
+def _places(n: int, degree: int) -> Ints:
+    """Where each monomial stands if they are sorted by their last factor, then by the one before, and so on."""
     order = np.zeros(1, np.int64)
     for d, counts in enumerate(leading_counts(n, degree - 1), 1):
         order = np.concatenate([monomials(n, d).product[order[:count], j] for j, count in enumerate(counts)])
-    return order
+    return order.argsort()
 
 
 def symmetrize(tensor: Floats) -> Floats:
@@ -224,37 +234,39 @@ def room(*shape: int) -> Floats:
 class Polynomial:
     """x -> A x^(m-1) over distinct monomials. Summing each orbit is what semi-symmetrises A."""
 
-    values: Floats  # (n, monomials of degree m-1)
-    orbit_sizes: Ints
+    n: int
     degree: int
+    blocks: Floats  # as kernels read it: for each block of LANES rows, and each monomial at its `_places`
+    orbit_sizes: Ints
+    size: float  # the largest entry of the semi-symmetric tensor
 
     @classmethod
     def of(cls, tensor: Floats) -> "Polynomial":
+        """A row at a time, because fresh memory for whole copies costs more than a run of Newton's method."""
         n, degree = len(tensor), tensor.ndim - 1
-        labels = orbits(n, degree)
-        values = np.array([np.bincount(labels, row) for row in tensor.reshape(n, -1)], dtype=np.float64)
-        return cls(values, np.bincount(labels), degree)
+        places = _places(n, degree)
+        labels = places[monomials(n, degree).product][orbits(n, degree - 1)].ravel()
+        sizes = np.bincount(labels).astype(float)
+        blocks, largest = room(-(-n // LANES), len(sizes), LANES), 0.0
+        for block, rows in zip(blocks, np.split(tensor.reshape(n, -1), range(LANES, n, LANES)), strict=True):
+            sums = np.zeros((len(rows), len(sizes)))
+            for own, row in zip(sums, rows, strict=True):
+                np.add.at(own, labels, row)
+            block[:, : len(rows)] = sums.T
+            largest = max(largest, (np.abs(sums).max(axis=0) / sizes).max())
+        return cls(n, degree, blocks, sizes[places].astype(np.int64), float(largest))
+
+    @cached_property
+    def values(self) -> Floats:
+        """(n, monomials of degree m-1)."""
+        rows = self.blocks.take(_places(self.n, self.degree), axis=1).swapaxes(1, 2)
+        return np.ascontiguousarray(rows.reshape(-1, len(self.orbit_sizes))[: self.n])
 
     @cached_property
     def slopes(self) -> Floats:
         """The Jacobian row by row, as (n * n, monomials of degree m-2)."""
-        n = len(self.values)
-        top = monomials(n, self.degree)
-        return (self.values.take(top.product.T, axis=1) * top.power.T).reshape(n * n, -1)
-
-    @cached_property
-    def blocks(self) -> Floats:
-        """The values as kernels read them: for each block of LANES rows, and each monomial `by_last_factor`."""
-        n, count = self.values.shape
-        blocks, order = room(-(-n // LANES), count, LANES), by_last_factor(n, self.degree)
-        for block, first in zip(blocks, range(0, n, LANES), strict=True):
-            block[:, : n - first] = self.values[first : first + LANES].take(order, axis=1).T
-        return blocks
-
-    @property
-    def size(self) -> float:
-        """The largest entry of the semi-symmetric tensor."""
-        return magnitude(self.values / self.orbit_sizes)
+        top = monomials(self.n, self.degree)
+        return (self.values.take(top.product.T, axis=1) * top.power.T).reshape(self.n**2, -1)
 
 
 def evaluate_monomials(x: Floats, degree: int) -> Floats:

@@ -184,7 +184,8 @@ def test_the_copied_python_reproduces_the_results(experiment, tmp_path, monkeypa
     maps = experiment.basins(resolution=8), experiment.basins(resolution=8, method=tc.Newton(ncp="min"))
     run, study, found, change = experiment.run(), experiment.study(), tc.spectrum(problem), tc.difference(*maps)
     sweep = tc.sweep(problem, "max_iter", [3, 30], method=method, t0=None, resolution=4, starts=9, seed=1)
-    problems = {HOSTILE: problem, "sample": tc.sample("sparse", 3, 3, 2, seed=1)}
+    tc.write_tensor(uploaded := tc.example("nonsymmetric_pair"), "pair.mat")
+    problems = {HOSTILE: problem, "sample": tc.sample("sparse", 3, 3, 2, seed=1), "pair.mat": uploaded}
     contest = tc.compare(problems, {HOSTILE: method}, starts=4, seed=3, sampling="simplex", t0=0.5)
     exec(python_for(experiment, [run, study, found, change, sweep, contest]), made := {})
 

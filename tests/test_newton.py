@@ -204,3 +204,9 @@ def test_a_bad_setting_is_named(settings):
 def test_a_bad_start_is_named(x0, t0, cause):
     with pytest.raises(tc.InputError, match=cause):
         tc.solve(tc.Problem(np.eye(2)), x0, t0)
+
+
+def test_a_tolerance_that_a_singular_solution_cannot_meet_is_blamed():
+    turn = np.array([[1, -1], [1, 1]]) / 2**0.5
+    run = tc.solve(tc.Problem(turn @ [[1, 1], [0, 1]] @ turn.T), [1, 2], 1.0, method=tc.Newton(tol=1e-14))
+    assert not run.success and run.trace.residual.iloc[-1] < 1e-9 and "tolerance" in run.message

@@ -111,7 +111,13 @@ class Script:
             return call("sample", *shape, seed=source.seed, any_sign=source.any_sign)
         if source == self.experiment.problem:
             return self.problem(source)
-        return call("read_problem", name, any_sign=source.any_sign)
+        file = call("read_tensor", name)
+        B = (
+            source.B
+            if isinstance(source.B, str)
+            else Code(f"{call('read_tensor', name, Code(f'{file}.partner'))}.array")
+        )
+        return call("Problem", Code(f"{file}.array"), B, any_sign=source.any_sign)
 
     def method(self, method: Method) -> Code:
         return self.define(method, "method", self.method_call(method))

@@ -4,7 +4,7 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,17 @@ class Ends(NamedTuple):
     nfev: np.ndarray
     njev: np.ndarray
     gradient_steps: np.ndarray
+
+
+def trace_frame(eigenvalues: Floats, x: Floats, more: dict[str, Any]) -> pd.DataFrame:
+    """The floats go in as one block: pandas takes longer over n columns than a method over its run."""
+    floats = {name: column for name, column in more.items() if getattr(column, "dtype", None) == np.float64}
+    names = ["eigenvalue", *(f"x{i + 1}" for i in range(x.shape[1])), *floats]
+    frame = pd.DataFrame(np.column_stack([eigenvalues, x, *floats.values()]), pd.RangeIndex(len(x), name="k"), names)
+    for place, (name, column) in enumerate(more.items(), 1 + x.shape[1]):
+        if name not in floats:
+            frame.insert(place, name, column)
+    return frame
 
 
 class Iterating(Protocol):

@@ -13,7 +13,7 @@ from teicp_core.errors import check_number
 from teicp_core.limits import MAX_ITERATIONS
 from teicp_core.methods import newton_loop as loop
 from teicp_core.methods import own_ncp
-from teicp_core.methods.method import Change, Ends, Method
+from teicp_core.methods.method import Change, Ends, Method, trace_frame
 from teicp_core.methods.ncp import FAULT_B, Reformulation, fill_system
 from teicp_core.methods.own import Metered
 from teicp_core.methods.pencil import Pencil
@@ -28,6 +28,7 @@ NCP_FUNCTIONS = {"penalized_fb": "Penalised Fischer-Burmeister", "fb": "Fischer-
 PLUGIN_FUNCTIONS: dict[str, own_ncp.NcpFunction] = {}  # behind the names that plugins add to those
 LINE_SEARCHES = {"armijo": "Armijo", "nonmonotone": "Nonmonotone", "none": "None: full steps"}
 NEARBY = 0.7  # how far from a collapsed run to look for the eigenpair that draws it
+ALL_BUT_SOLVED = 1e-9  # at a singular solution, |H| can stall far above rounding error
 STEPS, STOPPING = "Direction and step", "Stopping and scale"
 
 
@@ -168,7 +169,7 @@ class Newton(Method):
 
     def record(self, problem: Problem, start: Floats) -> tuple[Ends, Floats]:
         """One run, and the loop's own rows for it, in the units that it iterates in."""
-        rows = np.full((self.max_iter + 1, loop.TRACE_SCALARS + 2 * len(start)), np.nan)
+        rows = np.empty((self.max_iter + 1, loop.TRACE_SCALARS + 2 * len(start)))
         ends = self._run(problem, start[None], rows)
         return ends, rows[: ends.nit[0] + 1]
 
@@ -179,8 +180,7 @@ class Newton(Method):
         kinds = rows[:, loop.KIND]
         with np.errstate(over="ignore"):
             eigenvalues = t * t - self.sigma(problem)
-        columns: dict[str, Any] = {"eigenvalue": eigenvalues} | {f"x{i + 1}": z[:, i] for i in range(problem.n)}
-        columns |= {
+        columns = {
             "residual": np.sqrt(2 * rows[:, loop.MERIT]),
             "t": t,
             "alpha": rows[:, loop.ALPHA],
@@ -188,7 +188,7 @@ class Newton(Method):
             "trials": np.nan_to_num(rows[:, loop.TRIALS]).astype(int),
             "gradient_norm": rows[:, loop.GRADIENT_NORM],
         }
-        return ends, pd.DataFrame(columns, index=pd.RangeIndex(len(rows), name="k"))
+        return ends, trace_frame(eigenvalues, z[:, :-1], columns)
 
     def _run(self, problem: Problem, starts: Floats, trace: Floats) -> Ends:
         pencil = Pencil.of(problem, rescale=self.rescale)
@@ -213,6 +213,8 @@ class Newton(Method):
                 return f"t₀ = 0 never moves, because H is even in t, and ‖H‖ stayed at {norm}."
             fact = f"t went to 0 (|t| = {number(abs(last.t), 2)} after {steps}) while ‖H‖ stayed at {norm}."
             return f"{fact} {self._what_draws_it(problem, last.filter(regex=r'^x[0-9]').to_numpy(float))}"
+        if status in (Status.STATIONARY, Status.STALLED) and last.residual <= ALL_BUT_SOLVED:
+            return f"Progress stopped at ‖H‖ = {norm} after {steps}. That is all but 0, so loosen the tolerance."
         if status is Status.STATIONARY:
             return f"After {steps} the merit function is flat (‖∇Ψ‖ = {slope}), but ‖H‖ = {norm} is not 0."
         if status is Status.LINE_SEARCH_FAILED:

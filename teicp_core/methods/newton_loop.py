@@ -75,6 +75,8 @@ def iterate(
     tally[NFEV] = 1
     while True:
         if tracing:
+            for j in range(trace.shape[1]):
+                trace[k, j] = math.nan
             trace[k, MERIT] = merit
             copy(z, trace[k, TRACE_SCALARS:])
 

@@ -12,7 +12,7 @@ from teicp_core import text
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import add_to_row, copy, dot
 from teicp_core.limits import MAX_ITERATIONS
-from teicp_core.methods.method import Change, Ends, Method
+from teicp_core.methods.method import Change, Ends, Method, trace_frame
 from teicp_core.methods.pencil import Pencil, apply_apart, move_slopes
 from teicp_core.methods.settings import Setting
 from teicp_core.problem import Problem
@@ -60,10 +60,10 @@ class QuotientMethod(Method):
         trace = np.empty((vars(self)["max_iter"] + 1, SCALARS + problem.n))
         ends = self._run(problem, start[None], trace)
         rows = trace[: ends.nit[0] + 1]
-        columns = {"eigenvalue": rows[:, EIGENVALUE] * self.pencil(problem).eigenvalue_unit}
-        columns |= {f"x{i + 1}": rows[:, SCALARS + i] for i in range(problem.n)}
-        columns |= {"residual": rows[:, RESIDUAL]} | self.own_columns(rows)
-        return ends, pd.DataFrame(columns, index=pd.RangeIndex(len(rows), name="k"))
+        eigenvalues = rows[:, EIGENVALUE] * self.pencil(problem).eigenvalue_unit
+        return ends, trace_frame(
+            eigenvalues, rows[:, SCALARS:], {"residual": rows[:, RESIDUAL]} | self.own_columns(rows)
+        )
 
     def _run(self, problem: Problem, starts: Floats, trace: Floats) -> Ends:
         pencil, rows = self.pencil(problem), np.zeros((len(starts), SCALARS + problem.n))

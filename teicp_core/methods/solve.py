@@ -48,7 +48,8 @@ def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | It
     w, residual = np.full(problem.n, np.nan), np.inf
     if np.isfinite(x).all() and not np.isnan(eigenvalue):
         with np.errstate(all="ignore"):
-            w, residual = problem.F(x, eigenvalue), problem.residual(x, eigenvalue)
+            w = problem.F(x, eigenvalue)
+            residual = problem.residual_with(x, eigenvalue, w)
 
     steps = count(nit, "step")
     if status is Status.CONVERGED:
