@@ -6,7 +6,7 @@ from teicp_core import text
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request
 from teicp_core.formats.entries import Entries, from_entries
-from teicp_core.formats.formula import constant
+from teicp_core.formats.written.formula import constant
 from teicp_core.tensors import Floats
 
 BLOCK = 2**16  # entries searched at a time

@@ -11,9 +11,9 @@ import numpy as np
 from teicp_core.errors import InputError, check_count
 from teicp_core.formats.base import Request, Variable, check_variables, listing, sizes
 from teicp_core.formats.entries import Entries, are_indices, from_entries
-from teicp_core.formats.header import INDEX, VALUE, entry_columns, key
 from teicp_core.formats.json_text import parse_json
-from teicp_core.formats.table import matrix_or_entries
+from teicp_core.formats.tables.header import INDEX, VALUE, entry_columns, key
+from teicp_core.formats.tables.table import matrix_or_entries
 from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
 from teicp_core.problem import IDENTITIES
 from teicp_core.tensors import Floats, as_real, shape_of

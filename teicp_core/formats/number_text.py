@@ -8,7 +8,7 @@ import numpy as np
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import quoted
-from teicp_core.formats.cells import COMPLEX
+from teicp_core.formats.tables.cells import COMPLEX
 from teicp_core.tensors import Floats, Ints
 
 COMMENT = re.compile(r"(?:[#%]|//).*")

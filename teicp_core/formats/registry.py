@@ -3,24 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from teicp_core.formats import (
-    brackets,
-    delimited,
-    display,
-    json_arrays,
-    mat4,
-    mat5,
-    mat73,
-    matrix_market,
-    npy,
-    npz,
-    octave,
-    toolbox_text,
-    typed,
-    unsupported,
-    xlsx,
-)
+from teicp_core.formats import json_arrays, matrix_market, npy, npz, toolbox_text, unsupported
 from teicp_core.formats.base import Request, Variable
+from teicp_core.formats.matlab import mat4, mat5, mat73, octave
+from teicp_core.formats.tables import delimited, xlsx
+from teicp_core.formats.written import brackets, display, typed
 
 
 class Format(NamedTuple):

@@ -73,7 +73,7 @@ def back_substitute(system: Floats, column: int, out: Floats) -> None:
         total = row[column]
         for back in range(k):  # the newest unknown last, so that the sum does not wait for it
             total -= row[np.uint64(size - 1 - back)] * out[np.uint64(size - 1 - back)]
-        out[size - 1 - k] = total / row[size - 1 - k]
+        out[size - 1 - k] = total * (1.0 / row[size - 1 - k])  # nor for a division
 
 
 @kernel(inline=True)
@@ -118,9 +118,9 @@ def is_ill_conditioned(matrix: Floats, triangle: Floats, limit: float, spare: Fl
     for i in range(size):
         squares += dot(matrix[i], matrix[i], size)
     # Guggenheimer, Edelman and Johnson: the condition number is below 2 (|M|_F / sqrt(size))^size / |det M|.
-    mean, volume = math.sqrt(squares / size), 1.0
+    shrink, volume = math.sqrt(size / squares), 1.0
     for i in range(size):
-        volume *= abs(triangle[i, i]) / mean
+        volume *= abs(triangle[i, i]) * shrink
     if limit * volume > 2.0:
         return False
     frobenius = math.sqrt(squares) * inverse_norm(matrix, spare, vector)

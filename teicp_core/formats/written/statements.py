@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from teicp_core.formats.brackets import KEYWORD
-from teicp_core.formats.typeset import line_ends
+from teicp_core.formats.written.brackets import KEYWORD
+from teicp_core.formats.written.typeset import line_ends
 
 TARGET = re.compile(
     r"(?<![\w\\^])(?P<name>[A-Za-z][A-Za-z0-9]{0,62}+(?:(?:_|\.(?=[A-Za-z]))[A-Za-z0-9]{1,62}+){0,8}+)"

@@ -7,10 +7,10 @@ import numpy as np
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, listing, quoted
-from teicp_core.formats.cells import Row, read_numbers
 from teicp_core.formats.entries import Entries, are_indices, from_entries
-from teicp_core.formats.frame import find_frame
-from teicp_core.formats.header import entry_columns
+from teicp_core.formats.tables.cells import Row, read_numbers
+from teicp_core.formats.tables.frame import find_frame
+from teicp_core.formats.tables.header import entry_columns
 from teicp_core.limits import MAX_COLUMNS, MAX_ORDER
 from teicp_core.tensors import Floats, Ints
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.matlab import (
+from teicp_core.formats.matlab.values import (
     MAX_DEPTH,
     TOO_DEEP,
     Array,

@@ -10,8 +10,8 @@ from typing import Any
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, Variable, quoted
-from teicp_core.formats.cells import Row, is_number
-from teicp_core.formats.table import HEAD, read_table
+from teicp_core.formats.tables.cells import Row, is_number
+from teicp_core.formats.tables.table import HEAD, read_table
 from teicp_core.limits import MAX_INFLATED, MAX_SHEET_CELLS, MAX_SHEET_ROWS, MAX_WORKBOOK_RATIO, SMALL_WORKBOOK
 from teicp_core.tensors import Floats
 

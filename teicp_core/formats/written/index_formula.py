@@ -7,7 +7,7 @@ import numpy as np
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, listing
-from teicp_core.formats.formula import evaluate, names_in, parse, walk
+from teicp_core.formats.written.formula import evaluate, names_in, parse, walk
 from teicp_core.limits import MAX_FORMULA_COST, MAX_ORDER, check_shape
 from teicp_core.tensors import Floats
 

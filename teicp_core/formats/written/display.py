@@ -14,7 +14,7 @@ from teicp_core.errors import InputError
 from teicp_core.formats.base import COMMENT, Request, Variable, check_variables, quoted, sizes
 from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.number_text import to_number, to_numbers
-from teicp_core.formats.slices import Slice, from_slices
+from teicp_core.formats.written.slices import Slice, from_slices
 from teicp_core.limits import MAX_LINE, check_shape
 from teicp_core.tensors import Floats
 

@@ -9,7 +9,7 @@ import numpy as np
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, Variable, listing
 from teicp_core.formats.entries import Entries, from_entries
-from teicp_core.formats.slices import Slice, from_slices
+from teicp_core.formats.written.slices import Slice, from_slices
 from teicp_core.limits import check_shape
 from teicp_core.tensors import Floats
 

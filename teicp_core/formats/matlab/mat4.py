@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.matlab import Array, Value, as_variables, complex_array
+from teicp_core.formats.matlab.values import Array, Value, as_variables, complex_array
 from teicp_core.formats.sparse import scatter
 
 DTYPES = ("f8", "f4", "i4", "i2", "u2", "u1")

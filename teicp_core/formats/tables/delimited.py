@@ -7,8 +7,8 @@ from itertools import islice
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import COMMENT, Request, Variable, line_at
-from teicp_core.formats.cells import Row, is_number
-from teicp_core.formats.table import read_table
+from teicp_core.formats.tables.cells import Row, is_number
+from teicp_core.formats.tables.table import read_table
 from teicp_core.limits import MAX_LINE
 
 # On a tie the earlier one wins: commas come last because they may be decimal commas.

@@ -11,15 +11,15 @@ from functools import partial
 import numpy as np
 
 from teicp_core.errors import InputError, check_count
-from teicp_core.formats import statements
-from teicp_core.formats.assignments import Assignment, from_assignments
 from teicp_core.formats.base import Request, Variable, check_variables, listing, quoted
-from teicp_core.formats.brackets import ELIDED, OPENING, read_array
-from teicp_core.formats.formula import CONSTANTS, FOLDS, FUNCTIONS, NUMBER, constant
-from teicp_core.formats.index_formula import from_index_formula
-from teicp_core.formats.polynomial import from_polynomial
-from teicp_core.formats.statements import TARGET, Statement
-from teicp_core.formats.typeset import plain
+from teicp_core.formats.written import statements
+from teicp_core.formats.written.assignments import Assignment, from_assignments
+from teicp_core.formats.written.brackets import ELIDED, OPENING, read_array
+from teicp_core.formats.written.formula import CONSTANTS, FOLDS, FUNCTIONS, NUMBER, constant
+from teicp_core.formats.written.index_formula import from_index_formula
+from teicp_core.formats.written.polynomial import from_polynomial
+from teicp_core.formats.written.statements import TARGET, Statement
+from teicp_core.formats.written.typeset import plain
 from teicp_core.limits import MAX_ENTRIES, MAX_EQUATIONS, MAX_FORMULA_LENGTH, MAX_ORDER
 from teicp_core.problem import IDENTITIES
 from teicp_core.tensors import Floats

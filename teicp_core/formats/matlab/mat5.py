@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.matlab import (
+from teicp_core.formats.matlab.values import (
     MAX_DEPTH,
     TOO_DEEP,
     Array,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, Variable, quoted
-from teicp_core.formats.matlab import MAX_DEPTH, Array, Group, Value, as_variables, cell, complex_array
+from teicp_core.formats.matlab.values import MAX_DEPTH, Array, Group, Value, as_variables, cell, complex_array
 from teicp_core.formats.sparse import scatter
 
 START = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n((?:[#%] (?!name:).*\n)*)", re.MULTILINE)

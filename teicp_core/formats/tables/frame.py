@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, listing, quoted
-from teicp_core.formats.cells import Row, is_number
-from teicp_core.formats.header import ROW_LABEL, is_known, key
+from teicp_core.formats.tables.cells import Row, is_number
+from teicp_core.formats.tables.header import ROW_LABEL, is_known, key
 
 Cells = dict[int, str]  # a row's filled cells, by column
 MISSING = re.compile(r"n/?a|null|none|#[a-z/0]+[!?]?", re.IGNORECASE)

@@ -7,10 +7,10 @@ import numpy as np
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, Variable, line_at, quoted
-from teicp_core.formats.formula import constant
 from teicp_core.formats.number_text import quick_numbers
-from teicp_core.formats.table import matrix_or_entries
-from teicp_core.formats.typeset import plain
+from teicp_core.formats.tables.table import matrix_or_entries
+from teicp_core.formats.written.formula import constant
+from teicp_core.formats.written.typeset import plain
 from teicp_core.limits import MAX_LINE, MAX_ORDER
 from teicp_core.tensors import Floats
 

@@ -1,0 +1,1 @@
+"""CSV, FROSTT and Excel: rows of cells that hold a matrix, or indices and values."""

@@ -1,0 +1,1 @@
+"""Text that people type or copy: entries, assignments, printed arrays, polynomials and formulas."""
