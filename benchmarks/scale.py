@@ -49,9 +49,12 @@ def main() -> None:
         ("distinct solutions", partial(grouping, regular=True), 1000),
         ("degenerate solutions", partial(grouping, regular=False), 200),
         ("solutions to merge", merging, 1000),
-        ("roots of a support", counting, 26_572),
     ):
         bound(f"Time of {10 * count:,} {what} over {count:,}", ratio(work(10 * count), work(count)), most=25)
+
+    # The part of a spectrum that no worker can take. The largest support of order 4, n = 12 has this many roots.
+    marks = np.random.default_rng(0).rayleigh(size=(265_720, MARKS))
+    report("Telling 265,720 roots apart", median_seconds(partial(pairs_within, marks, APART)), 0.1)
 
 
 def python(*words: str) -> str:
@@ -88,11 +91,6 @@ def grouping(count: int, regular: bool) -> Callable[[], object]:
 def merging(count: int) -> Callable[[], object]:
     solutions, _ = distinct(*many_solutions(count), np.ones(count, bool))
     return partial(merge, [solutions, solutions])
-
-
-def counting(count: int) -> Callable[[], object]:
-    """The serial part of a spectrum. The largest support of order 4, n = 12 has 265,720 roots."""
-    return partial(pairs_within, np.random.default_rng(0).rayleigh(size=(count, MARKS)), APART)
 
 
 if __name__ == "__main__":

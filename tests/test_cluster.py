@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -22,6 +23,7 @@ from teicp_core.studies.chunks import Runner
 distributed = pytest.importorskip("distributed")
 
 ROOT = Path(__file__).parents[1]
+MANUAL = (ROOT / "docs/scale.md").read_text("utf-8")
 KR, TABLE_2 = known.problem("kofidis_regalia"), known.problem("chen_qi_table2")
 METHODS = {"newton": tc.Newton(), "path": tc.PathFollowing()}
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
@@ -188,6 +190,12 @@ def test_plugins_and_their_neighbours_reach_the_workers(client, choice):
     )
     assert json.loads(local.stdout)["solutions"] and remote.stdout == local.stdout
     assert ("ZeroDivisionError at my.py, line 10" in remote.stderr) == ("climb" in choice)
+
+
+def test_the_manuals_example_runs(tmp_path):
+    (script := tmp_path / "example.py").write_text(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)[0])
+    printed = subprocess.check_output([sys.executable, script], env=os.environ | {"PYTHONPATH": str(ROOT)})
+    assert b"Every support is accounted for" in printed
 
 
 def test_a_method_that_the_workers_cannot_import_is_named(client, tmp_path, monkeypatch):

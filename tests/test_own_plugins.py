@@ -21,7 +21,8 @@ from teicp_core.methods import METHODS
 from teicp_core.methods.newton import NCP_FUNCTIONS, PLUGIN_FUNCTIONS
 
 ROOT = Path(__file__).parents[1]
-EXAMPLE, SCRIPT = re.findall(r"```python\n(.*?)```", (ROOT / "docs/own-methods.md").read_text("utf-8"), re.DOTALL)
+MANUAL = (ROOT / "docs/own-methods.md").read_text("utf-8")
+EXAMPLE, SCRIPT = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
 OUTSIDE = {"env": os.environ | {"PYTHONPATH": str(ROOT)}}
 BUGGY = "print('loaded')\nclass Buggy:\n    def iterates(self, problem, x0, t0):\n        yield x0, oops\n"
 
@@ -50,6 +51,15 @@ def test_the_manuals_example_runs_as_a_script():
     printed = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, check=True, **OUTSIDE).stdout
     assert b"distinct solutions found" in printed
     assert b"status: converged" in printed
+    assert re.search(rb"random +mine +\d", printed)
+
+
+@pytest.mark.parametrize(
+    "words", [line for line in re.findall(r"^teicp (.*)", MANUAL, re.MULTILINE) if "#" not in line]
+)
+def test_the_manuals_commands_run(words):
+    result = teicp(words)
+    assert result.exit_code == 0 and re.search("distinct solutions found|active_set +\\d", result.stdout)
 
 
 @pytest.mark.parametrize(

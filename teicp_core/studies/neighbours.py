@@ -47,12 +47,11 @@ def leaders_within(points: Floats, distance: float) -> Ints:
     leaders, waiting = np.empty(len(points), np.int64), places.argsort()
     while len(waiting):
         opens_run = np.diff(places[waiting], prepend=-np.inf) > distance
-        leaders[waiting] = waiting[opens_run][opens_run.cumsum() - 1]
-        is_far = np.zeros(len(points), bool)
-        rows = slice(None) if len(waiting) == len(points) else waiting  # in their own order, rows are read faster
-        for column in points.T:
-            is_far[rows] |= np.abs(column[rows] - column[leaders[rows]]) > distance
-        waiting = waiting[is_far[waiting]]
+        leaders[waiting] = first = waiting[opens_run][opens_run.cumsum() - 1]
+        is_far = np.zeros(len(waiting), bool)
+        for gaps in np.abs(points.take(waiting, 0) - points.take(first, 0)).T:
+            is_far |= gaps > distance
+        waiting = waiting[is_far]
     return leaders
 
 

@@ -16,6 +16,7 @@ from teicp_core.studies.neighbours import SAME, SAME_IF_DEGENERATE, Line, leader
 from teicp_core.studies.surroundings import Surroundings, surroundings
 from teicp_core.tensors import Floats, Ints, contract
 
+BLOCK = 2**13
 MOST_LEVELS = 50  # probes of continua, after which points that were hit again and again get none of their own
 
 
@@ -79,24 +80,29 @@ def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
 
 def label_starts(problem: Problem, outcomes: Outcomes) -> tuple[list[Solution], Ints]:
     """The distinct solutions, and for each start the index of its own, or minus its failure's code."""
-    solved, labels = np.flatnonzero(outcomes.codes == Status.CONVERGED.code), -outcomes.codes
-    x, eigenvalues, regular = (each.take(solved, 0) for each in (outcomes.x, outcomes.eigenvalue, outcomes.regular))
-    solutions, labels[solved] = distinct(problem, x, eigenvalues, regular)
-    return solutions, labels
+    is_solved, labels = outcomes.codes == Status.CONVERGED.code, -outcomes.codes
+    # Most pairs are copies to rounding. Dropping those block by block keeps the sorting in the processor's cache.
+    original = np.arange(len(labels))
+    for first in range(0, len(labels), BLOCK):
+        rows = first + np.flatnonzero(is_solved[first : first + BLOCK] & outcomes.regular[first : first + BLOCK])
+        original[rows] = rows[leaders_within(outcomes.x.take(rows, 0), SAME / 1000)]
+    kept = np.flatnonzero(is_solved & (original == np.arange(len(labels))))
+    solutions, labels[kept] = distinct(problem, outcomes.x[kept], outcomes.eigenvalue[kept], outcomes.regular[kept])
+    labels = labels[original]
+    hits = np.bincount(labels[is_solved]).tolist()
+    return [replace(solution, hits=count) for solution, count in zip(solutions, hits, strict=True)], labels
 
 
 def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarray) -> tuple[list[Solution], Ints]:
     """The distinct solutions among verified pairs, by rising λ, and for each pair the index of its own."""
     points = places_of(problem, x, eigenvalues)
-    traits: dict[Any, dict[str, Any]] = {}
-    if regular.all():
-        leaders = leaders_within(points, SAME)
-    else:
-        leaders, sound, degenerate = np.empty(len(x), np.int64), np.flatnonzero(regular), np.flatnonzero(~regular)
-        leaders[sound] = sound[leaders_within(points[sound], SAME)]
-        found, around = _degenerate_leaders(problem, points[degenerate], eigenvalues[degenerate])
-        leaders[degenerate] = degenerate[found]
-        traits = {degenerate[i]: {"continuum": each.continuum, "blur": each.blur} for i, each in around.items()}
+    leaders, sound, degenerate = np.empty(len(x), np.int64), np.flatnonzero(regular), np.flatnonzero(~regular)
+    leaders[sound] = sound[leaders_within(points[sound], SAME)]
+    found, around = _degenerate_leaders(problem, points[degenerate], eigenvalues[degenerate])
+    leaders[degenerate] = degenerate[found]
+    traits: dict[Any, dict[str, Any]] = {
+        degenerate[i]: {"continuum": each.continuum, "blur": each.blur} for i, each in around.items()
+    }
 
     hits = np.bincount(leaders, minlength=len(x))
     heads = np.flatnonzero(hits)
