@@ -23,7 +23,8 @@ def connected(address: str) -> Iterator[Executor]:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its tracebacks would bury our sentence
+    for name in ("distributed", "distributed.client"):  # their tracebacks would bury our sentence
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     try:

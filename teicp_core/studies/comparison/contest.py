@@ -23,6 +23,7 @@ from teicp_core.studies.comparison.summary import RUN_COLUMNS, Findings
 from teicp_core.studies.pools import Inline
 
 MOST_SPLIT = 64  # tensors whose starts are being shared out at one time
+QUEUED = 4  # so many of them may each ask for all the workers
 
 
 def compare(
@@ -78,7 +79,8 @@ def _play_all(referee: Referee, matches: list[Match], runner: Runner, bar: Share
         # Threads here make the tensors that are split, and only wait while the workers run their starts.
         room = MAX_ENTRIES // max((match.entries for match in split), default=1)
         drivers = max(min(len(split), room, MOST_SPLIT), 1)
-        shared = replace(runner, workers=min(slots, 4 * slots // drivers + 1, MAX_WORKERS), cancel=stop)
+        share = min(QUEUED * slots // drivers + 1, MAX_WORKERS)
+        shared = replace(runner, workers=share if drivers > QUEUED else runner.workers, cancel=stop)
         played = Runner(drivers, cancel=runner.cancel).each(
             lambda match: referee.play(match, replace(shared, progress=bar.part(referee.runs))), split
         )

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 import scipy  # its parts load on first use, and scipy.stats takes a second
+from numpy.typing import ArrayLike
 
 from teicp_core.studies.comparison.words import MISSING
 
