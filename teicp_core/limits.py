@@ -43,6 +43,11 @@ MAX_FORMULA_COST = 2 * 10**9  # a formula's symbols times the entries
 MAX_EXPANSION = 2 * 10**6  # operations on terms, to multiply out a polynomial
 MAX_EDITED_ROWS = 5000
 
+MAX_RECORD_ITEMS = 1000  # zooms or notes in an experiment
+MAX_RECORD_TEXT = 2000  # characters in its title or in a note
+MAX_LINK = 12_000  # characters
+MAX_LINK_UNPACKED = 2**20
+
 
 def check_shape(shape: Sequence[int], name: str = "A", max_entries: int = MAX_ENTRIES) -> None:
     """Refuse a shape that is no tensor's, or too large. Call this before allocating."""

@@ -79,7 +79,7 @@ def test_a_word_in_a_sheet_is_placed():
 
 
 def test_a_sheet_with_endless_empty_rows_is_refused(monkeypatch):
-    monkeypatch.setattr("teicp_core.formats.xlsx.MAX_SHEET_ROWS", 1000)
+    monkeypatch.setattr("teicp_core.formats.tables.xlsx.MAX_SHEET_ROWS", 1000)
     with pytest.raises(InputError, match="sheet is too large"):
         read_tensor(patched(workbook({"A": ROWS}), b'<row r="2"', b'<row r="2000000000"'))
 

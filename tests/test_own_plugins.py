@@ -11,9 +11,9 @@ import known
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from clicks import choose, go_to, plotted, settle
 from playwright.sync_api import expect
 from server import Map, serve
-from test_browser import choose, go_to, verdict
 
 from teicp_core import plugins
 from teicp_core.cli import main
@@ -91,11 +91,13 @@ def test_the_sidebar_offers_what_plugins_define(open_page):
         page = open_page(address)
         basins = Map(page).wait()
         for label, option in (("NCP function φ", "cubic (my.py)"), ("Method", "Active set")):
-            before = verdict(page).inner_text(), basins.box.get_by_role("button").all_inner_texts()
+            before = plotted(page, "residual"), basins.box.get_by_role("button").all_inner_texts()
             choose(page, label, option)
-            expect(verdict(page)).not_to_have_text(before[0], use_inner_text=True)
             expect(basins.box.get_by_role("button")).not_to_have_text(before[1], use_inner_text=True)
             expect(basins.box.get_by_role("button", name=re.compile("λ = 0.3633.*%"))).to_be_visible()
+            basins.wait()
+            settle(page)
+            assert plotted(page, "residual") != before[0]
         choose(page, "Method", "Buggy")
         page.get_by_text("Buggy raised NameError at buggy.py, line 4").first.wait_for()
         choose(page, "Method", "Semismooth Newton")

@@ -45,7 +45,7 @@ def test_wrong_figures_do_not_agree():
     rows[0] = rows[0]._replace(eigenvalue=0.509)
     rows[2], rows[3] = rows[2]._replace(hits=96), rows[3]._replace(iterations=45)
     request = Request(False, 0, Runner())
-    result = Reproduction(1, TABLES[1], *hits._compute(rows, tc.ProjectedPower(rescale=False), True, request))
+    result = Reproduction(1, TABLES[1], request, *hits._compute(rows, tc.ProjectedPower(rescale=False), True, request))
     assert list(result.table.agrees) == ["no", "yes", "partly", "partly", "yes", "no", "no"]
     assert result.verdict == "Of the 7 rows, 2 agree, 2 agree in part and 3 do not agree."
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from teicp_core.errors import InputError, brief
+from teicp_core.limits import MAX_RECORD_TEXT
 
 KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false", int: "a whole number"}
-LONGEST_TEXT = 2000
 
 
 class Fields:
@@ -36,4 +36,4 @@ def expect(name: str, value: Any, kind: type) -> Any:
 
 def label(name: str, value: object) -> str:
     """Text to show, cut to length and free of the lone surrogates that JSON allows and no encoding does."""
-    return expect(name, value, str)[:LONGEST_TEXT].encode(errors="replace").decode()
+    return expect(name, value, str)[:MAX_RECORD_TEXT].encode(errors="replace").decode()

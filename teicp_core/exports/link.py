@@ -26,12 +26,11 @@ from teicp_core.exports.record import (
 )
 from teicp_core.exports.tensor_record import listed_record
 from teicp_core.formats.json_text import parse_json
+from teicp_core.limits import MAX_LINK, MAX_LINK_UNPACKED
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
 
 PARAMETER = "experiment"
-LONGEST_TOKEN = 12_000  # servers, mail and chat programs all pass this much
-LARGEST_RECORD = 2**20
 
 _tensors: WeakKeyDictionary[Problem, dict[str, Any] | None] = WeakKeyDictionary()  # a pass over 10⁷ entries is slow
 
@@ -48,7 +47,7 @@ def token_of(experiment: Experiment) -> tuple[str, bool]:
     """The value of the address's parameter, and whether it holds the whole experiment, or only the settings."""
     if problem := _problem_record(experiment.problem, experiment.source):
         token = _packed(experiment_record(experiment, problem))
-        if len(token) <= LONGEST_TOKEN:
+        if len(token) <= MAX_LINK:
             return token, True
     record = experiment_record(experiment, {})
     kept = {key: part for key, part in record.items() if key not in ("view", "selected", "problem")}
@@ -105,11 +104,11 @@ def _packed(record: dict[str, Any]) -> str:
 def _unpacked(token: str) -> str:
     stream = zlib.decompressobj()
     try:
-        words = stream.decompress(base64.urlsafe_b64decode(token + "=="), LARGEST_RECORD).decode()
+        words = stream.decompress(base64.urlsafe_b64decode(token + "=="), MAX_LINK_UNPACKED).decode()
     except (ValueError, zlib.error):
         words = ""
-    if len(words) == LARGEST_RECORD:
-        raise InputError(f"The link unpacks to more than {LARGEST_RECORD:,} bytes, which is the limit.")
+    if len(words) == MAX_LINK_UNPACKED:
+        raise InputError(f"The link unpacks to more than {MAX_LINK_UNPACKED:,} bytes, which is the limit.")
     if not (words and stream.eof):
         raise InputError("The link is damaged, or was cut short.")
     return words

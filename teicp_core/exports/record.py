@@ -24,7 +24,6 @@ from teicp_core.studies.planes import Window, choose_plane
 from teicp_core.studies.solutions import Solution
 
 FORMAT, FORMAT_VERSION = "teicp-experiment", 1
-MOST_ITEMS = 1000  # zooms, or notes
 
 
 class Limits(NamedTuple):
@@ -125,7 +124,7 @@ def _problem_from(record: Fields, bounds: Limits) -> tuple[Problem, Source]:
     problem = Problem(A, B, free=free, any_sign=record.get("any_sign", bool))
 
     def lines(key: str) -> tuple[str, ...]:
-        return tuple(label("A note", note) for note in record.items(key, MOST_ITEMS))
+        return tuple(label("A note", note) for note in record.items(key, limits.MAX_RECORD_ITEMS))
 
     source = origin._replace(b_notes=lines("b_notes"))
     if made is None:
@@ -153,7 +152,7 @@ def _view_from(record: Fields, problem: Problem, method: Method) -> View:
     )
     if problem.n >= 3:
         choose_plane(problem, method, 1.0, corners)
-    zooms = [expect("A zoom", each, list) for each in record.items("zooms", MOST_ITEMS)]
+    zooms = [expect("A zoom", each, list) for each in record.items("zooms", limits.MAX_RECORD_ITEMS)]
     if any(len(each) != len(Window._fields) for each in zooms):
         raise InputError("A zoom must be three numbers: left, bottom and width.")
     view = View(_t0(record), corners, (Window(), *(Window(*each).checked() for each in zooms)))

@@ -33,4 +33,4 @@ def recompute(
     request = Request(bool(full), check_count("seed", seed, 0, MAX_SEED), Runner(workers, executor, progress, cancel))
     if cancel is not None and cancel.is_set():
         raise Cancelled("The study was cancelled.")
-    return Reproduction(int(number), TABLES[number], request)
+    return Reproduction(int(number), TABLES[number], request, *TABLES[number].compute(request))

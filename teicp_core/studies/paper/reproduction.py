@@ -56,8 +56,7 @@ class PaperTable:
 class Reproduction:
     """`table` sets our figures beside the published ones. `notes` say what was run, and how it was judged."""
 
-    def __init__(self, number: int, source: PaperTable, request: Request) -> None:
-        rows, notes = source.compute(request)
+    def __init__(self, number: int, source: PaperTable, request: Request, rows: list[Row], notes: list[str]) -> None:
         self.number, self.source, self._rows = number, source, rows
         self.full, self.seed = request.full, request.seed
         self.table = pd.DataFrame([(*row.cells, row.agrees) for row in rows], columns=[*source.columns, "agrees"])
