@@ -11,7 +11,7 @@ import known
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from clicks import choose, go_to, plotted, settle
+from clicks import choose, go_to, plotted
 from playwright.sync_api import expect
 from server import Map, serve
 
@@ -86,6 +86,12 @@ def test_a_bad_plugin_exits_with_2_and_the_cause(source, cause):
     assert cause in result.stderr
 
 
+PLOT_CHANGED = """second => {
+    const plot = document.querySelector(".st-key-residual .js-plotly-plot");
+    return plot?._fullData && plot._fullData[0].y[1] !== second;
+}"""
+
+
 def test_the_sidebar_offers_what_plugins_define(open_page):
     with serve("--plugin", "my.py", "--plugin", "buggy.py", **OUTSIDE) as address:
         page = open_page(address)
@@ -95,9 +101,7 @@ def test_the_sidebar_offers_what_plugins_define(open_page):
             choose(page, label, option)
             expect(basins.box.get_by_role("button")).not_to_have_text(before[1], use_inner_text=True)
             expect(basins.box.get_by_role("button", name=re.compile("λ = 0.3633.*%"))).to_be_visible()
-            basins.wait()
-            settle(page)
-            assert plotted(page, "residual") != before[0]
+            page.wait_for_function(PLOT_CHANGED, arg=before[0][0][1])
         choose(page, "Method", "Buggy")
         page.get_by_text("Buggy raised NameError at buggy.py, line 4").first.wait_for()
         choose(page, "Method", "Semismooth Newton")
