@@ -32,4 +32,4 @@ def recompute(
         raise InputError(f"The table must be 1, 2, 3, 5 or 6, not {number!r}. Table 4 is the tensor behind Table 5.")
     request = Request(bool(full), check_count("seed", seed, 0, MAX_SEED), Runner(workers, executor, progress, cancel))
     request.runner.check_cancel()
-    return Reproduction(int(number), TABLES[number], request)
+    return Reproduction(int(number), TABLES[number], request, *TABLES[number].compute(request))
