@@ -108,13 +108,13 @@ def test_and_still_does_when_a_worker_is_killed_midway(client, name):
     client.wait_for_workers(2)
     before, killed = processes(client), []
 
-    def kill_a_busy_worker(done, total):
-        busy = [address for address, tasks in client.processing().items() if tasks]
-        if busy and not killed and done > total / 100:
-            killed.append(before[busy[0]])
+    def kill_the_busiest_worker(done, total):
+        if not killed and total / 100 < done < total:
+            tasks = client.processing()
+            killed.append(before[max(tasks, key=lambda address: len(tasks[address]))])
             psutil.Process(killed[0]).kill()
 
-    found = STUDIES[name](executor=client.get_executor(), progress=kill_a_busy_worker)
+    found = STUDIES[name](executor=client.get_executor(), progress=kill_the_busiest_worker)
     pd.testing.assert_frame_equal(found, STUDIES[name](), check_exact=True)
     client.wait_for_workers(2)
     assert killed and killed[0] not in processes(client).values()

@@ -1,5 +1,6 @@
 """Options under headings, in a command's help."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,8 +10,8 @@ HEADINGS = ("Problem", "Reading a file", "Starts", "Method", "Output", "Running"
 
 
 class Option(click.Option):
-    def __init__(self, *arguments: Any, heading: str, **settings: Any) -> None:
-        super().__init__(*arguments, show_default=True, **settings)
+    def __init__(self, declarations: Sequence[str], heading: str, **settings: Any) -> None:
+        super().__init__(declarations, show_default=True, **settings)
         self.heading = heading
 
 
