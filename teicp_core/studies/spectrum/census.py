@@ -10,7 +10,7 @@ from teicp_core.studies.spectrum.signs import are_out_of_reach
 from teicp_core.studies.spectrum.size import Support, count_roots
 from teicp_core.tensors import Ints
 
-BLOCK = 128
+BLOCK = 512  # paths that share one set-up, during which other threads wait
 HOMOTOPIES = 4
 
 
