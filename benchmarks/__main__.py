@@ -3,7 +3,12 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("peers", "learn", "solver", "early_stop", "app", "spectrum", "path_following", "paper", "formats")
+# "scale" is first, because it measures a child's peak memory, which begins at its parent's.
+NAMES = ("scale", "peers", "solver", "early_stop", "spectrum", "path_following", "paper", "formats", "app", "learn")
+
+# A peer gets the best BLAS kernel for the processor, and not one that the environment has pinned.
+for pinned in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
+    os.environ.pop(pinned, None)
 
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
 for name in sys.argv[1:] or NAMES:

@@ -49,12 +49,9 @@ def main() -> None:
         ("distinct solutions", partial(grouping, regular=True), 1000),
         ("degenerate solutions", partial(grouping, regular=False), 200),
         ("solutions to merge", merging, 1000),
+        ("roots of one support", census, 26_572),  # order 4, n = 12 has ten times as many on its largest
     ):
         bound(f"Time of {10 * count:,} {what} over {count:,}", ratio(work(10 * count), work(count)), most=25)
-
-    # The part of a spectrum that no worker can take. The largest support of order 4, n = 12 has this many roots.
-    marks = np.random.default_rng(0).rayleigh(size=(265_720, MARKS))
-    report("Telling 265,720 roots apart", median_seconds(partial(pairs_within, marks, APART)), 0.1)
 
 
 def python(*words: str) -> str:
@@ -91,6 +88,10 @@ def grouping(count: int, regular: bool) -> Callable[[], object]:
 def merging(count: int) -> Callable[[], object]:
     solutions, _ = distinct(*many_solutions(count), np.ones(count, bool))
     return partial(merge, [solutions, solutions])
+
+
+def census(count: int) -> Callable[[], object]:
+    return partial(pairs_within, np.random.default_rng(0).rayleigh(size=(count, MARKS)), APART)
 
 
 if __name__ == "__main__":

@@ -80,6 +80,7 @@ class Run:
     x: Floats
     w: Floats
     residual: float
+    regular: bool  # whether the polish found the pair isolated, and known to rounding
     nit: int
     nfev: int
     njev: int

@@ -64,8 +64,8 @@ def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | It
         message = f"The tolerance was met in {steps}, but polishing found no solution there: {cause}."
     else:
         message = method.explain(problem, status, trace)
-    notes = tuple(note for note in method.notes(problem) if message not in note)
-    return Run(problem, method, start, status, message, eigenvalue, x, w, residual, nit, nfev, njev, trace, notes)
+    end = eigenvalue, x, w, residual, bool(outcome.regular[0])
+    return Run(problem, method, start, status, message, *end, nit, nfev, njev, trace, method.notes(problem))
 
 
 def solve_chunk(problem: Problem, method: Method, starts: Floats) -> Outcomes:

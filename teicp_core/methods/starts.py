@@ -14,17 +14,24 @@ from teicp_core.tensors import Floats, as_real
 
 SAMPLINGS = {"paper": "As in the paper", "simplex": "Evenly on the simplex"}
 LEAST_T0 = 1e-3  # in units of `Problem.t_unit`; t0 = 0 would never move
+BLOCK = 2**15  # numbers at a time, so that temporaries stay in the cache
 
 T0 = float | str | None  # a number; None to follow x0; "auto" for 1, or `Problem.t_unit` at extreme scales
 
 
 def unit_rows(points: Floats) -> Floats:
     """Each row at length 1. A row that has it to rounding keeps its bits, so that a replay is exact."""
-    largest = np.abs(points).max(axis=1, keepdims=True)
-    if not largest.all():
-        which = f"Start {largest.argmin() + 1} has x0 = 0" if len(points) > 1 else "The start x0 is zero"
+    if not (is_nonzero := points.any(axis=1)).all():
+        which = f"Start {is_nonzero.argmin() + 1} has x0 = 0" if len(points) > 1 else "The start x0 is zero"
         raise InputError(f"{which}, which cannot be scaled to length 1.")
-    exponents = np.frexp(largest)[1]
+    rows, step = np.empty(points.shape), BLOCK // points.shape[1] + 1
+    for first in range(0, len(points), step):
+        rows[first : first + step] = _unit_block(points[first : first + step])
+    return rows
+
+
+def _unit_block(points: Floats) -> Floats:
+    exponents = np.frexp(np.abs(points).max(axis=1, keepdims=True))[1]
     tame = np.ascontiguousarray(np.ldexp(points, -exponents))
     lengths = np.sqrt((tame * tame).sum(axis=1, keepdims=True))
     is_unit = np.abs(np.ldexp(lengths, exponents.clip(-64, 64)) - 1) <= 1e-14

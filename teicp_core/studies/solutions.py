@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from teicp_core import text
-from teicp_core.methods.polish import ROUNDING, polish
+from teicp_core.methods.polish import ROUNDING
 from teicp_core.methods.run import Run, Status
 from teicp_core.methods.solve import Outcomes
 from teicp_core.problem import Problem
@@ -38,10 +38,8 @@ class Solution:
         is_tiny = abs(eigenvalue) <= ROUNDING * problem.a_size / problem.b_size
         value = _tiny_eigenvalue(problem, x) if is_tiny else float(eigenvalue)
         w = problem.F(x, value)
-        scale = problem.w_scale(value)
-        errors = np.where(problem.free_mask, w / scale, np.minimum(x, w / scale))
-        residual = float(max(np.abs(errors).max(), abs(np.linalg.norm(x) - 1)))  # `Problem.residual`, from this w
-        w[np.abs(w) <= 100 * ROUNDING * scale] = 0.0
+        residual = problem.residual_with(x, value, w)
+        w[np.abs(w) <= 100 * ROUNDING * problem.w_scale(value)] = 0.0
         return cls(value, x.copy(), w, residual, int(hits), bool(continuum))
 
     @property
@@ -69,8 +67,7 @@ def _tiny_eigenvalue(problem: Problem, x: Floats) -> float:
 
 def solution_of(run: Run) -> Solution:
     """The solution that a successful run reached, as a study would list it."""
-    polished = polish(run.problem, run.x[None], np.array([run.eigenvalue]))
-    return distinct(run.problem, run.x[None], np.array([run.eigenvalue]), polished.regular)[0][0]
+    return distinct(run.problem, run.x[None], np.array([run.eigenvalue]), np.array([run.regular]))[0][0]
 
 
 def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
