@@ -7,11 +7,12 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse
 from starlette.routing import Route
 
-from teicp_core.ui import address, jobs, shelf
-from teicp_core.ui.blocks import web_file
-from teicp_core.ui.export_view import export_dialog
-from teicp_core.ui.sidebar import sidebar
-from teicp_core.ui.toolbar import toolbar
+from teicp_core.ui.frame import address
+from teicp_core.ui.frame.export import export_dialog
+from teicp_core.ui.frame.sidebar import sidebar
+from teicp_core.ui.frame.toolbar import toolbar
+from teicp_core.ui.session import jobs, shelf
+from teicp_core.ui.widgets.blocks import web_file
 
 FOLDER = Path(__file__).parent / "pages"
 SCRIPTS = {

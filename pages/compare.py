@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from teicp_core.ui import state
-from teicp_core.ui.change_views import one_sweep, two_maps
-from teicp_core.ui.contest_view import contest
+from teicp_core.ui.session import state
+from teicp_core.ui.views.contest import contest
+from teicp_core.ui.views.sweep import one_sweep
+from teicp_core.ui.views.two_maps import two_maps
 
 VIEWS = {"Many starts": contest, "Two maps": two_maps, "Sweep a setting": one_sweep}
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from teicp_core.ui import results, state
-from teicp_core.ui.basin_view import show_map
-from teicp_core.ui.map_controls import map_controls, plane_controls
-from teicp_core.ui.run_view import show_plots, show_remedies, show_verdict
+from teicp_core.ui.session import results, state
+from teicp_core.ui.views.basins import show_map
+from teicp_core.ui.widgets.map_controls import map_controls, plane_controls
+from teicp_core.ui.widgets.run import show_plots, show_remedies, show_verdict
 
 experiment = state.current()
 map_job = results.map_job(experiment)

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from teicp_core.studies.microscope import has_microscope
-from teicp_core.ui import results, state
-from teicp_core.ui.microscope_view import one_iteration
-from teicp_core.ui.run_view import show_remedies, show_verdict
-from teicp_core.ui.trace_views import many_runs, one_run
+from teicp_core.ui.session import results, state
+from teicp_core.ui.views.microscope import one_iteration
+from teicp_core.ui.views.traces import many_runs, one_run
+from teicp_core.ui.widgets.run import show_remedies, show_verdict
 
 experiment = state.current()
 if selected := results.selected_run(experiment):

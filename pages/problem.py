@@ -3,12 +3,13 @@
 import streamlit as st
 
 from teicp_core.problem import SIGN_CONVENTION
-from teicp_core.ui import state
-from teicp_core.ui.blocks import heading, remark
-from teicp_core.ui.choose_problem import choose_b, from_file, from_gallery, from_generator, from_text
-from teicp_core.ui.entry_editor import from_table
-from teicp_core.ui.sidebar import describe
-from teicp_core.ui.tensor_view import show_tensors, tensor_downloads
+from teicp_core.ui.session import state
+from teicp_core.ui.views.choose_b import choose_b
+from teicp_core.ui.views.choose_problem import from_file, from_gallery, from_generator, from_text
+from teicp_core.ui.views.entry_editor import from_table
+from teicp_core.ui.views.tensors import show_tensors, tensor_downloads
+from teicp_core.ui.widgets.blocks import heading, remark
+from teicp_core.ui.words import describe
 
 SOURCES = {
     "Gallery": from_gallery,

@@ -4,8 +4,10 @@ import streamlit as st
 
 from teicp_core import text
 from teicp_core.studies.coverage import missed
-from teicp_core.ui import outcomes, results, spectrum_view, state
-from teicp_core.ui.blocks import heading, remark
+from teicp_core.ui.session import results, state
+from teicp_core.ui.views import spectrum
+from teicp_core.ui.widgets import outcomes
+from teicp_core.ui.widgets.blocks import heading, remark
 
 experiment = state.current()
 study = results.study(experiment)
@@ -14,10 +16,10 @@ if study:
         heading(study.summary, "Click a row or a mark to open its run.")
         outcomes.outcome_filter(experiment, study)
 
-found = spectrum_view.are_these_all(experiment.problem, study)
+found = spectrum.are_these_all(experiment.problem, study)
 if study:
     others = missed(found, study) if found else []
-    spectrum_view.show_line(experiment, study, others)
+    spectrum.show_line(experiment, study, others)
     if study.solutions or others:
         outcomes.solution_table(experiment, study, others, height=303)
     remark(*study.continuum_notes)
@@ -27,7 +29,7 @@ if study:
         heading(text.count(sum(study.failures.values()), "failure") if study.failures else "No start failed")
         if study.failures:
             outcomes.failure_table(experiment, study, height=135)
-        spectrum_view.show_uses(experiment.problem)
+        spectrum.show_uses(experiment.problem)
     if study.solutions:
         with right:
-            spectrum_view.show_discoveries(experiment, study, others if found else None, height=180)
+            spectrum.show_discoveries(experiment, study, others if found else None, height=180)

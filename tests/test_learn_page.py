@@ -12,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 import teicp_core as tc
 from teicp_core.experiment import Experiment, example_with_source
 from teicp_core.lessons import LESSONS, maps
-from teicp_core.ui import results
+from teicp_core.ui.session import results
 
 PAGES = Path(__file__).parents[1] / "pages"
 OWN = replace(Experiment.opening().with_problem(*example_with_source("odd_order")), method=tc.Newton(tau=0.4))

@@ -13,9 +13,10 @@ from teicp_core.gallery import EXAMPLES
 from teicp_core.methods import METHODS
 from teicp_core.methods.starts import parse_numbers
 from teicp_core.studies.comparison import sweepable
-from teicp_core.ui import results, state
-from teicp_core.ui.change_views import usual_values
-from teicp_core.ui.state import plain
+from teicp_core.ui.session import results
+from teicp_core.ui.views.sweep import usual_values
+from teicp_core.ui.widgets import binding
+from teicp_core.ui.words import plain
 
 ROOT = Path(__file__).parents[1]
 AWKWARD = {
@@ -129,11 +130,11 @@ def test_a_bad_setting_is_explained_and_changes_nothing(visit):
 
 
 def test_an_echo_of_a_replaced_value_is_no_edit(visit, monkeypatch):
-    monkeypatch.setattr(state, "ECHO_SECONDS", 1e9)
+    monkeypatch.setattr(binding, "ECHO_SECONDS", 1e9)
     visit("problem")
     app = visit("problem", replace(Experiment.opening(), method=tc.Newton(line_search="none")))
     for is_poll, kept in ((True, "none"), (False, "armijo")):
-        monkeypatch.setattr(state, "_is_poll", lambda is_poll=is_poll: is_poll)
+        monkeypatch.setattr(binding, "_is_poll", lambda is_poll=is_poll: is_poll)
         app.sidebar.selectbox(key="Newton-line_search").set_value("armijo").run()
         assert app.session_state["experiment"].method.line_search == kept
 

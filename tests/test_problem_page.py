@@ -13,7 +13,7 @@ from test_browser import choose, go_to, settle, upload
 
 from teicp_core.errors import InputError
 from teicp_core.formats.entry_list import from_list
-from teicp_core.ui.entry_editor import edited_rows
+from teicp_core.ui.views.entry_editor import edited_rows
 
 
 @pytest.fixture(scope="module")

@@ -1,1 +1,1 @@
-"""Shared widgets, session state and the launcher. In the package, only this imports Streamlit."""
+"""The app, but for the layout of its pages. In the package, only this imports Streamlit."""

@@ -1,0 +1,112 @@
+"""The Export dialog: the figures and tables on screen, the experiment, its link, and the code for it all."""
+
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from urllib.parse import urlsplit
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from teicp_core.experiment import Experiment
+from teicp_core.exports.experiment_file import experiment_bytes
+from teicp_core.exports.link import PARAMETER, token_of
+from teicp_core.exports.provenance import Result, in_words, provenance
+from teicp_core.exports.script import EXPERIMENT_FILE, python_for
+from teicp_core.exports.table_files import WRITERS, table_bytes
+from teicp_core.exports.tables import tables_of
+from teicp_core.figures.for_print import as_html, for_print
+from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.comparison import Comparison, Difference
+from teicp_core.studies.paper import Reproduction
+from teicp_core.ui.session import jobs, shelf, state
+from teicp_core.ui.widgets.blocks import remark, unseen
+
+LABELS = {"tex": "LaTeX", "mat": ".mat"}
+PRINT_SCALE = 3  # 2,700 pixels across
+
+
+def export_dialog() -> None:
+    """After the page, which has filled the shelf by then."""
+    if st.session_state.get("exporting"):
+        _dialog()
+
+
+@st.dialog("Export", width="medium", on_dismiss=lambda: st.session_state.update(exporting=False))
+def _dialog() -> None:
+    experiment, shown = state.current(), shelf.contents()
+    files, keep, code = st.tabs(["Figures and tables", "Link and experiment file", "Copy as Python"])
+    with files, st.container(key="export-rows"):
+        for key, drawing in shown.drawings.items():
+            _figure_row(experiment, key, drawing)
+        tabled = [each for each in shown.results if not isinstance(each, Difference)]
+        for position, result in enumerate(tabled):
+            twins = [each for each in tabled if type(each) is type(result)]
+            _table_rows(experiment, result, position, f" ({twins.index(result) + 1})" * (len(twins) > 1))
+        if jobs.any_under_way():
+            remark("The page is still at work. These are its results so far.")
+        elif shown.drawings or tabled:
+            remark("This is what the page shows now. Every file records the version and all settings.")
+        else:
+            remark("This page shows no result at the moment.")
+    with keep:
+        _link_and_file(experiment)
+    with code:
+        st.code(python_for(experiment, shown.results), wrap_lines=True)
+
+
+def _figure_row(experiment: Experiment, key: str, drawing: shelf.Drawing) -> None:
+    of_problem = not isinstance(drawing.of, Comparison | Reproduction)
+    title = f"{experiment.source.title}: {drawing.title}" if of_problem else drawing.title
+    settings, figure = in_words(provenance(drawing.of)), drawing.figure
+    with _row(drawing.title):
+        if isinstance(figure, go.Figure):
+            printed = partial(for_print, figure, title, settings)
+            asked = [kind for kind in ("png", "svg") if st.button(kind.upper(), f"save-{key}-{kind}", size="small")]
+            _download(key, key, "html", lambda: as_html(printed()))
+            for kind in asked:
+                request = {"request": uuid.uuid4().hex, "format": kind, "scale": PRINT_SCALE if kind == "png" else 1}
+                unseen("save_plot", request | {"figure": printed().to_json(), "name": key})
+        else:
+            for kind in ("pdf", "png", "svg", "html"):
+                _download(key, key, kind, partial(_map_file, figure, title, settings, kind))
+
+
+def _map_file(*arguments: object) -> bytes:
+    from teicp_core.figures.map_file import map_file  # matplotlib would slow every start of the app
+
+    return map_file(*arguments)  # type: ignore[arg-type]
+
+
+def _table_rows(experiment: Experiment, result: Result, position: int, suffix: str) -> None:
+    for name, table in tables_of(result).items():
+        size = f", {result.resolution} across" if isinstance(result, BasinMap) and name == "starts" else ""
+        with _row(table.title + size + suffix):
+            for kind in WRITERS:
+                make = partial(table_bytes, result, kind, name, experiment.source.title)
+                _download(f"{name}{position}", "-".join(table.title.replace(",", "").lower().split()), kind, make)
+
+
+def _link_and_file(experiment: Experiment) -> None:
+    token, whole = token_of(experiment)
+    remark("Both hold the problem, the method, the starts, the view and the selected run.")
+    if whole:
+        page = urlsplit(st.context.url or "")
+        st.code(page._replace(path=page.path or "/", query=f"{PARAMETER}={token}").geturl(), language=None)
+    else:
+        st.info("This tensor is too large for a link. The page's address holds the settings only.")
+    with _row("The experiment file, for “Open an experiment” and for teicp run"):
+        _download("experiment", EXPERIMENT_FILE.removesuffix(".json"), "json", partial(experiment_bytes, experiment))
+
+
+@contextmanager
+def _row(title: str) -> Iterator[None]:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+        st.text(title, width="stretch")
+        yield
+
+
+def _download(key: str, name: str, kind: str, make: Callable[[], bytes]) -> None:
+    label = LABELS.get(kind, kind.upper())
+    st.download_button(label, make, f"{name}.{kind}", key=f"save-{key}-{kind}", on_click="ignore", size="small")

@@ -1,0 +1,1 @@
+"""What all sessions share: the work under way, and the memory for its results."""

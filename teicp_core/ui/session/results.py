@@ -1,0 +1,126 @@
+"""The jobs that pages share. Each is keyed on exactly the parts of the experiment that decide its result."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from teicp_core.experiment import Experiment
+from teicp_core.methods.method import Method
+from teicp_core.methods.run import Run
+from teicp_core.problem import Problem
+from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.multistart import Outcome, Study
+from teicp_core.studies.remedies import Remedy, ranked, try_remedies
+from teicp_core.studies.solutions import solution_of
+from teicp_core.studies.spectrum import Spectrum, count_paths, spectrum
+from teicp_core.ui.session import jobs, shelf
+
+FULL_RESOLUTION = 512
+UNASKED_SECONDS = 45  # a finer map that would take longer waits for the user's word
+UNASKED_PATHS = 5000
+OVERLAID_RUNS = 150
+
+
+def run_key(experiment: Experiment) -> tuple[Any, ...]:
+    return experiment.problem.fingerprint, experiment.method, experiment.start
+
+
+def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcome] | None:
+    def work(job: jobs.Job) -> tuple[Run, Outcome]:
+        run = experiment.run()
+        return run, solution_of(run) if run.success else run.status
+
+    selected = jobs.result(jobs.ask("run", run_key(experiment), work), "Running the selected start", place=place)
+    return selected and (shelf.put(selected[0]), selected[1])
+
+
+def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
+    """Those tried so far, and whether that is all of them."""
+
+    def work(job: jobs.Job) -> tuple[list[Remedy], bool]:
+        tried: list[Remedy] = []
+        for remedy in try_remedies(run, experiment.start.t0):
+            tried.append(remedy)
+            job.publish((ranked(tried), False), ready=False)
+        return ranked(tried), True
+
+    job = jobs.ask("remedies", run_key(experiment), work)
+    return jobs.result(job, "Trying remedies", patience=0.15) or ([], False)
+
+
+def study(experiment: Experiment) -> Study | None:
+    key = experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
+    job = jobs.ask("study", key, lambda job: experiment.study(**job.running), study_bytes)
+    return shelf.put(jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8))
+
+
+def overlay(study: Study, focus: Outcome | None) -> dict[int, pd.DataFrame] | None:
+    """The traces of the first starts that pass the filter."""
+    chosen = study.members(focus)[:OVERLAID_RUNS].tolist()
+
+    def work(job: jobs.Job) -> dict[int, pd.DataFrame]:
+        traces = {}
+        for index in chosen:
+            traces[index] = study.method.follow(study.problem, study.starts[index])[1]
+            job.advance(len(traces), len(chosen))
+        return traces
+
+    return jobs.result(jobs.ask("overlay", (study, *chosen), work), "Replaying the starts", patience=0.8)
+
+
+def wants_spectrum(problem: Problem) -> bool:
+    """Small problems run by themselves, and others once the user has asked."""
+    return count_paths(problem) <= UNASKED_PATHS or st.session_state.get("spectrum_for") == problem.content_key
+
+
+def spectrum_job(problem: Problem) -> jobs.Job:
+    def size(found: Spectrum) -> int:
+        return problem_bytes(problem) + 1000 * len(found.solutions)
+
+    return jobs.ask("spectrum", problem.content_key, lambda job: spectrum(problem, **job.running), size)
+
+
+def map_job(experiment: Experiment) -> jobs.Job:
+    return maps_job("map", experiment, (experiment.method,), FULL_RESOLUTION)
+
+
+def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], finest: int) -> jobs.Job:
+    """A list of maps, one for each method, coarse and then fine."""
+    problem, view = experiment.problem, experiment.view
+    key = problem.fingerprint, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
+    insisted = st.session_state.get("insisted_on") == (slot, (key, False))
+
+    def work(job: jobs.Job) -> list[BasinMap]:
+        brief: dict[str, Any] = {"max_iter": 1}
+        for method in methods:  # any compiling happens here, and not while a level is timed
+            replace(experiment, method=replace(method, **brief)).run()
+        resolution = 32 if problem.A.size <= 10**4 else 8
+        while True:
+            began = time.monotonic()
+            maps = [experiment.basins(resolution=resolution, method=method, **job.running) for method in methods]
+            per_pixel = (time.monotonic() - began) / resolution**2
+            finer = min(resolution * (2 if resolution >= 128 and per_pixel * finest**2 > 4 else 4), finest)
+            if resolution == finest or (per_pixel * finer**2 > UNASKED_SECONDS and not insisted):
+                return maps
+            job.publish(maps, ready=resolution >= 128)
+            if resolution == 128:
+                job.cancel.wait(0.15)  # let the page draw before the cores are taken
+            resolution = finer
+
+    return jobs.ask(slot, (key, insisted), work, lambda maps: sum(map(study_bytes, maps)))
+
+
+def insist(job: jobs.Job) -> None:
+    """Have these maps sharpened, however long it takes."""
+    st.session_state.insisted_on = job.key
+
+
+def study_bytes(study: Study) -> int:
+    return study.starts.nbytes + sum(column.nbytes for column in study.outcomes) + problem_bytes(study.problem)
+
+
+def problem_bytes(problem: Problem) -> int:
+    return 3 * problem.A.nbytes * (1 + (problem.b_kind == "tensor"))

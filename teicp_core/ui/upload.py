@@ -1,0 +1,63 @@
+"""A user's file or text, with their answers to what it cannot say."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from teicp_core.errors import InputError
+from teicp_core.formats import AmbiguousFile, Reading, read_b, read_tensor
+from teicp_core.limits import MAX_ENTRIES_IN_APP
+from teicp_core.problem import Problem
+from teicp_core.tensors import Floats
+
+NO_B = "None"
+VARIABLES = ("name", "b_name")  # the answers that are no switches of the reader
+
+
+@dataclass
+class Upload:
+    filename: str
+    content: bytes
+    options: dict[str, Any] = field(default_factory=dict)  # the user's answers
+    offered: dict[str, Any] = field(default_factory=dict)  # the questions, with the answers in force
+    variables: tuple[str, ...] = ()
+    in_use: Floats | None = None  # the problem's tensor, when this was last adopted
+
+    def read(self, b_for: Floats | None = None) -> Reading:
+        """As A, or as the B for a given A."""
+        name = self.options.get("name")
+        try:
+            if b_for is None:
+                reading = read_tensor(self.content, name, **self._switches)
+            else:
+                reading = read_b(self.content, name, b_for, **self._switches)
+        except AmbiguousFile as error:
+            self.variables = error.variables
+            raise InputError(f"{self.filename} holds several tensors, and none is called A.") from None
+        except InputError as error:
+            asked = re.findall(r"\b[Ss]et (?:the )?(layout|order|n)\b", str(error))
+            self.offered = dict.fromkeys(asked) | self.offered
+            raise InputError(f"{self.filename}: {error}") from None
+        self.variables, self.offered = reading.variables, reading.switches | {"name": reading.name}
+        return reading
+
+    def problem(self, identity: str = "z") -> tuple[Problem, tuple[str, ...]]:
+        """With the file's own B if it has one, and what was assumed."""
+        reading = self.read()
+        notes = [f"Read as: {reading.format}.", *reading.notes]
+        b_name = self.offered["b_name"] = self.options.get("b_name", reading.partner or NO_B)
+        try:
+            if b_name == NO_B:
+                notes += [f"B is {reading.identity}, as the file says."] * bool(reading.identity)
+                return Problem(reading.array, reading.identity or identity), tuple(notes)
+            partner = read_b(self.content, b_name, reading.array, **self._switches)
+            self.offered = partner.switches | self.offered
+            notes += [f"B is the variable {b_name}.", *(f"B: {note}" for note in partner.notes if note not in notes)]
+            return Problem(reading.array, partner.array), tuple(notes)
+        except InputError as error:
+            raise InputError(f"{self.filename}: {error}") from None
+
+    @property
+    def _switches(self) -> dict[str, Any]:
+        answers = {name: answer for name, answer in self.options.items() if name not in VARIABLES}
+        return answers | {"max_entries": MAX_ENTRIES_IN_APP}

@@ -1,0 +1,62 @@
+"""The map on the Explore page."""
+
+from typing import Any
+
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.experiment import Experiment
+from teicp_core.figures.map_scene import map_scene, path_scene
+from teicp_core.methods.run import Run
+from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.coverage import missed
+from teicp_core.studies.spectrum import Spectrum
+from teicp_core.ui.session import jobs, results, shelf, state
+from teicp_core.ui.widgets.canvas import map_canvas, offer_to_sharpen
+from teicp_core.ui.words import plain
+
+
+def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> bool:
+    """Return whether charts may follow. Loading Plotly holds up a browser for a second, so the first map goes first."""
+    is_first = not st.session_state.get("has_drawn")
+    with st.container(key="basin-map"):
+        canvas = st.container()
+    below = st.container()
+    if not (maps := jobs.result(job, "Drawing the map", patience=1.5 if is_first else 0.25, place=below)):
+        return True
+    basins = maps[0]
+
+    found = None
+    if job.done and results.wants_spectrum(experiment.problem):
+        found = jobs.result(results.spectrum_job(experiment.problem), "", patience=0.1, place=below)
+
+    with canvas:
+        scene = _scene(experiment, basins, found) | path_scene(basins, run)
+        map_canvas("map", scene | {"isFirst": is_first})
+        shelf.put_drawing("map", "Basins of attraction", scene, basins)
+    with below:
+        if not basins.solutions:
+            st.warning(plain(basins.summary), icon=":material/info:")
+        offer_to_sharpen(job, basins.resolution, results.FULL_RESOLUTION)
+    return not is_first
+
+
+def _scene(experiment: Experiment, basins: BasinMap, found: Spectrum | None) -> dict[str, Any]:
+    """Painted once for each picture, not for each click."""
+    view, palette = experiment.view, state.palette()
+    key = basins, found, view.colouring, view.focus, palette
+    if st.session_state.get("scene_for") != key:
+        scene = map_scene(basins, palette, view.colouring, view.focus, missed(found, basins) if found else [])
+        zoom = 1 / basins.window.width
+        facts = [
+            "Areas in this window" if zoom > 1 else "Basin areas",
+            basins.plane.describe(basins.method),
+            f"zoom ×{text.number(zoom, 3)}" * (zoom > 1),
+            "◇ not reached" * any(mark["missed"] for mark in scene["marks"]),
+            "click for a run, drag to zoom",
+        ]
+        serial = st.session_state.get("scene", {}).get("serial", 0) + 1
+        words = {"caption": " · ".join(filter(None, facts)), "serial": serial, "zoom": zoom}
+        st.session_state.scene_for = key
+        st.session_state.scene = scene | words
+    return st.session_state.scene

@@ -1,0 +1,168 @@
+"""Many contenders on many problems: the controls, the summary and three plots."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from teicp_core import gallery, text
+from teicp_core.errors import InputError
+from teicp_core.experiment import Experiment, Source, generated_source
+from teicp_core.figures.comparison_plots import contender_colour, coverage_plot, profile_plot, success_plot
+from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_SAMPLE, MAX_STARTS_IN_APP
+from teicp_core.problem import Problem
+from teicp_core.studies.comparison import Comparison, Sample, compare, parse_sizes, sample
+from teicp_core.studies.comparison.summary import COSTS, TRIES
+from teicp_core.ui.session import jobs, state
+from teicp_core.ui.upload import Upload
+from teicp_core.ui.views.contenders import choose_contenders, pin_live
+from teicp_core.ui.widgets.blocks import Door, chart, clicked_point, door_table, remark
+from teicp_core.ui.words import describe, plain
+
+KEPT: dict[str, Any] = {"persist_state": "session"}
+HEIGHT = 235
+
+Problems = dict[str, Problem | Sample]
+
+
+def contest(experiment: Experiment, corner: Any) -> None:
+    methods = choose_contenders(experiment)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        sources = {"The current one": _current, "A generator": _generated, "Files": _uploaded}
+        source = st.selectbox("Problems", list(sources), key="contest-source", width=170, **KEPT)
+        starts = st.number_input(
+            "Starts on each", 1, MAX_STARTS_IN_APP, 100, 50, key="contest-starts", width=130, **KEPT,
+            help="All contenders get the same ones, drawn as the sidebar says.",
+        )  # fmt: skip
+        try:
+            problems, trouble = sources[source](experiment), ""
+        except InputError as error:
+            problems, trouble = {}, str(error)
+    if trouble:
+        st.error(plain(trouble), icon=":material/error:")
+        return
+    if not (problems and methods):
+        remark("Pick at least one contender." if problems else "Upload one or more tensor files.")
+        return
+
+    options: dict[str, Any] = {"seed": experiment.starts.seed, "sampling": experiment.starts.sampling}
+    options |= {"starts": starts, "t0": experiment.study_t0}
+    key = *problems.items(), *methods.items(), *options.items()
+    job = jobs.ask("contest", key, lambda job: _summarised(compare(problems, methods, **options, **job.running)))
+    if result := jobs.result(job, "Comparing", patience=0.8):
+        _summary(result)
+        _plots(result)
+        remark(*result.notes[2:], " ".join(result.notes[:2]))
+
+
+def _summarised(result: Comparison) -> Comparison:
+    result.display_table()  # in the background, as a large summary takes a while
+    return result
+
+
+def _current(experiment: Experiment) -> Problems:
+    return {experiment.source.title: experiment.problem}
+
+
+def _generated(experiment: Experiment) -> Problems:
+    titles = {kind: entry.title for kind, entry in gallery.GENERATORS.items()}
+    kind = st.selectbox("Kind", list(titles), format_func=titles.__getitem__, key="contest-kind", width=210, **KEPT)
+    sizes = st.text_input("Sizes, m×n", "4x5, 4x10, 6x5", key="contest-sizes", help="Order by dimension.", **KEPT)
+    size = st.number_input("Tensors of each", 1, MAX_SAMPLE, 10, key="contest-size", width=130, **KEPT)
+    options: dict[str, Any] = {"seed": experiment.starts.seed, "any_sign": experiment.problem.any_sign}
+    return {
+        f"({order}, {n})": sample(kind, order, n, size, max_entries=MAX_ENTRIES_IN_APP, **options)
+        for order, n in parse_sizes(sizes or "")
+    }
+
+
+def _uploaded(experiment: Experiment) -> Problems:
+    """The files are kept here, because an uploader forgets its own when the page changes."""
+    session = st.session_state
+    kept: dict[str, tuple[Problem, tuple[str, ...]]] = session.setdefault("contest_files", {})
+    key = f"contest-upload{session.get('contest_uploads', 0)}"
+
+    def arrived() -> None:
+        session.contest_uploads, session.contest_refusals = session.get("contest_uploads", 0) + 1, []
+        for file in session[key]:
+            try:
+                kept[file.name] = Upload(file.name, file.getvalue()).problem()
+            except InputError as error:
+                session.contest_refusals.append(f"Left out. {error}")
+
+    with st.popover(f"Files ({len(kept)})", key="contest-files"):
+        label = "Add tensor files. B is a file's variable B, or else z."
+        st.file_uploader(label, accept_multiple_files=True, key=key, on_change=arrived, width=520)
+        for k, (name, (problem, notes)) in enumerate(kept.items()):
+            with st.container(horizontal=True, wrap=False):
+                remark(" ".join([f"{name}: {describe(problem)}.", *notes]))
+                st.button("Remove", key=f"remove-file{k}", on_click=partial(kept.__delitem__, name), size="small")
+    remark(*session.get("contest_refusals", [])[:3])
+    return {name: problem.with_any_sign(experiment.problem.any_sign) for name, (problem, _) in kept.items()}
+
+
+def _summary(result: Comparison) -> None:
+    table = result.display_table()
+    shown = table.drop(columns="problem") if len(result.plan.problems) == 1 else table
+    doors = [
+        Door(list(cells), contender_colour(result, method), partial(_open_row, result, row))
+        for row, (cells, method) in enumerate(zip(shown.to_numpy(), table.method, strict=True))
+    ]
+    door_table("summary-table", [name.capitalize() for name in shown], doors, height=200)
+
+
+def _plots(result: Comparison) -> None:
+    singles = [name for name in result.plan.problems if result.solutions(name)]
+    columns = st.columns(3 if singles else 2, gap="medium")
+    choice: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "size": "small", **KEPT}
+    with columns[0]:
+        names = {k: "One start" if k == 1 else f"Within {k}" for k in TRIES}
+        tries = st.segmented_control("Starts", TRIES, default=1, format_func=names.__getitem__, key="tries", **choice)
+        chart(
+            success_plot(result, tries, HEIGHT),
+            "success",
+            f"Success within {text.count(tries, 'start')}",
+            result,
+            on_select=clicked_point("success", partial(_open_row, result)),
+        )
+    with columns[1]:
+        cost = st.segmented_control(
+            "Cost", list(COSTS), default="nfev", format_func=COSTS.__getitem__, key="cost", **choice
+        )
+        chart(profile_plot(result, cost, HEIGHT), "profile", f"Performance profile, by {COSTS[cost].lower()}", result)
+    if singles:
+        with columns[2]:
+            name = singles[0]
+            if len(singles) > 1:
+                name = st.selectbox("Solutions of", singles, label_visibility="collapsed")
+            else:
+                st.markdown("Which solutions each reaches")
+            chart(
+                coverage_plot(result, name, HEIGHT),
+                "coverage",
+                "Which solutions each reaches",
+                result,
+                on_select=clicked_point("coverage", partial(_open_run, result)),
+            )
+
+
+def _open_row(result: Comparison, row: int) -> None:
+    """The run with the median number of iterations, or the problem if the contender did not run."""
+    name, method = result.summary.loc[row, ["problem", "method"]]
+    runs = result.runs_of(name, method)
+    if len(runs):
+        _open_run(result, runs.index[np.argsort(runs.nit.to_numpy(), kind="stable")[len(runs) // 2]])
+    else:
+        state.change(lambda old: old.with_run(result.problem(name), Source(name), old.method, None))
+        state.go_to("problem")
+
+
+def _open_run(result: Comparison, index: int) -> None:
+    run, row = result.run(index), result.runs.iloc[index]
+    source, origin = Source(row.problem), result.plan.problems[row.problem]
+    if isinstance(origin, Sample):
+        source = generated_source(origin.kind, origin.order, origin.n, origin.seed_of(int(row.instance)))
+    pin_live(run.method)
+    state.change(lambda old: old.with_run(run.problem, source, run.method, run.start))
+    state.go_to("inspect")

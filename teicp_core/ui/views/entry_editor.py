@@ -1,0 +1,135 @@
+"""The problem's entries as a table that can be edited. Each edit takes effect at once, unless it is bad."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.experiment import Experiment, Source
+from teicp_core.formats.entry_list import from_list, list_entries, parse_value
+from teicp_core.limits import MAX_EDITED_ROWS, MAX_ENTRIES_IN_APP, MAX_ORDER, check_shape
+from teicp_core.problem import Problem
+from teicp_core.tensors import Floats, is_symmetric
+from teicp_core.ui.session import state
+from teicp_core.ui.widgets.blocks import remark
+
+EDITED = ", edited"
+OWN = "Your own entries"
+WHERE = "editor"
+
+
+@dataclass
+class Draft:
+    """The rows from which the table started. The widget holds the edits, so these must not follow the problem."""
+
+    rows: Floats
+    role: str
+    symmetric: bool
+    content_key: str  # of the problem that the table shows
+    key: str
+
+
+def from_table(experiment: Experiment) -> None:
+    problem = experiment.problem
+    with st.container(horizontal=True, vertical_alignment="center"):
+        role = "A"
+        if problem.b_kind == "tensor":
+            options: dict[str, Any] = {"default": "A", "required": True, "label_visibility": "collapsed"}
+            role = st.segmented_control("Tensor", ["A", "B"], key="editor-role", **options) or "A"
+        symmetric = _symmetry_switch(problem, role)
+    draft = _draft(problem, role, symmetric)
+    with st.container():  # always there, so that the table keeps its place and its focus
+        state.show_error(WHERE)
+    if len(draft.rows) > MAX_EDITED_ROWS:
+        hint = f"{role} has over {MAX_EDITED_ROWS:,} entries, too many to edit here."
+    else:
+        _table(draft, problem.A.shape)
+        hint = "Click below the last row to add one. Entries that are not listed are 0."
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        _start_afresh()
+        remark("The problem is unchanged." if state.has_error(WHERE) else hint)
+
+
+def _symmetry_switch(problem: Problem, role: str) -> bool:
+    """It starts on for a symmetric tensor and is barred for any other, so it never changes a tensor."""
+    possible, draft = is_symmetric(getattr(problem, role)), st.session_state.get("draft")
+    if (
+        draft is None
+        or (draft.role, draft.content_key) != (role, problem.content_key)
+        or draft.key not in st.session_state
+    ):
+        st.session_state["editor-symmetric"] = possible
+    help_text = "A row stands for all permutations of its indices. The tensor must be symmetric to begin with."
+    return st.toggle("Keep symmetric", key="editor-symmetric", disabled=not possible, help=help_text)
+
+
+def _start_afresh() -> None:
+    def zero(old: Experiment) -> Experiment:
+        shape = (st.session_state["editor-n"],) * st.session_state["editor-order"]
+        check_shape(shape, "A", MAX_ENTRIES_IN_APP)
+        st.session_state.pop("draft", None)
+        return old.with_problem(Problem(np.zeros(shape)), Source(OWN))
+
+    with st.popover("Start from zero"):
+        st.number_input("Order m", 2, MAX_ORDER, 4, key="editor-order", help="The number of indices.")
+        st.number_input("Dimension n", 1, None, 3, key="editor-n", help="Each index runs from 1 to n.")
+        st.button("Clear the table", type="primary", on_click=state.change, args=(zero, WHERE), key="editor-zero")
+
+
+def _draft(problem: Problem, role: str, symmetric: bool) -> Draft:
+    session = st.session_state
+    draft: Draft | None = session.get("draft")
+    shows = (role, symmetric, problem.content_key)
+    # After a change of page the widget has lost its edits, which the problem has.
+    if draft is None or (draft.role, draft.symmetric, draft.content_key) != shows or draft.key not in session:
+        if state.has_error(WHERE):  # the edit that caused it is gone
+            state.change(lambda old: old)
+        session.drafts = session.get("drafts", 0) + 1
+        rows = list_entries(getattr(problem, role), symmetric, MAX_EDITED_ROWS + 1)
+        draft = session.draft = Draft(rows, *shows, f"entries-{session.drafts}")
+    return draft
+
+
+def _table(draft: Draft, shape: tuple[int, ...]) -> None:
+    indices = [text.subscript("i", k + 1) for k in range(len(shape))]
+    frame = pd.DataFrame(draft.rows, columns=[*indices, "value"])
+    # As text, because a cell for numbers drops the e of 1e-5.
+    frame["value"] = frame["value"].map(lambda value: repr(value).removesuffix(".0")).astype(str)
+
+    def edit(old: Experiment) -> Experiment:
+        rows = edited_rows(frame, st.session_state[draft.key])
+        tensor, notes = from_list(rows, shape, draft.symmetric)
+        tensors = {"A": old.problem.A, "B": old.problem.B, draft.role: tensor}
+        problem = Problem(tensors["A"], tensors["B"], free=old.problem.free, any_sign=old.problem.any_sign)
+        draft.content_key = problem.content_key
+        title = old.source.title if old.source.title == OWN else old.source.title.removesuffix(EDITED) + EDITED
+        return old.with_problem(problem, Source(title, tuple(notes)))
+
+    index = st.column_config.NumberColumn(min_value=1, max_value=shape[0], step=1, format="%d", width=45)
+    value = st.column_config.TextColumn(alignment="right", help="A number, or such as 1/3 and sqrt(2).")
+    st.data_editor(
+        frame,
+        key=draft.key,
+        num_rows="dynamic",
+        hide_index=True,
+        height=480,
+        row_height=28,
+        column_config=dict.fromkeys(indices, index) | {"value": value},
+        on_change=state.change,
+        args=(edit, WHERE),
+    )
+
+
+def edited_rows(frame: pd.DataFrame, edits: dict[str, Any]) -> Floats:
+    """The table as it is on screen. Streamlit tells a callback only what was changed, deleted and added."""
+    rows = frame.to_dict("records")
+    for position, cells in edits["edited_rows"].items():
+        rows[int(position)] |= cells
+    deleted = set(edits["deleted_rows"])
+    rows = [row for position, row in enumerate(rows) if position not in deleted] + edits["added_rows"]
+    table = pd.DataFrame(rows, columns=frame.columns)
+    table["value"] = [parse_value(cell, row) for row, cell in enumerate(table["value"], 1)]
+    return table.to_numpy(float)

@@ -1,0 +1,148 @@
+"""The Learn page: which lesson is open, the way to the others, and the lesson itself."""
+
+import os
+import re
+import sys
+import threading
+from contextlib import suppress
+from functools import partial
+from typing import Literal
+
+import streamlit as st
+
+from teicp_core import lessons
+from teicp_core.experiment import Experiment
+from teicp_core.lessons import LESSONS, SHORT_ROUTE, maps
+from teicp_core.lessons.lesson import Point, Positions
+from teicp_core.ui.session import state
+from teicp_core.ui.views.lesson_widgets import show_controls, show_panel
+
+STAR = "★"
+
+
+def chosen_lesson() -> str:
+    """The link's lesson, or else the one that was open last. The address then names it."""
+    slug = st.query_params.get("lesson", st.session_state.get("lesson_open"))
+    if slug not in LESSONS:
+        slug = next(iter(LESSONS))
+    _open(slug)
+    return slug
+
+
+def _open(slug: str) -> None:
+    st.session_state.lesson_open = slug
+    if st.query_params.get("lesson") != slug:
+        st.query_params["lesson"] = slug
+
+
+def show_contents(slug: str) -> bool:
+    """A button for each lesson. Return whether Back and Next keep to the short route."""
+    with st.container(key="lesson-contents", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        for number, (other, lesson) in enumerate(LESSONS.items(), 1):
+            label = f"{number} {lesson.name}" + f" {STAR}" * (other in SHORT_ROUTE)
+            st.button(label, f"lesson-{other}", on_click=_open, args=(other,), type=_look(other == slug), size="small")
+        st.space("stretch")
+        return st.toggle(
+            f"{STAR} 45-minute route",
+            key="lesson_short_route",
+            bind="query-params",
+            help=f"Back and Next keep to the {len(SHORT_ROUTE)} lessons with a star.",
+        )
+
+
+def show_title(slug: str, short: bool) -> None:
+    back, onward = lessons.neighbours(slug, short=short)
+    with st.container(key="lesson-title", horizontal=True, vertical_alignment="center", wrap=False):
+        st.header(LESSONS[slug].title, anchor=False)
+        # A presenter's remote sends these two keys.
+        for label, target, key in (("Back", back, "PageUp"), ("Next", onward, "PageDown")):
+            st.button(
+                label,
+                f"lesson-{label}",
+                on_click=_open,
+                args=(target,),
+                type=_look(label == "Next"),
+                disabled=not target,
+                shortcut=key,
+            )
+
+
+def _look(stands_out: bool) -> Literal["primary", "secondary"]:
+    return "primary" if stands_out else "secondary"
+
+
+@st.fragment
+def show_lesson(slug: str) -> None:
+    """A fragment, so that a moving slider runs nothing else."""
+    lesson = LESSONS[slug]
+    positions, clicked = _settings(slug)
+    figure, column = st.container(key="lesson").columns([2.05, 1], gap="medium")
+    with figure, st.spinner("Solving…"):
+        scene = lesson.scene(positions, clicked)
+
+    with figure:
+        with st.container(key="lesson-figure"):
+            places = st.columns([1.3, 1] if lesson.has_map else 2)
+            for index, (place, panel) in enumerate(zip(places, scene.panels, strict=True)):
+                with place:
+                    show_panel(f"lesson-panel{index}", panel, partial(_click, slug))
+        on_move = partial(_move, slug)
+        show_controls(
+            f"lesson-controls-{slug}", lesson.controls, positions, scene.idle, on_move, off_example=bool(clicked)
+        )
+        st.container(key="lesson-reading").markdown(_unbroken(scene.reading))
+
+    with column, st.container(key="lesson-words"):
+        st.markdown(_unbroken(scene.words.text))
+        st.latex(scene.words.formula)
+        st.markdown(_unbroken(f"**Try it.** {scene.words.question}"))
+        with st.expander("The answer", key=f"lesson-answer-{slug}", type="compact"):
+            st.markdown(_unbroken(scene.words.answer))
+        if st.button("Open this in the explorer", "lesson-explore", icon=":material/open_in_new:"):
+            _explore(scene.experiment)
+
+
+def _unbroken(words: str) -> str:
+    """No line ends within an equation, or between a theorem and its number."""
+    return re.sub(r"(?<=[=≥−]) | (?=[=≥−] )|(?<=\d,) (?=[−\d])|(?<=Theorem) |(?<=Algorithm) ", "\u00a0", words)
+
+
+def _settings(slug: str) -> tuple[Positions, Point | None]:
+    return st.session_state.setdefault("lesson_settings", {}).get(slug, (LESSONS[slug].opening, None))
+
+
+def _move(slug: str, positions: Positions, control: int) -> None:
+    """The first control of a lesson with a map chooses what to look at, so it replaces a click."""
+    clicked = _settings(slug)[1] if control else None
+    st.session_state.lesson_settings[slug] = positions, clicked
+
+
+def _click(slug: str, x0: Point) -> None:
+    st.session_state.lesson_settings[slug] = _settings(slug)[0], x0
+
+
+def _explore(experiment: Experiment) -> None:
+    """After several lessons in a row, the way back still leads to the user's own problem."""
+    session, current = st.session_state, state.current()
+    if not (session.get("replaced_experiment") and session.get("lesson_explored") == current.problem.content_key):
+        session.replaced_experiment = current
+    session.lesson_explored = experiment.problem.content_key
+    state.change(lambda _: experiment)
+    if experiment.problem.content_key == maps.PROBLEM.content_key:
+        for solution in maps.palette().known:  # so that the basins keep their colours
+            state.palette().number(solution)
+    state.go_to("explore")
+    st.rerun()
+
+
+@st.cache_resource(show_spinner=False)
+def prepare_in_background() -> None:
+    """Once for each server, while the first visitor reads the first lesson."""
+
+    def prepare() -> None:
+        if sys.platform == "linux":  # where a thread, and those that it starts, can give way to the first lesson
+            os.nice(10)
+        with suppress(RuntimeError):  # if the server stops meanwhile, thread pools refuse more work
+            lessons.prepare()
+
+    threading.Thread(target=prepare, daemon=True).start()

@@ -1,0 +1,89 @@
+"""The paper's tables: as published, and beside ours once they are recomputed."""
+
+from functools import partial
+
+import streamlit as st
+
+from teicp_core import gallery
+from teicp_core.experiment import Experiment, Source, example_with_source
+from teicp_core.figures.tensor_picture import tensor_picture
+from teicp_core.studies.paper import TABLES, Reproduction, recompute
+from teicp_core.studies.paper.agreement import NO, PARTLY, YES
+from teicp_core.ui.session import jobs, shelf, state
+from teicp_core.ui.widgets.blocks import Door, chart, door_table, heading, remark
+from teicp_core.ui.words import plain
+
+TENSOR_TABLE, TENSOR_EXAMPLE = 4, "chen_qi_table4"
+SWATCHES = {YES: "#009E73", PARTLY: "#E69F00", NO: "#C4162A"}
+RESULT_BYTES = 10**7  # generous: a result keeps its runs, but no large tensor
+
+
+def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
+    """The tables done so far. They run one after the other, beginning with the one on show when the user asked."""
+
+    def request(full: bool) -> None:
+        for number in TABLES:
+            jobs.drop(f"paper{number}")
+        st.session_state.paper_request = full, sorted(TABLES, key=lambda number: number != first)
+
+    st.button("Recompute all", type="primary", on_click=request, args=(False,), help="A quick run, in under a minute.")
+    st.button("Full run", on_click=request, args=(True,), help="Every size and sample of the paper. It takes minutes.")
+    full, order = st.session_state.get("paper_request", (False, []))
+    done: dict[int, Reproduction] = {}
+    for number in order:
+        work = partial(_recompute, number, full, experiment.starts.seed)
+        job = jobs.ask(f"paper{number}", work.args, work, lambda result: RESULT_BYTES)
+        job.outlives_page = True
+        if (result := jobs.result(job, f"Table {number}", patience=0.1)) is None:
+            break
+        done[number] = result
+    return done
+
+
+def _recompute(number: int, full: bool, seed: int, job: jobs.Job) -> Reproduction:
+    return recompute(number, full=full, seed=seed, **job.running)
+
+
+def show_table(number: int, result: Reproduction | None) -> None:
+    source = TABLES[number]
+    heading(f"Table {number}. {source.title}", source.about)
+    shelf.put(result)
+    if result is None:
+        st.table(source.published, hide_index=True, height="content" if len(source.published) <= 11 else 355)
+        remark("These are the published figures. Recompute to see ours beside them.")
+    else:
+        st.markdown(f"**{plain(result.verdict)}** Click a row to open a run behind it.")
+        doors = [
+            Door(list(cells), SWATCHES.get(cells[-1], "#B4B4B4"), partial(_open, result, row), "Open a run behind it")
+            for row, cells in enumerate(result.table.to_numpy())
+        ]
+        door_table(f"paper-table{number}", list(result.table), doors, height=362)
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.markdown("**Where we differ, and why**")
+        remark(*source.differences)
+    with right:
+        st.markdown("**How it is judged**")
+        remark(*(result.notes if result else [source.test]), "The paper's settings are used, and the sidebar's seed.")
+
+
+def show_tensor() -> None:
+    def load(old: Experiment) -> Experiment:
+        return old.with_problem(*example_with_source(TENSOR_EXAMPLE))
+
+    def opened() -> None:
+        state.change(load)
+        state.go_to("explore")
+
+    heading(f"Table {TENSOR_TABLE}. The tensor behind Table 5", gallery.EXAMPLES[TENSOR_EXAMPLE].source)
+    chart(tensor_picture(gallery.example(TENSOR_EXAMPLE).A, 470), "paper-tensor")
+    st.button("Open it in the explorer", icon=":material/arrow_forward:", on_click=opened)
+
+
+def _open(result: Reproduction, row: int) -> None:
+    problem, title, method, start = result.example(row)
+    if start is None:
+        st.toast("There is no run behind this row.")
+    else:
+        state.change(lambda old: old.with_run(problem, Source(title), method, start))
+        state.go_to("inspect")

@@ -1,0 +1,87 @@
+"""One setting swept over many values, with the starts kept."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.experiment import Experiment
+from teicp_core.figures.comparison_plots import sweep_plots
+from teicp_core.figures.palette import outcome_names
+from teicp_core.methods.settings import Setting
+from teicp_core.methods.starts import parse_numbers
+from teicp_core.studies.comparison import Sweep, sweep, sweepable
+from teicp_core.ui.session import jobs, state
+from teicp_core.ui.widgets.blocks import chart, clicked_point, colour_key, remark
+from teicp_core.ui.words import plain
+
+MOST_VALUES = 50
+SWEEP_PLOTS = {"sweep-solved": "Success", "sweep-areas": "Basin areas", "sweep-iterations": "Iterations"}
+
+
+def one_sweep(experiment: Experiment, corner: Any) -> None:
+    problem, method = experiment.problem, experiment.method
+    if not (settings := sweepable(problem, method)):
+        remark(f"{method.label} has no numeric setting to sweep.")
+        return
+    with st.container(horizontal=True):
+        kept: dict[str, Any] = {"persist_state": "session"}
+        labels, kind = {name: each.label for name, each in settings.items()}, type(method).__name__
+        name = st.selectbox(
+            "Setting", list(labels), format_func=labels.__getitem__, key=f"swept-{kind}", width=230, **kept
+        )
+        unit = problem.t_unit if name == "t0" else 1.0
+        usual = usual_values(settings[name], getattr(type(method)(), name, None), unit)
+        help_text = "All else is as in the sidebar."
+        words = st.text_input("Values", usual, key=f"values-{kind}-{name}-{unit}", help=help_text, **kept) or ""
+    try:
+        values = sorted(set(parse_numbers(words, "The list of values")))
+        if not 1 <= len(values) <= MOST_VALUES:
+            raise InputError(f"Give from 1 to {MOST_VALUES} values.")
+    except InputError as error:
+        st.error(plain(str(error)), icon=":material/error:")
+        return
+
+    options: dict[str, Any] = {"method": method, "t0": experiment.view.t0, "resolution": 64}
+    options |= {"starts": min(experiment.starts.number, 5000), "seed": experiment.starts.seed}
+    asked = problem.fingerprint, name, *values, *options.items()
+    job = jobs.ask("sweep", asked, lambda job: sweep(problem, name, values, **options, **job.running))
+    found: Sweep | None = jobs.result(job, "Sweeping", patience=0.8)
+    if found is None:
+        return
+
+    palette = state.palette()
+    palette.meet(found.solutions)
+    plots = sweep_plots(found, settings[name].label, palette.colour, 390)
+    for column, plot, (key, title) in zip(st.columns(3, gap="medium"), plots, SWEEP_PLOTS.items(), strict=True):
+        with column:
+            title += f" against {name}"
+            chart(plot, key, title, found, on_select=clicked_point(key, partial(_apply, found)))
+    colour_key(zip(outcome_names(list(found.solutions)), map(palette.colour, found.solutions), strict=True))
+    starts = text.count(len(found.studies[0].starts), "start")
+    remark(f"The same {starts}, spread evenly on the simplex, at each value. Click a point to explore that value.")
+
+
+def _apply(found: Sweep, index: int) -> None:
+    value, method = float(found.values[index]), found.studies[index].method
+    state.change(lambda old: old.with_t0(value) if found.setting == "t0" else replace(old, method=method))
+    state.go_to("explore")
+
+
+def usual_values(setting: Setting, default: float | None, unit: float) -> str:
+    if setting.slider:
+        least, greatest, step = setting.slider
+        values = unit * step * np.round(np.linspace(least, greatest, 10) / step)
+    else:
+        centre = default or 1.0
+        low, high = (
+            max(centre / 100, 1.05 * setting.low),
+            min(centre * (10 if setting.kind is int else 1e4), 0.9 * setting.high),
+        )
+        values = np.array([float(f"{value:.2g}") for value in np.geomspace(low, max(high, low), 8)])
+    return ", ".join(dict.fromkeys(f"{math.ceil(value) if setting.kind is int else value:.6g}" for value in values))

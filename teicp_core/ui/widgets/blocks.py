@@ -1,0 +1,81 @@
+"""Small pieces of a page. Whatever text they are given stays text."""
+
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+from importlib import resources
+from typing import Any, NamedTuple
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from teicp_core.ui.session import shelf
+
+KEY_ENTRIES = 24
+
+
+def web_file(name: str) -> str:
+    return resources.files("teicp_core.ui").joinpath("web", name).read_text(encoding="utf-8")
+
+
+def heading(title: str, *quiet: str) -> None:
+    lines = "".join(f'<div class="teicp-quiet">{escape(line)}</div>' for line in quiet)
+    st.html(f'<div class="teicp-title" role="heading" aria-level="2">{escape(title)}</div>' * bool(title) + lines)
+
+
+def remark(*lines: str) -> None:
+    if lines:
+        heading("", *lines)
+
+
+def colour_key(entries: Iterable[tuple[str, str]]) -> None:
+    """Names with their colours, for several plots at once."""
+    spans = [f'<span><b style="color: {colour}">━━</b> {escape(name)}</span>' for name, colour in entries]
+    st.html(f'<div class="teicp-findings">{"".join(spans[:KEY_ENTRIES])}{"…" * (len(spans) > KEY_ENTRIES)}</div>')
+
+
+def chart(figure: go.Figure, key: str, title: str = "", of: Any = None, **options: Any) -> None:
+    """With a `title`, and the result that it is a picture `of`, the chart can be exported."""
+    if title:
+        shelf.put_drawing(key, title, figure, of)
+    config = {"displaylogo": False, "modeBarButtons": [["resetScale2d"]]}
+    st.plotly_chart(figure, key=key, config=config, height=figure.layout.height, selection_mode="points", **options)
+
+
+def unseen(name: str, data: dict[str, Any], **callbacks: Any) -> None:
+    """Run a script of `web/` in the browser, with no place on the page."""
+    with st.container(key=f"unseen-{name}"):
+        st.components.v2.component(name, js=web_file(f"{name}.js"))(key=name, data=data, **callbacks)
+
+
+def clicked_point(key: str, act: Callable[[int], None]) -> Callable[[], None]:
+    """A chart's `on_select`, which passes on the `customdata` of the point that was clicked."""
+
+    def selected() -> None:
+        for point in st.session_state[key].selection.points[:1]:
+            if isinstance(index := point.get("customdata"), int):
+                act(index)
+
+    return selected
+
+
+class Door(NamedTuple):
+    """A table's row that leads to a run."""
+
+    cells: Sequence[object]  # text, or {"text": ..., "bar": 0 to 1}
+    swatch: str
+    open: Callable[[], None]
+    hint: str = "Open a typical run"
+    faded: bool = False
+
+
+def door_table(key: str, columns: Sequence[str], doors: Sequence[Door], height: int) -> None:
+    def opened() -> None:
+        index = st.session_state[key]["open"]
+        if isinstance(index, int) and 0 <= index < len(doors):
+            doors[index].open()
+
+    rows = [{name: value for name, value in door._asdict().items() if name != "open"} for door in doors]
+    table = st.components.v2.component(
+        "doors", html='<div class="doors"></div>', css=web_file("doors.css"), js=web_file("doors.js")
+    )
+    table(key=key, data={"columns": columns, "rows": rows, "height": height}, on_open_change=opened)

@@ -1,0 +1,102 @@
+"""The row of controls above the map."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.experiment import Experiment
+from teicp_core.figures.map_picture import COLOURINGS
+from teicp_core.figures.palette import outcome_names
+from teicp_core.methods.starts import parse_point, resolve_t0
+from teicp_core.studies.planes import Window, choose_plane
+from teicp_core.ui.session import state
+from teicp_core.ui.widgets.binding import bound
+from teicp_core.ui.widgets.blocks import remark
+
+CORNER_PLACES = ("Left", "Right", "Top")
+T0_STEPS = (*(k / 20 for k in range(1, 41)), 2.25, 2.5, 2.75, 3.0, 3.5, 4.0, 5.0, 6.0, 8.0, 10.0, 15.0, 20.0, 30.0)
+
+
+def map_controls(experiment: Experiment) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        bound(
+            st.selectbox,
+            "Colour by",
+            "colouring",
+            experiment.view.colouring,
+            lambda old, value: old.with_view(colouring=value),
+            options=list(COLOURINGS),
+            format_func=COLOURINGS.get,
+            width=190,
+            help="What a pixel's colour says about the run that starts there.",
+        )
+        if experiment.method.uses_t0 and experiment.problem.n > 2:
+            _t0_controls(experiment)
+
+
+def plane_controls(experiment: Experiment) -> None:
+    """These float over the map's empty corners."""
+    with st.container(key="zoom-controls", width="content", horizontal=True):
+        zoom_controls(experiment)
+    if experiment.problem.n > 3:
+        with st.container(key="corner-controls", width="content"), st.popover("Corners", size="small"):
+            _corner_controls(experiment)
+
+
+def zoom_controls(experiment: Experiment) -> None:
+    zooms = experiment.view.zooms
+    if len(zooms) > 1:
+        for label, icon, kept in (("Back", "undo", zooms[:-1]), ("Whole map", "zoom_out_map", zooms[:1])):
+            back = partial(state.change, partial(Experiment.with_view, zooms=kept))
+            st.button(label, icon=f":material/{icon}:", on_click=back, size="small")
+
+
+def _t0_controls(experiment: Experiment) -> None:
+    unit, t0 = experiment.problem.t_unit, resolve_t0(experiment.problem, experiment.view.t0)
+    bound(
+        st.select_slider,
+        "Start t₀",
+        "t0",
+        t0 or unit,
+        Experiment.with_t0,
+        options=sorted({unit * step for step in T0_STEPS} | {t0 or unit}),
+        format_func=text.number,
+        disabled=t0 is None,
+        help="Every pixel starts from λ₀ = t₀². Basins depend strongly on it.",
+    )
+    bound(
+        st.toggle,
+        "Follow x₀",
+        "t0_follows",
+        t0 is None,
+        lambda old, follows: old.with_t0(None if follows else "auto"),
+        help="Start each pixel from its own Rayleigh quotient: t₀² = |A x₀ᵐ / B x₀ᵐ|.",
+    )
+
+
+def _corner_controls(experiment: Experiment) -> None:
+    problem, solutions = experiment.problem, state.palette().known[:100]
+    choices: dict[str, object] = {text.subscript("e", i + 1): i for i in range(problem.n)}
+    for name, solution in zip(outcome_names(list(solutions)), solutions, strict=True):
+        choices[f"{name.split(' at ')[0]} at {text.vector(solution.x, 3, most=5)}"] = tuple(solution.x.tolist())
+
+    def edit(position: int, old: Experiment, name: str) -> Experiment:
+        corners = list(old.view.corners)
+        corners[position] = choices[name] if name in choices else parse_point(problem, name, "A corner")
+        choose_plane(problem, old.method, old.view.t0, corners)
+        return old.with_view(corners=tuple(corners), zooms=(Window(),))
+
+    remark("Each corner is a vertex eᵢ, a solution found so far, or a point that you type.")
+    for corner in experiment.view.corners:
+        if corner not in choices.values():
+            choices[text.vector(corner, 6, most=problem.n)] = corner
+    for position, (place, corner) in enumerate(zip(CORNER_PLACES, experiment.view.corners, strict=True)):
+        name = next(name for name, choice in choices.items() if choice == corner)
+        options: dict[str, Any] = {
+            "options": list(choices),
+            "accept_new_options": True,
+            "width": 380,
+        }
+        bound(st.selectbox, place, f"corner{position}", name, partial(edit, position), **options)

@@ -1,0 +1,130 @@
+"""A study's outcomes as tables whose rows open a run, and the filter that all plots share."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.experiment import Experiment
+from teicp_core.figures.convergence import Bundle
+from teicp_core.figures.map_scene import swatch_css
+from teicp_core.figures.palette import GREYS, outcome_names
+from teicp_core.methods.run import Status
+from teicp_core.methods.starts import with_t0
+from teicp_core.studies.coverage import Missed
+from teicp_core.studies.failures import failure_groups
+from teicp_core.studies.multistart import Outcome, Study
+from teicp_core.studies.solutions import Solution
+from teicp_core.ui.session import state
+from teicp_core.ui.widgets.binding import bound
+from teicp_core.ui.widgets.blocks import Door, door_table, remark
+
+MOST_ROWS = 500
+HOLLOW = "radial-gradient(closest-side, transparent 60%, #8A8A8A 65% 95%, transparent)"
+SOLUTION_COLUMNS = ("λ", "x", "w", "Support", "Residual", "Hits", "Share of starts", "Mean steps")
+
+
+def outcome_filter(experiment: Experiment, study: Study) -> None:
+    palette, focus = state.palette(), experiment.view.focus
+    palette.meet(study.solutions)
+    outcomes: list[Outcome] = [*study.solutions[:MOST_ROWS], *study.failures]
+    if focus is not None and not len(study.members(focus)):
+        outcomes.append(focus)
+    names = {"all": "All outcomes"} | dict(zip(map(palette.key, outcomes), outcome_names(outcomes), strict=True))
+    bound(
+        st.selectbox,
+        "Filter by outcome",
+        "focus",
+        "all" if focus is None else palette.key(focus),
+        lambda old, key: old.with_view(focus=None if key == "all" else palette.outcome(key)),
+        options=list(names),
+        format_func=names.get,
+        label_visibility="collapsed",
+        width=230,
+    )
+
+
+def solution_table(experiment: Experiment, study: Study, others: Sequence[Missed], height: int) -> None:
+    """The solutions found, and below them the `others` that only the spectrum has."""
+    palette, table = state.palette(), study.table
+    shown = table.nlargest(MOST_ROWS, "hits").sort_index()
+    doors = []
+    for label, row in shown.iterrows():
+        solution = study.solutions[label]
+        bar = {"text": text.percent(row.share), "bar": 0.7 * row.share / table.share.max()}
+        cells = [*_solution_cells(solution), f"{row.hits:,}", bar, f"{row.mean_iterations:.1f}"]
+        opener, faded = partial(open_solution, study, solution), is_filtered_out(experiment, solution)
+        doors.append(Door(cells, palette.colour(solution), opener, _hint("Open a typical run", solution), faded))
+    for each in sorted(others[-MOST_ROWS:], key=lambda each: not each.reachable):
+        cells = [*_solution_cells(each.solution), "0", each.reason, ""]
+        opener, hint = partial(open_solution, study, each.solution), _hint("Start a run here", each.solution)
+        doors.append(Door(cells, HOLLOW, opener, hint, is_filtered_out(experiment, each.solution)))
+    door_table("solution-table", SOLUTION_COLUMNS, doors, height)
+    if len(table) + len(others) > len(doors):
+        remark(f"This shows {len(doors):,} of {len(table) + len(others):,}: the most hit, and the largest of the rest.")
+
+
+def failure_table(experiment: Experiment, study: Study, height: int) -> None:
+    groups = failure_groups(study)
+    doors = [
+        Door(
+            [
+                group.status.label,
+                {"text": f"{group.count:,}", "bar": group.count / groups[0].count},
+                "no common place" if group.scattered else f"x ≈ {text.vector(group.x.round(2), most=4)}",
+                "" if group.scattered else text.number(group.residual, 2),
+            ],
+            swatch_css(group.status, state.palette()),
+            partial(state.select, study.starts[group.typical], inspect=True),
+            f"Open a typical run. {group.status.advice}",
+            is_filtered_out(experiment, group.status),
+        )
+        for status in study.failures
+        for group in groups
+        if group.status is status
+    ]
+    door_table("failure-table", ("Reason", "Starts", "Where they end", "Residual"), doors, height)
+
+
+def bundles(study: Study, traces: dict[int, pd.DataFrame]) -> list[Bundle]:
+    """The traces by outcome, with the failures at the back."""
+    labels = sorted({int(study.labels[index]) for index in traces})
+    outcomes = [study.outcome(label) for label in labels]
+    return [
+        Bundle(
+            name,
+            state.palette().colour(outcome),
+            GREYS[outcome].dash if isinstance(outcome, Status) else "solid",
+            {index: trace for index, trace in traces.items() if study.labels[index] == label},
+        )
+        for label, outcome, name in zip(labels, outcomes, outcome_names(outcomes), strict=True)
+    ]
+
+
+def is_filtered_out(experiment: Experiment, outcome: Outcome) -> bool:
+    focus = experiment.view.focus
+    return focus is not None and state.palette().key(focus) != state.palette().key(outcome)
+
+
+def open_solution(study: Study, solution: Solution) -> None:
+    """Inspect a typical run that reaches it or, if none did, the run that starts on it."""
+    if len(members := study.members(solution)):
+        state.select(study.starts[study.typical(members)], inspect=True)
+    else:
+        state.select(with_t0(study.problem, study.method, solution.x[None], None)[0], inspect=True)
+
+
+def _solution_cells(solution: Solution) -> list[str]:
+    return [
+        text.number(solution.eigenvalue, 6) + " (continuum)" * solution.continuum,
+        text.vector(solution.x, 4 if len(solution.x) <= 5 else 2, most=12),
+        text.vector(solution.w, 3, most=5),
+        text.index_set(solution.support, most=6),
+        text.number(solution.residual, 1),
+    ]
+
+
+def _hint(action: str, solution: Solution) -> str:
+    return f"{action}\nx = {text.vector(solution.x, 6, 200)}\nw = {text.vector(solution.w, 6, 200)}"

@@ -1,0 +1,109 @@
+"""The selected run: its verdict, its remedies and its two plots."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from html import escape
+from typing import Any
+
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.experiment import Experiment, Start
+from teicp_core.figures.convergence import Bundle, convergence_plot
+from teicp_core.figures.layout import NEUTRAL
+from teicp_core.methods.run import Run
+from teicp_core.methods.starts import parse_number, parse_point
+from teicp_core.studies.diagnosis import diagnose
+from teicp_core.studies.multistart import Outcome, Study
+from teicp_core.ui.session import results, state
+from teicp_core.ui.widgets.blocks import chart, clicked_point, remark
+
+PLOTS = {"residual": "Residual at each iteration", "alpha": "Step length at each iteration"}
+
+
+def verdict_title(run: Run) -> str:
+    return f"Converged to λ = {text.number(run.eigenvalue)}" if run.success else run.status.label
+
+
+def show_verdict(experiment: Experiment, run: Run, outcome: Outcome) -> None:
+    title = verdict_title(run)
+    start = f"x₀ = {text.vector(run.start[:-1], 3, most=6)}"
+    start += f", t₀ = {text.number(run.start[-1])}" * run.method.uses_t0
+    facts = diagnose(run).findings if run.success else {}
+    findings = "".join(f"<span><small>{escape(name)}</small>{escape(value)}</span>" for name, value in facts.items())
+    message = run.message + f"\nx = {text.vector(run.x, most=6)}" * run.success
+    unbroken = escape(message).replace(" = ", "&nbsp;=&nbsp;")
+    with st.container(key="run-verdict", horizontal=True, wrap=False):
+        st.html(
+            f'<div class="teicp-verdict" style="--outcome: {state.palette().colour(outcome)}">'
+            f'<div class="teicp-title">{escape(title)}</div><div class="teicp-quiet">from {escape(start)}</div>'
+            f'<div>{unbroken}</div><div class="teicp-findings">{findings}</div></div>'
+        )
+        with st.container(key="start-controls", width="content"), st.popover("Type a start", size="small"):
+            _start_form(experiment, run)
+
+
+def show_remedies(experiment: Experiment, run: Run) -> None:
+    if run.success:
+        return
+    tried, finished = results.remedies(experiment, run)
+    working = [remedy for remedy in tried if remedy.works]
+    if working:
+        st.markdown(f"**{len(working)} of {len(tried)} single changes solve this start.** Click one to apply it.")
+        with st.container(key="remedies", horizontal=True, gap="xsmall"):
+            for remedy in working:
+                st.button(
+                    f"{remedy.change} · {text.count(remedy.run.nit, 'step')}",
+                    key=f"remedy {remedy.change}",
+                    on_click=partial(state.change, partial(Experiment.with_remedy, remedy=remedy)),
+                    help=f"Reaches λ = {text.number(remedy.run.eigenvalue)}.",
+                    size="small",
+                )
+    elif finished:
+        st.markdown(f"**None of {len(tried)} single changes solves this start.** Try another start.")
+    if failed := [remedy.change for remedy in tried if not remedy.works]:
+        remark(f"Tried in vain: {'; '.join(failed)}.")
+
+
+def show_plots(
+    run: Run,
+    outcome: Outcome,
+    places: Sequence[Any],
+    heights: Sequence[int],
+    others: Sequence[Bundle] = (),
+    study: Study | None = None,
+) -> None:
+    """The residual in the first place, and the step length, if the method has one, in the second.
+
+    The `others` are runs of the `study`, and a click on one selects it.
+    """
+    colour = state.palette().colour(outcome) if run.success else NEUTRAL
+    for column, place, height in zip(PLOTS, places, heights, strict=True):
+        if column in run.trace:
+            key = f"{column}-of-many" if others else column
+            with place:
+                plot = convergence_plot(run.method, column, run.trace, colour, height, others)
+                picked = clicked_point(key, lambda index: state.select(study.starts[index])) if study else "ignore"
+                chart(plot, key, PLOTS[column], study or run, on_select=picked)
+
+
+def _start_form(experiment: Experiment, run: Run) -> None:
+    # New keys for each run, so that the fields open with its start.
+    x0_key, t0_key = (f"typed-{name}-{hash(results.run_key(experiment))}" for name in ("x0", "t0"))
+
+    def typed(old: Experiment) -> Experiment:
+        t0 = st.session_state.get(t0_key, "").strip()
+        x0 = parse_point(old.problem, st.session_state[x0_key])
+        return replace(old, start=Start(x0, parse_number(t0, "t0") if t0 else None))
+
+    with st.form("typed-start", border=False, width=460):
+        x0 = ", ".join(map(repr, experiment.start.x0))
+        st.text_input("x₀", x0, key=x0_key, help="n numbers. They are scaled to length 1.")
+        if run.method.uses_t0:
+            t0 = "" if experiment.start.t0 is None else repr(float(run.start[-1]))
+            st.text_input(
+                "t₀", t0, key=t0_key, placeholder="follows x₀", help="λ₀ = t₀². Empty: the Rayleigh quotient."
+            )
+        st.form_submit_button("Run", type="primary", on_click=state.change, args=(typed, "start"))
+    state.show_error("start")

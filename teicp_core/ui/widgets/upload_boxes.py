@@ -1,0 +1,149 @@
+"""Where a file or pasted text comes in, with a switch for each thing that it cannot say."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from teicp_core.experiment import Experiment
+from teicp_core.limits import MAX_ORDER
+from teicp_core.ui.session import state
+from teicp_core.ui.upload import NO_B, Upload
+from teicp_core.ui.widgets.blocks import remark
+from teicp_core.ui.words import plain
+
+PASTED = "Pasted text"
+CHOICES: dict[str, tuple[str, str, dict[Any, str]]] = {
+    "layout": ("The table is", "The layout of its rows.", {"entries": "Indices and a value", "matrix": "A matrix"}),
+    "element_order": (
+        "Element order",
+        "Row-major, as in NumPy: the last index changes fastest. Column-major, as in MATLAB: the first does.",
+        {"row-major": "Row-major", "column-major": "Column-major"},
+    ),
+    "permutations": (
+        "An entry stands for",
+        "a₁₁₂ = 3 sets only that entry, or a₁₂₁ and a₂₁₁ too (copy), or all three to 1 (average).",
+        {"only": "Itself only", "copy": "All its permutations (copy)", "average": "Their sum (average)"},
+    ),
+    "index_base": ("First index", "Whether the indices count from 1 or from 0.", {1: "1", 0: "0"}),
+}
+SIZES = {
+    "order": ("Order m", "The number of indices.", 2, MAX_ORDER),
+    "n": ("Dimension n", "How many values each index takes.", 1, None),
+}
+WIDTHS = {"permutations": 222, "index_base": 90, "order": 122, "n": 122}
+SAMPLES = {
+    "Entries": "a_{111} = 2, a_{112} = −0.5,\na_{123} = 1/3, a_{222} = 1, a_{333} = 3",
+    "MATLAB": "A(:,:,1) = [2 1; 0 1];\nA(:,:,2) = [1 0; -1 3];",
+    "Polynomial": "x1^4 + 2 x2^4 + x3^4 - 3 x1^2 x2 x3",
+    "Formula": "sin(i1 + i2 + i3 + i4)",
+}
+
+
+Adopt = Callable[[Experiment, Upload], Experiment]
+
+
+@dataclass(frozen=True)
+class Box:
+    """One place where a tensor comes in. It keeps the last one, since Streamlit's widgets do not."""
+
+    role: str  # "A" or "B"
+    where: str
+    adopt: Adopt
+
+    @property
+    def kept(self) -> Upload | None:
+        return st.session_state.get(f"kept-{self.where}")
+
+    def use(self, upload: Upload) -> None:
+        st.session_state[f"kept-{self.where}"] = upload
+        state.change(lambda old: self.adopt(old, upload), self.where)
+        if not state.has_error(self.where):
+            upload.in_use = self._tensor()
+
+    def show(self) -> None:
+        state.show_error(self.where)
+        if (upload := self.kept) is None:
+            return
+        if state.has_error(self.where):
+            remark("The problem is unchanged.")
+        elif not self._is_in_use(upload):
+            label = "Use this text" if upload.filename == PASTED else f"Go back to {plain(upload.filename)}"
+            st.button(label, key=f"{self.where}-again", on_click=self.use, args=(upload,))
+        with st.container(horizontal=True):
+            self._switches(upload)
+
+    def _tensor(self) -> Any:
+        return getattr(state.current().problem, self.role)
+
+    def _is_in_use(self, upload: Upload) -> bool:
+        return upload.in_use is not None and np.array_equal(upload.in_use, self._tensor())
+
+    def _switches(self, upload: Upload) -> None:
+        ask = partial(self._ask, upload)
+        if len(upload.variables) > 1:
+            ask(st.selectbox, f"The variable that is {self.role}", "name", options=upload.variables)
+            if self.role == "A":
+                ask(st.selectbox, "The variable that is B", "b_name", options=(NO_B, *upload.variables))
+        for name, (label, help_text, choices) in CHOICES.items():
+            if name in upload.offered:
+                ask(st.selectbox, label, name, options=list(choices), format_func=choices.get, help=help_text)
+        for name, (label, help_text, low, high) in SIZES.items():
+            if name in upload.offered:
+                ask(st.number_input, label, name, min_value=low, max_value=high, step=1, value=None, help=help_text)
+
+    def _ask(self, upload: Upload, widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+        key = f"{self.where}-{name}"
+
+        def answered() -> None:
+            upload.options[name] = st.session_state[key]
+            if upload.options[name] is None:
+                del upload.options[name]
+            self.use(upload)
+
+        st.session_state[key] = upload.options.get(name, upload.offered.get(name))
+        widget(label, key=key, on_change=answered, width=WIDTHS.get(name, 190), **options)
+
+
+def file_box(role: str, adopt: Adopt) -> None:
+    box = Box(role, f"upload-{role}", adopt)
+
+    def arrived() -> None:
+        if file := st.session_state[box.where]:
+            box.use(Upload(file.name, file.getvalue()))
+
+    st.file_uploader(f"A file with the tensor {role}", key=box.where, on_change=arrived)
+    box.show()
+
+
+def text_box(role: str, adopt: Adopt, samples: bool = False) -> None:
+    box = Box(role, f"paste-{role}", adopt)
+
+    def read() -> None:
+        """The answers about one text are not carried over to another, where they could mislead."""
+        content = st.session_state[box.where].encode(errors="replace")
+        box.use(box.kept if box.kept and box.kept.content == content else Upload(PASTED, content))
+
+    def fill(sample: str) -> None:
+        st.session_state[box.where] = sample
+        read()
+
+    st.text_area(
+        f"The tensor {role}, as text",
+        key=box.where,
+        height=190 if samples else 100,
+        placeholder="Entries from a paper or its LaTeX, MATLAB code or output, a NumPy array, cells from a "
+        "spreadsheet, a polynomial, or a formula in the indices",
+        on_change=read,
+        persist_state="session",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Read", key=f"{box.where}-read", type="primary", on_click=read)
+        if samples:
+            st.caption("or try", width="content")
+            for name, sample in SAMPLES.items():
+                st.button(name, key=f"sample-{name}", type="tertiary", on_click=fill, args=(sample,))
+    box.show()
