@@ -1,5 +1,6 @@
 """Page set-up and navigation."""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -11,6 +12,7 @@ from teicp_core.ui.frame import address
 from teicp_core.ui.frame.export import export_dialog
 from teicp_core.ui.frame.sidebar import sidebar
 from teicp_core.ui.frame.toolbar import toolbar
+from teicp_core.ui.server.housekeeping import housekeeping
 from teicp_core.ui.session import jobs, shelf
 from teicp_core.ui.widgets.blocks import web_file
 
@@ -37,15 +39,16 @@ def main() -> None:
     page = st.navigation(list(pages.values()), position="top")
     if next_page := st.session_state.pop("next_page", None):
         st.switch_page(pages[next_page])
-    shelf.clear()
-    toolbar()
+    shelf.take()  # what an interrupted run left
+    toolbar(shows_experiment=page is not pages["learn"])
     with st.container(key="notices"):
         address.read()
     sidebar()
     page.run()
     jobs.drop_unwanted()
-    address.write()
-    export_dialog()
+    shown = shelf.take()
+    address.write(shown.query)
+    export_dialog(shown)
 
 
 def to_landing_page(request: Request) -> RedirectResponse:
@@ -53,4 +56,6 @@ def to_landing_page(request: Request) -> RedirectResponse:
 
 
 # Given a function, Streamlit leaves the pages folder to st.navigation, even for a deep link on a cold server.
-app = st.App(main, routes=[Route("/explore", to_landing_page)])
+app = st.App(
+    main, routes=[Route("/explore", to_landing_page)], lifespan=partial(housekeeping, jobs.clear_deserted_desks)
+)

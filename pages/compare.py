@@ -7,12 +7,12 @@ from teicp_core.ui.views.contest import contest
 from teicp_core.ui.views.sweep import one_sweep
 from teicp_core.ui.views.two_maps import two_maps
 
-VIEWS = {"Many starts": contest, "Two maps": two_maps, "Sweep a setting": one_sweep}
+VIEWS = "Many starts", "Two maps", "Sweep a setting"
 
 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
     view = st.segmented_control(
         "View",
-        list(VIEWS),
+        VIEWS,
         default="Many starts",
         key="compare-view",
         required=True,
@@ -20,4 +20,10 @@ with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         persist_state="session",
     )
     corner = st.container(horizontal=True, horizontal_alignment="right")
-VIEWS[view](state.current(), corner)
+
+if view == "Many starts":
+    contest(state.current())
+elif view == "Two maps":
+    two_maps(state.current(), corner)
+else:
+    one_sweep(state.current())

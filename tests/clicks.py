@@ -45,3 +45,15 @@ def click_mark(page, mark):
 
 def plotted(page, key):
     return page.locator(f".st-key-{key} .js-plotly-plot").evaluate("plot => plot._fullData.map(t => Array.from(t.y))")
+
+
+def export(page):
+    settle(page)
+    page.locator(".st-key-export button").click()
+    expect(page.get_by_role("dialog")).to_be_in_viewport(ratio=1)
+
+
+def download(page, key):
+    with page.expect_download() as arriving:
+        page.locator(f".st-key-save-{key} button").click()
+    return arriving.value.path()

@@ -18,7 +18,13 @@ def find_browser():
 
 
 @contextmanager
-def serve(*arguments, port=0, **options):
+def serve(*arguments, **options):
+    with running_server(*arguments, **options) as (address, _):
+        yield address
+
+
+@contextmanager
+def running_server(*arguments, port=0, **options):
     with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "teicp_core", "--no-browser", "--port", str(port), *arguments]
@@ -29,7 +35,7 @@ def serve(*arguments, port=0, **options):
                 if process.poll() is not None or client.connect_ex(("127.0.0.1", port)) == 0:
                     break
             time.sleep(0.02)
-        yield f"http://127.0.0.1:{port}"
+        yield f"http://127.0.0.1:{port}", process
     finally:
         process.terminate()
         process.wait(30)

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import numpy as np
-from clicks import go_to, load_example, settle, verdict
+from clicks import download, export, go_to, load_example, settle, verdict
 from PIL import Image
 from playwright.sync_api import expect
 from server import Map, serve
@@ -13,18 +13,6 @@ from server import Map, serve
 import teicp_core as tc
 
 STORED = Path(__file__).parent / "stored" / "experiment-v1.json"
-
-
-def export(page):
-    settle(page)
-    page.locator(".st-key-export button").click()
-    expect(page.get_by_role("dialog")).to_be_in_viewport(ratio=1)
-
-
-def download(page, key):
-    with page.expect_download() as arriving:
-        page.locator(f".st-key-save-{key} button").click()
-    return arriving.value.path()
 
 
 def sidebar(page):

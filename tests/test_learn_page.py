@@ -2,19 +2,19 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
+from clicks import download, export, go_to, load_example, settle
+from PIL import Image
 from playwright.sync_api import expect
-from server import VIEWPORT, Map, serve
-from streamlit.testing.v1 import AppTest
+from server import VIEWPORT, Map
+from sessions import PAGES, new_session
 
 import teicp_core as tc
 from teicp_core.experiment import Experiment, example_with_source
 from teicp_core.lessons import LESSONS, maps
 from teicp_core.ui.session import results
 
-PAGES = Path(__file__).parents[1] / "pages"
 OWN = replace(Experiment.opening().with_problem(*example_with_source("odd_order")), method=tc.Newton(tau=0.4))
 
 
@@ -23,8 +23,7 @@ def learn(tmp_path, monkeypatch):
     """Opens the page with these query parameters, for a user with a problem of their own."""
     monkeypatch.setattr(results, "FULL_RESOLUTION", 32)
     monkeypatch.setattr("teicp_core.lessons.prepare", lambda: None)
-    (tmp_path / "entry.py").write_text("from app import main\nmain()\n")
-    app = AppTest.from_file(tmp_path / "entry.py", default_timeout=120).run()
+    app = new_session(tmp_path)
     app.session_state["experiment"] = OWN
 
     def opened(**query):
@@ -59,12 +58,6 @@ def test_every_lesson_opens_in_the_explorer_and_the_way_back_stays(learn):
     assert app.session_state["palette"].known[:7] == maps.palette().known
     newer = app.session_state["experiment"] = OWN.with_problem(*example_with_source("sine"))
     assert learn().button(key="lesson-explore").click().run().session_state["replaced_experiment"] is newer
-
-
-@pytest.fixture(scope="module")
-def address(browser):
-    with serve() as address:
-        yield address
 
 
 def reading(page):
@@ -122,3 +115,41 @@ def test_a_click_on_a_map_goes_on_to_the_explorer(open_page, address):
     expect(reading(page)).to_contain_text("0.679799")
     page.locator("fieldset").get_by_role("button", name="t collapsed").click()
     expect(reading(page)).to_contain_text("t collapsed")
+
+
+def test_the_back_button_goes_by_lessons_and_then_leaves_and_a_reload_keeps_the_lesson(open_page, address):
+    page = open_page(f"{address}/problem")
+    load_example(page, "Odd order")
+    go_to(page, "Learn")
+    page.wait_for_url(re.compile("lesson=pareto-eigenvalues"))
+    page.get_by_role("button", name="Next").click()
+    page.wait_for_url(re.compile("lesson=ncp-functions"))
+    settle(page)
+    page.reload()
+    expect(page.locator("h2")).to_have_text(LESSONS["ncp-functions"].title)
+    page.go_back()
+    expect(page.locator("h2")).to_have_text(LESSONS["pareto-eigenvalues"].title)
+    settle(page)
+    page.go_back()
+    expect(page.get_by_role("button", name="See its basins")).to_be_visible()
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Odd order")
+
+
+def test_export_offers_the_lesson_and_an_experiment_file_leads_to_the_explorer(open_page, address):
+    page = open_page(f"{address}/problem")
+    load_example(page, "Odd order")
+    go_to(page, "Learn")
+    page.locator(".st-key-lesson-damping button").click()
+    expect(reading(page)).to_contain_text("full steps")
+    export(page)
+    assert Image.open(download(page, "damping-1-png")).width > 2400
+    drawn = download(page, "damping-2-svg").read_text(encoding="utf-8")
+    assert "Kofidis-Regalia tensor: Two runs from one start" in drawn
+    page.get_by_role("tab", name="Link and experiment file").click()
+    expect(page.get_by_role("tabpanel").locator("code:visible")).to_have_text(f"{address}/learn?lesson=damping")
+    saved = download(page, "experiment-json")
+    page.get_by_role("button", name="Close").click()
+    page.get_by_role("button", name="Open an experiment").click()
+    page.locator(".st-key-experiment-file input[type=file]").set_input_files(saved)
+    expect(page.locator(".st-key-run-verdict")).to_contain_text("Converged")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text(re.compile("Kofidis-Regalia.*Back to Odd order"))

@@ -1,11 +1,10 @@
 """Every page, for every example and method and for awkward problems, with no browser."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
+from sessions import PAGES, finish, jobs_of, new_session
 
 import teicp_core as tc
 from teicp_core.experiment import Experiment, Source, Starts, example_with_source
@@ -18,7 +17,6 @@ from teicp_core.ui.views.sweep import usual_values
 from teicp_core.ui.widgets import binding
 from teicp_core.ui.words import plain
 
-ROOT = Path(__file__).parents[1]
 AWKWARD = {
     "n = 1": tc.Problem([[2.0]]),
     "zero": tc.Problem(np.zeros((3, 3, 3))),
@@ -34,21 +32,13 @@ AWKWARD = {
 def visit(tmp_path, monkeypatch):
     """Runs a page until its background work is done."""
     monkeypatch.setattr(results, "FULL_RESOLUTION", 32)
-    # With a pages folder beside it, the script would be skipped for Streamlit's older page discovery.
-    (tmp_path / "entry.py").write_text("from app import main\nmain()\n")
-    app = AppTest.from_file(tmp_path / "entry.py", default_timeout=120).run()
+    app = new_session(tmp_path)
 
     def visited(page, experiment=None, **session):
         for key, value in (session | ({"experiment": experiment} if experiment else {})).items():
             app.session_state[key] = value
-        app.switch_page(str(ROOT / "pages" / f"{page}.py")).run()
-        while waiting := [job for job in app.session_state["jobs"].values() if not job.done]:
-            waiting[0].thread.join()
-            app.run()
-        app.run()
-        assert not app.exception
+        finish(app.switch_page(str(PAGES / f"{page}.py")))
         assert app.sidebar.selectbox(key="method")
-        assert not [job.error for job in app.session_state["jobs"].values() if "could not be" in (job.error or "")]
         return app
 
     return visited
@@ -162,11 +152,12 @@ def test_moving_a_control_cancels_stale_work(visit, monkeypatch):
     app = visit("explore")
     monkeypatch.setattr(results, "FULL_RESOLUTION", 512)
     app.session_state["experiment"] = experiment_on(tc.Problem(-2 * np.eye(3)), Source("slow"))
-    stale = app.run().session_state["jobs"]["map"]
+    stale = jobs_of(app.run())["map"].task
     app.sidebar.slider(key="Newton-tau").set_value(0.5).run()
     stale.thread.join()
     assert stale.cancel.is_set()
     assert stale.result is None or stale.result[0].resolution < 512
-    fresh = app.session_state["jobs"]["map"]
+    fresh = jobs_of(app)["map"].task
     visit("problem")
     assert fresh.cancel.is_set()
+    assert not jobs_of(app)

@@ -6,20 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
+from clicks import choose, go_to, settle, upload
 from numpy.testing import assert_array_equal
 from playwright.sync_api import expect
-from server import serve
-from test_browser import choose, go_to, settle, upload
 
 from teicp_core.errors import InputError
 from teicp_core.formats.entry_list import from_list
 from teicp_core.ui.views.entry_editor import edited_rows
-
-
-@pytest.fixture(scope="module")
-def address(browser):
-    with serve() as address:
-        yield address
 
 
 @pytest.fixture

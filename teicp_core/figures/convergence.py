@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from teicp_core.figures.layout import NEUTRAL, WARNING, figure
+from teicp_core.figures.layout import KEY, NEUTRAL, WARNING, figure
 from teicp_core.methods.method import Method
 
 FLOOR = 1e-17  # where an exact 0 is drawn on a logarithmic axis
@@ -53,7 +53,9 @@ def convergence_plot(
         plot.layout.shapes = [span | {"line": dotted, "label": label}] if np.nanmin(shown) <= 100 * tol else []
     if column == "residual" and gradient.any():
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "showarrow": False}
-        plot.layout.annotations = [corner | {"text": "◆ gradient step", "font": {"color": WARNING, "size": 13}}]
+        plot.layout.annotations = [
+            corner | {"name": KEY, "text": "◆ gradient step", "font": {"color": WARNING, "size": 13}}
+        ]
     return plot
 
 

@@ -5,6 +5,8 @@ from typing import Any
 import plotly.graph_objects as go
 
 ACCENT, WARNING, NEUTRAL = "#2B7BBA", "#D55E00", "#8A8A8A"
+INK, PAPER = "var(--st-text-color)", "var(--st-background-color)"  # a lesson's page, or the print, fills these in
+KEY = "key"  # the name of an annotation that stands in for a legend
 DIVERGING = [[0, "#0072B2"], [0.5, "#F4F4F4"], [1, "#D55E00"]]
 
 

@@ -1,6 +1,6 @@
 """A colour for each solution, kept by (λ, x) and not by rank, and a grey with a texture for each failure."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -69,14 +69,14 @@ class Palette:
 
 
 def outcome_names(outcomes: list[Outcome]) -> list[str]:
-    """Short names, with x added where λ does not tell two solutions apart."""
+    """Short names that all differ: x is added where λ does not tell two solutions apart, and then a count."""
     short = [each.label if isinstance(each, Status) else f"λ = {text.number(each.eigenvalue)}" for each in outcomes]
-    repeated = {name for i, name in enumerate(short) if name in short[max(i - 1, 0) : i]}
-    names = []
+    uses, given, names = Counter(short), Counter[str](), []
     for name, each in zip(short, outcomes, strict=True):
         if isinstance(each, Solution) and each.continuum:
             name += " (continuum)"
-        elif isinstance(each, Solution) and name in repeated:
+        elif isinstance(each, Solution) and uses[name] > 1:
             name += f" at {text.vector(each.x, 2, most=4)}"
-        names.append(name)
+        given[name] += 1
+        names.append(name + f", no. {given[name]}" * (given[name] > 1))
     return names

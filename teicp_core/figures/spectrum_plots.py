@@ -43,15 +43,12 @@ def spectrum_line(study: Study, others: Sequence[Missed], colour: Colouring, hei
         "linecolor": NEUTRAL,
         "ticks": "outside",
     }
-    y = {
-        "title": "λ",
-        "showticklabels": False,
-        "showgrid": False,
-        "range": [-0.8, MOST_LANES - 0.5],
-        "fixedrange": True,
-    }
+    y = {"visible": False, "range": [-0.8, MOST_LANES - 0.5], "fixedrange": True}
+    name = {"text": "λ", "xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "right", "yanchor": "middle"}
+    name |= {"showarrow": False, "font": {"size": 15}}
+    margin = {"l": 24, "r": 200, "t": 4, "b": 38}
     legend = {"x": 1.01, "y": 0.5, "yanchor": "middle", "font": {"size": 13}}
-    return figure(traces, height, x, y, showlegend=True, legend=legend, margin={"l": 24, "r": 200, "t": 4, "b": 38})
+    return figure(traces, height, x, y, showlegend=True, legend=legend, margin=margin, annotations=[name])
 
 
 def discovery_plot(study: Study, reachable: int | None, colour: Colouring, height: int) -> go.Figure:

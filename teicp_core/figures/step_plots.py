@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from teicp_core import text
-from teicp_core.figures.layout import ACCENT, DIVERGING, NEUTRAL, WARNING, figure
+from teicp_core.figures.layout import ACCENT, DIVERGING, KEY, NEUTRAL, WARNING, figure
 from teicp_core.studies.microscope import Search, Step
 from teicp_core.tensors import Floats, magnitude
 
@@ -96,7 +96,9 @@ def search_plot(step: Step, search: Search, height: int) -> go.Figure:
     words = "  ".join(f'<span style="color: {colour}">{name}</span>' for colour, name in parts)
     key = {"text": words, "xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
     margin = {"l": 68, "r": 12, "t": 26, "b": 44}
-    return figure(traces, height, x, y, margin=margin, annotations=[key | {"showarrow": False, "font": {"size": 13}}])
+    return figure(
+        traces, height, x, y, margin=margin, annotations=[key | {"name": KEY, "showarrow": False, "font": {"size": 13}}]
+    )
 
 
 def _span(values: Floats) -> Floats:

@@ -9,13 +9,11 @@ from numpy.typing import ArrayLike
 
 from teicp_core import text
 from teicp_core.figures.convergence import FLOOR
-from teicp_core.figures.layout import WARNING
+from teicp_core.figures.layout import INK, PAPER, WARNING
 from teicp_core.methods.run import Run
 
 Part = dict[str, Any]
 
-# The page puts its theme's colours in place of these two.
-INK, PAPER = "var(--st-text-color)", "var(--st-background-color)"
 BLUE, ORANGE, GREEN, FAINT = "#2F8FD0", "#E0700F", "#009E73", "rgba(138,138,138,0.65)"
 HIDDEN = {"visible": False}
 HIGHEST_RESIDUAL = 1e16  # a run that blows up leaves the plot, and does not flatten its rival

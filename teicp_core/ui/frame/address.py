@@ -24,12 +24,12 @@ def read() -> None:
             st.button("Dismiss", on_click=session.pop, args=("link_trouble", None))
 
 
-def write() -> None:
+def write(query: dict[str, str]) -> None:
     """By script, since `st.query_params` would make every move of a slider a step of the back button."""
     session, experiment = st.session_state, state.current()
     session.runs = session.get("runs", 0) + 1  # the script runs only if its data change
     token = "" if experiment == Experiment.opening() else token_of(experiment)[0]
-    data = {"parameter": PARAMETER, "token": token, "visit": session.visit, "run": session.runs}
+    data = {"parameter": PARAMETER, "token": token, "query": query, "visit": session.visit, "run": session.runs}
     unseen("address", data, on_restore_change=lambda: _open(session.address["restore"]))
 
 

@@ -4,7 +4,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -27,15 +27,15 @@ LABELS = {"tex": "LaTeX", "mat": ".mat"}
 PRINT_SCALE = 3  # 2,700 pixels across
 
 
-def export_dialog() -> None:
+def export_dialog(shown: shelf.Shelf) -> None:
     """After the page, which has filled the shelf by then."""
     if st.session_state.get("exporting"):
-        _dialog()
+        _dialog(shown)
 
 
 @st.dialog("Export", width="medium", on_dismiss=lambda: st.session_state.update(exporting=False))
-def _dialog() -> None:
-    experiment, shown = state.current(), shelf.contents()
+def _dialog(shown: shelf.Shelf) -> None:
+    experiment = shown.example or state.current()
     files, keep, code = st.tabs(["Figures and tables", "Link and experiment file", "Copy as Python"])
     with files, st.container(key="export-rows"):
         for key, drawing in shown.drawings.items():
@@ -44,21 +44,25 @@ def _dialog() -> None:
         for position, result in enumerate(tabled):
             twins = [each for each in tabled if type(each) is type(result)]
             _table_rows(experiment, result, position, f" ({twins.index(result) + 1})" * (len(twins) > 1))
-        if jobs.any_under_way():
+        if jobs.desk().is_busy:
             remark("The page is still at work. These are its results so far.")
         elif shown.drawings or tabled:
             remark("This is what the page shows now. Every file records the version and all settings.")
         else:
             remark("This page shows no result at the moment.")
     with keep:
-        _link_and_file(experiment)
+        _link(experiment, shown)
+        with _row("The experiment file, for “Open an experiment” and for teicp run"):
+            _download(
+                "experiment", EXPERIMENT_FILE.removesuffix(".json"), "json", partial(experiment_bytes, experiment)
+            )
     with code:
         st.code(python_for(experiment, shown.results), wrap_lines=True)
 
 
 def _figure_row(experiment: Experiment, key: str, drawing: shelf.Drawing) -> None:
     of_problem = not isinstance(drawing.of, Comparison | Reproduction)
-    title = f"{experiment.source.title}: {drawing.title}" if of_problem else drawing.title
+    title = f"{drawing.subject or experiment.source.title}: {drawing.title}" if of_problem else drawing.title
     settings, figure = in_words(provenance(drawing.of)), drawing.figure
     with _row(drawing.title):
         if isinstance(figure, go.Figure):
@@ -88,16 +92,19 @@ def _table_rows(experiment: Experiment, result: Result, position: int, suffix: s
                 _download(f"{name}{position}", "-".join(table.title.replace(",", "").lower().split()), kind, make)
 
 
-def _link_and_file(experiment: Experiment) -> None:
-    token, whole = token_of(experiment)
-    remark("Both hold the problem, the method, the starts, the view and the selected run.")
+def _link(experiment: Experiment, shown: shelf.Shelf) -> None:
+    if shown.example:
+        query, whole = shown.query, True
+        remark("The link opens this lesson, and holds nothing of your own. The file holds the lesson's example.")
+    else:
+        token, whole = token_of(experiment)
+        query = shown.query | {PARAMETER: token}
+        remark("Both hold the problem, the method, the starts, the view and the selected run.")
     if whole:
         page = urlsplit(st.context.url or "")
-        st.code(page._replace(path=page.path or "/", query=f"{PARAMETER}={token}").geturl(), language=None)
+        st.code(page._replace(path=page.path or "/", query=urlencode(query)).geturl(), language=None)
     else:
         st.info("This tensor is too large for a link. The page's address holds the settings only.")
-    with _row("The experiment file, for “Open an experiment” and for teicp run"):
-        _download("experiment", EXPERIMENT_FILE.removesuffix(".json"), "json", partial(experiment_bytes, experiment))
 
 
 @contextmanager

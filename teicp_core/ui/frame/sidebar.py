@@ -25,7 +25,7 @@ def sidebar() -> None:
     problem, method = experiment.problem, experiment.method
     usual = type(method)()
     with st.sidebar:
-        heading(experiment.source.title, describe(problem))
+        heading(text.shortened(experiment.source.title, 80), describe(problem))
         _way_back()
         bound(
             st.toggle,
@@ -54,12 +54,9 @@ def sidebar() -> None:
 
 
 def _way_back() -> None:
-    def back() -> None:
-        state.change(lambda _: st.session_state.pop("replaced_experiment"))
-
-    if replaced := st.session_state.get("replaced_experiment"):
+    if replaced := state.way_back():
         label = f"Back to {plain(text.shortened(replaced.source.title, 40))}"
-        st.button(label, icon=":material/undo:", on_click=back, type="tertiary", key="way-back")
+        st.button(label, icon=":material/undo:", on_click=state.go_back, type="tertiary", key="way-back")
 
 
 def _selected_start(experiment: Experiment) -> str:
@@ -103,7 +100,8 @@ def _setting_widget(experiment: Experiment, name: str, setting: Setting) -> None
         bind(st.number_input, step=1)
     elif setting.slider:
         least, greatest, step = setting.slider
-        bind(st.slider, min_value=min(least, value), max_value=max(greatest, value), step=step)
+        digits = "%.2f" if round(value, 2) == value else "%g"  # a link may hold any value
+        bind(st.slider, min_value=min(least, value), max_value=max(greatest, value), step=step, format=digits)
     else:  # as text, because a number input cannot show both 1e-10 and 2.1
         bind(st.text_input, value="" if value is None else f"{value:.12g}", placeholder="automatic")
 

@@ -1,13 +1,14 @@
 """The jobs that pages share. Each is keyed on exactly the parts of the experiment that decide its result."""
 
-import time
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment
+from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.methods.method import Method
 from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
@@ -15,13 +16,15 @@ from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.studies.remedies import Remedy, ranked, try_remedies
 from teicp_core.studies.solutions import solution_of
-from teicp_core.studies.spectrum import Spectrum, count_paths, spectrum
+from teicp_core.studies.spectrum import count_paths, spectrum
+from teicp_core.ui.server.tasks import CORES, Task
 from teicp_core.ui.session import jobs, shelf
 
 FULL_RESOLUTION = 512
 UNASKED_SECONDS = 45  # a finer map that would take longer waits for the user's word
 UNASKED_PATHS = 5000
 OVERLAID_RUNS = 150
+OVERLAID_POINTS = 150_000  # more would hold up the browser
 
 
 def run_key(experiment: Experiment) -> tuple[Any, ...]:
@@ -29,7 +32,7 @@ def run_key(experiment: Experiment) -> tuple[Any, ...]:
 
 
 def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcome] | None:
-    def work(job: jobs.Job) -> tuple[Run, Outcome]:
+    def work(task: Task) -> tuple[Run, Outcome]:
         run = experiment.run()
         return run, solution_of(run) if run.success else run.status
 
@@ -40,11 +43,11 @@ def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcom
 def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
     """Those tried so far, and whether that is all of them."""
 
-    def work(job: jobs.Job) -> tuple[list[Remedy], bool]:
+    def work(task: Task) -> tuple[list[Remedy], bool]:
         tried: list[Remedy] = []
         for remedy in try_remedies(run, experiment.start.t0):
             tried.append(remedy)
-            job.publish((ranked(tried), False), ready=False)
+            task.publish((ranked(tried), False), ready=False)
         return ranked(tried), True
 
     job = jobs.ask("remedies", run_key(experiment), work)
@@ -53,19 +56,36 @@ def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
 
 def study(experiment: Experiment) -> Study | None:
     key = experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
-    job = jobs.ask("study", key, lambda job: experiment.study(**job.running), study_bytes)
+
+    def work(task: Task) -> Study:
+        check_starts(experiment.starts.number, experiment.problem.n)
+        return experiment.study(**task.running)
+
+    job = jobs.ask("study", key, work)
     return shelf.put(jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8))
+
+
+def most_starts(n: int) -> int:
+    """Starts may take as much memory as a tensor."""
+    return MAX_ENTRIES_IN_APP // (n + 1)
+
+
+def check_starts(number: int, n: int) -> None:
+    if number > most_starts(n):
+        raise InputError(f"With n = {n}, the app runs at most {most_starts(n):,} starts. Ask for fewer.")
 
 
 def overlay(study: Study, focus: Outcome | None) -> dict[int, pd.DataFrame] | None:
     """The traces of the first starts that pass the filter."""
     chosen = study.members(focus)[:OVERLAID_RUNS].tolist()
 
-    def work(job: jobs.Job) -> dict[int, pd.DataFrame]:
-        traces = {}
+    def work(task: Task) -> dict[int, pd.DataFrame]:
+        traces, points = {}, 0
         for index in chosen:
-            traces[index] = study.method.follow(study.problem, study.starts[index])[1]
-            job.advance(len(traces), len(chosen))
+            traces[index] = study.method.follow(study.problem, study.starts[index])[1].filter(["residual", "alpha"])
+            task.advance(len(traces), len(chosen))
+            if (points := points + len(traces[index])) > OVERLAID_POINTS:
+                break
         return traces
 
     return jobs.result(jobs.ask("overlay", (study, *chosen), work), "Replaying the starts", patience=0.8)
@@ -77,50 +97,47 @@ def wants_spectrum(problem: Problem) -> bool:
 
 
 def spectrum_job(problem: Problem) -> jobs.Job:
-    def size(found: Spectrum) -> int:
-        return problem_bytes(problem) + 1000 * len(found.solutions)
-
-    return jobs.ask("spectrum", problem.content_key, lambda job: spectrum(problem, **job.running), size)
+    return jobs.ask("spectrum", problem.content_key, lambda task: spectrum(problem, **task.running))
 
 
 def map_job(experiment: Experiment) -> jobs.Job:
-    return maps_job("map", experiment, (experiment.method,), FULL_RESOLUTION)
+    return maps_job("map", experiment, (experiment.method,), finest_resolution(experiment.problem))
+
+
+def finest_resolution(problem: Problem, maps: int = 1) -> int:
+    """Of a map, or of each of several that share the page."""
+    resolution = FULL_RESOLUTION // maps
+    while resolution**2 / 2 > most_starts(problem.n):
+        resolution //= 2
+    return resolution
 
 
 def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], finest: int) -> jobs.Job:
     """A list of maps, one for each method, coarse and then fine."""
     problem, view = experiment.problem, experiment.view
     key = problem.fingerprint, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
-    insisted = st.session_state.get("insisted_on") == (slot, (key, False))
+    insisted = st.session_state.get("insisted_on") == (key, False)
 
-    def work(job: jobs.Job) -> list[BasinMap]:
+    def work(task: Task) -> list[BasinMap]:
         brief: dict[str, Any] = {"max_iter": 1}
         for method in methods:  # any compiling happens here, and not while a level is timed
             replace(experiment, method=replace(method, **brief)).run()
-        resolution = 32 if problem.A.size <= 10**4 else 8
+        resolution = min(32 if problem.A.size <= 10**4 else 8, finest)
         while True:
-            began = time.monotonic()
-            maps = [experiment.basins(resolution=resolution, method=method, **job.running) for method in methods]
-            per_pixel = (time.monotonic() - began) / resolution**2
+            before = task.workers.seconds
+            maps = [experiment.basins(resolution=resolution, method=method, **task.running) for method in methods]
+            per_pixel = (task.workers.seconds - before) / CORES / resolution**2
             finer = min(resolution * (2 if resolution >= 128 and per_pixel * finest**2 > 4 else 4), finest)
             if resolution == finest or (per_pixel * finer**2 > UNASKED_SECONDS and not insisted):
                 return maps
-            job.publish(maps, ready=resolution >= 128)
+            task.publish(maps, ready=resolution >= 128)
             if resolution == 128:
-                job.cancel.wait(0.15)  # let the page draw before the cores are taken
+                task.cancel.wait(0.15)  # let the page draw before the cores are taken
             resolution = finer
 
-    return jobs.ask(slot, (key, insisted), work, lambda maps: sum(map(study_bytes, maps)))
+    return jobs.ask(slot, (key, insisted), work)
 
 
 def insist(job: jobs.Job) -> None:
     """Have these maps sharpened, however long it takes."""
     st.session_state.insisted_on = job.key
-
-
-def study_bytes(study: Study) -> int:
-    return study.starts.nbytes + sum(column.nbytes for column in study.outcomes) + problem_bytes(study.problem)
-
-
-def problem_bytes(problem: Problem) -> int:
-    return 3 * problem.A.nbytes * (1 + (problem.b_kind == "tensor"))

@@ -1,10 +1,12 @@
 """What this run of the page has put on screen, so that exactly that can be exported."""
 
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 import streamlit as st
 
+from teicp_core.experiment import Experiment
 from teicp_core.exports.provenance import Result
 from teicp_core.problem import Problem
 
@@ -13,15 +15,21 @@ class Drawing(NamedTuple):
     title: str
     figure: go.Figure | dict[str, Any]  # a plot, or a map's scene
     of: Result | Problem
+    subject: str = ""  # the problem's title, if it is not the experiment's
 
 
-class Shelf(NamedTuple):
-    results: list[Result]
-    drawings: dict[str, Drawing]
+@dataclass
+class Shelf:
+    results: list[Result] = field(default_factory=list)
+    drawings: dict[str, Drawing] = field(default_factory=dict)
+    example: Experiment | None = None  # a lesson's, on show in place of the user's own
+    query: dict[str, str] = field(default_factory=dict)  # the page's own part of the address
 
 
-def clear() -> None:
-    st.session_state.shelf = Shelf([], {})
+def take() -> Shelf:
+    """Empty the shelf, so that it keeps no result alive between runs."""
+    taken, st.session_state.shelf = st.session_state.get("shelf", Shelf()), Shelf()
+    return taken
 
 
 def contents() -> Shelf:
@@ -35,5 +43,7 @@ def put(result: Any) -> Any:
     return result
 
 
-def put_drawing(key: str, title: str, figure: go.Figure | dict[str, Any], of: Result | Problem) -> None:
-    contents().drawings[key] = Drawing(title, figure, put(of))
+def put_drawing(
+    key: str, title: str, figure: go.Figure | dict[str, Any], of: Result | Problem, subject: str = ""
+) -> None:
+    contents().drawings[key] = Drawing(title, figure, put(of), subject)

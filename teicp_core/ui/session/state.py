@@ -36,6 +36,26 @@ def replace_whole(edit: Callable[[Experiment], Experiment], where: str = "") -> 
         st.session_state.replaced_experiment = before
 
 
+def visit(edit: Callable[[Experiment], Experiment]) -> None:
+    """Look at an example from elsewhere. After several in a row, the way back still leads to the user's own."""
+    session, before = st.session_state, current().problem.content_key
+    if session.get("visiting") == before:
+        change(edit)
+    else:
+        replace_whole(edit)
+    if current().problem.content_key != before:
+        session.visiting = current().problem.content_key
+
+
+def way_back() -> Experiment | None:
+    return st.session_state.get("replaced_experiment")
+
+
+def go_back() -> None:
+    change(lambda old: way_back() or old)
+    st.session_state.update(replaced_experiment=None, visiting=None)
+
+
 def has_error(where: str) -> bool:
     return st.session_state.get("error", (None,))[0] == where
 

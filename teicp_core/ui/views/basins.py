@@ -27,24 +27,24 @@ def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> bool:
     basins = maps[0]
 
     found = None
-    if job.done and results.wants_spectrum(experiment.problem):
+    if job.task.done and results.wants_spectrum(experiment.problem):
         found = jobs.result(results.spectrum_job(experiment.problem), "", patience=0.1, place=below)
 
     with canvas:
-        scene = _scene(experiment, basins, found) | path_scene(basins, run)
+        scene = _scene(experiment, job, basins, found) | path_scene(basins, run)
         map_canvas("map", scene | {"isFirst": is_first})
         shelf.put_drawing("map", "Basins of attraction", scene, basins)
     with below:
         if not basins.solutions:
             st.warning(plain(basins.summary), icon=":material/info:")
-        offer_to_sharpen(job, basins.resolution, results.FULL_RESOLUTION)
+        offer_to_sharpen(job, basins.resolution, results.finest_resolution(experiment.problem))
     return not is_first
 
 
-def _scene(experiment: Experiment, basins: BasinMap, found: Spectrum | None) -> dict[str, Any]:
+def _scene(experiment: Experiment, job: jobs.Job, basins: BasinMap, found: Spectrum | None) -> dict[str, Any]:
     """Painted once for each picture, not for each click."""
     view, palette = experiment.view, state.palette()
-    key = basins, found, view.colouring, view.focus, palette
+    key = job.key, basins.resolution, found is None, view.colouring, view.focus, palette
     if st.session_state.get("scene_for") != key:
         scene = map_scene(basins, palette, view.colouring, view.focus, missed(found, basins) if found else [])
         zoom = 1 / basins.window.width

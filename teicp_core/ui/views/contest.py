@@ -3,21 +3,22 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from teicp_core import gallery, text
 from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment, Source, generated_source
 from teicp_core.figures.comparison_plots import contender_colour, coverage_plot, profile_plot, success_plot
-from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_SAMPLE, MAX_STARTS_IN_APP
+from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_NAMES, MAX_SAMPLE, MAX_STARTS_IN_APP
 from teicp_core.problem import Problem
 from teicp_core.studies.comparison import Comparison, Sample, compare, parse_sizes, sample
 from teicp_core.studies.comparison.summary import COSTS, TRIES
-from teicp_core.ui.session import jobs, state
+from teicp_core.ui.server.tasks import Task
+from teicp_core.ui.session import jobs, results, state
 from teicp_core.ui.upload import Upload
 from teicp_core.ui.views.contenders import choose_contenders, pin_live
 from teicp_core.ui.widgets.blocks import Door, chart, clicked_point, door_table, remark
+from teicp_core.ui.widgets.files import take_files
 from teicp_core.ui.words import describe, plain
 
 KEPT: dict[str, Any] = {"persist_state": "session"}
@@ -26,7 +27,7 @@ HEIGHT = 235
 Problems = dict[str, Problem | Sample]
 
 
-def contest(experiment: Experiment, corner: Any) -> None:
+def contest(experiment: Experiment) -> None:
     methods = choose_contenders(experiment)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         sources = {"The current one": _current, "A generator": _generated, "Files": _uploaded}
@@ -48,17 +49,18 @@ def contest(experiment: Experiment, corner: Any) -> None:
 
     options: dict[str, Any] = {"seed": experiment.starts.seed, "sampling": experiment.starts.sampling}
     options |= {"starts": starts, "t0": experiment.study_t0}
-    key = *problems.items(), *methods.items(), *options.items()
-    job = jobs.ask("contest", key, lambda job: _summarised(compare(problems, methods, **options, **job.running)))
+
+    def work(task: Task) -> Comparison:
+        results.check_starts(starts, max(each.n for each in problems.values()))
+        result = compare(problems, methods, **options, **task.running)
+        result.display_table()  # here in the background, as a large summary takes a while
+        return result
+
+    job = jobs.ask("contest", (*problems.items(), *methods.items(), *options.items()), work)
     if result := jobs.result(job, "Comparing", patience=0.8):
         _summary(result)
         _plots(result)
         remark(*result.notes[2:], " ".join(result.notes[:2]))
-
-
-def _summarised(result: Comparison) -> Comparison:
-    result.display_table()  # in the background, as a large summary takes a while
-    return result
 
 
 def _current(experiment: Experiment) -> Problems:
@@ -85,11 +87,20 @@ def _uploaded(experiment: Experiment) -> Problems:
 
     def arrived() -> None:
         session.contest_uploads, session.contest_refusals = session.get("contest_uploads", 0) + 1, []
-        for file in session[key]:
+        for name, content in take_files(key):
             try:
-                kept[file.name] = Upload(file.name, file.getvalue()).problem()
+                problem, notes = Upload(name, content).problem()
+                others = [each for other, (each, _) in kept.items() if other != name]
+                if len(others) >= MAX_NAMES or sum(each.A.size for each in (problem, *others)) > MAX_ENTRIES_IN_APP:
+                    raise InputError(
+                        f"{name}: the limit is {MAX_NAMES:,} files and {MAX_ENTRIES_IN_APP:,} entries in all."
+                    )
+                kept[name] = problem, notes
             except InputError as error:
                 session.contest_refusals.append(f"Left out. {error}")
+
+    def remove(name: str) -> None:
+        kept.pop(name, None)
 
     with st.popover(f"Files ({len(kept)})", key="contest-files"):
         label = "Add tensor files. B is a file's variable B, or else z."
@@ -97,7 +108,7 @@ def _uploaded(experiment: Experiment) -> Problems:
         for k, (name, (problem, notes)) in enumerate(kept.items()):
             with st.container(horizontal=True, wrap=False):
                 remark(" ".join([f"{name}: {describe(problem)}.", *notes]))
-                st.button("Remove", key=f"remove-file{k}", on_click=partial(kept.__delitem__, name), size="small")
+                st.button("Remove", key=f"remove-file{k}", on_click=remove, args=(name,), size="small")
     remark(*session.get("contest_refusals", [])[:3])
     return {name: problem.with_any_sign(experiment.problem.any_sign) for name, (problem, _) in kept.items()}
 
@@ -152,9 +163,9 @@ def _open_row(result: Comparison, row: int) -> None:
     name, method = result.summary.loc[row, ["problem", "method"]]
     runs = result.runs_of(name, method)
     if len(runs):
-        _open_run(result, runs.index[np.argsort(runs.nit.to_numpy(), kind="stable")[len(runs) // 2]])
+        _open_run(result, runs.nit.sort_values(kind="stable").index[len(runs) // 2])
     else:
-        state.change(lambda old: old.with_run(result.problem(name), Source(name), old.method, None))
+        state.visit(lambda old: old.with_run(result.problem(name), Source(name), old.method, None))
         state.go_to("problem")
 
 
@@ -164,5 +175,5 @@ def _open_run(result: Comparison, index: int) -> None:
     if isinstance(origin, Sample):
         source = generated_source(origin.kind, origin.order, origin.n, origin.seed_of(int(row.instance)))
     pin_live(run.method)
-    state.change(lambda old: old.with_run(run.problem, source, run.method, run.start))
+    state.visit(lambda old: old.with_run(run.problem, source, run.method, run.start))
     state.go_to("inspect")

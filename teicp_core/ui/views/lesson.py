@@ -1,8 +1,6 @@
 """The Learn page: which lesson is open, the way to the others, and the lesson itself."""
 
-import os
 import re
-import sys
 import threading
 from contextlib import suppress
 from functools import partial
@@ -13,11 +11,13 @@ import streamlit as st
 from teicp_core import lessons
 from teicp_core.experiment import Experiment
 from teicp_core.lessons import LESSONS, SHORT_ROUTE, maps
-from teicp_core.lessons.lesson import Point, Positions
-from teicp_core.ui.session import state
+from teicp_core.lessons.lesson import Point, Positions, Scene
+from teicp_core.ui.server.tasks import give_way
+from teicp_core.ui.session import shelf, state
 from teicp_core.ui.views.lesson_widgets import show_controls, show_panel
 
 STAR = "★"
+ROUTE = "lesson_short_route"
 
 
 def chosen_lesson() -> str:
@@ -25,14 +25,13 @@ def chosen_lesson() -> str:
     slug = st.query_params.get("lesson", st.session_state.get("lesson_open"))
     if slug not in LESSONS:
         slug = next(iter(LESSONS))
-    _open(slug)
+    st.session_state.lesson_open = shelf.contents().query["lesson"] = slug
     return slug
 
 
 def _open(slug: str) -> None:
-    st.session_state.lesson_open = slug
-    if st.query_params.get("lesson") != slug:
-        st.query_params["lesson"] = slug
+    """This makes a step for the back button. Merely arriving must not, or going back would arrive again."""
+    st.query_params["lesson"] = slug
 
 
 def show_contents(slug: str) -> bool:
@@ -42,12 +41,15 @@ def show_contents(slug: str) -> bool:
             label = f"{number} {lesson.name}" + f" {STAR}" * (other in SHORT_ROUTE)
             st.button(label, f"lesson-{other}", on_click=_open, args=(other,), type=_look(other == slug), size="small")
         st.space("stretch")
-        return st.toggle(
+        is_short = st.toggle(
             f"{STAR} 45-minute route",
-            key="lesson_short_route",
+            key=ROUTE,
             bind="query-params",
             help=f"Back and Next keep to the {len(SHORT_ROUTE)} lessons with a star.",
         )
+    if is_short:
+        shelf.contents().query[ROUTE] = "true"
+    return is_short
 
 
 def show_title(slug: str, short: bool) -> None:
@@ -79,6 +81,7 @@ def show_lesson(slug: str) -> None:
     figure, column = st.container(key="lesson").columns([2.05, 1], gap="medium")
     with figure, st.spinner("Solving…"):
         scene = lesson.scene(positions, clicked)
+    _offer_for_export(slug, scene)
 
     with figure:
         with st.container(key="lesson-figure"):
@@ -102,6 +105,13 @@ def show_lesson(slug: str) -> None:
             _explore(scene.experiment)
 
 
+def _offer_for_export(slug: str, scene: Scene) -> None:
+    shelf.contents().example, shelf.contents().drawings = scene.experiment, {}
+    for number, panel in enumerate(scene.panels, 1):
+        title = "The map" if isinstance(panel, dict) else re.sub("</?su[bp]>", "", panel.layout.title.text)
+        shelf.put_drawing(f"{slug}-{number}", title, panel, scene.experiment.problem)
+
+
 def _unbroken(words: str) -> str:
     """No line ends within an equation, or between a theorem and its number."""
     return re.sub(r"(?<=[=≥−]) | (?=[=≥−] )|(?<=\d,) (?=[−\d])|(?<=Theorem) |(?<=Algorithm) ", "\u00a0", words)
@@ -122,12 +132,7 @@ def _click(slug: str, x0: Point) -> None:
 
 
 def _explore(experiment: Experiment) -> None:
-    """After several lessons in a row, the way back still leads to the user's own problem."""
-    session, current = st.session_state, state.current()
-    if not (session.get("replaced_experiment") and session.get("lesson_explored") == current.problem.content_key):
-        session.replaced_experiment = current
-    session.lesson_explored = experiment.problem.content_key
-    state.change(lambda _: experiment)
+    state.visit(lambda _: experiment)
     if experiment.problem.content_key == maps.PROBLEM.content_key:
         for solution in maps.palette().known:  # so that the basins keep their colours
             state.palette().number(solution)
@@ -140,8 +145,7 @@ def prepare_in_background() -> None:
     """Once for each server, while the first visitor reads the first lesson."""
 
     def prepare() -> None:
-        if sys.platform == "linux":  # where a thread, and those that it starts, can give way to the first lesson
-            os.nice(10)
+        give_way()
         with suppress(RuntimeError):  # if the server stops meanwhile, thread pools refuse more work
             lessons.prepare()
 

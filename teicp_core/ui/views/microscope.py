@@ -24,7 +24,7 @@ LARGEST_MATRIX = 200
 
 def one_iteration(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     k = _step_controls(experiment, run)
-    job = jobs.ask("step", (results.run_key(experiment), k), lambda job: dissect(run, k))
+    job = jobs.ask("step", (results.run_key(experiment), k), lambda _: dissect(run, k))
     step: Step | None = jobs.result(job, "Taking the step apart", patience=1.0)
     if step is None:
         return

@@ -9,13 +9,13 @@ from teicp_core.experiment import Experiment, Source, example_with_source
 from teicp_core.figures.tensor_picture import tensor_picture
 from teicp_core.studies.paper import TABLES, Reproduction, recompute
 from teicp_core.studies.paper.agreement import NO, PARTLY, YES
+from teicp_core.ui.server.tasks import Task
 from teicp_core.ui.session import jobs, shelf, state
 from teicp_core.ui.widgets.blocks import Door, chart, door_table, heading, remark
 from teicp_core.ui.words import plain
 
 TENSOR_TABLE, TENSOR_EXAMPLE = 4, "chen_qi_table4"
 SWATCHES = {YES: "#009E73", PARTLY: "#E69F00", NO: "#C4162A"}
-RESULT_BYTES = 10**7  # generous: a result keeps its runs, but no large tensor
 
 
 def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
@@ -23,7 +23,7 @@ def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
 
     def request(full: bool) -> None:
         for number in TABLES:
-            jobs.drop(f"paper{number}")
+            jobs.desk().drop(f"paper{number}")
         st.session_state.paper_request = full, sorted(TABLES, key=lambda number: number != first)
 
     st.button("Recompute all", type="primary", on_click=request, args=(False,), help="A quick run, in under a minute.")
@@ -32,7 +32,7 @@ def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
     done: dict[int, Reproduction] = {}
     for number in order:
         work = partial(_recompute, number, full, experiment.starts.seed)
-        job = jobs.ask(f"paper{number}", work.args, work, lambda result: RESULT_BYTES)
+        job = jobs.ask(f"paper{number}", work.args, work)
         job.outlives_page = True
         if (result := jobs.result(job, f"Table {number}", patience=0.1)) is None:
             break
@@ -40,8 +40,8 @@ def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
     return done
 
 
-def _recompute(number: int, full: bool, seed: int, job: jobs.Job) -> Reproduction:
-    return recompute(number, full=full, seed=seed, **job.running)
+def _recompute(number: int, full: bool, seed: int, task: Task) -> Reproduction:
+    return recompute(number, full=full, seed=seed, **task.running)
 
 
 def show_table(number: int, result: Reproduction | None) -> None:
@@ -72,11 +72,13 @@ def show_tensor() -> None:
         return old.with_problem(*example_with_source(TENSOR_EXAMPLE))
 
     def opened() -> None:
-        state.change(load)
+        state.visit(load)
         state.go_to("explore")
 
-    heading(f"Table {TENSOR_TABLE}. The tensor behind Table 5", gallery.EXAMPLES[TENSOR_EXAMPLE].source)
-    chart(tensor_picture(gallery.example(TENSOR_EXAMPLE).A, 470), "paper-tensor")
+    entry, problem = gallery.EXAMPLES[TENSOR_EXAMPLE], gallery.example(TENSOR_EXAMPLE)
+    heading(f"Table {TENSOR_TABLE}. The tensor behind Table 5", entry.source)
+    chart(picture := tensor_picture(problem.A, 470), "paper-tensor")
+    shelf.put_drawing("paper-tensor", "The entries of A", picture, problem, entry.title)
     st.button("Open it in the explorer", icon=":material/arrow_forward:", on_click=opened)
 
 
@@ -85,5 +87,5 @@ def _open(result: Reproduction, row: int) -> None:
     if start is None:
         st.toast("There is no run behind this row.")
     else:
-        state.change(lambda old: old.with_run(problem, Source(title), method, start))
+        state.visit(lambda old: old.with_run(problem, Source(title), method, start))
         state.go_to("inspect")

@@ -16,15 +16,15 @@ from teicp_core.figures.palette import outcome_names
 from teicp_core.methods.settings import Setting
 from teicp_core.methods.starts import parse_numbers
 from teicp_core.studies.comparison import Sweep, sweep, sweepable
-from teicp_core.ui.session import jobs, state
+from teicp_core.ui.session import jobs, results, state
 from teicp_core.ui.widgets.blocks import chart, clicked_point, colour_key, remark
 from teicp_core.ui.words import plain
 
-MOST_VALUES = 50
+MOST_VALUES, MOST_STARTS = 50, 5000
 SWEEP_PLOTS = {"sweep-solved": "Success", "sweep-areas": "Basin areas", "sweep-iterations": "Iterations"}
 
 
-def one_sweep(experiment: Experiment, corner: Any) -> None:
+def one_sweep(experiment: Experiment) -> None:
     problem, method = experiment.problem, experiment.method
     if not (settings := sweepable(problem, method)):
         remark(f"{method.label} has no numeric setting to sweep.")
@@ -48,9 +48,12 @@ def one_sweep(experiment: Experiment, corner: Any) -> None:
         return
 
     options: dict[str, Any] = {"method": method, "t0": experiment.view.t0, "resolution": 64}
-    options |= {"starts": min(experiment.starts.number, 5000), "seed": experiment.starts.seed}
+    options |= {
+        "starts": min(experiment.starts.number, MOST_STARTS, results.most_starts(problem.n) // len(values)),
+        "seed": experiment.starts.seed,
+    }
     asked = problem.fingerprint, name, *values, *options.items()
-    job = jobs.ask("sweep", asked, lambda job: sweep(problem, name, values, **options, **job.running))
+    job = jobs.ask("sweep", asked, lambda task: sweep(problem, name, values, **options, **task.running))
     found: Sweep | None = jobs.result(job, "Sweeping", patience=0.8)
     if found is None:
         return

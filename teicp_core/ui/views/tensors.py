@@ -20,7 +20,12 @@ def show_tensors(problem: Problem, height: int) -> None:
     for place, (name, tensor) in zip(places, tensors.items(), strict=True):
         with place:
             remark(a_few_entries(name, tensor, problem.symmetric))
-            chart(tensor_picture(tensor, height - 50 * (len(tensors) - 1)), f"tensor-{name}")
+            chart(
+                tensor_picture(tensor, height - 50 * (len(tensors) - 1)),
+                f"tensor-{name}",
+                f"The entries of {name}",
+                problem,
+            )
 
 
 def tensor_downloads(problem: Problem) -> None:

@@ -40,15 +40,16 @@ def many_runs(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     focus = experiment.view.focus
     with st.container(horizontal=True, vertical_alignment="center"):
         outcomes.outcome_filter(experiment, study)
-        passing = len(study.members(focus))
-        shown = min(passing, results.OVERLAID_RUNS)
-        if passing:
-            remark(f"The first {shown:,} of {text.count(passing, 'start')}. Click a point to select its run.")
-        else:
+        line = st.container()
+    if not (passing := len(study.members(focus))):
+        with line:
             remark("No start had this outcome. Pick another, or draw more starts.")
+        return
     if not (traces := results.overlay(study, focus)):
         return
 
+    with line:
+        remark(f"The first {len(traces):,} of {text.count(passing, 'start')}. Click a point to select its run.")
     bundles = outcomes.bundles(study, traces)
     colour_key((bundle.name, bundle.colour) for bundle in bundles)
     show_plots(run, outcome, st.columns(2), (370, 370), bundles, study)

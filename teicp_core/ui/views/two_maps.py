@@ -18,8 +18,6 @@ from teicp_core.ui.widgets.canvas import map_canvas, offer_to_sharpen
 from teicp_core.ui.widgets.map_controls import zoom_controls
 from teicp_core.ui.widgets.run import verdict_title
 
-RESOLUTION = 256
-
 
 def two_maps(experiment: Experiment, corner: Any) -> None:
     columns, methods = st.columns(3, gap="medium"), []
@@ -28,11 +26,12 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
             methods.append(choose_one(experiment, label, position))
     with corner:
         zoom_controls(experiment)
-    job = results.maps_job("two-maps", experiment, tuple(methods), min(RESOLUTION, results.FULL_RESOLUTION))
+    finest = results.finest_resolution(experiment.problem, len(methods))
+    job = results.maps_job("two-maps", experiment, tuple(methods), finest)
     if not (maps := jobs.result(job, "Drawing both maps", patience=0.5)):
         return
     key = experiment.problem.fingerprint, experiment.start, *methods
-    both = jobs.ask("two-runs", key, lambda job: [replace(experiment, method=each).run() for each in methods])
+    both = jobs.ask("two-runs", key, lambda _: [replace(experiment, method=each).run() for each in methods])
     runs: list[Run | None] = jobs.result(both, "Running the selected start") or [None, None]
 
     palette, view = state.palette(), experiment.view
@@ -53,7 +52,7 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
         map_canvas("difference", scene | {"caption": "Share of the starts"})
         shelf.put_drawing("difference", "From the first method to the second", scene, change)
     state.show_error("map")
-    offer_to_sharpen(job, maps[0].resolution, min(RESOLUTION, results.FULL_RESOLUTION))
+    offer_to_sharpen(job, maps[0].resolution, finest)
 
 
 def _selected_run(run: Run, position: int) -> None:

@@ -7,6 +7,7 @@ export default function ({ data, setTriggerValue }) {
     return;
   }
   const url = new URL(location.href);
+  for (const [name, value] of Object.entries(data.query)) url.searchParams.set(name, value);
   if (data.token) url.searchParams.set(data.parameter, data.token);
   else url.searchParams.delete(data.parameter);
   if (url.href !== location.href) history.replaceState(history.state, "", url);

@@ -1,6 +1,7 @@
 """Small pieces of a page. Whatever text they are given stays text."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from html import escape
 from importlib import resources
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from teicp_core.ui.session import shelf
 KEY_ENTRIES = 24
 
 
+@cache
 def web_file(name: str) -> str:
     return resources.files("teicp_core.ui").joinpath("web", name).read_text(encoding="utf-8")
 

@@ -14,6 +14,8 @@ from teicp_core.studies.planes import Strip, Window
 from teicp_core.ui.session import jobs, results, state
 from teicp_core.ui.widgets.blocks import web_file
 
+WAY_BACK = 50  # zooms, since the address holds them all
+
 
 def map_canvas(key: str, scene: dict[str, Any]) -> None:
     """A map whose clicks and drags change the user's experiment."""
@@ -31,7 +33,7 @@ def mount_canvas(
 
 
 def offer_to_sharpen(job: jobs.Job, resolution: int, finest: int) -> None:
-    if job.done and not job.cancel.is_set() and resolution < finest:
+    if job.task.is_complete and resolution < finest:
         label = f"Sharpen from {resolution} to {finest} pixels (slow)"
         st.button(label, on_click=results.insist, args=(job,), size="small")
 
@@ -59,7 +61,7 @@ def _zoom(drag: dict[str, Any]) -> None:
         window = Window(*drag["window"]).checked().zoomed(left, top, right, bottom)
         if not old.plane.contains(window.centres(8, *np.indices((7, 8)))).any():
             raise InputError("That box lies outside the simplex.")
-        return old.with_view(zooms=(*old.view.zooms, window))
+        return old.with_view(zooms=(Window(), *old.view.zooms[1:][-WAY_BACK:], window))
 
     state.change(edit, "map")
 

@@ -8,7 +8,6 @@ import streamlit as st
 from teicp_core import text
 from teicp_core.experiment import Experiment
 from teicp_core.figures.map_picture import COLOURINGS
-from teicp_core.figures.palette import outcome_names
 from teicp_core.methods.starts import parse_point, resolve_t0
 from teicp_core.studies.planes import Window, choose_plane
 from teicp_core.ui.session import state
@@ -55,13 +54,16 @@ def zoom_controls(experiment: Experiment) -> None:
 
 def _t0_controls(experiment: Experiment) -> None:
     unit, t0 = experiment.problem.t_unit, resolve_t0(experiment.problem, experiment.view.t0)
+    shown = unit if t0 is None else t0
+    # The slider tells its stops apart by their labels, and a link may hold any t0.
+    stops = {text.number(each): each for each in (*(unit * step for step in T0_STEPS), shown)}
     bound(
         st.select_slider,
         "Start t₀",
         "t0",
-        t0 or unit,
+        shown,
         Experiment.with_t0,
-        options=sorted({unit * step for step in T0_STEPS} | {t0 or unit}),
+        options=sorted(stops.values()),
         format_func=text.number,
         disabled=t0 is None,
         help="Every pixel starts from λ₀ = t₀². Basins depend strongly on it.",
@@ -79,8 +81,10 @@ def _t0_controls(experiment: Experiment) -> None:
 def _corner_controls(experiment: Experiment) -> None:
     problem, solutions = experiment.problem, state.palette().known[:100]
     choices: dict[str, object] = {text.subscript("e", i + 1): i for i in range(problem.n)}
-    for name, solution in zip(outcome_names(list(solutions)), solutions, strict=True):
-        choices[f"{name.split(' at ')[0]} at {text.vector(solution.x, 3, most=5)}"] = tuple(solution.x.tolist())
+    for solution in solutions:
+        choices[f"λ = {text.number(solution.eigenvalue)} at {text.vector(solution.x, 3, most=5)}"] = tuple(
+            solution.x.tolist()
+        )
 
     def edit(position: int, old: Experiment, name: str) -> Experiment:
         corners = list(old.view.corners)

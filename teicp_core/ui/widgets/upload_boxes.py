@@ -13,6 +13,7 @@ from teicp_core.limits import MAX_ORDER
 from teicp_core.ui.session import state
 from teicp_core.ui.upload import NO_B, Upload
 from teicp_core.ui.widgets.blocks import remark
+from teicp_core.ui.widgets.files import take_files
 from teicp_core.ui.words import plain
 
 PASTED = "Pasted text"
@@ -112,8 +113,8 @@ def file_box(role: str, adopt: Adopt) -> None:
     box = Box(role, f"upload-{role}", adopt)
 
     def arrived() -> None:
-        if file := st.session_state[box.where]:
-            box.use(Upload(file.name, file.getvalue()))
+        for name, content in take_files(box.where):
+            box.use(Upload(name, content))
 
     st.file_uploader(f"A file with the tensor {role}", key=box.where, on_change=arrived)
     box.show()

@@ -1,0 +1,30 @@
+"""The app's pages with no browser."""
+
+from pathlib import Path
+
+from streamlit.testing.v1 import AppTest
+
+PAGES = Path(__file__).parents[1] / "pages"
+
+
+def new_session(folder):
+    # With a pages folder beside it, the script would be skipped for Streamlit's older page discovery.
+    (folder / "entry.py").write_text("from app import main\nmain()\n")
+    return AppTest.from_file(folder / "entry.py", default_timeout=120).run()
+
+
+def jobs_of(app):
+    return app.session_state["desk"].jobs
+
+
+def finish(app):
+    """Runs the page until its background work is done, and has been shown."""
+    for _ in range(10):
+        finished = [job.task for job in jobs_of(app).values() if job.task.done]
+        assert not app.run().exception
+        if not (fresh := [job.task for job in jobs_of(app).values() if job.task not in finished]):
+            assert not [task.error for task in finished if "could not be" in (task.error or "")]
+            return app
+        for task in fresh:
+            task.thread.join()
+    raise AssertionError("The page keeps asking for new work.")
