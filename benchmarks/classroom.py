@@ -102,7 +102,7 @@ class Student:
 SEEN = """() => ({
     address: location.href,
     title: document.querySelector('[data-testid=stSidebar] .teicp-title').textContent,
-    alerts: [...document.querySelectorAll('[data-testid=stException], [data-testid=stAlert]')].map((it) => it.innerText),
+    alerts: [...document.querySelectorAll('[data-testid=stException], [data-testid=stAlert]')].map((a) => a.innerText),
     legend: [...document.querySelectorAll('.st-key-basin-map *')]
         .flatMap((it) => [...(it.shadowRoot?.querySelectorAll('.legend button') ?? [])])
         .map((button) => button.childNodes[1].textContent).join(),

@@ -1,37 +1,68 @@
 """Every page, for every example and method and for awkward problems, with no browser."""
 
+import io
+import json
 from dataclasses import replace
 
+import known
 import numpy as np
 import pytest
 from sessions import PAGES, finish, jobs_of, new_session
 
 import teicp_core as tc
-from teicp_core.experiment import Experiment, Source, Starts, example_with_source
+from teicp_core.experiment import Experiment, Source, Start, Starts, example_with_source
+from teicp_core.exports.link import experiment_from_token, token_of
+from teicp_core.exports.record import APP_LIMITS
 from teicp_core.gallery import EXAMPLES
 from teicp_core.methods import METHODS
 from teicp_core.methods.starts import parse_numbers
 from teicp_core.studies.comparison import sweepable
+from teicp_core.studies.planes import Window
+from teicp_core.ui.frame import export
 from teicp_core.ui.session import results
+from teicp_core.ui.upload import Upload
 from teicp_core.ui.views.sweep import usual_values
 from teicp_core.ui.widgets import binding
 from teicp_core.ui.words import plain
 
+KOFIDIS = tc.example("kofidis_regalia").A
+SMALL = replace(Experiment.opening(), starts=Starts(60), method=tc.Newton(max_iter=300))
+
+
+def on(A, *x0, **options):
+    experiment = SMALL.with_problem(tc.Problem(A, **options), Source(""))
+    return replace(experiment, start=Start(x0, None)) if x0 else experiment
+
+
 AWKWARD = {
-    "n = 1": tc.Problem([[2.0]]),
-    "zero": tc.Problem(np.zeros((3, 3, 3))),
-    "no solution": tc.Problem(-np.eye(3)),
-    "all solve": tc.Problem(np.eye(2)),
-    "huge": tc.Problem(1e9 * tc.example("odd_order").A),
-    "free": tc.Problem(tc.example("kofidis_regalia").A, free=[0]),
-    "n = 20": tc.generate("nonnegative", 2, 20),
+    "n = 1": on([[2.0]]),
+    "order 16": on(np.ones((1,) * 16)),
+    "zero": on(np.zeros((3, 3, 3))),
+    "no solution": on(-np.eye(3)),
+    "all solve": on(np.eye(2)),
+    "two solutions with one eigenvalue": on([[2, -1], [-1, 2]]),
+    "a start that is a singular solution": on(np.eye(3), 1, 0, 0),
+    "a start on a face": on(KOFIDIS, 1, 1, 0),
+    "huge": on(1e9 * tc.example("odd_order").A),
+    "tiny B": on(np.diag([1, 2, 3]), B=1e-9 * np.eye(3)),
+    "free": on(KOFIDIS, free=[0]),
+    "n = 20": on(tc.generate("nonnegative", 2, 20).A),
+}
+# Only a link or a file can bring these.
+EXTREME = {
+    "t0 overflows": SMALL.with_t0(1e308),
+    "x0 overflows": replace(SMALL.with_t0(-3.0), start=Start((1e308, -1e308, 1e-320), 1.0)),
+    "deepest zoom": SMALL.with_view(zooms=(Window(), Window(0.5, 0.3, 1e-12)), colouring="iterations"),
+    "corners off the cone": SMALL.with_view(corners=((1e308, 0, 0), (-1.0, 1.0, 0), (0, -1.0, -1.0))),
+    "least settings": replace(SMALL, method=tc.Newton(tau=5e-324, tol=5e-324, max_iter=1), starts=Starts(1)),
+    "greatest settings": replace(SMALL, method=tc.Newton(tau=1, tol=1e308, rho=1e308, p=1e308)),
 }
 
 
 @pytest.fixture
 def visit(tmp_path, monkeypatch):
     """Runs a page until its background work is done."""
-    monkeypatch.setattr(results, "FULL_RESOLUTION", 32)
+    monkeypatch.setattr(results, "FULL_RESOLUTION", 16)
     app = new_session(tmp_path)
 
     def visited(page, experiment=None, **session):
@@ -44,44 +75,98 @@ def visit(tmp_path, monkeypatch):
     return visited
 
 
+def exported(app):
+    return [row.value for row in app.get("text")]
+
+
+def drawn(app, kind):
+    """The data of the maps or the tables of this kind."""
+    return [json.loads(each.proto.json) for each in app.get("bidi_component") if each.proto.component_name == kind]
+
+
 def words(app):
-    elements = [*app.main.get("html"), *app.main.markdown, *app.main.warning]
+    elements = [*app.main.get("html"), *app.main.markdown, *app.main.warning, *app.main.info]
     return " ".join(element.proto.body for element in elements).replace("\\", "").replace("\u200b", "")
 
 
 def experiment_on(problem, source, method="newton"):
-    fewer = replace(Experiment.opening(), starts=Starts(60), method=METHODS[method](max_iter=300))
-    return fewer.with_problem(problem, source)
+    return replace(SMALL, method=METHODS[method](max_iter=300)).with_problem(problem, source)
 
 
-CASES = [
-    *((*example_with_source(name), "newton") for name in EXAMPLES),
-    *((problem, Source(name), "newton") for name, problem in AWKWARD.items()),
-    *(
-        (*example_with_source(name), method)
-        for name in ("kofidis_regalia", "nonsymmetric_pair")
-        for method in [*METHODS][1:]
-    ),
-]
-
-
-@pytest.mark.parametrize(("problem", "source", "method"), CASES, ids=[f"{each[1].title}, {each[2]}" for each in CASES])
-def test_every_page_shows_a_result_or_a_reason(visit, problem, source, method):
-    experiment = experiment_on(problem, source, method)
-    objection = experiment.method.objection(problem)
-    assert (objection or "teicp-verdict") in words(visit("explore", experiment))
-    assert "order" in words(visit("problem"))
-    assert "Are these all?" in words(visit("solutions"))
-    for view in ("This run", "Many starts", "One iteration")[: 3 if method == "newton" else 2]:
+def tour(visit, experiment):
+    """Each page and view that depends on the experiment, with the Export dialog open, shows a result or a reason."""
+    objection = experiment.method.objection(experiment.problem)
+    app = visit("explore", experiment, exporting=True)
+    assert (objection or "teicp-verdict") in words(app)
+    assert objection or drawn(app, "basins") or "there is no map" in words(app)
+    assert "The entries of A" in exported(visit("problem"))
+    assert "Are these all?" in words(app := visit("solutions"))
+    assert (objection in words(app)) if objection else "Every start" in exported(app)
+    for view in ("This run", "Many starts", "One iteration")[: 3 if isinstance(experiment.method, tc.Newton) else 2]:
         app = visit("inspect_run", view=view)
-        assert objection or app.get("plotly_chart")
-    for view, shown in (
-        ("Many starts", "95% intervals"),
-        ("Two maps", "From the first"),
-        ("Sweep a setting", "The same"),
-    ):
+        assert (objection in words(app)) if objection else "Trace of the run" in exported(app)
+        assert objection or app.get("plotly_chart") or "overflowed" in words(app)
+    for view, shown in {
+        "Many starts": "95% intervals",
+        "Two maps": "From the first",
+        "Sweep a setting": "The same",
+    }.items():
         said = words(visit("compare", **{"compare-view": view, "contest-starts": 10}))
         assert shown in said or (objection or "there is no map") in said
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_example_opens_with_every_method_on_every_page(visit, name, method):
+    tour(visit, experiment_on(*example_with_source(name), method))
+
+
+@pytest.mark.parametrize("name", AWKWARD | EXTREME)
+def test_awkward_problems_and_extreme_links_open_on_every_page_and_can_be_exported(visit, monkeypatch, name):
+    files = {}
+    monkeypatch.setattr(export, "_download", lambda key, name, kind, make: files.update({(name, kind): make}))
+    tour(visit, experiment_from_token(token_of((AWKWARD | EXTREME)[name])[0], APP_LIMITS))
+    assert len(files) > 20
+    for (name, kind), make in files.items():
+        if kind not in ("png", "pdf", "svg") and name not in ("map0", "map1"):  # a map's HTML holds its SVG
+            assert make(), name
+
+
+@pytest.mark.parametrize(
+    ("A", "factor"),
+    [
+        (1e-9 * KOFIDIS, 1e-9),
+        (1e9 * KOFIDIS, 1e9),
+        (np.rint(1e4 * KOFIDIS).astype(np.int32), 1e4),
+        (KOFIDIS.astype(np.float32), 1),
+        (KOFIDIS[np.ix_(*[[2, 0, 1]] * 4)], 1),
+    ],
+    ids=["tiny", "huge", "integer", "float32", "permuted"],
+)
+def test_the_table_of_solutions_does_not_depend_on_accidents(visit, A, factor):
+    np.save(file := io.BytesIO(), A)
+    problem, _ = Upload("a.npy", file.getvalue()).problem()
+    [table, *_] = drawn(visit("solutions", Experiment.opening().with_problem(problem, Source("a"))), "doors")
+    found = [float(row["cells"][0].replace("−", "-")) for row in table["rows"] if row["cells"][5] != "0"]
+    assert found == pytest.approx(factor * known.solutions("kofidis_regalia")[:, 0], rel=1e-4, abs=0)
+
+
+def test_a_continuum_has_a_few_rows_and_a_note(visit):
+    app = visit("solutions", replace(on(np.eye(3)), starts=Starts(1000)))
+    assert len(drawn(app, "doors")[0]["rows"]) <= 7
+    assert "one of a continuum" in words(app)
+
+
+@pytest.mark.parametrize("t0", [0.0, -3.0, 1.00001])
+def test_the_slider_shows_any_t0_that_a_link_holds(visit, t0):
+    slider = visit("explore", SMALL.with_t0(t0)).select_slider(key="t0")
+    assert slider.value == t0
+    assert len(set(slider.options)) == len(slider.options)
+
+
+def test_starts_that_would_fill_the_memory_are_refused(visit):
+    app = visit("solutions", replace(on(np.eye(400)), starts=Starts(100_000)))
+    assert "at most 24,937 starts" in words(app)
 
 
 def test_the_usual_values_of_every_setting_can_be_swept():
@@ -97,7 +182,7 @@ def test_a_large_spectrum_waits_for_the_user_and_one_past_the_limit_is_refused(v
     assert "Not known yet" in words(app)
     next(button for button in app.button if "6,305 paths" in button.label).click().run()
     assert "Every support is accounted for" in words(visit("solutions"))
-    assert "too large" in words(visit("solutions", experiment_on(AWKWARD["n = 20"], Source("huge"))))
+    assert "too large" in words(visit("solutions", AWKWARD["n = 20"]))
 
 
 def test_the_two_uses_appear_where_they_fit(visit):

@@ -50,7 +50,7 @@ def convergence_plot(
         dotted = {"color": NEUTRAL, "width": 1, "dash": "dot"}
         label = {"text": "tolerance", "textposition": "start", "font": {"size": 12, "color": NEUTRAL}}
         span = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": tol, "y1": tol}
-        plot.layout.shapes = [span | {"line": dotted, "label": label}] if np.nanmin(shown) <= 100 * tol else []
+        plot.layout.shapes = [span | {"line": dotted, "label": label}] if (shown <= 100 * tol).any() else []
     if column == "residual" and gradient.any():
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "showarrow": False}
         plot.layout.annotations = [

@@ -16,7 +16,7 @@ def figure(traces: list[dict[str, Any]], height: int, x: dict[str, Any], y: dict
         "margin": {"l": 64, "r": 12, "t": 8, "b": 44},
         "showlegend": False,
         "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom", "font": {"size": 13}},
-        "hovermode": "closest",
+        "template": {"layout": {"hovermode": "closest"}},  # copying the usual one took a fifth of a page's time
         "xaxis": _axis(x),
         "yaxis": _axis(y),
     }

@@ -47,7 +47,11 @@ def one_sweep(experiment: Experiment) -> None:
         st.error(plain(str(error)), icon=":material/error:")
         return
 
-    options: dict[str, Any] = {"method": method, "t0": experiment.view.t0, "resolution": 64}
+    options: dict[str, Any] = {
+        "method": method,
+        "t0": experiment.view.t0,
+        "resolution": min(64, results.finest_resolution(problem)),
+    }
     options |= {
         "starts": min(experiment.starts.number, MOST_STARTS, results.most_starts(problem.n) // len(values)),
         "seed": experiment.starts.seed,
