@@ -31,7 +31,7 @@ LINKED = replace(Experiment.opening(), method=tc.Newton(tau=0.9)).with_t0(1.0)
 
 
 class Student:
-    """Has a weight τ of their own, and perhaps a multiple of the tensor, by whose eigenvalues a leak would show."""
+    """Has settings of their own, and perhaps a multiple of the tensor, by whose eigenvalues a leak would show."""
 
     def __init__(self, number: int, page: Page) -> None:
         self.number, self.page, self.random = number, page, random.Random(number)
@@ -54,7 +54,8 @@ class Student:
     async def wait_for_map(self) -> None:
         await self.page.wait_for_function(f"() => {{ {PICTURE} }}", polling=200)
 
-    async def settle_in(self) -> None:
+    async def settle_in(self) -> float:
+        began = time.monotonic()
         await self.page.locator(".st-key-alpha .js-plotly-plot").wait_for()
         if self.uploads:
             np.save(file := io.BytesIO(), self.scale * LINKED.problem.A)
@@ -65,18 +66,13 @@ class Student:
             await self.page.get_by_test_id("stSidebar").get_by_text(self.title).wait_for()
             await self.page.get_by_role("button", name="See its basins").click()
             await self.wait_for_map()
-        for _ in range(self.number % 5):
-            self.hundredths -= 9
-            await self.page.get_by_role("slider", name="Weight τ").focus()
-            for _ in range(9):
-                await self.page.keyboard.press("ArrowLeft")
-        await self.page.wait_for_timeout(2000)
+        return time.monotonic() - began
 
     async def work(self, until: float, eigenvalues: np.ndarray) -> None:
         while time.monotonic() < until:
             await asyncio.sleep(self.random.uniform(1, 3))
             if self.random.random() < 0.5:
-                name, step = "Weight τ", -1 if self.hundredths > 5 else 1
+                name, step = "Weight τ", self.random.choice([k for k in (-1, -1, 1) if 5 <= self.hundredths + k <= 100])
                 self.hundredths += step
             else:
                 name, step = "Start t₀", self.random.choice([k for k in (-1, 1) if 10 <= self.twentieths + k <= 40])
@@ -115,10 +111,12 @@ def megabytes(pid: int) -> float:
 
 async def hold_class(browser: Browser, address: str, pid: int, size: int, seconds: float) -> None:
     eigenvalues = np.array([each.eigenvalue for each in tc.spectrum(LINKED.problem).solutions])
-    students = [Student(number, await browser.new_page(viewport=VIEWPORT)) for number in range(size)]
+    students = [
+        Student(number, await browser.new_page(viewport=VIEWPORT, reduced_motion="reduce")) for number in range(size)
+    ]
     link = f"{address}/?{PARAMETER}={token_of(LINKED)[0]}"
     summarise("link to first picture", await asyncio.gather(*(each.arrive(link) for each in students)))
-    await asyncio.gather(*(each.settle_in() for each in students))
+    summarise("then to the plots, and any upload", await asyncio.gather(*(each.settle_in() for each in students)))
 
     memory, until = [], time.monotonic() + seconds
     working = asyncio.gather(*(each.work(until, eigenvalues) for each in students))
@@ -136,9 +134,10 @@ def summarise(what: str, times: list[float]) -> None:
 
 
 async def measure(size: int, seconds: float) -> None:
-    with tempfile.TemporaryFile("w+") as log, running_server(stderr=log) as (address, process):
+    # In a session of its own, Linux gives the server half of the cores, however many threads the browsers run.
+    with tempfile.TemporaryFile("w+") as log, running_server(stderr=log, start_new_session=True) as (address, process):
         async with async_playwright() as playwright:
-            browser = await playwright.chromium.launch(executable_path=find_browser())
+            browser = await playwright.chromium.launch(executable_path=find_browser(), args=["--disable-gpu"])
             await hold_class(browser, address, process.pid, size, seconds)
         log.seek(0)
         assert "Traceback" not in (logged := log.read()), logged

@@ -48,6 +48,21 @@ def test_work_stops_with_its_last_holder_and_can_be_asked_for_again(gate):
     assert (first.result, second.result, gate.starts) == (None, "result", 2)
 
 
+def test_tasks_take_turns_and_a_long_turn_holds_nobody_up(gate, monkeypatch):
+    def work(task):
+        task.wait_for_turn()
+        task.publish("my turn")
+        return gate.work(task)
+
+    first = tasks.hold((gate, 1), work, "one")
+    first.ready.wait()
+    monkeypatch.setattr(tasks, "TURN_SECONDS", 1e9)
+    second = tasks.hold((gate, 2), work, "two")
+    assert not second.ready.wait(0.3)
+    monkeypatch.setattr(tasks, "TURN_SECONDS", 0)
+    assert second.ready.wait(60) and not first.done
+
+
 def test_a_task_that_waits_counts_no_processor_time():
     workers = tasks.Workers(threading.Event())
     workers.submit(threading.Event().wait, 0.2).result()

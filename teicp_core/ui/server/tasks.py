@@ -1,6 +1,7 @@
 """Work in the background. Whoever asks for the same key shares one task, which stops when nobody holds it."""
 
 import logging
+import math
 import os
 import sys
 import threading
@@ -17,6 +18,7 @@ from teicp_core.ui.server.memory import Cache, footprint
 CACHE_BYTES = 400_000_000
 CACHE_ENTRIES = 1000
 URGENT_SECONDS = 1.0  # after so long, a task gives way to pages and to younger tasks
+TURN_SECONDS = 4.0
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 Work = Callable[["Task"], Any]
@@ -37,6 +39,7 @@ class Task:
         self.error: str | None = None
         self.version, self.share, self.began = 0, 0.0, time.monotonic()
         self.done = self.is_complete = self.is_cached = False
+        self.turn_began = -math.inf
         self.workers = Workers(self.ready)
         self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
 
@@ -58,6 +61,16 @@ class Task:
         self.share = done / total
         if self.cancel.is_set():
             raise Cancelled
+
+    def wait_for_turn(self) -> None:
+        """Before work that can wait. A class's tasks then do theirs one by one, but a long one holds nobody up."""
+        while True:
+            with _lock:
+                if all(time.monotonic() - each.turn_began > TURN_SECONDS for each in _under_way.values()):
+                    self.turn_began = time.monotonic()
+                    return
+            if self.cancel.wait(0.2):
+                raise Cancelled
 
     def _run(self, work: Work) -> None:
         began = clock()

@@ -15,7 +15,6 @@ from teicp_core.ui.server import tasks
 from teicp_core.ui.words import plain
 
 POLL_SECONDS = 0.2
-QUICK_POLLERS = 4  # more sessions than this poll less often, or the server would do little else
 GRACE_SECONDS = 5.0  # work outlasts a lost connection by so much, so that a reloaded page finds it under way
 
 
@@ -98,11 +97,14 @@ def result(job: Job, doing: str, *, patience: float = 0.35, place: Any = None) -
                 st.caption(f"{doing}: stopped.")
                 st.button("Start again", key=f"again-{job.slot}", on_click=desk().drop, args=(job.slot,), size="small")
         elif not done:
-            pollers = sum(each.is_busy for each in list(_desks))
-            st.fragment(_watch, run_every=POLL_SECONDS * max(math.ceil(pollers / QUICK_POLLERS), 1))(
-                job, version, doing
-            )
+            st.fragment(_watch, run_every=_poll_seconds(task))(job, version, doing)
     return best
+
+
+def _poll_seconds(task: tasks.Task) -> float:
+    """Many sessions poll less often, or the server would do little else. Those with nothing to show come first."""
+    pollers = max(sum(each.is_busy for each in list(_desks)), 1)
+    return POLL_SECONDS * (pollers if task.ready.is_set() else math.ceil(pollers / 4))
 
 
 def _watch(job: Job, version: int, doing: str) -> None:

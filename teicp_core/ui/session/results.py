@@ -133,6 +133,7 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
             task.publish(maps, ready=resolution >= 128)
             if resolution == 128:
                 task.cancel.wait(0.15)  # let the page draw before the cores are taken
+                task.wait_for_turn()
             resolution = finer
 
     return jobs.ask(slot, (key, insisted), work)
