@@ -12,6 +12,7 @@ from sessions import PAGES, new_session
 
 import teicp_core as tc
 from teicp_core.experiment import Experiment, example_with_source
+from teicp_core.figures.for_print import for_print
 from teicp_core.lessons import LESSONS, maps
 from teicp_core.ui.session import results
 
@@ -58,6 +59,15 @@ def test_every_lesson_opens_in_the_explorer_and_the_way_back_stays(learn):
     assert app.session_state["palette"].known[:7] == maps.palette().known
     newer = app.session_state["experiment"] = OWN.with_problem(*example_with_source("sine"))
     assert learn().button(key="lesson-explore").click().run().session_state["replaced_experiment"] is newer
+
+
+@pytest.mark.parametrize("slug", LESSONS)
+def test_a_lessons_plots_can_be_printed(slug):
+    for panel in LESSONS[slug].scene(LESSONS[slug].opening).panels:
+        if not isinstance(panel, dict):
+            printed = for_print(panel, "title", "settings")
+            assert "var(--" not in printed.to_json()
+            assert len(printed.layout.annotations) == len(panel.layout.annotations) + 1
 
 
 def reading(page):
