@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from teicp_core.figures.layout import NEUTRAL, WARNING, figure
+from teicp_core.figures.layout import KEY, NEUTRAL, WARNING, figure
 from teicp_core.methods.method import Method
 
 FLOOR = 1e-17  # where an exact 0 is drawn on a logarithmic axis
@@ -50,10 +50,12 @@ def convergence_plot(
         dotted = {"color": NEUTRAL, "width": 1, "dash": "dot"}
         label = {"text": "tolerance", "textposition": "start", "font": {"size": 12, "color": NEUTRAL}}
         span = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": tol, "y1": tol}
-        plot.layout.shapes = [span | {"line": dotted, "label": label}] if np.nanmin(shown) <= 100 * tol else []
+        plot.layout.shapes = [span | {"line": dotted, "label": label}] if (shown <= 100 * tol).any() else []
     if column == "residual" and gradient.any():
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "showarrow": False}
-        plot.layout.annotations = [corner | {"text": "◆ gradient step", "font": {"color": WARNING, "size": 13}}]
+        plot.layout.annotations = [
+            corner | {"name": KEY, "text": "◆ gradient step", "font": {"color": WARNING, "size": 13}}
+        ]
     return plot
 
 
