@@ -4,7 +4,19 @@ import sys
 from importlib import import_module
 
 # "scale" is first, because it measures a child's peak memory, which begins at its parent's.
-NAMES = ("scale", "peers", "solver", "early_stop", "spectrum", "path_following", "paper", "formats", "app", "learn")
+NAMES = (
+    "scale",
+    "peers",
+    "solver",
+    "early_stop",
+    "spectrum",
+    "path_following",
+    "paper",
+    "formats",
+    "app",
+    "learn",
+    "classroom",
+)
 
 # A peer gets the best BLAS kernel for the processor, and not one that the environment has pinned.
 for pinned in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):

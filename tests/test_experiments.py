@@ -72,6 +72,7 @@ FITTING = {
     "125 entries": on(tc.Problem(RNG.standard_normal((5, 5, 5)) * 1e-9)),
     "126 distinct in A and in B": on(tc.Problem(*(symmetrize(RNG.random((6,) * 4)) for _ in "AB"))),
     "100 entries among a million": on(tc.Problem(sparse(3, 100, 100))),
+    "past single precision": on(tc.Problem(np.full((2, 2), 1e90))),
     "n = 1": on(tc.Problem([[2.0]])),
     "zero and minus zero": on(tc.Problem(np.array([[0.0, -0.0], [0.0, 0.0]]))),
     "a failure in focus": Experiment.opening().with_view(
@@ -135,6 +136,7 @@ def changed(path, value):
         ("selected.x0", [0, 0, 0], "zero"),
         ("view.corners", [1, 1, 2], "one line"),
         ("view.zooms", [[0, 0, 1]] * 2000, "limit is 1,000"),
+        ("view.zooms", [[0, 1e308, 1]], "bottom must lie in"),
         ("view.focus.eigenvalue", 3.0, "does not solve"),
     ],
 )

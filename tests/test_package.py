@@ -62,7 +62,7 @@ print(len(compilations.buffer), warm_up.is_cold())
 def test_the_cache_is_keyed_on_every_kernel_source(tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "package")
     keys = [source_key(copy)]
-    for name in ("kernels/codes.py", "methods/pencil.py", "ui/state.py"):
+    for name in ("kernels/codes.py", "methods/pencil.py", "ui/session/state.py"):
         with (copy / name).open("a") as file:
             file.write("# changed\n")
         keys.append(source_key(copy))

@@ -70,7 +70,8 @@ def experiment_from_token(token: str, bounds: Limits) -> Experiment:
             replace(Experiment.opening(), method=method.for_another_problem(), starts=starts),
         )
     experiment = experiment_from(record, bounds)
-    if record.part("problem").get("check", default=None) not in (None, _check(experiment.problem.A)):
+    problem = record.part("problem")
+    if "A" not in problem.members and problem.get("check", default=None) != _check(experiment.problem.A):
         raise InputError("The link's example or generator gives other entries here than where the link was made.")
     return experiment
 

@@ -98,7 +98,7 @@ class Runner:
         if self.executor is not None:
             yield self
             return
-        threads = ThreadPoolExecutor(self.workers or _cores(), thread_name_prefix="teicp")
+        threads = ThreadPoolExecutor(self.workers or cores(), thread_name_prefix="teicp")
         try:
             yield replace(self, executor=threads)
         finally:
@@ -107,7 +107,7 @@ class Runner:
     @property
     def pool(self) -> Pool:
         """Of an `opened` runner."""
-        return pool_of(self.executor, self.workers, _cores())
+        return pool_of(self.executor, self.workers, cores())
 
     def check_cancel(self) -> None:
         if self.cancel is not None and self.cancel.is_set():
@@ -118,5 +118,5 @@ def _apply(task: Callable[[Any], Result], items: Sequence[Any]) -> list[Result]:
     return [task(item) for item in items]
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -30,8 +30,8 @@ class Window(NamedTuple):
 
     def checked(self) -> "Window":
         return Window(
-            check_number("The window's left", self.left),
-            check_number("The window's bottom", self.bottom),
+            check_number("The window's left", self.left, -1, 1, closed="[]"),
+            check_number("The window's bottom", self.bottom, -1, 1, closed="[]"),
             check_number("The window's width", self.width, NARROWEST_WINDOW, 1, closed="[]"),
         )
 

@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from teicp_core.errors import Cancelled, InputError
+from teicp_core.studies.chunks import cores
 from teicp_core.studies.comparison.timing import clock
 from teicp_core.ui.server.memory import Cache, footprint
 
@@ -19,7 +20,7 @@ CACHE_BYTES = 400_000_000
 CACHE_ENTRIES = 1000
 URGENT_SECONDS = 1.0  # after so long, a task gives way to pages and to younger tasks
 TURN_SECONDS = 4.0
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = cores()
 
 Work = Callable[["Task"], Any]
 
