@@ -35,6 +35,7 @@ def main() -> None:
         "10,000 starts on Table 2": partial(tc.multistart, table_2, 10_000),
         "a 512-pixel map": partial(tc.basin_map, opening),
         "the spectrum at (4, 7)": partial(tc.spectrum, tc.generate("symmetric", 4, 7)),
+        "the spectrum at (4, 8)": partial(tc.spectrum, tc.generate("symmetric", 4, 8)),
         "20 tensors at (4, 12)": partial(tc.compare, tensors, newton, starts=20),
     }.items():
         speed_up = ratio(partial(study, workers=1), partial(study, workers=2))

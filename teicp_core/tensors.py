@@ -209,6 +209,13 @@ def _places(n: int, degree: int) -> Ints:
     return order.argsort()
 
 
+@lru_cache(maxsize=2)
+def _orbits_in_place(n: int, degree: int) -> tuple[Ints, Floats]:
+    """`orbits` and their sizes, with the monomials at their `_places`. A sample has many tensors of one shape."""
+    labels = _places(n, degree)[monomials(n, degree).product][orbits(n, degree - 1)].ravel()
+    return labels, np.bincount(labels).astype(float)
+
+
 def symmetrize(tensor: Floats) -> Floats:
     """The average over all permutations of the indices."""
     labels = orbits(len(tensor), tensor.ndim)
@@ -244,9 +251,7 @@ class Polynomial:
     def of(cls, tensor: Floats) -> "Polynomial":
         """A row at a time, because fresh memory for whole copies costs more than a run of Newton's method."""
         n, degree = len(tensor), tensor.ndim - 1
-        places = _places(n, degree)
-        labels = places[monomials(n, degree).product][orbits(n, degree - 1)].ravel()
-        sizes = np.bincount(labels).astype(float)
+        labels, sizes = _orbits_in_place(n, degree)
         blocks, largest = room(-(-n // LANES), len(sizes), LANES), 0.0
         for block, rows in zip(blocks, np.split(tensor.reshape(n, -1), range(LANES, n, LANES)), strict=True):
             sums = np.zeros((len(rows), len(sizes)))
@@ -254,7 +259,7 @@ class Polynomial:
                 np.add.at(own, labels, row)
             block[:, : len(rows)] = sums.T
             largest = max(largest, (np.abs(sums).max(axis=0) / sizes).max())
-        return cls(n, degree, blocks, sizes[places].astype(np.int64), float(largest))
+        return cls(n, degree, blocks, sizes[_places(n, degree)].astype(np.int64), float(largest))
 
     @cached_property
     def values(self) -> Floats:

@@ -46,21 +46,27 @@ def eliminate(system: Floats) -> float:
     """
     (size, width), sign = system.shape, 1.0
     for k in range(size):
-        pivot, lead = k, system[k, k]
-        for i in range(k + 1, size):
-            if abs(system[i, k]) > abs(lead):
-                pivot, lead = i, system[i, k]
+        column, pivot, largest = system[:, k], k, 0.0
+        for i in range(k, size):
+            height = abs(column[np.uint64(i)])
+            if height > largest:
+                pivot, largest = i, height
+        lead = column[pivot]
         if lead == 0.0:
             return 0.0
         sign, inverse = -sign if (lead < 0.0) != (pivot != k) else sign, -1.0 / lead
+        first = k - k % LANES
+        for at in range(first, width if pivot != k else 0, LANES):
+            top = load(system, pivot * width + at)
+            store(system, pivot * width + at, load(system, k * width + at))
+            store(system, k * width + at, top)
         # From the right, because the lanes that hold column k also hold each row's factor.
         for at in range(width - LANES, k - LANES, -LANES):
-            top = load(system, pivot * width + at)
+            top = load(system, k * width + at)
             for i in range(k + 1, size):
-                source = k if i == pivot else i
-                reduced = add_times(load(system, source * width + at), system[np.uint64(source), k] * inverse, top)
-                store(system, i * width + at, reduced)
-            store(system, k * width + at, top)
+                store(
+                    system, i * width + at, add_times(load(system, i * width + at), column[np.uint64(i)] * inverse, top)
+                )
     return sign
 
 
