@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from teicp_core.tensors import Floats, Polynomial, diagonal_positions, evaluate_monomials, symmetrize
+from teicp_core.polynomial import Polynomial
+from teicp_core.tensors import Floats, diagonal_positions, evaluate_monomials, symmetrize
 
 
 def least_value(tensor: Floats, free: tuple[int, ...]) -> tuple[float, Floats]:

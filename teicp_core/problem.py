@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from teicp_core import forms, text
 from teicp_core.errors import InputError, check_count
-from teicp_core.tensors import Floats, Polynomial, as_real, as_tensor, contract, evaluate_monomials, is_symmetric
+from teicp_core.polynomial import Polynomial
+from teicp_core.tensors import Floats, as_real, as_tensor, contract, evaluate_monomials, is_symmetric
 
 IDENTITIES = ("z", "h")
 SIGN_CONVENTION = (

@@ -148,6 +148,10 @@ def test_what_is_wrong_is_named_and_the_limits_hold(path, value, cause):
         experiment_from_token(packed(record), APP_LIMITS)
 
 
+def test_a_title_cannot_steer_a_terminal():
+    assert tc.read_experiment(json.dumps(changed("problem.title", "a\x1b[2J\ud800")).encode()).source.title == "a?[2J?"
+
+
 def paths(record, prefix=""):
     for key, value in record.items():
         yield prefix + key

@@ -118,3 +118,22 @@ def test_the_sidebar_offers_what_plugins_define(open_page):
         go_to(page, "Inspect")
         page.get_by_text("One iteration").click()
         page.get_by_text("φ is your function ncp_cubic").wait_for()
+
+
+def test_the_copied_python_loads_what_a_plugin_defined():
+    code = """
+from dataclasses import replace
+import teicp_core as tc
+from teicp_core.experiment import Experiment
+from teicp_core.exports.script import python_for
+from teicp_core.methods import METHODS
+from teicp_core.plugins import load_plugin
+
+load_plugin("my.py")
+methods = METHODS["active_set"](max_iter=3), tc.Newton(ncp="cubic")
+runs = [replace(Experiment.opening(), method=method).run() for method in methods]
+print(python_for(Experiment.opening(), runs))
+print("assert", [run.trace.residual.tolist() for run in runs], "== [list(r.trace.residual) for r in (run, run2)]")
+"""
+    script = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True, **OUTSIDE).stdout
+    subprocess.run([sys.executable, "-"], input=script, capture_output=True, check=True, **OUTSIDE)

@@ -18,7 +18,19 @@ from teicp_core.kernels.jit import source_key
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "teicp_core"
 LAYERS = [
-    *("errors", "limits", "text", "tensors", "forms", "problem", "gallery", "formats", "kernels", "methods"),
+    *(
+        "errors",
+        "limits",
+        "text",
+        "tensors",
+        "polynomial",
+        "forms",
+        "problem",
+        "gallery",
+        "formats",
+        "kernels",
+        "methods",
+    ),
     *("plugins", "studies", "experiment", "warm_up", "figures", "exports", "lessons"),
     *("ui", "cli", "__main__", "__init__"),
 ]

@@ -1,5 +1,6 @@
 """Typed access to a JSON object that anyone may have written."""
 
+import re
 from typing import Any
 
 from teicp_core.errors import InputError, brief
@@ -35,5 +36,5 @@ def expect(name: str, value: Any, kind: type) -> Any:
 
 
 def label(name: str, value: object) -> str:
-    """Text to show, cut to length and free of the lone surrogates that JSON allows and no encoding does."""
-    return expect(name, value, str)[:MAX_RECORD_TEXT].encode(errors="replace").decode()
+    """Text to show, cut to length. JSON allows a terminal's control codes, and lone surrogates that nothing encodes."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", expect(name, value, str)[:MAX_RECORD_TEXT])

@@ -1,7 +1,8 @@
 """The one decorator for compiled code, and its cache on disk.
 
 numba does not notice when a function that a kernel imports has changed. So the cache folder is named after
-the sources of all kernels. A constant that a kernel reads must live in this package, in tensors.py or beside a kernel.
+the sources of all kernels. A constant that a kernel reads must live in this package, in polynomial.py or
+beside a kernel.
 """
 
 import ctypes
@@ -28,7 +29,7 @@ def source_key(package: Path) -> str:
     digest = hashlib.sha256(numba.__version__.encode())
     for path in sorted(package.rglob("*.py")):
         source = path.read_bytes()
-        if path.parent.name == "kernels" or path.name == "tensors.py" or b"\n@kernel" in source:
+        if path.parent.name == "kernels" or path.name == "polynomial.py" or b"\n@kernel" in source:
             digest.update(source)
     return digest.hexdigest()[:16]
 

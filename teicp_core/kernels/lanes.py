@@ -12,7 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from teicp_core.tensors import LANES, Floats
+from teicp_core.polynomial import LANES
+from teicp_core.tensors import Floats
 
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.lanes import add_times, load, padded, spread, store, times
-from teicp_core.tensors import LANES, Floats, room
+from teicp_core.polynomial import LANES, room
+from teicp_core.tensors import Floats
 
 
 def system_room(rows: int, columns: int) -> Floats:

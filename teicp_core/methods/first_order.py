@@ -13,8 +13,9 @@ from teicp_core.methods.pencil import Pencil
 from teicp_core.methods.quotient import ITERATION_LIMIT, QuotientMethod
 from teicp_core.methods.run import Status
 from teicp_core.methods.settings import Setting
+from teicp_core.polynomial import room
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats, room
+from teicp_core.tensors import Floats
 from teicp_core.text import count, number, subscript
 
 TOLERANCE = Setting(

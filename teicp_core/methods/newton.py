@@ -20,8 +20,9 @@ from teicp_core.methods.pencil import Pencil
 from teicp_core.methods.polish import nearby_eigenpair
 from teicp_core.methods.run import Status
 from teicp_core.methods.settings import Setting
+from teicp_core.polynomial import room
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats, room
+from teicp_core.tensors import Floats
 from teicp_core.text import count, number, vector
 
 NCP_FUNCTIONS = {"penalized_fb": "Penalised Fischer-Burmeister", "fb": "Fischer-Burmeister", "min": "min"}

@@ -10,7 +10,8 @@ from teicp_core.kernels.jit import expect_short_loops, kernel
 from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, is_ill_conditioned, system_room
 from teicp_core.methods.ncp import Reformulation, fill_G, fill_H, least_merit
 from teicp_core.methods.pencil import Pencil
-from teicp_core.tensors import Floats, room
+from teicp_core.polynomial import room
+from teicp_core.tensors import Floats
 
 NEWTON, ILL_CONDITIONED, NO_DESCENT = range(3)  # the direction taken, and why it was not Newton's
 

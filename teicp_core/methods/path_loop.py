@@ -24,7 +24,8 @@ from teicp_core.methods.quotient import (
     evaluate_quotient,
     record,
 )
-from teicp_core.tensors import Floats, room
+from teicp_core.polynomial import room
+from teicp_core.tensors import Floats
 
 FIRST_STEP, SHORTEST_STEP = 0.5, 1e-9
 FARTHEST = 0.5  # the first correction may be this long,

@@ -8,8 +8,9 @@ import numpy as np
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.lanes import add_times, load, padded, spread, store, times
 from teicp_core.kernels.linalg import add_to_row, dot
+from teicp_core.polynomial import LANES, leading_counts, room
 from teicp_core.problem import Problem
-from teicp_core.tensors import LANES, Floats, Ints, leading_counts, room
+from teicp_core.tensors import Floats, Ints
 
 Z_IDENTITY, H_IDENTITY, TENSOR = range(3)
 # What to compute. A Python bool would have numba compile a kernel once for each.

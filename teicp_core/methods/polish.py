@@ -20,8 +20,9 @@ from teicp_core.methods.pencil import (
     move_values,
     rayleigh_quotients,
 )
+from teicp_core.polynomial import LANES, room
 from teicp_core.problem import Problem
-from teicp_core.tensors import LANES, Floats, room
+from teicp_core.tensors import Floats
 
 VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
 ROUNDING = 1e-14

@@ -10,8 +10,8 @@ from typing import Any
 from numba import cloudpickle
 
 from teicp_core.errors import InputError
+from teicp_core.polynomial import Polynomial
 from teicp_core.problem import Problem
-from teicp_core.tensors import Polynomial
 
 
 class Packer(cloudpickle.Pickler):

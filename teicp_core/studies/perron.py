@@ -17,8 +17,9 @@ from teicp_core import text
 from teicp_core.errors import InputError
 from teicp_core.methods.newton import Newton
 from teicp_core.methods.starts import with_t0
+from teicp_core.polynomial import Polynomial
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats, Ints, Polynomial, as_tensor, monomials
+from teicp_core.tensors import Floats, Ints, as_tensor, monomials
 
 EPSILON = float(np.finfo(float).eps)
 LARGEST_FOR_NEWTON = 100  # the paper's largest n. Its loop is written for small systems

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teicp_core.polynomial import room
 from teicp_core.problem import Problem
 from teicp_core.studies.spectrum import tracker
 from teicp_core.studies.spectrum.face import Face, Pair
 from teicp_core.studies.spectrum.size import Support
-from teicp_core.tensors import Floats, Ints, monomials, room
+from teicp_core.tensors import Floats, Ints, monomials
 
 REGULAR = 1e7  # the largest inverse Jacobian at a regular root. Rounding leaves a double root near 1e8
 APART = 1e-6  # roots closer than this are not told apart

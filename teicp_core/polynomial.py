@@ -1,0 +1,81 @@
+"""A tensor over its distinct monomials, laid out as the kernels read it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from teicp_core.tensors import Floats, Ints, monomials, orbits
+
+LANES = 8  # doubles in a cache line, and in the widest vectors of a processor
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomial:
+    """x -> A x^(m-1) over distinct monomials. Summing each orbit is what semi-symmetrises A."""
+
+    n: int
+    degree: int
+    blocks: Floats  # as kernels read it: for each block of LANES rows, and each monomial at its `_places`
+    orbit_sizes: Ints
+    size: float  # the largest entry of the semi-symmetric tensor
+
+    @classmethod
+    def of(cls, tensor: Floats) -> "Polynomial":
+        """A row at a time, because fresh memory for whole copies costs more than a run of Newton's method."""
+        n, degree = len(tensor), tensor.ndim - 1
+        labels, sizes = _orbits_in_place(n, degree)
+        blocks, largest = room(-(-n // LANES), len(sizes), LANES), 0.0
+        for block, rows in zip(blocks, np.split(tensor.reshape(n, -1), range(LANES, n, LANES)), strict=True):
+            sums = np.zeros((len(rows), len(sizes)))
+            for own, row in zip(sums, rows, strict=True):
+                np.add.at(own, labels, row)
+            block[:, : len(rows)] = sums.T
+            largest = max(largest, (np.abs(sums).max(axis=0) / sizes).max())
+        return cls(n, degree, blocks, sizes[_places(n, degree)].astype(np.int64), float(largest))
+
+    @cached_property
+    def values(self) -> Floats:
+        """(n, monomials of degree m-1)."""
+        rows = self.blocks.take(_places(self.n, self.degree), axis=1).swapaxes(1, 2)
+        return np.ascontiguousarray(rows.reshape(-1, len(self.orbit_sizes))[: self.n])
+
+    @cached_property
+    def slopes(self) -> Floats:
+        """The Jacobian row by row, as (n * n, monomials of degree m-2)."""
+        top = monomials(self.n, self.degree)
+        return (self.values.take(top.product.T, axis=1) * top.power.T).reshape(self.n**2, -1)
+
+
+def room(*shape: int) -> Floats:
+    """Zeros for a kernel. They begin a cache line, and share none with another thread's."""
+    size = math.prod(shape)
+    spare = np.zeros(size + 2 * LANES)
+    first = -(spare.__array_interface__["data"][0] // 8) % LANES
+    return spare[first : first + size].reshape(shape)
+
+
+@lru_cache(maxsize=32)
+def leading_counts(n: int, degree: int) -> Ints:
+    """For each degree up to this one, and each j, how many monomials have no factor past x[j]."""
+    counts = np.ones((degree + 1, n), np.int64)
+    for d in range(1, degree + 1):
+        counts[d] = counts[d - 1].cumsum()
+    return counts
+
+
+@lru_cache(maxsize=32)
+def _places(n: int, degree: int) -> Ints:
+    """Where each monomial stands if they are sorted by their last factor, then by the one before, and so on."""
+    order = np.zeros(1, np.int64)
+    for d, counts in enumerate(leading_counts(n, degree - 1), 1):
+        order = np.concatenate([monomials(n, d).product[order[:count], j] for j, count in enumerate(counts)])
+    return order.argsort()
+
+
+@lru_cache(maxsize=2)
+def _orbits_in_place(n: int, degree: int) -> tuple[Ints, Floats]:
+    """`orbits` and their sizes, with the monomials at their `_places`. A sample has many tensors of one shape."""
+    labels = _places(n, degree)[monomials(n, degree).product][orbits(n, degree - 1)].ravel()
+    return labels, np.bincount(labels).astype(float)
