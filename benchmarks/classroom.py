@@ -109,6 +109,11 @@ def megabytes(pid: int) -> float:
     return int(subprocess.run(["ps", "-o", "rss=", "-p", str(pid)], capture_output=True, check=True).stdout) / 1000
 
 
+def processor_seconds(pid: int) -> float:
+    clock = subprocess.run(["ps", "-o", "time=", "-p", str(pid)], capture_output=True, check=True, text=True).stdout
+    return sum(float(part) * 60**k for k, part in enumerate(reversed(clock.split(":"))))
+
+
 async def hold_class(browser: Browser, address: str, pid: int, size: int, seconds: float) -> None:
     eigenvalues = np.array([each.eigenvalue for each in tc.spectrum(LINKED.problem).solutions])
     students = [
@@ -118,13 +123,14 @@ async def hold_class(browser: Browser, address: str, pid: int, size: int, second
     summarise("link to first picture", await asyncio.gather(*(each.arrive(link) for each in students)))
     summarise("then to the plots, and any upload", await asyncio.gather(*(each.settle_in() for each in students)))
 
-    memory, until = [], time.monotonic() + seconds
+    memory, until, spent = [], time.monotonic() + seconds, processor_seconds(pid)
     working = asyncio.gather(*(each.work(until, eigenvalues) for each in students))
     while not working.done():
         memory.append(megabytes(pid))
         await asyncio.wait([working], timeout=seconds / 12)
     await working
     summarise("slider to the page's answer", [each for student in students for each in student.responses])
+    print(f"server's load: {(processor_seconds(pid) - spent) / (time.monotonic() - until + seconds):.2f} cores")
     print(f"server's memory, every {seconds / 12:g} s: {' '.join(f'{each:.0f}' for each in memory)} MB")
     assert max(memory) < MEMORY_LIMIT
 
