@@ -26,9 +26,8 @@ def file_option(*names: str, endings: Collection[str], what: str, required: bool
                 raise InputError(f"Cannot write {path}: the folder {path.parent} is read-only.")
         return path
 
-    *others, last = endings
     kind = click.Path(path_type=Path, dir_okay=False)
-    words = f"Write {what} as .{', .'.join(others)} or .{last}."
+    words = f"Write {what} as {files.one_of(endings)}."
     return sections.output(*names, type=kind, callback=checked, required=required, help=words)
 
 

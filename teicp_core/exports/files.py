@@ -50,9 +50,8 @@ def write_map(
     file_type = check_destination(path, MAP_FILE_TYPES)
     if not isinstance(basins, BasinMap):
         raise InputError(f"Only a result of basin_map can be drawn as a map, not a {type(basins).__name__}.")
-    scene = map_scene(basins, Palette(), check_choice("colouring", colouring, COLOURINGS), None) | path_scene(
-        basins, run
-    )
+    check_choice("colouring", colouring, COLOURINGS)
+    scene = map_scene(basins, Palette(), colouring, None) | path_scene(basins, run)
     write_file(path, map_file(scene, title or "Basins of attraction", in_words(provenance(basins)), file_type))
 
 
@@ -60,11 +59,15 @@ def check_destination(path: Destination, endings: Collection[str]) -> str:
     """Call this before the work, not after it. Return the name's ending."""
     path = Path(path)
     if (ending := path.suffix.lower().lstrip(".")) not in endings:
-        *others, last = endings
-        raise InputError(f"The output's name must end in .{', .'.join(others)} or .{last}, not {path.name!r}.")
+        raise InputError(f"The output's name must end in {one_of(endings)}, not {path.name!r}.")
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
     return ending
+
+
+def one_of(endings: Collection[str]) -> str:
+    *others, last = endings
+    return f".{', .'.join(others)} or .{last}"
 
 
 def write_file(path: Destination, content: bytes) -> None:

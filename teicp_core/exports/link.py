@@ -32,7 +32,7 @@ from teicp_core.tensors import Floats
 
 PARAMETER = "experiment"
 
-_tensors: WeakKeyDictionary[Problem, dict[str, Any] | None] = WeakKeyDictionary()  # a pass over 10⁷ entries is slow
+_known: WeakKeyDictionary[Problem, dict[str, Any]] = WeakKeyDictionary()
 
 
 class PartialLink(InputError):
@@ -78,18 +78,20 @@ def experiment_from_token(token: str, bounds: Limits) -> Experiment:
 
 def _problem_record(problem: Problem, source: Source) -> dict[str, Any] | None:
     if source.recipe is None:
-        if problem not in _tensors:
-            A, B = listed_record(problem.A), _b_record(problem)
-            _tensors[problem] = {"A": A, "B": B} if A and B else None
-        return (tensors := _tensors.get(problem)) and source_record(source) | tensors
+        A, B = _listed(problem, "A"), _listed(problem, "B")
+        return source_record(source) | {"A": A, "B": B} if A and B else None
     record = {"recipe": source.recipe, "check": _check(problem.A), "b_notes": source.b_notes}
     if len(source.recipe) == 1 and np.array_equal(gallery.example(source.recipe[0]).B, problem.B):
         return record
-    return record | {"B": B} if (B := _b_record(problem)) else None
+    return record | {"B": B} if (B := _listed(problem, "B")) else None
 
 
-def _b_record(problem: Problem) -> Any:
-    return problem.B if isinstance(problem.B, str) else listed_record(problem.B)
+def _listed(problem: Problem, name: str) -> Any:
+    """A or B for a link, or None if it is too large. Every run of a page asks, and a pass over 10⁷ entries is slow."""
+    known, tensor = _known.setdefault(problem, {}), getattr(problem, name)
+    if name not in known:
+        known[name] = tensor if isinstance(tensor, str) else listed_record(tensor)
+    return known[name]
 
 
 def _check(A: Floats) -> str:

@@ -17,7 +17,7 @@ from teicp_core.errors import InputError
 from teicp_core.kernels import codes
 from teicp_core.limits import MAX_ITERATIONS
 from teicp_core.methods.blame import blame
-from teicp_core.methods.method import Change, Ends, Method
+from teicp_core.methods.method import Change, Ends, Method, trace_frame
 from teicp_core.methods.polish import polish
 from teicp_core.methods.quotient import ITERATION_LIMIT
 from teicp_core.methods.run import Status
@@ -118,8 +118,8 @@ class OwnMethod(Method):
 
     def follow(self, problem: Problem, start: Floats) -> tuple[Ends, pd.DataFrame]:
         walk = self._walk(problem, start)
-        columns = ["eigenvalue", *(f"x{i + 1}" for i in range(problem.n)), "residual"]
-        trace = pd.DataFrame(walk.rows, columns=columns).rename_axis("k")
+        rows = np.array(walk.rows, float)
+        trace = trace_frame(rows[:, 0], rows[:, 1:-1], {"residual": rows[:, -1]})
         trace.attrs["ending"] = walk.ending
         return self._ends(problem, iter([walk])), trace
 

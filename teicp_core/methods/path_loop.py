@@ -146,9 +146,8 @@ def correct(
             return math.inf
         back_substitute(system, size, work.correction)
         before, length = length, math.sqrt(dot(work.correction, work.correction, size))
-        error = (
-            length * (length / before) ** 2 if before else length
-        )  # the next correction, as they shrink quadratically
+        # The next correction, as they shrink quadratically.
+        error = length * (length / before) ** 2 if before else length
         if not length <= allowed:
             return math.inf
         strain, allowed = max(strain, math.sqrt(length / allowed)), CONTRACTION * length
