@@ -5,6 +5,8 @@ import sys
 from collections.abc import Collection
 from numbers import Integral, Real
 
+from teicp_core.text import shortened
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause, in plain text."""
@@ -14,10 +16,11 @@ class Cancelled(Exception):
     """A study stopped because its `cancel` event was set."""
 
 
-def brief(value: object) -> str:
+def brief(value: object, most: int = 60) -> str:
     """A value for a message. It may come from a file, and be of any length."""
-    words = repr(value)
-    return words if len(words) <= 80 else words[:77] + "..."
+    if isinstance(value, str):  # its spaces may be the fault, so they stay
+        return repr(value[:most] + "…" * (len(value) > most))
+    return shortened(repr(value), most)
 
 
 def check_number(

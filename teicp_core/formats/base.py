@@ -115,9 +115,5 @@ def listing(items: Sequence[object], most: int = 8) -> str:
     return ", ".join(map(str, items[:most])) + rest
 
 
-def quoted(text: str, most: int = 60) -> str:
-    return repr(text if len(text) <= most else text[:most] + "…")
-
-
 def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1

@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from typing import Any
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import line_at, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import line_at
 from teicp_core.limits import MAX_NESTING
 
 STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
@@ -22,7 +22,7 @@ def parse_json(text: str) -> Any:
             raise InputError(f"The JSON is truncated: it ends early, on line {error.lineno}.") from None
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
         place = f"Line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place} is not valid JSON. {cause}: {quoted(text[error.pos : error.pos + 20])}.") from None
+        raise InputError(f"{place} is not valid JSON. {cause}: {brief(text[error.pos : error.pos + 20])}.") from None
     except InputError:
         raise
     except ValueError:
@@ -42,5 +42,5 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        raise InputError(f"The key {quoted(key)} occurs twice in one JSON object.")
+        raise InputError(f"The key {brief(key)} occurs twice in one JSON object.")
     return members

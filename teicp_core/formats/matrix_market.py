@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import HEAD, Request, Variable, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import HEAD, Request, Variable
 from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.number_text import Scanner
 from teicp_core.tensors import Floats
@@ -24,7 +24,7 @@ def variables(request: Request) -> list[Variable]:
     words = " ".join(START.findall(request.text, 0, HEAD)[0].lower().split())
     banner = BANNER.fullmatch(words)
     if not banner or banner[3] not in MIRROR_SIGNS:
-        raise InputError(f"The banner declares {quoted(words)}, which is no Matrix Market matrix.")
+        raise InputError(f"The banner declares {brief(words)}, which is no Matrix Market matrix.")
     layout, field, sign = banner[1], banner[2], MIRROR_SIGNS[banner[3]]
     if field == "complex":
         raise InputError("The matrix is complex, but the problem is defined for real numbers only.")

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import quoted
+from teicp_core.errors import InputError, brief
 from teicp_core.formats.tables.cells import COMPLEX
 from teicp_core.tensors import Floats, Ints
 
@@ -58,7 +57,7 @@ class Scanner:
         if len(words) != how_many or not all(word.isdecimal() and len(word) < 30 for word in words):
             raise InputError(
                 f"Line {self.line} should give {what}, as {how_many} whole number(s), "
-                f"but it reads {quoted(' '.join(words))}."
+                f"but it reads {brief(' '.join(words))}."
             )
         return tuple(map(int, words))
 
@@ -108,4 +107,4 @@ def to_number(word: str, line: int) -> float:
         if math.isfinite(number):
             return number
         problem = "NaN" if math.isnan(number) else "infinite"
-    raise InputError(f"Line {line}: {quoted(word)} is {problem}.")
+    raise InputError(f"Line {line}: {brief(word)} is {problem}.")

@@ -8,8 +8,8 @@ import zlib
 from pathlib import Path
 from typing import IO, Any
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import check_bytes, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import check_bytes
 from teicp_core.limits import FILE_BYTES_PER_ENTRY, MAX_ENTRIES, MAX_GZIP_RATIO, MAX_INFLATED
 
 GZIP = b"\x1f\x8b"
@@ -69,7 +69,7 @@ def _of_path(path: Path, limit: int) -> bytes:
     except OSError as error:
         if re.search(r"[\n=^+\[]", str(path)):
             raise InputError(
-                f"The file {quoted(str(path))} does not exist. To read text itself, "
+                f"The file {brief(str(path))} does not exist. To read text itself, "
                 "pass it as bytes in Python, or on standard input with - for the file."
             ) from None
         if isinstance(error, FileNotFoundError):

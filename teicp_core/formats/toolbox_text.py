@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, Variable, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import Request, Variable
 from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.number_text import Scanner
 from teicp_core.formats.sparse import from_factors
@@ -25,7 +25,7 @@ def variables(request: Request) -> list[Variable]:
     scanner = Scanner(request.text)
     keyword, *flags = map(str.lower, scanner.words("the keyword"))
     if flags and flags[0] not in BASES:
-        raise InputError(f"Line {scanner.line}: {quoted(flags[0])} is not one of {', '.join(BASES)}.")
+        raise InputError(f"Line {scanner.line}: {brief(flags[0])} is not one of {', '.join(BASES)}.")
     shape = _shape(scanner)
 
     def load() -> Floats:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, Variable, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import Request, Variable
 from teicp_core.formats.matlab.values import MAX_DEPTH, Array, Group, Value, as_variables, cell, complex_array
 from teicp_core.formats.sparse import scatter
 
@@ -38,7 +38,7 @@ class Block:
             try:
                 numbers += map(float, row.partition("#")[0].split())
             except ValueError:
-                raise InputError(f"Line {line} holds something that is not a number: {quoted(row)}.") from None
+                raise InputError(f"Line {line} holds something that is not a number: {brief(row)}.") from None
         if len(numbers) != count:
             raise InputError(
                 f"The file is truncated or damaged: {self.name}, from line {self.line}, "

@@ -6,8 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import Request
 from teicp_core.tensors import Floats, Ints
 
 Row = tuple[int, list[str]]  # a line's number and its cells
@@ -67,7 +67,7 @@ def _select(block: list[Row], columns: list[int], ignored: list[int]) -> list[st
             if cells[column].strip():
                 raise InputError(
                     f"Line {line} has more cells than the other rows: "
-                    f"{quoted(cells[column])} in column {column + 1} is outside the table."
+                    f"{brief(cells[column])} in column {column + 1} is outside the table."
                 )
     return [cells[column] for _, cells in block for column in columns]
 
@@ -97,7 +97,7 @@ def _number(cell: str, line: int, column: int) -> float:
         problem = "is complex, but the problem is defined for real numbers only"
     else:
         problem = "is not a number"
-    raise InputError(f"{place}: {quoted(cell.strip())} {problem}.")
+    raise InputError(f"{place}: {brief(cell.strip())} {problem}.")
 
 
 class DecimalMarks:

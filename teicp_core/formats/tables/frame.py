@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, listing, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import Request, listing
 from teicp_core.formats.tables.cells import Row, is_number
 from teicp_core.formats.tables.header import ROW_LABEL, is_known, key
 
@@ -55,7 +55,7 @@ def find_frame(head: list[Row], request: Request) -> Frame:
 
 
 def _join(row: Cells) -> str:
-    return quoted(", ".join(row.values()))
+    return brief(", ".join(row.values()))
 
 
 def _is_mostly_numbers(row: Cells) -> bool:

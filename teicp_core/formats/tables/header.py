@@ -2,8 +2,8 @@
 
 import re
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, listing, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import Request, listing
 
 INDEX = re.compile(r"(i|idx|ind|index|mode|dim|axis|sub)\d+|(idx|index)?[i-t](idx|index)?|row|col|column|slice")
 VALUE = re.compile(
@@ -48,7 +48,7 @@ def entry_columns(names: dict[int, str], whole: set[int], request: Request) -> l
     for column in others:
         if column in whole:
             raise InputError(
-                f"The column {quoted(names[column])} may or may not be an index. "
+                f"The column {brief(names[column])} may or may not be an index. "
                 "Remove it, or name the index columns i1, i2, i3 and so on."
             )
     return _in_order(indices, names, request) + values

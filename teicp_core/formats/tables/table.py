@@ -5,8 +5,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, listing, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import Request, listing
 from teicp_core.formats.entries import Entries, are_indices, from_entries
 from teicp_core.formats.tables.cells import Row, read_numbers
 from teicp_core.formats.tables.frame import find_frame
@@ -31,7 +31,7 @@ def read_table(
     columns = named or frame.columns
     extra = [column for column in frame.columns if column not in columns] if named else []
     if extra:
-        request.notes.append(f"Columns that were skipped: {listing([quoted(frame.names[c]) for c in extra])}.")
+        request.notes.append(f"Columns that were skipped: {listing([brief(frame.names[c]) for c in extra])}.")
     if not frame.names and all(len(cells) > columns[-1] + 1 for _, cells in head[frame.start :]):
         request.notes.append(f"Column {columns[-1] + 2} is empty, so the table was taken to end before it.")
     body: Iterator[Row] = chain(head[frame.start :], rows)

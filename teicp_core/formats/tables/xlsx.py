@@ -8,8 +8,8 @@ from functools import cache, partial
 from itertools import islice
 from typing import Any
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, Variable, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import Request, Variable
 from teicp_core.formats.tables.cells import Row, is_number
 from teicp_core.formats.tables.table import HEAD, read_table
 from teicp_core.limits import MAX_INFLATED, MAX_SHEET_CELLS, MAX_SHEET_ROWS, MAX_WORKBOOK_RATIO, SMALL_WORKBOOK
@@ -55,7 +55,7 @@ def _load(title: str, rows: Callable[[], Iterator[Row]], request: Request) -> Fl
     try:
         return read_table(rows(), request)
     except InputError as error:
-        raise InputError(f"Sheet {quoted(title)}: {error}") from None
+        raise InputError(f"Sheet {brief(title)}: {error}") from None
 
 
 def _values(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:

@@ -5,8 +5,8 @@ from array import array
 
 import numpy as np
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, Variable, line_at, quoted
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import Request, Variable, line_at
 from teicp_core.formats.number_text import quick_numbers
 from teicp_core.formats.tables.table import matrix_or_entries
 from teicp_core.formats.written.formula import constant
@@ -37,7 +37,7 @@ def variables(request: Request) -> list[Variable]:
     values, end = read_array(text, 1, request)
     if rest := text[end:].strip("; \t\n"):
         line = line_at(text, text.index(rest[0], end))
-        raise InputError(f"Line {line}: {quoted(rest)} follows the array, and is not understood.")
+        raise InputError(f"Line {line}: {brief(rest)} follows the array, and is not understood.")
     return [Variable(None, None, lambda: matrix_or_entries(values, request) if "," in text else values)]
 
 
@@ -83,7 +83,7 @@ def _nested(text: str, start: int, line: int) -> tuple[Floats, int]:
             line += between[: between.index(stray)].count("\n")
             if "..." in stray:
                 raise InputError(ELIDED.format(line))
-            raise InputError(f"Line {line}: {quoted(stray)} stands between the rows of the array.")
+            raise InputError(f"Line {line}: {brief(stray)} stands between the rows of the array.")
         line += between.count("\n")
         if opens:
             if depth == MAX_ORDER:

@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import COMMENT, Request, Variable, check_variables, quoted, sizes
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.base import COMMENT, Request, Variable, check_variables, sizes
 from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.number_text import to_number, to_numbers
 from teicp_core.formats.written.slices import Slice, from_slices
@@ -183,7 +183,7 @@ def _numbers(text: str, line: int, shown: Shown) -> None:
         raise InputError(f"Line {line} has complex numbers, but the problem is defined for real numbers only.")
     entry = ENTRY.fullmatch(text)
     if shown.pages if entry else shown.lines:
-        raise InputError(f"Line {line}: {quoted(text)} does not fit the lines above it.")
+        raise InputError(f"Line {line}: {brief(text)} does not fit the lines above it.")
     if entry:
         row = [*map(float, (entry[1] or entry[2]).split(",")), to_number(entry[3], line) * shown.scale]
         if len(shown.rows) != len(row) * len(shown.lines):

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from teicp_core.errors import InputError
-from teicp_core.formats.base import quoted
+from teicp_core.errors import InputError, brief
 from teicp_core.formats.number_text import to_number
 from teicp_core.limits import MAX_FORMULA_LENGTH, MAX_NESTING, MAX_ORDER
 
@@ -68,7 +67,7 @@ def constant(text: str, line: int) -> float:
         return to_number(text, line)
     value = float(evaluate(parse(text, line, lambda name: False), {}))
     if not math.isfinite(value):
-        raise InputError(f"Line {line}: {quoted(text)} is not a finite real number.")
+        raise InputError(f"Line {line}: {brief(text)} is not a finite real number.")
     return value
 
 
@@ -125,7 +124,7 @@ class Parser:
 
     def fail(self, wanted: str) -> NoReturn:
         rest = self.text[self.next.start :].partition("\n")[0]
-        self.refuse(f"{wanted} should come {f'before {quoted(rest, 24)}' if rest else 'at the end'}")
+        self.refuse(f"{wanted} should come {f'before {brief(rest, 24)}' if rest else 'at the end'}")
 
     def sum(self) -> Tree:
         terms = [self.product()]
@@ -201,7 +200,7 @@ class Parser:
         if not (self.names(name) or name in CONSTANTS):
             start = len(self.text[: self.next.start].rstrip("abcdefghijklmnopqrstuvwxyz"))
             word = re.findall(r"[a-zA-Z]\w*", self.text[start : self.next.end + 40])[0]
-            self.refuse(f"{quoted(word)} is not a number, or a name or function that can stand here")
+            self.refuse(f"{brief(word)} is not a number, or a name or function that can stand here")
         self.take()
         return name if self.names(name) else CONSTANTS[name]
 

@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from teicp_core.errors import InputError, check_count
-from teicp_core.formats.base import Request, Variable, check_variables, listing, quoted
+from teicp_core.errors import InputError, brief, check_count
+from teicp_core.formats.base import Request, Variable, check_variables, listing
 from teicp_core.formats.written import statements
 from teicp_core.formats.written.assignments import Assignment, from_assignments
 from teicp_core.formats.written.brackets import ELIDED, OPENING, read_array
@@ -177,11 +177,9 @@ class Script:
             raise InputError(ELIDED.format(line))
         after_value = statement.name and (RUNS_ON.match(rest) or re.search(r"[1-9]|^\W*0|\w\(", words))
         if after_value or SUSPECT.search(rest):
-            raise InputError(
-                f"Line {line}: {quoted(words)} is not understood. Only plain values and formulas are read."
-            )
+            raise InputError(f"Line {line}: {brief(words)} is not understood. Only plain values and formulas are read.")
         if re.search(r"\w", words):
-            self.skipped.append(f"line {line} ({quoted(' '.join(words.split()), 40)})")
+            self.skipped.append(f"line {line} ({brief(' '.join(words.split()), 40)})")
 
     def variables(self, ranges: set[int]) -> list[Variable]:
         if self.chain:
@@ -209,7 +207,7 @@ class Script:
         if not bare.text.strip(PUNCTUATION) or (named and not is_array and not _is_formula(bare.text)):
             self.skip(self.preamble, 0)
         elif named & {"A", "a"}:
-            raise InputError(f"{quoted(bare.text.strip())} has no name, and there is an A already.")
+            raise InputError(f"{brief(bare.text.strip())} has no name, and there is an A already.")
         elif is_array:
             self.skip(bare._replace(name="A"), self.assign(bare))
         else:
@@ -252,7 +250,7 @@ def _from_formula(statement: Statement, request: Request) -> Floats:
         axes = ()
     if not all(re.fullmatch(r"[a-z]\d*", axis) for axis in axes):
         raise InputError(
-            f"Line {statement.line}: the indices {quoted(', '.join(axes))} are neither numbers nor letters."
+            f"Line {statement.line}: the indices {brief(', '.join(axes))} are neither numbers nor letters."
         )
     if statement.style == "[" and request.index_base is None:
         request = replace(request, index_base=0)
