@@ -44,6 +44,13 @@ def test_b_comes_from_a_file(words):
     assert eigenvalues(f"solve {words}") == pytest.approx(known.solutions("generalized_pair")[:, 0])
 
 
+def test_the_identity_h_travels_in_a_mat_file():
+    tc.write_tensor(tc.Problem(np.load("kr.npy"), "h"), "h.mat")
+    assert "B is h, as the file says" in teicp("solve h.mat").stderr
+    assert eigenvalues("solve h.mat") == eigenvalues("solve kr.npy --b h")
+    assert eigenvalues("solve h.mat --b z") == eigenvalues("solve kr.npy")
+
+
 def test_options_mirror_the_api():
     problem = tc.Problem(known.problem("generalized_pair").A, "h", any_sign=True, free=[1])
     study = tc.multistart(problem, 77, seed=5, method=tc.Newton(tau=0.5, line_search="none", early_stop=False))

@@ -174,6 +174,51 @@ def test_choice_among_several_tensors():
         read_tensor(mat({"X": S, "Y": T}), "Z")
 
 
+def mat73_with_h(root):
+    put(root, "A", T)
+    put(root, "B", np.uint16([[ord("h")]])).attrs["MATLAB_class"] = np.bytes_("char")
+
+
+WITH_H = {
+    "v4": mat({"B": "h", "A": S}, format="4"),
+    "v5": mat({"A": T, "B": "h"}),
+    "v7, capital": mat({"A": T, "B": "H"}, do_compression=True),
+    "v7.3": mat73(mat73_with_h),
+    "struct": mat({"p": {"A": T, "B": "h"}, "q": {"B": "z"}}),
+    "npz": saved(np.savez, X=T, B="h"),
+    "npz, bytes": saved(np.savez_compressed, a=T, b=b"h"),
+    "Octave": octave("B", "sq_string", "h", elements=1, length=1)
+    + octave("A", "matrix", "1 2\n3 4", rows=2, columns=2),
+    "JSON": b'{"problem": {"A": [[1, 2], [3, 4]], "B": "h"}}',
+    "JSON entries": b'{"entries": [[1, 2, 5]], "B": "h"}',
+    "script": b"A = [1 2; 3 4]; B = 'H';",
+    "dict": {"A": T, "B": "h"},
+}
+
+
+@pytest.mark.parametrize("kind", WITH_H)
+def test_a_string_for_b_names_an_identity(kind):
+    reading = read_tensor(WITH_H[kind])
+    assert (reading.identity, reading.partner) == ("h", None)
+    assert not any("skipped" in note for note in reading.notes)
+
+
+@pytest.mark.parametrize("others", [{"B": "hz"}, {"B": "k"}, {"B": ["h", "z"]}, {"B": ""}, {"label": "h"}])
+def test_other_strings_are_skipped(others):
+    for data in mat({"A": T, **others}), saved(np.savez, A=T, **others):
+        reading = read_tensor(data)
+        assert reading.identity is None and "skipped" in reading.notes[0]
+
+
+def test_a_pair_in_a_struct():
+    reading = read_tensor(mat({"p": {"B": -T, "A": T}}))
+    assert (reading.name, reading.partner) == ("p.A", "p.B")
+    with pytest.raises(InputError, match=r"p\.A is not cubical"):
+        read_tensor(mat({"p": {"A": T[:2], "B": T}}))
+    with pytest.raises(AmbiguousFile):
+        read_tensor(mat({"p": {"A": T}, "q": {"A": T}}))
+
+
 def huge_npy():
     header = {"descr": "<f8", "fortran_order": False, "shape": (10**5,) * 3}
     return saved(np.lib.format.write_array_header_1_0, header)

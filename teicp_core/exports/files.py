@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from teicp_core.errors import InputError, check_choice
 from teicp_core.exports.provenance import Result, in_words, provenance
 from teicp_core.exports.table_files import WRITERS, table_bytes
-from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes
+from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes, tensors_of
 from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
 from teicp_core.studies.basins import BasinMap
@@ -31,10 +31,10 @@ def write_table(result: Result, path: Destination, *, table: str | None = None, 
 def write_tensor(tensor: Problem | ArrayLike, path: Destination) -> None:
     """Write an array, or a problem's A and its tensor B, as .npy, .mat or .tns."""
     if isinstance(tensor, Problem):
-        arrays = {"A": tensor.A} if isinstance(tensor.B, str) else {"A": tensor.A, "B": tensor.B}
+        arrays, b_kind = tensors_of(tensor), tensor.b_kind
     else:
-        arrays = {"A": as_tensor(tensor)}
-    write_file(path, tensor_bytes(arrays, check_destination(path, TENSOR_FILE_TYPES)))
+        arrays, b_kind = {"A": as_tensor(tensor)}, "z"
+    write_file(path, tensor_bytes(arrays, check_destination(path, TENSOR_FILE_TYPES), b_kind))
 
 
 def write_map(

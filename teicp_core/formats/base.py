@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from teicp_core.errors import InputError
 from teicp_core.formats.text import decode
 from teicp_core.limits import MAX_ENTRIES, MAX_VARIABLES, SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
+from teicp_core.problem import IDENTITIES
 
+PARTNERS = {"A": "B", "a": "b"}
 ELEMENT_ORDERS = {"column-major": "the first index changes fastest", "row-major": "the last index changes fastest"}
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and not comments.
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//)")
@@ -33,7 +35,7 @@ class Request:
     max_entries: int = MAX_ENTRIES
     notes: list[str] = field(default_factory=list)
     switches: dict[str, str | int] = field(default_factory=dict)
-    identity: str | None = None  # "z" or "h", if the file says that B is one of them
+    identities: dict[str | None, str] = field(default_factory=dict)  # each B that the file sets to "z" or "h"
 
     @cached_property
     def text(self) -> str:
@@ -56,6 +58,12 @@ class Request:
                 "The file does not say; set the element order if that is wrong."
             )
         return values.reshape(shape, order="F" if chosen == "column-major" else "C")
+
+    def see_text(self, name: str | None, words: str) -> "Variable":
+        """A string is no tensor, but B = "h" names an identity."""
+        if name and name.rpartition(".")[2] in PARTNERS.values() and words.lower() in IDENTITIES:
+            self.identities[name] = words.lower()
+        return Variable.other(name, "text")
 
     def check_unpacked(self, size: int) -> None:
         check_bytes("A variable of the file", size, UNPACKED_BYTES_PER_ENTRY * self.max_entries)

@@ -15,7 +15,6 @@ from teicp_core.formats.json_text import parse_json
 from teicp_core.formats.tables.header import INDEX, VALUE, entry_columns, key
 from teicp_core.formats.tables.table import matrix_or_entries
 from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
-from teicp_core.problem import IDENTITIES
 from teicp_core.tensors import Floats, as_real, shape_of
 
 Object = dict[str, Any]
@@ -38,8 +37,8 @@ def variables(request: Request) -> list[Variable]:
             'This is a saved experiment, not a tensor. Open it under "Open an experiment" in the app, '
             "or with `teicp run`."
         )
-    if isinstance(document, dict) and document.get("B") in IDENTITIES:
-        request.identity = document["B"]
+    if isinstance(document, dict) and isinstance(document.get("B"), str):  # it may stand beside "entries"
+        request.see_text("B", document["B"])
     found = []
     for variable in _unfold(None, document, {}, request):
         found.append(variable)
@@ -67,7 +66,7 @@ def _unfold(name: str | None, value: Any, facts: Object, request: Request) -> It
         else:
             yield Variable.other(name, "a list of objects that are not entries")
     elif isinstance(value, str):
-        yield Variable.other(name, "text")
+        yield request.see_text(name, value)
     elif len(shape := shape_of(value)) == 1 and shape[0] > 1 and shape[0] == math.prod(_stated_shape(facts) or ()):
         yield Variable(name, None, partial(_folded, label, value, facts, request))
     else:

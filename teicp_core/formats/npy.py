@@ -14,8 +14,6 @@ from teicp_core.formats.base import Request, Variable
 
 NOT_NUMBERS = {
     "O": "an array of pickled Python objects, which could run code if it were loaded",
-    "S": "text",
-    "U": "text",
     "V": "an array of records",
     "M": "an array of dates",
     "m": "an array of durations",
@@ -37,6 +35,8 @@ def array_variable(name: str | None, reopen: Callable[[], IO[bytes]], request: R
     major, _ = npy_format.read_magic(head)
     read_header = npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
     shape, fortran, dtype = read_header(head)
+    if dtype.kind in "SU":
+        return request.see_text(name, head.read().replace(b"\0", b"").decode("latin-1"))
     if dtype.kind in NOT_NUMBERS:
         return Variable.other(name, NOT_NUMBERS[dtype.kind])
 

@@ -27,4 +27,4 @@ def _variable(name: str | None, value: Any, request: Request) -> Variable:
             return scatter(np.reshape(value.subs, (-1, len(shape))), np.ravel(value.vals), shape, request)
         return value
 
-    return Variable.other(name, "text") if isinstance(value, str | bytes) else Variable(name, shape, load)
+    return request.see_text(name, str(value)) if isinstance(value, str | bytes) else Variable(name, shape, load)

@@ -6,14 +6,13 @@ from typing import Any
 
 from teicp_core.errors import InputError, check_choice, check_count
 from teicp_core.formats import objects
-from teicp_core.formats.base import ELEMENT_ORDERS, Request, Variable, listing
+from teicp_core.formats.base import ELEMENT_ORDERS, PARTNERS, Request, Variable, listing
 from teicp_core.formats.isolation import call_in_child
 from teicp_core.formats.registry import identify
 from teicp_core.formats.sources import GZIP, contents, gunzip, is_file
 from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
 from teicp_core.tensors import Floats, as_tensor
 
-PARTNERS = {"A": "B", "a": "b"}
 LAYOUTS = ("entries", "matrix")
 PERMUTATIONS = ("only", "copy", "average")
 
@@ -41,7 +40,7 @@ class Reading:
     @property
     def partner(self) -> str | None:
         """The name of the file's B, if this is its A."""
-        name = PARTNERS.get(self.name or "")
+        name = _partner(self.name)
         return name if name in self.variables else None
 
 
@@ -108,6 +107,7 @@ def read_b(data: bytes, name: str | None, A: Floats, **options: Any) -> Reading:
 def _read(label: str, find_variables: Callable[[Request], list[Variable]], request: Request) -> Reading:
     try:
         variables = find_variables(request)
+        variables = [v for v in variables if v.name not in request.identities] or variables
         chosen = _choose(variables, request)
         name = chosen.name or "The array"
         if chosen.shape is not None and not chosen.unusable:
@@ -121,7 +121,14 @@ def _read(label: str, find_variables: Callable[[Request], list[Variable]], reque
         raise InputError(f"The {label} file is truncated or damaged ({error!s:.200}).") from error
     _note_idle_options(array, request)
     notes, names = tuple(dict.fromkeys(request.notes)), _tensor_names(variables)
-    return Reading(array, notes, chosen.name, names, label, request.switches, request.identity)
+    identity = request.identities.get(_partner(chosen.name)) or request.identities.get("B")
+    return Reading(array, notes, chosen.name, names, label, request.switches, identity)
+
+
+def _partner(name: str | None) -> str | None:
+    """B for A, and problem.B for problem.A."""
+    struct, dot, member = (name or "").rpartition(".")
+    return struct + dot + PARTNERS[member] if member in PARTNERS else None
 
 
 def _note_idle_options(array: Floats, request: Request) -> None:
@@ -157,13 +164,14 @@ def _choose(variables: list[Variable], request: Request) -> Variable:
     if len(tensors) == 1:
         # A faulty A is reported. Its B must not take its place.
         for variable in variables:
-            if (variable.name, tensors[0].name) in PARTNERS.items():
+            if tensors[0].name and _partner(variable.name) == tensors[0].name:
                 return variable
         others = [v for v in variables if v is not tensors[0]]
         request.notes.append(f"Read {tensors[0].name}, the only tensor, and skipped {listing(others)}.")
         return tensors[0]
     names = _tensor_names(variables)
-    for wanted in "A", "a":
+    members = [name for name in names if _partner(name)]  # such as problem.A
+    for wanted in "A", "a", *(members if len(members) == 1 else ()):
         if wanted in names:
             request.notes.append(f"The file holds the tensors {listing(names)}; {wanted} was read.")
             return next(v for v in tensors if v.name == wanted)

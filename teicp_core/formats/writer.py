@@ -6,14 +6,19 @@ from collections.abc import Mapping
 import numpy as np
 
 from teicp_core.errors import InputError, check_choice
+from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
 
 TENSOR_FILE_TYPES = ("npy", "mat", "tns")
 BLOCK = 2**16  # lines formatted at a time
 
 
-def tensor_bytes(arrays: Mapping[str, Floats], file_type: str) -> bytes:
-    r"""A file with these tensors. A "mat" file keeps their names; "npy" and "tns" hold exactly one.
+def tensors_of(problem: Problem) -> dict[str, Floats]:
+    return {"A": problem.A} if isinstance(problem.B, str) else {"A": problem.A, "B": problem.B}
+
+
+def tensor_bytes(arrays: Mapping[str, Floats], file_type: str, b_kind: str = "z") -> bytes:
+    r"""A file with these tensors. "npy" and "tns" hold exactly one; "mat" keeps their names, and a B of "h".
 
     >>> tensor_bytes({"A": np.array([[0, 0.1], [0, 0]])}, "tns")
     b'1 2 0.1\n2 2 0.0\n'
@@ -25,7 +30,7 @@ def tensor_bytes(arrays: Mapping[str, Floats], file_type: str) -> bytes:
     if file_type == "mat":
         from scipy.io import savemat
 
-        savemat(file, dict(arrays), do_compression=True)
+        savemat(file, {**arrays, "B": "h"} if b_kind == "h" else dict(arrays), do_compression=True)
     elif file_type == "npy":
         np.save(file, first, allow_pickle=False)
     else:

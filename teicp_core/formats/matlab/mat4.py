@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.matlab.values import Array, Value, as_variables, complex_array
+from teicp_core.formats.matlab.values import Array, Text, Value, as_variables, complex_array
 from teicp_core.formats.sparse import scatter
 
 DTYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
@@ -47,8 +47,10 @@ def variables(request: Request) -> list[Variable]:
         matrix = np.frombuffer(data, dtype, rows * columns, start).reshape((rows, columns), order="F")
         if kind == FULL:
             values[name] = complex_array(matrix.shape) if imaginary else Array(matrix.shape, matrix.view)
+        elif kind == TEXT:
+            values[name] = Text(chr(int(matrix.item())) if matrix.size == 1 else "")
         else:
-            values[name] = "text" if kind == TEXT else _sparse(matrix, request)
+            values[name] = _sparse(matrix, request)
     return as_variables(values, request)
 
 

@@ -22,6 +22,7 @@ from teicp_core.formats.matlab.values import (
     TOO_DEEP,
     Array,
     Group,
+    Text,
     Value,
     as_variables,
     cell,
@@ -121,8 +122,11 @@ class Parser:
                 raise ValueError(f"{name} has more data than its shape needs")
             return self.numbers(next(body())).reshape(shape, order="F")
 
-        if kind in (CHAR, FUNCTION):
-            return name, "text" if kind == CHAR else "a function"
+        if kind == CHAR:  # of one, two or four bytes, in either order
+            is_letter = math.prod(shape) == 1
+            return name, Text(bytes(next(header).data).strip(b"\0").decode("latin-1") if is_letter else "")
+        if kind == FUNCTION:
+            return name, "a function"
         if kind in (CELL, STRUCT, OBJECT):
             return name, self.group(kind, shape, body(), depth + 1) if depth < MAX_DEPTH else TOO_DEEP
         if flags & IS_COMPLEX:

@@ -13,6 +13,7 @@ from teicp_core.formats.matlab.values import (
     TOO_DEEP,
     Array,
     Group,
+    Text,
     Value,
     as_variables,
     cell,
@@ -55,7 +56,7 @@ def _value(node: Any, request: Request, depth: int) -> Value:
     if depth > MAX_DEPTH:
         return TOO_DEEP
     if kind == "char":
-        return "text"
+        return Text(chr(_data(node, request).item()) if node.size == 1 else "")
     if "MATLAB_sparse" in node.attrs:
         return _sparse(node, request)
     if isinstance(node, h5py.Group):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError, brief
 from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.matlab.values import MAX_DEPTH, Array, Group, Value, as_variables, cell, complex_array
+from teicp_core.formats.matlab.values import MAX_DEPTH, Array, Group, Text, Value, as_variables, cell, complex_array
 from teicp_core.formats.sparse import scatter
 
 START = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n((?:[#%] (?!name:).*\n)*)", re.MULTILINE)
@@ -72,7 +72,7 @@ def _value(block: Block, rest: Iterator[Block], request: Request, depth: int) ->
     if kind in ("cell", "scalar struct", "struct", "class", "function handle"):
         return _group(block, rest, request, depth + 1)
     if "string" in kind:
-        return "text"
+        return Text(block.body.strip() if block.keys.get("length") == "1" else "")
     if not kind.endswith(("matrix", "scalar", "bool")):
         return "a range" if "range" in kind else f"of type {kind}"
     if "complex" in kind:

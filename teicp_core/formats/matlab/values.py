@@ -44,7 +44,12 @@ class Group:
         return tuple(int(count) for count in self.numbers(name).ravel())
 
 
-Value = Array | Group | str  # a string says what the value is, if it cannot hold a tensor
+@dataclass(frozen=True)
+class Text:
+    letter: str = ""  # if it has only one. Longer text is not read
+
+
+Value = Array | Group | Text | str  # a string says what the value is, if it cannot hold a tensor
 TOO_DEEP = "nested too deeply"
 
 
@@ -64,6 +69,8 @@ def as_variables(values: Mapping[str, Value], request: Request) -> list[Variable
 def _unfold(name: str, value: Value, request: Request) -> Iterator[Variable]:
     if isinstance(value, str):
         yield Variable.other(name, value)
+    elif isinstance(value, Text):
+        yield request.see_text(name, value.letter)
     elif isinstance(value, Array):
         yield Variable(name, value.shape, value.load)
     elif value.kind in TOOLBOX:

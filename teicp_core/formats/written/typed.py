@@ -21,7 +21,6 @@ from teicp_core.formats.written.polynomial import from_polynomial
 from teicp_core.formats.written.statements import TARGET, Statement
 from teicp_core.formats.written.typeset import plain
 from teicp_core.limits import MAX_ENTRIES, MAX_EQUATIONS, MAX_FORMULA_LENGTH, MAX_ORDER
-from teicp_core.problem import IDENTITIES
 from teicp_core.tensors import Floats
 
 SIGNED = rf"[-+]?{NUMBER}"
@@ -119,8 +118,7 @@ class Script:
             self.identities[name] = self.size(eye[1], line)
             return eye.end()
         if not index and (string := STRING.match(text)):
-            if name == "B" and string[2] in IDENTITIES:
-                self.request.identity = string[2]
+            self.request.see_text(name, string[2])
             return string.end()
         value = VALUE.match(text)
         assert value
