@@ -77,6 +77,7 @@ def test_pandas(index, header, table, expected):
         (FRAME.set_axis(["x", "y", "z", "Value"], axis=1).to_csv(), T),
         (FRAME.to_csv(index_label=False), T),
         (FRAME.to_csv(index_label="Unnamed: 0"), T),
+        (pd.read_csv(io.StringIO(FRAME.to_csv())).to_csv(), T),
         (pd.DataFrame(M, list("abc"), list("abc")).to_csv(), M),
         (pd.DataFrame(M, [1, 2, 3], [1, 2, 3]).to_csv(), M),
         ("row,c1,c2\n1,5,6\n2,7,8\n", [[5, 6], [7, 8]]),
@@ -113,6 +114,11 @@ def test_a_reading_is_repeated_by_its_own_switches():
         again = read(text, **first.switches)
         assert_array_equal(again.array, first.array, text)
         assert again.switches == first.switches, text
+
+
+def test_old_row_numbers_with_no_header_get_a_warning():
+    assert any("only numbers the rows" in note for note in read(FRAME[::-1].to_csv(header=False)).notes)
+    assert not any("only numbers the rows" in note for note in read(ROWS).notes)
 
 
 def test_index_base_and_n():
@@ -167,6 +173,8 @@ def test_a_long_table_keeps_its_line_numbers():
         (ENTRIES, {"layout": "matrix"}, "6×4"),
         ("1,2,5\n2,1,6\n", {"permutations": "copy"}, "Lines 1 and 2 conflict"),
         ("1,2,3\n4,5,6\n", {}, "not cubical.*2×3"),
+        ("0,1,0\n1,0,1\n0,1,1\n" * 3, {}, "not cubical.*9×3"),
+        ("0,1,0,1,1,0,0,0,1\n1,1,0,0,1,0,1,0,1\n1,0,0,1,0,0,1,1,1\n", {}, "not cubical.*3×9"),
         ("1,2\n3,4\n5,6\n", {}, "not cubical.*3×2"),
         ("n/a,n/a,5\n1,2,3\n2,2,3\n", {}, "Line 1, column 1"),
         ("1.5,2,3\n4,5,6\n", {}, "not cubical.*2×3.*line 1"),

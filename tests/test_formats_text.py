@@ -63,6 +63,21 @@ SPELLINGS = [
     ("A = [1, ...\n -2\n .5 4];\nB = eye(2);\nx0 = [1; 1];", M),
     (r"A = \begin{pmatrix} 1 & - 2 \\ \frac{1}{2} & 4 \end{pmatrix}", M),
     ("\\left( \\begin{array}{rr}\n1 & -2 \\\\\n0.5 & 4 \\\\\n\\end{array} \\right)", M),
+    (r"A = \left[\begin{array}{rr} 1 & --2 \\ \num{0.5} & 4 \end{array}\right].", M),
+    (r"\begin{tabular}{rr} 1 & --2 \\ $\frac12$ & $0.4\times10^{1}$ \end{tabular}", M),
+    (r"\begin{table}[h]\caption{Example 5.1} \begin{tabular}{ll} $a_{112}=3$ & $a_{211}$ = --0.5 \\ \cline{1-2}", T),
+    (r"\begin{tabular}{lrlr} $a_{112}$ & 3 & $a_{211}$ & $-\frac12$ \\ \end{tabular}", T),
+    (r"\begin{array}{lr} a_{1,1,2} & 3 \\ a_{2,1,1} & -0.5 \end{array}", T),
+    (r"\begin{array}{cccr} j & i & k & a_{ijk} \\ \hline 1 & 1 & 2 & 3 \\ 1 & 2 & 1 & -1/2 \end{array}", T),
+    ("1 & 1 & 2 & 3 \\\\ % first\n2 & 1 & 1 & $-$0,5", T),
+    (
+        "\\begin{table}[!ht]\\centering\n\\begin{tabular}{@{}cccS@{}}\\toprule\n$i_1$ & $i_2$ & $i_3$ & {Value} \\\\\n"
+        "\\cmidrule(lr){1-3} 1 & 1 & 2 & \\textbf{3} \\\\[2pt]\n2 & 1 & 1 & $- 0.5$ \\\\ \\bottomrule\n"
+        "\\end{tabular}\n\\caption{$\\mathcal{A}$, with $n = 2$}\\label{t:1}\n\\end{table}",
+        T,
+    ),
+    ("A = zeros(2,2,2); A(1,1,2) = 3; A(2,1,1) = -0.5;\nA = tensor(A);", T),
+    (f"A:\n{D}", D),
     ("{{1, -2}, {1/2, 4}}", M),
     ("[Table 1]\n1,-2\n0.5,4", M),
     ("A, with n = 2\n1,-2\n0.5,4", M),
@@ -223,6 +238,16 @@ REFUSALS = [
     ("a11 = 1\na12 0.5\na22 = 1", "Line 2: 'a12 0.5' is not understood"),
     ("a11 = 1, a22 =", "truncated"),
     ("a11 = 1, a22 = 2 (3.1)", r"before '\(3.1\)'"),
+    ("a11 = 5 × 10−1", "power of 10"),
+    ("a11 = 1.2·103", "power of 10"),
+    ("[10−3 1; 2 3]", "power of 10"),
+    (r"\begin{array}{ll} a_{11} = 3 & -1 \\ a_{22} = 1 \end{array}", "two numbers"),
+    (r"\begin{tabular}{lrr} $a_{11}$ & 3 & 4 \\ $a_{22}$ & 1 & 2 \end{tabular}", "not understood"),
+    ("\\begin{tabular}{ccc}\ni & j & a \\\\\n\\hline\n1 & 1 & 2 \\\\\n & 2 & 3\n\\end{tabular}", "Line 5, column 1"),
+    (r"A = \frac12 \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}", "arithmetic and calls on arrays"),
+    ("A = [1 2; 3 4];\nA = double(A)';", "Line 2"),
+    (r"\begin{tabular}{ccc} $a_{11}$ & $a_{12}$ & $a_{22}$ \\ 1 & 2 & 3 \end{tabular}", "names single entries"),
+    (r"\begin{tabular}{ccc} 1 & 1 & 0.5 \\ 1 & 2 & 3 \end{tabular}" * 2, "several tables"),
     ("a11 = 2½", "operator"),
     ("-a11 = 1", "not understood"),
     ("a11 = 1\na11 = 2", "Lines 1 and 2 conflict"),
@@ -313,7 +338,7 @@ def test_the_examples_in_the_manual():
     *same, market, polynomial, sine, fraction = (
         read(text).array for text in re.findall(r"```text\n(.*?)```", manual, re.DOTALL)
     )
-    assert_array_equal(same, [T] * 9)
+    assert_array_equal(same, [T] * 10)
     assert_array_equal(market, [[1, 3], [3, 0]])
     assert form(polynomial, [2, 3, 5]) == 16 - 180
     assert_allclose(sine, tabulate(lambda *i: math.sin(sum(i)), 4, 5))

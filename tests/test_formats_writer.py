@@ -14,6 +14,7 @@ from teicp_core.formats import TENSOR_FILE_TYPES, read_tensor, tensor_bytes
 def awkward_tensors():
     """Sparse ones too, whose lists of entries can look like a matrix or like numbered rows."""
     rng = np.random.default_rng(0)
+    yield np.all(np.indices((3,) * 8) == np.indices((3,) * 8)[0], axis=0) * 1.0  # 3 rows of 9, like 3 slices
     for order, n in (2, 1), (2, 2), (2, 3), (2, 5), (3, 1), (3, 2), (3, 4), (4, 3):
         shape = (n,) * order
         for share in 0, 0.1, 0.2, 0.3, 0.5, 1:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from teicp_core.formats import json_arrays, matrix_market, npy, npz, toolbox_text, unsupported
 from teicp_core.formats.base import Request, Variable
 from teicp_core.formats.matlab import mat4, mat5, mat73, octave
-from teicp_core.formats.tables import delimited, xlsx
+from teicp_core.formats.tables import delimited, tabular, xlsx
 from teicp_core.formats.written import brackets, display, typed
 
 
@@ -29,6 +29,7 @@ FORMATS = (
     Format("Matrix Market", matrix_market.recognise, matrix_market.variables),
     Format("Tensor Toolbox text", toolbox_text.recognise, toolbox_text.variables),
     Format("JSON", json_arrays.recognise, json_arrays.variables),
+    Format("LaTeX table", tabular.recognise, tabular.variables),
     Format("MATLAB display", display.recognise, display.variables),
     Format("array in brackets", brackets.recognise, brackets.variables),
     Format("typed text", typed.recognise, typed.variables),

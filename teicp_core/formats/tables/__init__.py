@@ -1,1 +1,1 @@
-"""CSV, FROSTT and Excel: rows of cells that hold a matrix, or indices and values."""
+"""CSV, FROSTT, Excel and LaTeX: rows of cells that hold a matrix, or indices and values."""

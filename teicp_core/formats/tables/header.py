@@ -10,6 +10,7 @@ VALUE = re.compile(
     r"(tensor|entry)?(val|vals|value|values)|entry|entries|coef|coeff|coefficient|weight|data|[ab]ij[k-p]*"
     r"|wert|valeur|valor|valore"
 )
+ENTRY = re.compile(r"[ab]\d{2,}")
 ROW_LABEL = re.compile(r"|unnamed0|index|idx|id|no|nr")
 NAMED_AXES = {"row": "i", "col": "j", "column": "j", "slice": "k"}
 
@@ -46,7 +47,7 @@ def entry_columns(names: dict[int, str], whole: set[int], request: Request) -> l
     if len(indices) < 2:
         return [column for column in names if column not in values] + values
     for column in others:
-        if column in whole:
+        if column in whole and not key(names[column]).startswith("unnamed"):  # pandas' index, read back as a column
             raise InputError(
                 f"The column {brief(names[column])} may or may not be an index. "
                 "Remove it, or name the index columns i1, i2, i3 and so on."

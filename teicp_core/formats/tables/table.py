@@ -10,7 +10,7 @@ from teicp_core.formats.base import Request, listing
 from teicp_core.formats.entries import Entries, are_indices, from_entries
 from teicp_core.formats.tables.cells import Row, read_numbers
 from teicp_core.formats.tables.frame import find_frame
-from teicp_core.formats.tables.header import entry_columns
+from teicp_core.formats.tables.header import ENTRY, entry_columns, key
 from teicp_core.limits import MAX_COLUMNS, MAX_ORDER
 from teicp_core.tensors import Floats, Ints
 
@@ -19,6 +19,7 @@ NOT_SQUARE = (
     "The table is not cubical: its shape is {}×{}, and a matrix must be square. "
     'If its rows are indices and a value, {} the layout to "entries".'
 )
+FIRST_IS_INDEX = "The first column was read as an index. Delete it if it only numbers the rows."
 
 
 def read_table(
@@ -57,8 +58,11 @@ def read_table(
             if "layout" in request.switches
             else f"The table is {height}×{width}, so it is no square matrix."
         )
-    if layout == "entries" and not (request.layout or request.n or named) and _is_like_a_matrix(numbers):
+    is_guess = layout == "entries" and not (request.layout or request.n or named)
+    if is_guess and (_is_like_a_matrix(numbers) or (not expect_entries and _is_unfolded(numbers))):
         raise InputError(NOT_SQUARE.format(height, width, "add a header or set"))
+    if height == 1 and frame.names and all(ENTRY.fullmatch(key(name)) for name in frame.names.values()):
+        raise InputError("The header names single entries. Write them as a_{112} = 3, or give a row to each.")
     if layout == "matrix":
         return _matrix(numbers, lines, request)
     if width < 3:
@@ -111,6 +115,13 @@ def _is_like_a_matrix(numbers: Floats) -> bool:
     return len(numbers) > 1 and len(np.unique(indices)) == indices.size and not (numbers[:, -1] % 1).any()
 
 
+def _is_unfolded(numbers: Floats) -> bool:
+    """Slices of whole numbers, side by side or below each other. As entries, the latter would repeat indices."""
+    n, length = sorted(numbers.shape)
+    fits = n > 2 and any(n**power == length for power in range(2, MAX_ORDER))
+    return fits and not (numbers[:, -1] % 1).any() and (len(numbers) == n or _has_repeats(numbers[:, :-1]))
+
+
 def _matrix(numbers: Floats, lines: Ints, request: Request) -> Floats:
     height, width = numbers.shape
     if height == width:
@@ -155,7 +166,12 @@ def _without_row_numbers(numbers: Floats, request: Request) -> Floats:
     """pandas writes its index even when it writes no header."""
     side, rest = numbers[:, 0], numbers[:, 1:]
     height, width = rest.shape
-    if width < 2 or height in (1, width + 1) or not (_counts(side, 0) or _counts(side, 1)):
+    if width < 2 or height in (1, width + 1):
+        return numbers
+    if not (_counts(side, 0) or _counts(side, 1)):
+        # Rows that were filtered or sorted keep their old numbers.
+        if height > width > 2 and len(np.unique(side[:HEAD])) == len(side[:HEAD]) > rest[:HEAD, :-1].max() + 1:
+            request.notes.append(FIRST_IS_INDEX)
         return numbers
     skipped = "The first column was skipped: it seems to number the rows."
     if height == width:
@@ -170,5 +186,5 @@ def _without_row_numbers(numbers: Floats, request: Request) -> Floats:
         request.notes.append(f"{skipped} If it is an index, set n to {height}.")
         return rest
     if side[0] == 0 and _are_entries(rest) and rest[:, :-1].min() > 0:
-        request.notes.append("The first column was read as an index. Delete it if it only numbers the rows.")
+        request.notes.append(FIRST_IS_INDEX)
     return numbers

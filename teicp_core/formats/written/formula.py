@@ -31,6 +31,7 @@ TOKEN = re.compile(
     r"|(?P<sign>\.\.\.|\*\*|\.[*/^]|\S)"
 )
 SPELLINGS = {"**": "^", ".^": "^", ".*": "*", "./": "/"}
+LOST_EXPONENT = re.compile(r"(?<![\d.])10 ?-\d+$|\* ?10[1-9]\d?$")  # as 10^-3 and 2*10^3 are copied from a PDF
 TAG = re.compile(r"[(\[] ?[\d.]+ ?[)\]]")
 POWER_FIRST = re.compile(r"(?<=x)(\^(?:\d|\{\d+\}))(_(?:\d|\{\d+\}))")  # LaTeX's x^2_1
 
@@ -65,6 +66,8 @@ def constant(text: str, line: int) -> float:
     """A number, or arithmetic on numbers, such as 1/3 or sqrt(2)."""
     if re.fullmatch(rf"[-+]?(?:{NUMBER}(?:[dD][-+]?\d+)?|[a-zA-Z]{{3,}})|[-+\d.e]*\d\.?[ij]", text):
         return to_number(text, line)
+    if LOST_EXPONENT.search(text):
+        raise InputError(f"Line {line}: {brief(text)} may be a power of 10 that lost its ^. Write it as in 1.5e-3.")
     value = float(evaluate(parse(text, line, lambda name: False), {}))
     if not math.isfinite(value):
         raise InputError(f"Line {line}: {brief(text)} is not a finite real number.")

@@ -18,8 +18,11 @@ TARGET = re.compile(
     r"\s{0,80}+=(?!=)"
 )
 JOINED = re.compile(r"([A-Za-z]+?)_?(\d{2,})|([A-Za-z])_?(i[i-p]{1,15}|(?:i\d){2,})")  # a112, a_112, a_ijk
-# Equals signs that set nothing: A = (a_{ijk}), and dtype=float.
-IDLE = re.compile(rf"= ?[(\[] ?[a-z]_(?:\{{(?:[^{{}}\n]|\{{\w\}}){{1,80}}\}}|\w+) ?[)\]]|{KEYWORD}(?=\s*+[,)])")
+# Equals signs that set nothing: A = (a_{ijk}), dtype=float, and A = tensor(A).
+IDLE = re.compile(
+    rf"= ?[(\[] ?[a-z]_(?:\{{(?:[^{{}}\n]|\{{\w\}}){{1,80}}\}}|\w+) ?[)\]]|{KEYWORD}(?=\s*+[,)])"
+    r"|(?<![^\s;])(?P<same>\w++) ?= ?(?:tensor|sptensor|double|full)\((?P=same)\)(?= *+(?:[;\n]|\Z))"
+)
 # The list i, j, k must not take in the end of the formula before it, as in "2 i, i, j = 1, ..., n".
 INDICES = r"\bi(?:_?\{?1\}?)?(?: ?, ?(?:[j-q]|i_?\{?[2-9m]\}?|\.\.\.)){0,16}"
 RANGE = re.compile(

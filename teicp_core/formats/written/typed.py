@@ -25,6 +25,9 @@ from teicp_core.tensors import Floats
 
 SIGNED = rf"[-+]?{NUMBER}"
 TABLE_ROW = re.compile(rf'(?:^|[,;\t|]|[\w".] )[ "]*+{SIGNED}[,;\t| "]++{SIGNED}[,;\t| "]*+$')
+TWO_NUMBERS = re.compile(
+    rf"(?>{SIGNED})\s++[-+] ?(?>{NUMBER})\s*+"
+)  # a paper prints no such sum: one is from the next cell
 POLYNOMIAL = re.compile(r"(?<![a-zA-Z])[xyzw]+(?![a-zA-Z])")
 INDEX = re.compile(r"(?<![a-zA-Z])(?<![\d.](?=[ij]\b))(?:[ijkl]+|im)(?![a-zA-Z])")
 ZEROS = re.compile(r"\s*+(?P<module>np\.|numpy\.)?(?:ten)?zeros\([(\[]?(?P<sizes>[\w, ]+)[)\]]?(?:,\s*\w+)?\)")
@@ -129,6 +132,10 @@ class Script:
                 raise InputError(f"Line {line} gives a second formula for {name or 'the tensor'}. Only one is read.")
             self.formulas[name] = statement
             return len(text)
+        if style == "_" and TWO_NUMBERS.fullmatch(value[1]):
+            raise InputError(f"Line {line}: {brief(value[1].strip())} is two numbers, where one belongs.")
+        if value[1].count("[") > value[1].count("]"):
+            raise InputError(f"Line {line}: arithmetic and calls on arrays are not read. Give the resulting entries.")
         number = self.number(value[1].strip(), line + text.count("\n", 0, value.start(1)))
         if len(index) > 1 or style == "[" or name in self.assignments:
             self.record(Assignment(style, index, number, line), name)

@@ -29,13 +29,22 @@ PROMPT = re.compile(
     r"^[ \t]*(?:>>>?|octave:\d+>|(?:In ?|Out)\[\d+\]:)(?: ?(?:\w+|(?:print|disp)\(\w+\)) *$)?", re.MULTILINE
 )
 FONT = re.compile(
-    r"\\(?:math[a-z]+|text[a-z]*|mbox|bm|boldsymbol|operatorname) ?\{([^{}\n]*)\}|\{\\(?:cal|bf|rm) (\w+)\}"
+    r"\\(?:math[a-z]+|text[a-z]*|mbox|num|bm|boldsymbol|operatorname) ?\{([^{}\n]*)\}|\{\\(?:cal|bf|rm) (\w+)\}"
 )
-INVISIBLE = re.compile(r"\\(?:h?phantom|hspace|label|tag)\*?\{[^{}\n]*\}|(?<=\\\\)\[[\d.]+ ?(?:pt|mm|e[mx])\]|\$")
-BEGIN = r"\\begin\{(?:(?:array|tabular|alignat\*?)\}(?:\[\w\])?\{(?:[^{}\n]|\{[^{}\n]*\}){0,200}|[a-zA-Z*]+)\}"
+INVISIBLE = re.compile(
+    r"\\(?:h?phantom|hspace|label|tag|cline|cmidrule(?:\(\w+\))?|noalign)\*?\{[^{}\n]*\}"
+    r"|(?<=\\\\)\[[\d.]+ ?(?:pt|mm|e[mx])\]|(?<=\\begin\{table\})\[[!\w]*\]|\$"
+)
+BEGIN = (
+    r"\\begin\{(?:(?:array|tabular|longtable|alignat\*?)\}(?:\[\w\])?\{(?:[^{}\n]|\{[^{}\n]*\}){0,200}|[a-zA-Z*]+)\}"
+)
 GRID = re.compile(
-    rf"(?=\\begin\{{(?:\w*matrix|array|tabular)){BEGIN}((?:[^\\=]|\\(?!begin|end).)*+)\\end\{{[\w*]+\}}", re.S
+    rf"(?P<bracket>\[\s*+)?(?=\\begin\{{(?:\w*matrix|array|tabular)){BEGIN}"
+    r"(?P<body>(?:[^\\=]|\\(?!begin|end).)*+)\\end\{[\w*]+\}(?(bracket)\s*+\])",
+    re.S,
 )
+# An entry's name in one cell, and its value in the next
+LABELLED = re.compile(r"\b([aAbB] ?_\{\d[\d, ]{1,80}+\})[ \t]*+&(?=[ \t]*+(?:[-+.\d]|frac|sqrt))")
 
 
 def plain(text: str) -> str:
@@ -47,6 +56,7 @@ def plain(text: str) -> str:
     text = PROMPT.sub("", COMMENT.sub(line_ends, text))
     if any(mark in text for mark in "\\$&"):
         text = _without_latex(text)
+    text = re.sub(r"(?m)^(\w+):(?=\s*+(?:\[\[|array\())", r"\1 =", text)  # from print("A:", A)
     text = re.sub(r"(?<![_^])\{([a-zA-Z])\}(?=_)", r"\1", text)
     return text.replace("{,}", ".").replace(":=", "=")
 
@@ -61,6 +71,8 @@ def _without_latex(text: str) -> str:
     text = re.sub(r"\\\\|\\[,;:! ()\[\]]|~", lambda mark: mark[0] if mark[0] == "\\\\" else " ", text)
     text = re.sub(r"\\\\|\\(?!begin|end)([a-zA-Z]+)", _command, text)
     text = re.sub(r"frac ?(\d) ?(\d)", r"frac{\1}{\2}", text)
+    text = re.sub(r"(?<![\w)}])(?<![\w)}] )--(?=[.\d])", "-", text)  # in text mode, that is one dash
+    text = LABELLED.sub(r"\1 =", text)
     text = re.sub(rf"{BEGIN}|\\end\{{[\w*]+\}}", " ", GRID.sub(_matrix, text))
     text = re.sub(r"&[ \t]*+=[ \t]*+&?|=[ \t]*+&", "=", text)
     # A sum that is broken over lines goes on. Any other break parts two statements.
@@ -74,6 +86,6 @@ def _command(match: re.Match[str]) -> str:
 
 def _matrix(grid: re.Match[str]) -> str:
     """In MATLAB's spelling. An empty cell is marked, or its neighbours would close the gap."""
-    rows = [row for row in grid[1].split("\\\\") if row.strip()]
+    rows = [row for row in grid["body"].split("\\\\") if row.strip()]
     cells = ";".join(",".join("".join(cell.split()) or "empty" for cell in row.split("&")) for row in rows)
     return f"[{cells}]{line_ends(grid)}"
