@@ -127,8 +127,8 @@ def _permute(tensor: Floats, entries: Entries, base: int, request: Request) -> F
         return _copy(tensor, entries, base)
     if len(indices) < tensor.size:
         request.notes.append("Each value stands only where it is listed; the other entries are 0.")
-    steps = np.diff(indices, axis=1)
-    if (steps >= 0).all() or (steps <= 0).all():
+    left, right = indices[:, :-1], indices[:, 1:]
+    if (left <= right).all() or (left >= right).all():
         request.notes.append(
             "All listed indices are sorted, as is usual for a symmetric tensor. "
             'If it is one, set permutations to "copy".'

@@ -42,7 +42,9 @@ def scatter(indices: NDArray, values: NDArray, shape: tuple[int, ...], request: 
     if not inside.all():
         place = listing([f"{index:g}" for index in indices[inside.argmin()]], len(shape))
         raise InputError(f"The stored entry ({place}) lies outside the shape {sizes(shape)}.")
-    positions = np.ravel_multi_index(tuple(indices.T.astype(np.int64) - base), shape)
+    positions = np.zeros(len(indices), np.int64)
+    for column, n in zip(indices.T, shape, strict=True):  # an axis at a time, so as not to copy all the indices
+        positions = positions * n + column.astype(np.int64) - base
     ordered = np.sort(positions)
     repeats = ordered[1:][ordered[1:] == ordered[:-1]]
     if len(repeats):

@@ -1,7 +1,8 @@
 """The cells of a table to numbers."""
 
 import re
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -41,7 +42,7 @@ def read_numbers(
     rows: Iterator[Row], columns: list[int], ignored: list[int], request: Request, expect_commas: bool
 ) -> tuple[Floats, Ints]:
     """These columns as finite numbers, and the line of each row. Any other cell must be ignored or empty."""
-    blocks, lines = [], []
+    values, lines = array("d"), array("q")  # which grow in place, where joining blocks would take twice the memory
     marks = DecimalMarks()
     while block := list(islice(rows, BLOCK // len(columns) + 1)):
         cells = _select(block, columns, ignored)
@@ -49,11 +50,11 @@ def read_numbers(
         if numbers is None:
             numbers = np.array([_number(row[c], line, c) for line, row in block for c in columns])
             cells = list(map(_plain, cells))
-        blocks.append(numbers.reshape(len(block), -1))
-        lines.append(np.array([line for line, _ in block]))
-        marks.see(cells, lines[-1])
+        values.frombytes(numbers.tobytes())
+        lines.extend([line for line, _ in block])
+        marks.see(cells, lines[-len(block) :])
     marks.settle(request, expect_commas)
-    return np.concatenate(blocks), np.concatenate(lines)
+    return np.frombuffer(values).reshape(len(lines), -1), np.frombuffer(lines, np.int64)
 
 
 def _select(block: list[Row], columns: list[int], ignored: list[int]) -> list[str]:
@@ -107,7 +108,7 @@ class DecimalMarks:
         self.comma = self.point = ""  # an example of each
         self.sure_comma = self.sure_point = False
 
-    def see(self, cells: list[str], lines: Ints) -> None:
+    def see(self, cells: list[str], lines: Sequence[int]) -> None:
         text = "\n".join(cells)
 
         def example(pattern: str | re.Pattern[str]) -> str:

@@ -44,7 +44,7 @@ def _lines(text: str) -> Iterator[str]:
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == " ":
-        return ([cell.strip('"') for cell in line.split()] for line in lines)
+        return ([cell.strip('"') for cell in line.split()] if '"' in line else line.split() for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
