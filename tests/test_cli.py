@@ -51,6 +51,21 @@ def test_the_identity_h_travels_in_a_mat_file():
     assert eigenvalues("solve h.mat --b z") == eigenvalues("solve kr.npy")
 
 
+@pytest.mark.parametrize("words", ["solve a.mat", "solve a.npy --b a.mat", "compare ./a.mat", "run a.mat"])
+def test_the_input_is_never_written_over(words):
+    tc.write_tensor(A := np.load("a.npy"), "a.mat")
+    result = teicp(f"{words} -o a.mat")
+    assert result.exit_code == 2 and "write over the input" in result.stderr
+    assert np.array_equal(tc.read_tensor("a.mat").array, A)
+
+
+def test_a_faulty_b_does_not_give_way_to_the_default():
+    np.savez("cut.npz", A=np.load("a.npy"), B=np.load("b.npy")[:-1])
+    result = teicp("solve cut.npz")
+    assert result.exit_code == 2 and "B is not cubical" in result.stderr
+    assert eigenvalues("solve cut.npz --b z") == eigenvalues("solve a.npy")
+
+
 def test_options_mirror_the_api():
     problem = tc.Problem(known.problem("generalized_pair").A, "h", any_sign=True, free=[1])
     study = tc.multistart(problem, 77, seed=5, method=tc.Newton(tau=0.5, line_search="none", early_stop=False))

@@ -62,6 +62,7 @@ def read_back(path, name):
         return {key: [row[key] for row in record[name]] for key in record[name][0]}, record["settings"]
     if path.suffix == ".mat":
         variables = scipy.io.loadmat(path, simplify_cells=True)
+        assert not any(type(value) is int and value > 1 for value in variables["settings"].values())  # doubles
         return variables, variables["settings"]
     frame = pd.read_csv(path)
     vectors = {key: frame.filter(regex=pattern) for key, pattern in (("x", "^x[1-9]"), ("w", r"^w\d"), ("x0", "^x0_"))}

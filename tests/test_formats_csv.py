@@ -16,6 +16,7 @@ FRAME = pd.read_csv(io.StringIO(ENTRIES))
 T = np.zeros((3, 3, 3))
 T[FRAME.i - 1, FRAME.j - 1, FRAME.k - 1] = FRAME.value
 M = np.array([[1.5, -2.25, 3], [4, 1250.5, 6.125], [-7, 8, 9.5]])
+WHOLE = np.arange(1, 10).reshape(3, 3)
 MATRIX = pd.DataFrame(M).to_csv(header=False, index=False)
 
 
@@ -61,7 +62,7 @@ def test_encodings(encoding, title):
 
 @pytest.mark.parametrize("index", [True, False])
 @pytest.mark.parametrize("header", [True, False])
-@pytest.mark.parametrize(("table", "expected"), [(FRAME, T), (FRAME.to_numpy(), T), (M, M)])
+@pytest.mark.parametrize(("table", "expected"), [(FRAME, T), (FRAME.to_numpy(), T), (M, M), (WHOLE, WHOLE)])
 def test_pandas(index, header, table, expected):
     assert_array_equal(read(pd.DataFrame(table).to_csv(index=index, header=header)).array, expected)
 

@@ -248,6 +248,10 @@ REFUSALS = [
     ("A = [1 2; 3 4];\nA = double(A)';", "Line 2"),
     (r"\begin{tabular}{ccc} $a_{11}$ & $a_{12}$ & $a_{22}$ \\ 1 & 2 & 3 \end{tabular}", "names single entries"),
     (r"\begin{tabular}{ccc} 1 & 1 & 0.5 \\ 1 & 2 & 3 \end{tabular}" * 2, "several tables"),
+    (
+        "ktensor of shape (2, 2)\nfactor_matrices[0] =\n[[1. 2.]\n [3. 4.]]\nfactor_matrices[1] =\n[[1. 2.]\n [3. 4.]]",
+        "its factors",
+    ),
     ("a11 = 2½", "operator"),
     ("-a11 = 1", "not understood"),
     ("a11 = 1\na11 = 2", "Lines 1 and 2 conflict"),

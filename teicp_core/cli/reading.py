@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from teicp_core.cli import sections
+from teicp_core.cli import sections, writing
 from teicp_core.cli.options import Command, decorated, indices
 from teicp_core.cli.terminal import note
 from teicp_core.errors import InputError
@@ -103,6 +103,7 @@ def read_problem(
 
 def _contents(path: Path) -> bytes:
     """Read once, since A and B may both come from one pipe."""
+    writing.protect(path)
     return contents(sys.stdin.buffer if str(path) == "-" else path)
 
 

@@ -22,6 +22,7 @@ from teicp_core.exports.tables import tables_of
 @options.with_workers
 def command(source: str, as_json: bool, output: Path | None, table: str, map_path: Path | None, **running: Any) -> None:
     """Repeat an EXPERIMENT that the app exported, from its file or its link: the starts and the selected run."""
+    writing.protect(source)
     experiment = read_experiment(source)
     title = experiment.source.title
     note(f"{title}: {experiment.problem}, {experiment.method}")

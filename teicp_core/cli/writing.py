@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,14 @@ def file_option(*names: str, endings: Collection[str], what: str, required: bool
 
 
 output_option = file_option("-o", "--output", endings=WRITERS, what="a table")
+
+
+def protect(source: str | Path) -> None:
+    """A tensor and a table can both be .mat or .csv, so a slip could write one over the other."""
+    output = click.get_current_context().params.get("output")
+    with suppress(OSError):  # one of them is no file
+        if output and output.samefile(source):
+            raise InputError(f"-o would write over the input {output}. Choose another name.")
 
 
 def table_option(*names: str) -> Callable[..., Any]:

@@ -90,6 +90,8 @@ def _identifier(words: str, taken: dict[str, Any]) -> str:
 def _mat_value(value: object) -> object:
     if isinstance(value, dict) or (isinstance(value, list) and any(isinstance(each, list) for each in value)):
         return json.dumps(value)
+    if type(value) is int and value < 2**53:  # MATLAB rounds whatever is computed from an integer type
+        return float(value)
     return np.empty(0) if value is None else value
 
 

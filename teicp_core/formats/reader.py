@@ -121,6 +121,9 @@ def _read(label: str, find_variables: Callable[[Request], list[Variable]], reque
         raise InputError(f"The {label} file is truncated or damaged ({error!s:.200}).") from error
     _note_idle_options(array, request)
     notes, names = tuple(dict.fromkeys(request.notes)), _tensor_names(variables)
+    # A faulty B is offered too, and so reported. The default B must not take its place.
+    faulty = (v for v in variables if not v.could_be_tensor and v.shape and len(v.shape) > 1 and min(v.shape) > 1)
+    names += tuple(v.name for v in faulty if v.name and v.name == _partner(chosen.name))
     identity = request.identities.get(_partner(chosen.name)) or request.identities.get("B")
     return Reading(array, notes, chosen.name, names, label, request.switches, identity)
 

@@ -15,6 +15,7 @@ BINARY = {
     rb"Octave-1-[LB]": "Octave's binary format (use save -v7)",
     rb"%PDF-": "a PDF document",
 }
+FACTORS = re.compile(r"^(\w+ is a )?[kt]tensor of (shape|size)|^Core is a", re.MULTILINE)
 
 
 def recognise(request: Request) -> bool:
@@ -34,4 +35,6 @@ def _describe(request: Request) -> str:
             return description
     if not request.text:
         return "binary data in an unknown format, or a file that was cut short"
+    if FACTORS.search(request.head):
+        return "the display of a ktensor or ttensor, which shows its factors and not its entries"
     return "HTML or XML" if re.match(r"<([?!]|[a-z]+[ >])", request.head) else ""

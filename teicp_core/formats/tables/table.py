@@ -137,11 +137,18 @@ def _counts(numbers: Floats, first: int) -> bool:
     return np.array_equal(numbers, first + np.arange(len(numbers)))
 
 
+def _is_numbered_matrix(numbers: Floats) -> bool:
+    """Rows 0, 1, 2 of a square of whole numbers, which as indices would run far past the first column."""
+    height, width = numbers.shape
+    is_numbered = height > 2 and width == height + 1 and _counts(numbers[:, 0], 0)
+    return is_numbered and numbers[:, 1:-1].max() > height and not (numbers % 1).any()
+
+
 def _without_column_numbers(numbers: Floats, lines: Ints, request: Request) -> tuple[Floats, Ints]:
     """pandas heads unnamed columns 0, 1, 2, which could as well be the first row of data."""
     top, rest = numbers[0], numbers[1:]
     height, width = rest.shape
-    if height < 2 or width < 2 or not _counts(top, 0):
+    if height < 2 or width < 2 or not _counts(top, 0) or _is_numbered_matrix(numbers):
         return numbers, lines
     if height == width and request.layout != "entries":
         is_header = True
@@ -175,7 +182,9 @@ def _without_row_numbers(numbers: Floats, request: Request) -> Floats:
         return numbers
     skipped = "The first column was skipped: it seems to number the rows."
     if height == width:
-        layout = request.layout or ("entries" if _are_entries(numbers) else "matrix")
+        layout = request.layout or (
+            "entries" if _are_entries(numbers) and not _is_numbered_matrix(numbers) else "matrix"
+        )
         if _are_entries(numbers):
             request.switches["layout"] = layout
         if layout == "matrix":

@@ -9,6 +9,7 @@ from teicp_core.formats.tables.cells import Row, is_number
 from teicp_core.formats.tables.table import read_table
 from teicp_core.formats.written.formula import constant
 from teicp_core.formats.written.typeset import BEGIN, COMMENT, line_ends, plain
+from teicp_core.limits import MAX_COLUMNS
 
 # The environment, a header that starts with indices, or a first row of numbers
 START = re.compile(
@@ -40,13 +41,13 @@ def _rows(text: str) -> Iterator[Row]:
     for end in ROW_END.finditer(text):
         row = text[start : end.start()]
         first = line + row.partition("&")[0].count("\n")
-        if any(cells := [_cell(cell, first) for cell in row.split("&")]):
+        if any(cells := [_cell(cell, first) for cell in row.split("&", MAX_COLUMNS)]):
             yield first, cells
         line, start = line + row.count("\n"), end.end()
 
 
 def _cell(source: str, line: int) -> str:
-    if is_number(source):
+    if not source.strip() or is_number(source):
         return source.strip()
     cell = re.sub(r"^--? ?", "-", " ".join(plain(source).split()))
     return repr(constant(cell, line)) if re.search("[/^]|frac|sqrt", cell) and ARITHMETIC.fullmatch(cell) else cell
