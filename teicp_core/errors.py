@@ -5,8 +5,6 @@ import sys
 from collections.abc import Collection
 from numbers import Integral, Real
 
-from teicp_core.text import shortened
-
 
 class InputError(ValueError):
     """Bad input. The message names the cause, in plain text."""
@@ -18,9 +16,9 @@ class Cancelled(Exception):
 
 def brief(value: object, most: int = 60) -> str:
     """A value for a message. It may come from a file, and be of any length."""
-    if isinstance(value, str):  # its spaces may be the fault, so they stay
-        return repr(value[:most] + "…" * (len(value) > most))
-    return shortened(repr(value), most)
+    words = value if isinstance(value, str) else repr(value)
+    cut = words[:most] + "…" * (len(words) > most)
+    return repr(cut) if isinstance(value, str) else cut
 
 
 def check_number(
