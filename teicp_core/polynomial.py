@@ -1,5 +1,6 @@
 """A tensor over its distinct monomials, laid out as the kernels read it."""
 
+import ctypes
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -52,7 +53,7 @@ def room(*shape: int) -> Floats:
     """Zeros for a kernel. They begin a cache line, and share none with another thread's."""
     size = math.prod(shape)
     spare = np.zeros(size + 2 * LANES)
-    first = -(spare.__array_interface__["data"][0] // 8) % LANES
+    first = -(ctypes.addressof(ctypes.c_char.from_buffer(spare.data)) // 8) % LANES
     return spare[first : first + size].reshape(shape)
 
 

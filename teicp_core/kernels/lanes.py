@@ -1,9 +1,11 @@
 """Eight doubles that kernels treat as one value. The processor's vectors carry them, whatever their width.
 
 A compiler does not vectorise the short loops of small tensors by itself. Places count the doubles of a
-contiguous array from its start, whatever its shape.
+contiguous array from its start, whatever its shape. +, − and * work lane by lane, also with a number.
 """
 
+import operator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,12 +37,16 @@ def store(array: Floats, place: int, lanes: Floats) -> None:
     array.reshape(-1)[place : place + LANES] = lanes
 
 
-def times(factor: float, lanes: Floats) -> Floats:
-    return factor * lanes
-
-
 def add_times(total: Floats, factor: float, lanes: Floats) -> Floats:
     return total + factor * lanes
+
+
+def root(lanes: Floats) -> Floats:
+    return np.sqrt(lanes)
+
+
+def absolute(lanes: Floats) -> Floats:
+    return np.abs(lanes)
 
 
 class LanesType(types.Type):
@@ -58,7 +64,6 @@ lanes_type = LanesType()
 type_callable(spread)(lambda context: lambda value: lanes_type)
 type_callable(load)(lambda context: lambda array, place: lanes_type)
 type_callable(store)(lambda context: lambda array, place, lanes: types.none)
-type_callable(times)(lambda context: lambda factor, lanes: lanes_type)
 type_callable(add_times)(lambda context: lambda total, factor, lanes: lanes_type)
 
 
@@ -88,14 +93,31 @@ def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     return context.get_dummy_value()
 
 
-@lower_builtin(times, types.float64, lanes_type)
-def _lower_times(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.fmul(_spread(builder, arguments[0]), arguments[1])
+def _call(builder: Any, name: str, arguments: Any) -> Any:
+    kind = ir.FunctionType(VECTOR, [VECTOR] * len(arguments))
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), arguments)
 
 
 @lower_builtin(add_times, lanes_type, types.float64, lanes_type)
 def _lower_add_times(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     total, factor, lanes = arguments
-    kind = ir.FunctionType(VECTOR, [VECTOR] * 3)
-    fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
-    return builder.call(fused, [_spread(builder, factor), lanes, total])
+    return _call(builder, "fmuladd", [_spread(builder, factor), lanes, total])
+
+
+def _lower_function(name: str, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return _call(builder, name, arguments)
+
+
+def _lower_operator(name: str, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return getattr(builder, name)(*(each if each.type == VECTOR else _spread(builder, each) for each in arguments))
+
+
+for function, name in ((root, "sqrt"), (absolute, "fabs")):
+    type_callable(function)(lambda context: lambda lanes: lanes_type)
+    lower_builtin(function, lanes_type)(partial(_lower_function, name))
+
+OPERANDS = (lanes_type, lanes_type), (types.float64, lanes_type), (lanes_type, types.float64)
+for operation, name in ((operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul")):
+    type_callable(operation)(lambda context: lambda a, b: lanes_type if (a, b) in OPERANDS else None)
+    for operands in OPERANDS:
+        lower_builtin(operation, *operands)(partial(_lower_operator, name))

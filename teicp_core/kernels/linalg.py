@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.lanes import add_times, load, padded, spread, store, times
+from teicp_core.kernels.lanes import add_times, load, padded, spread, store
 from teicp_core.polynomial import LANES, room
 from teicp_core.tensors import Floats
 
@@ -37,6 +37,23 @@ def add_to_row(system: Floats, row: int, factor: float, vector: Floats) -> None:
     width = system.shape[1]
     for at in range(0, width, LANES):
         store(system, row * width + at, add_times(load(system, row * width + at), factor, load(vector, at)))
+
+
+@kernel(inline=True)
+def copy_system(source: Floats, target: Floats) -> None:
+    for at in range(0, source.size, LANES):
+        store(target, at, load(source, at))
+
+
+@kernel(inline=True)
+def combine_rows(system: Floats, weights: Floats, out: Floats) -> None:
+    """Set `out`, which is padded like the rows, to their weighted sum."""
+    size, width = system.shape
+    for at in range(0, width, LANES):
+        total = spread(0.0)
+        for i in range(size):
+            total = total + weights[i] * load(system, i * width + at)
+        store(out, at, total)
 
 
 @kernel(inline=True)
@@ -97,7 +114,7 @@ def least_squares(system: Floats, ridge: float, triangle: Floats) -> None:
             top = spread(0.0)
             for i in range(size):
                 top = add_times(top, system[i, k], load(system, i * width + at))
-            top = times(inverse, top)
+            top = inverse * top
             store(triangle, k * width + at, top)
             for i in range(size):
                 store(system, i * width + at, add_times(load(system, i * width + at), shrink * system[i, k], top))

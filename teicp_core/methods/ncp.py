@@ -46,19 +46,6 @@ def fill_H(pencil: Pencil, form: Reformulation, z: Floats, H: Floats) -> float:
 
 
 @kernel(inline=True)
-def least_merit(pencil: Pencil, form: Reformulation, z: Floats) -> float:
-    """A bound below Ψ(z) that needs no F, and so rejects a wild trial step at no cost.
-
-    It has H's last row, and |φ(a, b)| ≥ τ|a| for a < 0. The margin covers rounding.
-    """
-    square, negative = 0.0, 0.0
-    for i in range(pencil.n):
-        square += z[i] * z[i]
-        negative += 0.0 if pencil.free[i] or form.own else min(z[i], 0.0) ** 2
-    return 0.499 * ((square - 1.0) ** 2 + form.tau**2 * negative)
-
-
-@kernel(inline=True)
 def slope_along_c(pencil: Pencil, x: Floats, i: int) -> float:
     """∇ₓF_i · c, where c marks S1 ∪ S2 ∪ S3."""
     total = 0.0
@@ -96,7 +83,7 @@ def row_weights(pencil: Pencil, form: Reformulation, x: Floats, i: int) -> tuple
 
 @kernel(merged=True)
 def fill_G(pencil: Pencil, form: Reformulation, z: Floats, G: Floats) -> None:
-    """Set G to the paper's element of the B-subdifferential at z."""
+    """Set G to the paper's element of the B-subdifferential at z, which `fill_H` saw last."""
     n, t = pencil.n, z[pencil.n]
     differentiate(pencil, z, t * t - form.sigma)
     for i in range(n):

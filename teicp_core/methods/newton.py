@@ -193,7 +193,7 @@ class Newton(Method):
 
     def _run(self, problem: Problem, starts: Floats, trace: Floats) -> Ends:
         pencil = Pencil.of(problem, rescale=self.rescale)
-        form, work = self.reformulation(problem, pencil), loop.Workspace.of(problem.n, self.max_iter)
+        form, work = self.reformulation(problem, pencil), loop.Workspace.of(pencil, self.rules)
         z = np.array(starts, dtype=float, order="C")
         z[:, -1] /= math.sqrt(pencil.eigenvalue_unit)
         tallies, norms = np.zeros((len(z), 5), np.int64), np.empty(len(z))

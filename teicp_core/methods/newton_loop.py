@@ -7,10 +7,21 @@ import numpy as np
 
 from teicp_core.kernels import codes
 from teicp_core.kernels.jit import expect_short_loops, kernel
-from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, is_ill_conditioned, system_room
-from teicp_core.methods.ncp import Reformulation, fill_G, fill_H, least_merit
+from teicp_core.kernels.lanes import padded
+from teicp_core.kernels.linalg import (
+    back_substitute,
+    combine_rows,
+    copy,
+    copy_system,
+    dot,
+    eliminate,
+    is_ill_conditioned,
+    system_room,
+)
+from teicp_core.methods.lookahead import Lookahead, look_ahead
+from teicp_core.methods.ncp import Reformulation, fill_G, fill_H
 from teicp_core.methods.pencil import Pencil
-from teicp_core.polynomial import room
+from teicp_core.polynomial import LANES, room
 from teicp_core.tensors import Floats
 
 NEWTON, ILL_CONDITIONED, NO_DESCENT = range(3)  # the direction taken, and why it was not Newton's
@@ -55,13 +66,15 @@ class Workspace(NamedTuple):
     spare: Floats
     merits: Floats  # Ψ(z_k) for every k so far
     references: Floats  # and the value that step k had to beat
+    ahead: Lookahead
 
     @classmethod
-    def of(cls, n: int, max_iter: int) -> "Workspace":
-        size = n + 1
+    def of(cls, pencil: Pencil, rules: Rules) -> "Workspace":
+        size, steps = pencil.n + 1, rules.max_iter + 1
         return cls(
-            *(room(size), room(size, size), room(size), room(size), room(size)),
-            *(system_room(size, size + 1), system_room(size, 2 * size), room(max_iter + 1), room(max_iter + 1)),
+            *(room(size), system_room(size, size + 1), room(padded(size + 1)), room(size), room(size)),
+            *(system_room(size, size + 1), system_room(size, 2 * size), room(steps), room(steps)),
+            Lookahead.of(pencil, rules.backtrack),
         )
 
 
@@ -92,8 +105,7 @@ def iterate(
         # Step 2
         fill_G(pencil, form, z, G)
         tally[NJEV] += 1
-        for j in range(size):
-            gradient[j] = dot(G[:, j], H, size)
+        combine_rows(G, H, gradient)
         gradient_norm = math.sqrt(dot(gradient, gradient, size))
         if tracing:
             trace[k, GRADIENT_NORM] = gradient_norm
@@ -112,16 +124,19 @@ def iterate(
         slope = dot(gradient, d, size)
 
         # Step 3
-        alpha, trials = 1.0, 0
-        shortest = SMALLEST_MOVE * math.sqrt(dot(z, z, size) / dot(d, d, size))
-        accepted = False
+        alpha, trials, square = 1.0, 0, dot(d, d, size)
+        shortest = SMALLEST_MOVE * math.sqrt(dot(z, z, size) / square)
+        accepted, wary = False, rules.damped and square > 1.0  # so long a step is seldom taken whole
         while not accepted and alpha > shortest:
-            for j in range(size):
-                trial[j] = z[j] + alpha * d[j]
-            bound = reference + rules.beta * alpha * slope if rules.damped else math.inf
-            trial_merit = math.inf if least_merit(pencil, form, trial) > bound else fill_H(pencil, form, trial, H)
+            if wary and trials % LANES == 0:
+                look_ahead(pencil, form, work.ahead, z, d, alpha)
+            bound = reference + rules.beta * alpha * slope
+            if not (wary and work.ahead.least_merits[trials % LANES] > bound):
+                for j in range(size):
+                    trial[j] = z[j] + alpha * d[j]
+                trial_merit = fill_H(pencil, form, trial, H)
+                accepted = not rules.damped or trial_merit <= bound
             trials += 1
-            accepted = not rules.damped or trial_merit <= bound
             if not accepted:
                 alpha *= rules.backtrack
         tally[NFEV] += trials
@@ -150,8 +165,8 @@ def iterate(
 def choose_direction(rules: Rules, work: Workspace) -> int:
     """Set d to the solution of G d = −H if that is sound and descends, and otherwise to −∇Ψ."""
     G, d, system, size = work.G, work.d, work.system, len(work.d)
+    copy_system(G, system)
     for i in range(size):
-        copy(G[i], system[i])
         system[i, size] = -work.H[i]
     if eliminate(system) == 0.0 or is_ill_conditioned(G, system, rules.max_condition, work.spare, d):
         kind = ILL_CONDITIONED

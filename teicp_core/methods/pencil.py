@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.lanes import add_times, load, padded, spread, store, times
+from teicp_core.kernels.lanes import add_times, load, padded, spread, store
 from teicp_core.kernels.linalg import add_to_row, dot
 from teicp_core.polynomial import LANES, leading_counts, room
 from teicp_core.problem import Problem
@@ -113,13 +113,21 @@ def contract(pencil: Pencil, blocks: Floats, factor: float, x: Floats, out: Floa
                     if both:
                         store(cofactors, below + p * LANES, add_times(load(cofactors, below + p * LANES), last, term))
                 at += counts[j] * LANES
-                part, place = add_times(add_times(a, 1.0, b), 1.0, c), j * len(out) + block * LANES
+                part, place = a + b + c, j * len(out) + block * LANES
                 if degree == top:
                     total = add_times(total, last, part)
                 if both:
                     store(slopes, place, add_times(zero if degree == top else load(slopes, place), factor, part))
             source, at = cofactors, below
-        store(out, block * LANES, times(factor, total))
+        store(out, block * LANES, factor * total)
+
+
+@kernel(inline=True)
+def contract_both(pencil: Pencil, x: Floats, slopes: bool) -> None:
+    for term in range(2 if pencil.b_kind == TENSOR else 1):
+        a_term = pencil.a_blocks, -pencil.a_factor, pencil.F, pencil.JF
+        blocks, factor, out, jacobian = (pencil.b_blocks, pencil.b_factor, pencil.Bx, pencil.JB) if term else a_term
+        contract(pencil, blocks, factor, x, out, jacobian, slopes)
 
 
 @kernel(inline=True)
@@ -127,10 +135,7 @@ def apply_both(pencil: Pencil, x: Floats, slopes: bool) -> None:
     """Set pencil.Bx, and pencil.F as it is at λ = 0. With `slopes`, do the same for pencil.JF."""
     n, Bx = pencil.n, pencil.Bx
     fill_powers(pencil, x)
-    for term in range(2 if pencil.b_kind == TENSOR else 1):
-        a_term = pencil.a_blocks, -pencil.a_factor, pencil.F, pencil.JF
-        blocks, factor, out, jacobian = (pencil.b_blocks, pencil.b_factor, Bx, pencil.JB) if term else a_term
-        contract(pencil, blocks, factor, x, out, jacobian, slopes)
+    contract_both(pencil, x, slopes)
     if pencil.b_kind != TENSOR:
         stretch = length_power(dot(x, x, n), pencil.order - 2)
         for i in range(n):
@@ -171,8 +176,8 @@ def evaluate(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
 
 @kernel(inline=True)
 def differentiate(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
-    """Set pencil.JF too. F gets the same bits as from `evaluate`."""
-    apply_both(pencil, x, True)
+    """Set pencil.JF at the point that `evaluate` saw last. F keeps its bits."""
+    contract_both(pencil, x, True)
     move_values(pencil, eigenvalue)
     move_slopes(pencil, x, eigenvalue)
 

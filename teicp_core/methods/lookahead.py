@@ -1,0 +1,103 @@
+"""Bounds below Ψ at the next eight step lengths, all at once. A long line search need only try what they allow.
+
+A bound is Ψ less its rounding error, or only those of its terms that need no F. So it spares work and changes no step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from teicp_core.kernels.jit import kernel
+from teicp_core.kernels.lanes import absolute, add_times, load, root, spread, store
+from teicp_core.methods.ncp import Reformulation
+from teicp_core.methods.pencil import H_IDENTITY, TENSOR, Pencil
+from teicp_core.polynomial import LANES, room
+from teicp_core.tensors import Floats
+
+MARGIN = 1e-13  # for rounding, relative to the terms of H
+
+
+class Lookahead(NamedTuple):
+    shares: Floats  # each step length over the first
+    monomials: Floats  # at the eight points, degree after degree, beginning with x itself
+    least_merits: Floats
+
+    @classmethod
+    def of(cls, pencil: Pencil, backtrack: float) -> "Lookahead":
+        count = pencil.counts.sum() if pencil.n < LANES else pencil.n
+        return cls(backtrack ** np.arange(LANES), room(count, LANES), room(LANES))
+
+
+@kernel(merged=True)
+def look_ahead(pencil: Pencil, form: Reformulation, ahead: Lookahead, z: Floats, d: Floats, alpha: float) -> None:
+    """Set ahead.least_merits for z + α d and the seven trial points after it."""
+    n, monomials, alphas = pencil.n, ahead.monomials, alpha * load(ahead.shares, 0)
+    square = spread(0.0)
+    for i in range(n):
+        x = z[i] + d[i] * alphas
+        store(monomials, i * LANES, x)
+        square = square + x * x
+    t = z[n] + d[n] * alphas
+    eigenvalue, squares = t * t - form.sigma, (square - 1.0) * (square - 1.0)
+
+    # A larger tensor fills the lanes with its rows, so eight points at once would gain nothing.
+    with_F = n < LANES and not form.own
+    top = fill_monomials(pencil, monomials) if with_F else 0
+    for i in range(0 if form.own else n):
+        x = load(monomials, i * LANES)
+        if with_F:
+            Ax = pencil.a_factor * row(pencil.a_blocks, monomials, top, i)
+            F = eigenvalue * b_row(pencil, monomials, top, i, square) - Ax
+            H = F if pencil.free[i] else phi(form, x, F)
+        else:  # |φ(a, b)| ≥ τ|a| for a < 0
+            H = (0.0 if pencil.free[i] else 0.5 * form.tau) * (absolute(x) - x)
+        squares = squares + H * H
+    error = MARGIN * (1.0 + pencil.a_size + pencil.b_size * absolute(eigenvalue))
+    store(ahead.least_merits, 0, (0.5 - error) * squares - error)
+
+
+@kernel(inline=True)
+def fill_monomials(pencil: Pencil, monomials: Floats) -> int:
+    """Given x in the first rows, fill the others. Return the place of the first of degree m − 1."""
+    lower, at = 0, pencil.n * LANES
+    for degree in range(1, pencil.order - 1):
+        first, counts = at, pencil.counts[np.uint64(degree)]
+        for j in range(pencil.n):
+            last = load(monomials, j * LANES)
+            for p in range(counts[j]):
+                store(monomials, at, last * load(monomials, lower + p * LANES))
+                at += LANES
+        lower = first
+    return lower
+
+
+@kernel(inline=True)
+def row(blocks: Floats, monomials: Floats, top: int, i: int) -> Floats:
+    """Entry i of T x^(m-1)."""
+    entries, a, b = blocks[0, :, i], spread(0.0), spread(0.0)
+    for k in range(len(entries)):
+        a, b = b, add_times(a, entries[k], load(monomials, top + k * LANES))
+    return a + b
+
+
+@kernel(inline=True)
+def b_row(pencil: Pencil, monomials: Floats, top: int, i: int, square: Floats) -> Floats:
+    """Entry i of B x^(m-1)."""
+    if pencil.b_kind == TENSOR:
+        return pencil.b_factor * row(pencil.b_blocks, monomials, top, i)
+    x, is_h = load(monomials, i * LANES), pencil.b_kind == H_IDENTITY
+    product = x
+    if pencil.order & 1:
+        product = x * (x if is_h else root(square))
+    for _ in range(pencil.order // 2 - 1):
+        product = product * (x * x if is_h else square)
+    return product
+
+
+@kernel(inline=True)
+def phi(form: Reformulation, a: Floats, b: Floats) -> Floats:
+    """`ncp.phi` without its branches."""
+    if form.use_min:
+        return 0.5 * (a + b - absolute(a - b))
+    penalty = 0.25 * (a + absolute(a)) * (b + absolute(b))
+    return form.tau * (a + b - root(a * a + b * b)) + (1.0 - form.tau) * penalty
