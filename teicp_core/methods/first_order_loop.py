@@ -65,7 +65,7 @@ def iterate_all(pencil: Pencil, rules: Rules, work: Floats, rows: Floats, tallie
             if not row[RESIDUAL] < math.inf:
                 code = codes.DIVERGED
                 break
-            if k == rules.max_iter or turns == PATIENCE:
+            if k == rules.max_iter or turns == PATIENCE or pencil.halted[0]:
                 code = codes.MAX_ITERATIONS if k == rules.max_iter else codes.STALLED
                 break
 

@@ -13,6 +13,7 @@ from teicp_core.errors import check_number
 from teicp_core.limits import MAX_ITERATIONS
 from teicp_core.methods import newton_loop as loop
 from teicp_core.methods import own_ncp
+from teicp_core.methods.halt import check_halt
 from teicp_core.methods.method import Change, Ends, Method, trace_frame
 from teicp_core.methods.ncp import FAULT_B, Reformulation, fill_system
 from teicp_core.methods.own import Metered
@@ -198,6 +199,7 @@ class Newton(Method):
         z[:, -1] /= math.sqrt(pencil.eigenvalue_unit)
         tallies, norms = np.zeros((len(z), 5), np.int64), np.empty(len(z))
         loop.iterate_all(pencil, form, self.rules, work, z, tallies, norms, trace)
+        check_halt()
         own_ncp.raise_fault(self.own_function, form)
         with np.errstate(over="ignore"):
             eigenvalues = (z[:, -1] ** 2 - form.sigma) * pencil.eigenvalue_unit

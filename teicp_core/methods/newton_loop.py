@@ -112,7 +112,7 @@ def iterate(
         reference = remember(rules, work, k, merit)
         flat = gradient_norm <= FLAT * math.sqrt(2.0 * merit)
         stationary = flat and has_idled(rules, work, k, SETTLED)
-        if k == rules.max_iter:
+        if k == rules.max_iter or pencil.halted[0]:
             code = codes.MAX_ITERATIONS
             break
         # At t = 0 the merit function often has a saddle, which a growing |t| leaves, however slowly.

@@ -17,6 +17,7 @@ from teicp_core.errors import InputError
 from teicp_core.kernels import codes
 from teicp_core.limits import MAX_ITERATIONS
 from teicp_core.methods.blame import blame
+from teicp_core.methods.halt import check_halt
 from teicp_core.methods.method import Change, Ends, Method, trace_frame
 from teicp_core.methods.polish import polish
 from teicp_core.methods.quotient import ITERATION_LIMIT
@@ -158,6 +159,7 @@ class OwnMethod(Method):
         """Add a row for each iterate until the run ends, and say how it did."""
         residual = math.inf
         for k in range(self.max_iter + 1):
+            check_halt()
             try:
                 pair = next(pairs)
             except StopIteration:

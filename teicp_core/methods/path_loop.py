@@ -73,7 +73,7 @@ def follow_all(pencil: Pencil, rules: Rules, work: Workspace, rows: Floats, tall
         scale = set_out(pencil, rules.inset, work, row)
         tally[NFEV] = 2
         while not arrived:
-            if k == rules.max_iter or h < SHORTEST_STEP:
+            if k == rules.max_iter or h < SHORTEST_STEP or pencil.halted[0]:
                 code = codes.MAX_ITERATIONS if k == rules.max_iter else codes.STALLED
                 break
             if tangent[n] < 0.0:  # go no further than half the tolerance: rounding loses paths down there

@@ -8,6 +8,7 @@ import numpy as np
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.lanes import add_times, load, padded, spread, store
 from teicp_core.kernels.linalg import add_to_row, dot
+from teicp_core.methods.halt import halt_flag
 from teicp_core.polynomial import LANES, leading_counts, room
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats, Ints
@@ -39,6 +40,7 @@ class Pencil(NamedTuple):
     F: Floats
     JF: Floats  # dF_i/dx_j is JF[j, i]
     JB: Floats
+    halted: np.ndarray  # another thread sets its one entry
 
     @classmethod
     def of(cls, problem: Problem, *, rescale: bool = True) -> "Pencil":
@@ -54,7 +56,7 @@ class Pencil(NamedTuple):
             # An identity has no entries to divide, and its size is always ordinary.
             *(NO_ENTRIES if b is None else b.blocks, 1 / b_unit, problem.b_size / b_unit),
             *(powers, room(2, counts[-1, -1], LANES), room(rows), room(rows)),
-            *(room(n, rows), room(0 if b is None else n, rows)),
+            *(room(n, rows), room(0 if b is None else n, rows), halt_flag()),
         )
 
     @property

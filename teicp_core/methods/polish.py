@@ -10,6 +10,7 @@ import numpy as np
 
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value, least_squares, system_room
+from teicp_core.methods.halt import check_halt
 from teicp_core.methods.pencil import (
     SLOPES,
     TENSOR,
@@ -60,6 +61,7 @@ def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     pairs[:, :-1], pairs[:, -1] = x, eigenvalues / pencil.eigenvalue_unit
     residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
     polish_all(pencil, work, pairs, residual, regular, positive)
+    check_halt()
     return Polished(pairs[:, :-1], pairs[:, -1] * pencil.eigenvalue_unit, residual, regular, positive)
 
 
@@ -121,7 +123,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
         if residual < least:
             least = residual
             copy(pair, work.best)
-        if idle > 5 or not residual < math.inf:
+        if idle > 5 or not residual < math.inf or pencil.halted[0]:
             break
         strength = solve_step(pencil, work, pair)
         length = math.sqrt(dot(step, step, n + 1))

@@ -12,6 +12,7 @@ from teicp_core import text
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import add_to_row, copy, dot
 from teicp_core.limits import MAX_ITERATIONS
+from teicp_core.methods.halt import check_halt
 from teicp_core.methods.method import Change, Ends, Method, trace_frame
 from teicp_core.methods.pencil import Pencil, apply_apart, move_slopes
 from teicp_core.methods.settings import Setting
@@ -70,6 +71,7 @@ class QuotientMethod(Method):
         rows[:, SCALARS:] = starts[:, :-1]
         tallies = np.zeros((len(starts), 5), np.int64)
         self.iterate(problem, pencil, rows, tallies, trace)
+        check_halt()
         codes, *counts = tallies.T
         return Ends(codes, rows[:, SCALARS:], rows[:, EIGENVALUE] * pencil.eigenvalue_unit, rows[:, RESIDUAL], *counts)
 

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from teicp_core.errors import Cancelled, check_count
 from teicp_core.limits import MAX_WORKERS
+from teicp_core.methods.halt import check_halt
 from teicp_core.studies.pools import Pool, pool_of
 
 Result = TypeVar("Result")
@@ -91,6 +92,7 @@ class Runner:
             finally:
                 for future in pending:
                     future.cancel()
+                pool.halt.set()
 
     @contextmanager
     def opened(self) -> Iterator["Runner"]:
@@ -112,6 +114,7 @@ class Runner:
     def check_cancel(self) -> None:
         if self.cancel is not None and self.cancel.is_set():
             raise Cancelled("The study was cancelled.")
+        check_halt()  # a study may itself be a chunk of another
 
 
 def _apply(task: Callable[[Any], Result], items: Sequence[Any]) -> list[Result]:

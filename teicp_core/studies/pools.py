@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from teicp_core.errors import InputError
+from teicp_core.methods.halt import Halt
 from teicp_core.studies.parcels import pack, run_packed, timed, unpack
 
 Submit = Callable[[Any], Future]
@@ -30,6 +31,7 @@ class Pool:
 
     def __init__(self, executor: Any, workers: int) -> None:
         self.executor, self.workers = executor, workers
+        self.halt = Halt()  # it reaches only threads
 
     @property
     def slots(self) -> int:
@@ -41,7 +43,9 @@ class Pool:
         return 0.04
 
     def prepare(self, task: Callable[[Any], Any]) -> Submit:
-        return partial(self.executor.submit, timed, task)
+        if isinstance(self.executor, Inline):  # the worker's own halt goes on governing
+            return partial(self.executor.submit, timed, task)
+        return partial(self.executor.submit, self.halt.govern, timed, task)
 
     def collect(self, future: Future) -> tuple[Any, float]:
         """A chunk's result, and the seconds that it took."""

@@ -67,7 +67,7 @@ def compare(
 
 def _play_all(referee: Referee, matches: list[Match], runner: Runner, bar: SharedProgress) -> list[Played]:
     """A tensor goes whole to one worker, which makes it too, unless it is so much of the work that all share it."""
-    pool, stop = runner.pool, Event()
+    pool = runner.pool
     slots, total = pool.slots, sum(match.cost for match in matches)
     whole: list[Match] = []
     split: list[Match] = []
@@ -75,20 +75,16 @@ def _play_all(referee: Referee, matches: list[Match], runner: Runner, bar: Share
         is_bulky = match.cost > total / (2 * slots) or (pool.is_local and match.entries > MAX_ENTRIES / slots)
         (split if is_bulky else whole).append(match)
 
-    try:
-        # Threads here make the tensors that are split, and only wait while the workers run their starts.
-        room = MAX_ENTRIES // max((match.entries for match in split), default=1)
-        drivers = max(min(len(split), room, MOST_SPLIT), 1)
-        share = min(QUEUED * slots // drivers + 1, MAX_WORKERS)
-        shared = replace(runner, workers=share if drivers > QUEUED else runner.workers, cancel=stop)
-        played = Runner(drivers, cancel=runner.cancel).each(
-            lambda match: referee.play(match, replace(shared, progress=bar.part(referee.runs))), split
-        )
-        alone = Runner(1, Inline(), cancel=stop if pool.is_local else None)
-        played += replace(runner, progress=bar.part(referee.runs * len(whole))).each(
-            partial(referee.play, runner=alone), whole, [match.cost for match in whole]
-        )
-    finally:
-        stop.set()
+    # Threads here make the tensors that are split, and only wait while the workers run their starts.
+    room = MAX_ENTRIES // max((match.entries for match in split), default=1)
+    drivers = max(min(len(split), room, MOST_SPLIT), 1)
+    share = min(QUEUED * slots // drivers + 1, MAX_WORKERS)
+    shared = replace(runner, workers=share if drivers > QUEUED else runner.workers)
+    played = Runner(drivers, cancel=runner.cancel).each(
+        lambda match: referee.play(match, replace(shared, progress=bar.part(referee.runs))), split
+    )
+    played += replace(runner, progress=bar.part(referee.runs * len(whole))).each(
+        partial(referee.play, runner=Runner(1, Inline())), whole, [match.cost for match in whole]
+    )
     by_place = {(match.name, match.instance): each for match, each in zip(split + whole, played, strict=True)}
     return [by_place[match.name, match.instance] for match in matches]
