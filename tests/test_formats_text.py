@@ -160,6 +160,11 @@ def test_the_element_order_is_noted_and_can_be_switched(text):
     assert "no effect" in read("[1 2; 3 4]", element_order="column-major").notes[0]
 
 
+def test_a_layout_that_a_stored_array_cannot_take_is_noted():
+    assert read_tensor(np.eye(3), layout="entries").notes == ("The layout option has no effect on this file.",)
+    assert not any("no effect" in note for note in read("1,1,5\n1,2,6\n2,2,7", layout="entries").notes)
+
+
 def test_the_base_of_an_sptensor():
     text = "sptensor\n2\n3 3\n1\n{} 5\n".format
     assert read(text("1 2")).array[0, 1] == read(text("1 2"), index_base=0).array[1, 2] == 5

@@ -139,6 +139,7 @@ def _note_idle_options(array: Floats, request: Request) -> None:
         if wanted not in (None, found):
             request.notes.append(f"The option {option} = {wanted} has no effect: the file fixes it at {found}.")
     given = {"permutations": request.permutations != "only", "element_order": request.element_order is not None}
+    given["layout"] = request.layout == "entries" and not request.switches
     for option in given:
         if given[option] and option not in request.switches:
             request.notes.append(f"The {option.replace('_', ' ')} option has no effect on this file.")
