@@ -38,7 +38,7 @@ def main() -> None:
     }
     page = st.navigation(list(pages.values()), position="top")
     if next_page := st.session_state.pop("next_page", None):
-        st.switch_page(pages[next_page])
+        address.switch_to(pages[next_page])
     shelf.take()  # what an interrupted run left
     toolbar(shows_experiment=page is not pages["learn"])
     with st.container(key="notices"):

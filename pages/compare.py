@@ -6,24 +6,26 @@ from teicp_core.ui.session import state
 from teicp_core.ui.views.contest import contest
 from teicp_core.ui.views.sweep import one_sweep
 from teicp_core.ui.views.two_maps import two_maps
+from teicp_core.ui.widgets.linking import linked
 
-VIEWS = "Many starts", "Two maps", "Sweep a setting"
+VIEWS = {"starts": "Many starts", "maps": "Two maps", "sweep": "Sweep a setting"}
 
 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-    view = st.segmented_control(
+    view = linked(
+        st.segmented_control,
         "View",
-        VIEWS,
-        default="Many starts",
-        key="compare-view",
+        "compare-view",
+        "starts",
+        options=list(VIEWS),
+        format_func=VIEWS.get,
         required=True,
         label_visibility="collapsed",
-        persist_state="session",
     )
     corner = st.container(horizontal=True, horizontal_alignment="right")
 
-if view == "Many starts":
+if view == "starts":
     contest(state.current())
-elif view == "Two maps":
+elif view == "maps":
     two_maps(state.current(), corner)
 else:
     one_sweep(state.current())

@@ -5,17 +5,18 @@ import streamlit as st
 from teicp_core.studies.paper import TABLES
 from teicp_core.ui.session import state
 from teicp_core.ui.views import paper
+from teicp_core.ui.widgets.linking import linked
 
 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-    number = st.segmented_control(
+    number = linked(
+        st.segmented_control,
         "Table",
-        sorted([*TABLES, paper.TENSOR_TABLE]),
-        default=2,
+        "paper-table",
+        2,
+        options=sorted([*TABLES, paper.TENSOR_TABLE]),
         format_func="Table {}".format,
-        key="paper-table",
         required=True,
         label_visibility="collapsed",
-        persist_state="session",
     )
     results = paper.recomputed(state.current(), number)
 

@@ -117,8 +117,11 @@ def test_a_click_on_a_map_goes_on_to_the_explorer(open_page, address):
     expect(reading(page)).to_contain_text("t collapsed")
     Map(page, "lesson-figure").wait(resolution=360).click(0.22, 0.8)
     expect(reading(page)).to_contain_text("0.679799")
+    steps_back = page.evaluate("history.length")
     page.get_by_role("button", name="Open this in the explorer").click()
     expect(page.locator(".st-key-run-verdict")).to_contain_text("0.679799")
+    page.wait_for_url(re.compile(r":\d+/\?experiment="))
+    assert page.evaluate("history.length") == steps_back + 1
     expect(page.get_by_test_id("stSidebar")).to_be_visible()
 
     page.get_by_test_id("stTopNavLink").filter(has_text="Learn").click()

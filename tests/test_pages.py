@@ -106,11 +106,7 @@ def tour(visit, experiment):
         app = visit("inspect_run", view=view)
         assert (objection in words(app)) if objection else "Trace of the run" in exported(app)
         assert objection or app.get("plotly_chart") or "overflowed" in words(app)
-    for view, shown in {
-        "Many starts": "95% intervals",
-        "Two maps": "From the first",
-        "Sweep a setting": "The same",
-    }.items():
+    for view, shown in {"starts": "95% intervals", "maps": "From the first", "sweep": "The same"}.items():
         said = words(visit("compare", **{"compare-view": view, "contest-starts": 10}))
         assert shown in said or (objection or "there is no map") in said
 
@@ -190,6 +186,46 @@ def test_the_two_uses_appear_where_they_fit(visit):
         visit("solutions", experiment_on(*example_with_source("chen_qi_table4")))
     )
     assert "−A: yes, but not strictly" in words(visit("solutions", experiment_on(*example_with_source("horn"))))
+
+
+def opened_anew(folder, page, query):
+    app = new_session(folder).switch_page(str(PAGES / f"{page}.py"))
+    app.query_params.update(query)
+    return finish(app)
+
+
+def test_a_reload_keeps_the_choices_of_a_comparison(visit, tmp_path):
+    assert not visit("compare").session_state["query"]
+    contenders = {"As in the sidebar": tc.Newton(), "any name": tc.Newton(tol=1e-7, rescale=False, line_search="none")}
+    contenders["Path following"] = tc.PathFollowing()
+    choices = {"contest-source": "generator", "contest-sizes": "2x2, 3x2", "contest-size": 2, "contest-starts": 3}
+    app = visit("compare", chosen={"contenders": contenders}, tries=5, **choices)
+    again = opened_anew(tmp_path, "compare", app.session_state["query"])
+    assert jobs_of(again)["contest"].task.result.runs.nit.equals(jobs_of(app)["contest"].task.result.runs.nit)
+    assert list(again.session_state["chosen"]["contenders"].values()) == list(contenders.values())
+    assert again.multiselect(key="contenders").value[::2] == ["As in the sidebar", "Path following"]
+    assert again.session_state["query"] == app.session_state["query"]
+
+
+@pytest.mark.parametrize(
+    ("page", "query"),
+    [
+        ("paper", {"paper-table": "5"}),
+        ("compare", {"compare-view": "maps", "rival1": "newton:tau=0.3"}),
+        ("compare", {"compare-view": "sweep", "swept-Newton": "tol", "values-Newton-tol-1.0": "1e-3, 1e-5"}),
+    ],
+)
+def test_a_link_opens_a_pages_choices(visit, tmp_path, page, query):
+    assert opened_anew(tmp_path, page, query).session_state["query"] == query
+
+
+def test_bad_choices_in_a_link_fall_back(tmp_path):
+    bad = {"compare-view": "none", "contest-starts": "many", "contenders": "sidebar;someone_elses", "tries": "7"}
+    app = opened_anew(
+        tmp_path, "compare", bad | {"contest-source": "generator", "contest-sizes": "2x2", "contest-size": "-4"}
+    )
+    assert app.session_state["query"] == {"contest-source": "generator", "contest-sizes": "2x2", "contest-size": "1"}
+    assert plain("someone_elses") in app.error[0].value
 
 
 def test_a_bad_setting_is_explained_and_changes_nothing(visit):

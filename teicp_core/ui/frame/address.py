@@ -1,6 +1,7 @@
 """The page's address holds the experiment: a new session reads it, and every run writes it."""
 
 import uuid
+from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -29,8 +30,14 @@ def write(query: dict[str, str]) -> None:
     session, experiment = st.session_state, state.current()
     session.runs = session.get("runs", 0) + 1  # the script runs only if its data change
     token = "" if experiment == Experiment.opening() else token_of(experiment)[0]
-    data = {"parameter": PARAMETER, "token": token, "query": query, "visit": session.visit, "run": session.runs}
+    session.query = query | ({PARAMETER: token} if token else {})
+    data = {"search": urlencode(session.query), "token": token, "visit": session.visit, "run": session.runs}
     unseen("address", data, on_restore_change=lambda: _open(session.address["restore"]))
+
+
+def switch_to(page: st.Page) -> None:
+    """With the query as it is. Streamlit would clear it first, which costs a second step of the back button."""
+    st.switch_page(page, query_params=st.session_state.get("query"))
 
 
 def _open(token: object) -> None:

@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 
 from teicp_core.experiment import Experiment
-from teicp_core.methods import METHODS
+from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.method import Method
+from teicp_core.methods.settings import values_of
 from teicp_core.studies.comparison import parse_contender
-from teicp_core.ui.session import state
+from teicp_core.ui.session import shelf, state
 from teicp_core.ui.widgets.binding import bound
 
 LIVE = "As in the sidebar"
@@ -53,17 +54,33 @@ def _resolved(chosen: dict[str, Method], live: Method) -> dict[str, Method]:
     return dict((name, live) if each == LIVE else (each, method) for each, method in chosen.items())
 
 
+def _spelled(name: str, method: Method) -> str:
+    """As one would type it, so that a link does not depend on our wording."""
+    usual = values_of(type(method)())
+    changes = ",".join(f"{setting}={value}" for setting, value in values_of(method).items() if value != usual[setting])
+    return "sidebar" if name == LIVE else f"{method_name(method)}:{changes}".removesuffix(":")
+
+
 def _choose(
     experiment: Experiment, widget: Callable[..., Any], label: str, key: str, opening: list[str], *, many: bool
 ) -> dict[str, Method]:
-    known, lists = {LIVE: experiment.method} | _ready_made(), st.session_state.setdefault("chosen", {})
-    chosen: dict[str, Method] = lists.setdefault(key, {name: known[name] for name in opening})
-    known |= chosen
+    lists = st.session_state.setdefault("chosen", {})
+    known = {LIVE: experiment.method} | _ready_made() | lists.get(key, {})
 
     def edit(old: Experiment, value: Any) -> Experiment:
         lists[key] = {name: known.get(name) or parse_contender(name) for name in (value if many else [value])}
         return old
 
+    if key not in lists:
+        lists[key] = {name: known[name] for name in opening}
+        if words := st.query_params.get(key):  # as if typed, so that a bad one gets its message
+            names = {_spelled(name, method): name for name, method in known.items()}
+            lines = [names.get(line, line) for line in words.split(";")]
+            state.change(lambda old: edit(old, lines if many else lines[0]), key)
+    chosen: dict[str, Method] = lists[key]
+    if list(chosen) != opening:
+        shelf.contents().query[key] = ";".join(_spelled(name, method) for name, method in chosen.items())
+
     shown = list(chosen) if many else next(iter(chosen))
-    bound(widget, label, key, shown, edit, options=list(known), accept_new_options=True, help=HELP)
+    bound(widget, label, key, shown, edit, options=list(known | chosen), accept_new_options=True, help=HELP)
     return _resolved(chosen, experiment.method)

@@ -19,9 +19,10 @@ from teicp_core.ui.upload import Upload
 from teicp_core.ui.views.contenders import choose_contenders, pin_live
 from teicp_core.ui.widgets.blocks import Door, chart, clicked_point, door_table, remark
 from teicp_core.ui.widgets.files import take_files
+from teicp_core.ui.widgets.linking import linked
 from teicp_core.ui.words import describe, plain
 
-KEPT: dict[str, Any] = {"persist_state": "session"}
+SOURCES = {"current": "The current one", "generator": "A generator", "files": "Files"}
 HEIGHT = 235
 
 Problems = dict[str, Problem | Sample]
@@ -30,12 +31,10 @@ Problems = dict[str, Problem | Sample]
 def contest(experiment: Experiment) -> None:
     methods = choose_contenders(experiment)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        sources = {"The current one": _current, "A generator": _generated, "Files": _uploaded}
-        source = st.selectbox("Problems", list(sources), key="contest-source", width=170, **KEPT)
-        starts = st.number_input(
-            "Starts on each", 1, MAX_STARTS_IN_APP, 100, 50, key="contest-starts", width=130, **KEPT,
-            help="All contenders get the same ones, drawn as the sidebar says.",
-        )  # fmt: skip
+        sources = {"current": _current, "generator": _generated, "files": _uploaded}
+        source = _select("Problems", "contest-source", SOURCES, width=170)
+        help_text = "All contenders get the same ones, drawn as the sidebar says."
+        starts = _count("Starts on each", "contest-starts", 100, MAX_STARTS_IN_APP, step=50, help=help_text)
         try:
             problems, trouble = sources[source](experiment), ""
         except InputError as error:
@@ -63,19 +62,27 @@ def contest(experiment: Experiment) -> None:
         remark(*result.notes[2:], " ".join(result.notes[:2]))
 
 
+def _select(label: str, key: str, names: dict[str, str], width: int) -> str:
+    return linked(st.selectbox, label, key, next(iter(names)), options=list(names), format_func=names.get, width=width)
+
+
+def _count(label: str, key: str, default: int, most: int, **options: Any) -> int:
+    return linked(st.number_input, label, key, default, min_value=1, max_value=most, width=130, **options)
+
+
 def _current(experiment: Experiment) -> Problems:
     return {experiment.source.title: experiment.problem}
 
 
 def _generated(experiment: Experiment) -> Problems:
     titles = {kind: entry.title for kind, entry in gallery.GENERATORS.items()}
-    kind = st.selectbox("Kind", list(titles), format_func=titles.__getitem__, key="contest-kind", width=210, **KEPT)
-    sizes = st.text_input("Sizes, m×n", "4x5, 4x10, 6x5", key="contest-sizes", help="Order by dimension.", **KEPT)
-    size = st.number_input("Tensors of each", 1, MAX_SAMPLE, 10, key="contest-size", width=130, **KEPT)
+    kind = _select("Kind", "contest-kind", titles, width=210)
+    sizes = linked(st.text_input, "Sizes, m×n", "contest-sizes", "4x5, 4x10, 6x5", help="Order by dimension.")
+    size = _count("Tensors of each", "contest-size", 10, MAX_SAMPLE)
     options: dict[str, Any] = {"seed": experiment.starts.seed, "any_sign": experiment.problem.any_sign}
     return {
         f"({order}, {n})": sample(kind, order, n, size, max_entries=MAX_ENTRIES_IN_APP, **options)
-        for order, n in parse_sizes(sizes or "")
+        for order, n in parse_sizes(sizes)
     }
 
 
@@ -126,10 +133,10 @@ def _summary(result: Comparison) -> None:
 def _plots(result: Comparison) -> None:
     singles = [name for name in result.plan.problems if result.solutions(name)]
     columns = st.columns(3 if singles else 2, gap="medium")
-    choice: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "size": "small", **KEPT}
+    choose = partial(linked, st.segmented_control, required=True, label_visibility="collapsed", size="small")
     with columns[0]:
         names = {k: "One start" if k == 1 else f"Within {k}" for k in TRIES}
-        tries = st.segmented_control("Starts", TRIES, default=1, format_func=names.__getitem__, key="tries", **choice)
+        tries = choose("Starts", "tries", 1, options=TRIES, format_func=names.get)
         chart(
             success_plot(result, tries, HEIGHT),
             "success",
@@ -138,9 +145,7 @@ def _plots(result: Comparison) -> None:
             on_select=clicked_point("success", partial(_open_row, result)),
         )
     with columns[1]:
-        cost = st.segmented_control(
-            "Cost", list(COSTS), default="nfev", format_func=COSTS.__getitem__, key="cost", **choice
-        )
+        cost = choose("Cost", "cost", "nfev", options=list(COSTS), format_func=COSTS.get)
         chart(profile_plot(result, cost, HEIGHT), "profile", f"Performance profile, by {COSTS[cost].lower()}", result)
     if singles:
         with columns[2]:

@@ -15,9 +15,9 @@ from teicp_core.lessons.lesson import Point, Positions, Scene
 from teicp_core.ui.server.tasks import give_way
 from teicp_core.ui.session import shelf, state
 from teicp_core.ui.views.lesson_widgets import show_controls, show_panel
+from teicp_core.ui.widgets.linking import linked
 
 STAR = "★"
-ROUTE = "lesson_short_route"
 
 
 def chosen_lesson() -> str:
@@ -41,15 +41,8 @@ def show_contents(slug: str) -> bool:
             label = f"{number} {lesson.name}" + f" {STAR}" * (other in SHORT_ROUTE)
             st.button(label, f"lesson-{other}", on_click=_open, args=(other,), type=_look(other == slug), size="small")
         st.space("stretch")
-        is_short = st.toggle(
-            f"{STAR} 45-minute route",
-            key=ROUTE,
-            bind="query-params",
-            help=f"Back and Next keep to the {len(SHORT_ROUTE)} lessons with a star.",
-        )
-    if is_short:
-        shelf.contents().query[ROUTE] = "true"
-    return is_short
+        help_text = f"Back and Next keep to the {len(SHORT_ROUTE)} lessons with a star."
+        return linked(st.toggle, f"{STAR} 45-minute route", "lesson_short_route", False, help=help_text)
 
 
 def show_title(slug: str, short: bool) -> None:

@@ -18,6 +18,7 @@ from teicp_core.methods.starts import parse_numbers
 from teicp_core.studies.comparison import Sweep, sweep, sweepable
 from teicp_core.ui.session import jobs, results, state
 from teicp_core.ui.widgets.blocks import chart, clicked_point, colour_key, remark
+from teicp_core.ui.widgets.linking import linked
 from teicp_core.ui.words import plain
 
 MOST_VALUES, MOST_STARTS = 50, 5000
@@ -30,15 +31,21 @@ def one_sweep(experiment: Experiment) -> None:
         remark(f"{method.label} has no numeric setting to sweep.")
         return
     with st.container(horizontal=True):
-        kept: dict[str, Any] = {"persist_state": "session"}
         labels, kind = {name: each.label for name, each in settings.items()}, type(method).__name__
-        name = st.selectbox(
-            "Setting", list(labels), format_func=labels.__getitem__, key=f"swept-{kind}", width=230, **kept
+        name = linked(
+            st.selectbox,
+            "Setting",
+            f"swept-{kind}",
+            next(iter(labels)),
+            options=list(labels),
+            format_func=labels.get,
+            width=230,
         )
         unit = problem.t_unit if name == "t0" else 1.0
         usual = usual_values(settings[name], getattr(type(method)(), name, None), unit)
-        help_text = "All else is as in the sidebar."
-        words = st.text_input("Values", usual, key=f"values-{kind}-{name}-{unit}", help=help_text, **kept) or ""
+        words = linked(
+            st.text_input, "Values", f"values-{kind}-{name}-{unit}", usual, help="All else is as in the sidebar."
+        )
     try:
         values = sorted(set(parse_numbers(words, "The list of values")))
         if not 1 <= len(values) <= MOST_VALUES:

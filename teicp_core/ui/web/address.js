@@ -6,9 +6,6 @@ export default function ({ data, setTriggerValue }) {
     setTriggerValue("restore", last.token);
     return;
   }
-  const url = new URL(location.href);
-  for (const [name, value] of Object.entries(data.query)) url.searchParams.set(name, value);
-  if (data.token) url.searchParams.set(data.parameter, data.token);
-  else url.searchParams.delete(data.parameter);
+  const url = Object.assign(new URL(location.href), { search: data.search });
   if (url.href !== location.href) history.replaceState(history.state, "", url);
 }

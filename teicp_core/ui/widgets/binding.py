@@ -43,10 +43,7 @@ def bound(
         session[key] = value
     seen.value = value
     # It is also the default, which the browser shows whenever it mounts the widget anew.
-    if widget.__name__ in ("selectbox", "radio"):
-        options["index"] = None if value is None else list(options["options"]).index(value)
-    else:
-        options["default" if widget.__name__ in ("multiselect", "segmented_control") else "value"] = value
+    options |= showing(widget, value, options)
 
     def changed() -> None:
         # A job's poll brings the browser's values of all widgets, also of those that were just set or removed here.
@@ -58,6 +55,13 @@ def bound(
 
     widget(label, key=key, on_change=changed, **options)
     state.show_error(key)
+
+
+def showing(widget: Callable[..., Any], value: Any, options: dict[str, Any]) -> dict[str, Any]:
+    """The argument that makes `value` this widget's default."""
+    if widget.__name__ in ("selectbox", "radio"):
+        return {"index": None if value is None else list(options["options"]).index(value)}
+    return {"default" if widget.__name__ in ("multiselect", "segmented_control") else "value": value}
 
 
 def _is_poll() -> bool:
