@@ -295,6 +295,10 @@ def test_basins_at_every_zoom():
         assert second not in first
         assert numbers(scene.reading.split("a start")[1])[0] <= 3 / (zoom * maps.RESOLUTION)
         assert scene.experiment.view.zooms[-1].width == 1 / zoom
+        low, high = 10.0 ** np.array(scene.panels[1].layout.yaxis.range)
+        for name in ("white dot", "its neighbour"):
+            heights = named(scene.panels[1], name)[1]
+            assert np.mean((low <= heights) & (heights <= high)) > 0.85, (zoom, method)
 
 
 def test_why_the_stripes_repeat():
@@ -398,6 +402,12 @@ def test_the_power_method_climbs_past_the_saddles():
     for name in ("maximum", "saddle"):
         x = EIGENPAIRS[np.array(tally) == name, 1:]
         assert named(scene.panels[0], name)[0] == pytest.approx((x[:, 1] + x[:, 2] / 2) / x.sum(axis=1))
+
+
+def test_the_pit_on_the_landscape_is_no_solution_only_for_its_sign():
+    (pit,) = [each for each in tc.spectrum(maps.PROBLEM).solutions if kind_by_sampling(each.x) == "minimum"]
+    assert pit.eigenvalue < 0
+    assert "λ(x) is positive" in words("power-method").text
 
 
 def test_w_is_minus_the_gradient_of_the_quotient():

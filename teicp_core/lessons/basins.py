@@ -4,12 +4,13 @@ import itertools
 from typing import Any
 
 import numpy as np
+import plotly.graph_objects as go
 from scipy.optimize import brentq
 
 from teicp_core import text
 from teicp_core.figures.layout import NEUTRAL
 from teicp_core.lessons import maps
-from teicp_core.lessons.drawing import Racer, eigenvalue_plot, ending
+from teicp_core.lessons.drawing import LOWEST_EIGENVALUE, Racer, eigenvalue_plot, ending, residual_plot
 from teicp_core.lessons.lesson import Lesson, Point, Scene, Words, choice, shared, slider
 from teicp_core.methods.newton import Newton
 from teicp_core.methods.run import Run
@@ -61,9 +62,16 @@ def show(zoom: float, method: Newton, clicked: Point | None) -> Scene:
     if zoom < ZOOMS[-1]:
         scene["path"]["segments"] += _outline(window_at(FACTOR * zoom), window)
     racers = [Racer("white dot", run, _colour(run)), Racer("its neighbour", other, _colour(other), "dash")]
+    return Scene((scene, _paths(racers)), reading, _words(), experiment)
+
+
+def _paths(racers: list[Racer]) -> go.Figure:
+    """A run that is flung far away would leave the plot of λ."""
+    title, top = "Close starts, different ends", 1.05
+    if not all(racer.run.trace.eigenvalue.between(LOWEST_EIGENVALUE, top).all() for racer in racers):
+        return residual_plot(title, racers)
     levels = [each.eigenvalue for each in maps.palette().known if each.eigenvalue > 0]
-    paths = eigenvalue_plot("Close starts, different ends", racers, levels, 1.05)
-    return Scene((scene, paths), reading, _words(), experiment)
+    return eigenvalue_plot(title, racers, levels, top)
 
 
 def _neighbours(picture: maps.Picture, clicked: Point | None) -> tuple[Point, Point]:

@@ -66,6 +66,7 @@ def _plot(title: str, family: Family, gap: float, colour: str) -> go.Figure:
     """Both plots have the same axes, whatever the gap."""
     runs = _runs(family)
     figure = residual_plot(title, [Racer("", runs[gap], colour)], list(runs.values()))
+    figure.data[0].update(name="the run for each δ", showlegend=True)
     figure.layout.xaxis.range = iteration_axis(list(_runs(singular).values()))["range"]
     figure.layout.xaxis.dtick, figure.layout.yaxis.dtick, figure.layout.yaxis.range = 5, 4, [-17.5, 0.8]
     return figure

@@ -15,7 +15,7 @@ METHODS = {"Damped": maps.DAMPED, "Full steps": maps.FULL_STEPS}
 RED = "#DB3545"  # the map's red and blue, light enough for a dark page
 # The change is from full steps to damping.
 NAMES = {
-    Change.SAME: "Both solve",
+    Change.SAME: "Both, alike",
     Change.GAINED: "Only damping",
     Change.LOST: "Only full steps",
     Change.ELSEWHERE: "Both, differently",

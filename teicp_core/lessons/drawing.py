@@ -16,6 +16,7 @@ Part = dict[str, Any]
 
 BLUE, ORANGE, GREEN, FAINT = "#2F8FD0", "#E0700F", "#009E73", "rgba(138,138,138,0.65)"
 HIDDEN = {"visible": False}
+LOWEST_EIGENVALUE = 0.13  # of a plot
 HIGHEST_RESIDUAL = 1e16  # a run that blows up leaves the plot, and does not flatten its rival
 
 
@@ -89,7 +90,12 @@ def eigenvalue_plot(title: str, racers: Sequence[Racer], levels: Sequence[float]
     traces = [line(x["range"], [level, level], FAINT, 1.5, "dot") for level in levels]
     for racer in racers:
         traces.append(history(racer, racer.run.trace.eigenvalue.to_numpy().clip(1e-3, 1e3)) | {"showlegend": True})
-    y = {"title": "λ<sub>k</sub>", "type": "log", "range": np.log10([0.13, top]).tolist(), "showgrid": False}
+    y = {
+        "title": "λ<sub>k</sub>",
+        "type": "log",
+        "range": np.log10([LOWEST_EIGENVALUE, top]).tolist(),
+        "showgrid": False,
+    }
     return plot(title, traces, x, y | {"tickvals": levels, "ticktext": [f"{level:.3f}" for level in levels]})
 
 

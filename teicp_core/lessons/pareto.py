@@ -63,9 +63,9 @@ def _vectors(x: Floats, w: Floats, colour: str) -> go.Figure:
         _arrow(x, BLUE),
         _arrow(w, colour) if w.any() else dots([0], [0], colour, 18),
     ]
-    notes = [label("the cone", (1.25, 1.25), GREEN, -1, -1), label("<b>x</b>", 1.16 * x, BLUE)]
+    notes = [label("the cone", (1.25, 1.25), GREEN, -1, -1), label("<b>x</b>", 1.08 * x + 0.08, BLUE)]
     if w.any():
-        notes.append(label("<b>w</b>", w * (1 + 0.13 / np.linalg.norm(w)), colour))
+        notes.append(label("<b>w</b>", w * (1 + 0.1 / np.linalg.norm(w)) + 0.09 * x, colour))
     else:
         notes.append(label("<b>w = 0</b>", (0, 0), colour, -1, -1))
     notes += [label("e₁", (1, -0.04), up=-1), label("e₂", (-0.02, 1), right=-1)]

@@ -111,8 +111,9 @@ def _words() -> Words:
     by_newton, by_power = survey()
     saddles = [each for each in by_newton if kind(each) == "saddle"]
     return Words(
-        "For a symmetric tensor, the solutions are the stationary points of λ(x) on the cone. A power method "
-        "**climbs**, so it ends on a maximum. Newton solves equations, and a saddle solves them just as well.\n\n"
+        "For a symmetric tensor, a solution is a point where λ(x) is positive and slopes up in no direction within "
+        "the cone. A power method **climbs**, so it ends on a maximum. Newton solves equations, and a saddle solves "
+        "them just as well.\n\n"
         f"From the same {STARTS:,} starts, the power method finds **{len(by_power)}** solutions and Newton finds "
         f"**{len(by_newton)}**. The other {len(saddles)} are saddles.",
         r"\lambda(x) = \frac{A x^m}{B x^m}, \qquad \nabla \lambda = -\frac{m}{B x^m}\, w",
