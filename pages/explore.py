@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from teicp_core.figures.map_scene import starts_on_map
 from teicp_core.ui.session import results, state
 from teicp_core.ui.views.basins import show_map
 from teicp_core.ui.widgets.map_controls import map_controls, plane_controls
@@ -22,8 +23,9 @@ with left:
 if selected:
     run, outcome = selected
     with right:
-        show_verdict(experiment, run, outcome)
+        maps = map_job.task.result
+        show_verdict(experiment, run, outcome, off_map=bool(maps) and not starts_on_map(maps[0], run))
         places = st.container(), st.container()
         if charts_may_follow:
-            show_plots(run, outcome, places, (310, 240) if run.success else (225, 175))
+            show_plots(run, outcome, places, (305, 238) if run.success else (225, 175))
         show_remedies(experiment, run)

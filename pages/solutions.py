@@ -28,7 +28,8 @@ if study:
     with left:
         heading(text.count(sum(study.failures.values()), "failure") if study.failures else "No start failed")
         if study.failures:
-            outcomes.failure_table(experiment, study, height=135)
+            spare_rows = max(8 - len(study.solutions) - len(others), 0)  # what the table above leaves of the screen
+            outcomes.failure_table(experiment, study, height=135 + 32 * spare_rows)
         spectrum.show_uses(experiment.problem)
     if study.solutions:
         with right:

@@ -22,6 +22,7 @@ def test_the_first_screen_holds_the_map_the_verdict_and_both_plots(page):
         expect(Map(page).box.get_by_role("button", name=re.compile(rf"λ = {eigenvalue:.4f}.*%"))).to_be_visible()
     for part in (".st-key-basin-map", ".st-key-residual .js-plotly-plot", ".st-key-alpha .js-plotly-plot"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight <= main.clientHeight")
 
 
 def test_a_click_shows_that_pixels_own_run(page):
@@ -192,6 +193,7 @@ def test_the_spectrum_shows_what_a_method_misses_and_its_marks_open_runs(page):
     go_to(page, "Solutions")
     expect(page.get_by_text("numerical evidence, not a proof")).to_be_visible()
     expect(page.locator(".st-key-spectrum")).to_contain_text(re.compile(r"found \(\d\).*out of reach.*missed \(\d\)"))
+    expect(page.locator(".st-key-spectrum .legend .scrollbar")).to_have_attribute("height", "0")  # no entry is hidden
     click_mark(page, page.locator(".st-key-spectrum .scatterlayer .trace").first.locator(".point").last)
     expect(verdict(page)).to_contain_text("Converged to λ = 0.6798")
 

@@ -8,9 +8,10 @@ from PIL import ImageColor
 
 import teicp_core as tc
 from teicp_core.figures import step_plots
+from teicp_core.figures.comparison_plots import success_plot
 from teicp_core.figures.convergence import convergence_plot
 from teicp_core.figures.map_picture import COLOURINGS, paint
-from teicp_core.figures.map_scene import map_scene, path_scene
+from teicp_core.figures.map_scene import map_scene, path_scene, starts_on_map
 from teicp_core.figures.palette import GREYS, Palette, outcome_names
 from teicp_core.figures.tensor_picture import tensor_picture
 from teicp_core.studies.microscope import dissect
@@ -84,6 +85,32 @@ def test_a_path_starts_on_its_pixel_and_is_crossed_where_it_leaves(basins, faile
     assert failed.iterates[:, 2].min() < -0.01
     assert path["exits"][0][1] == pytest.approx(1, abs=0.005)  # on the edge x3 = 0
     assert {segment["inside"] for segment in path["segments"]} == {True, False}
+
+
+def test_a_start_with_another_t0_or_off_the_plane_is_not_on_the_map(basins):
+    wide, narrow = tc.generate("symmetric", 3, 5), tc.generate("symmetric", 4, 2)
+    for each in (basins, tc.basin_map(wide, resolution=8, t0=None), tc.basin_map(narrow, resolution=8)):
+        assert starts_on_map(each, each.run(5))
+        assert not starts_on_map(each, tc.solve(each.problem, -np.ones(each.problem.n), 1.0))
+        assert not starts_on_map(each, tc.solve(each.problem, each.starts[5, :-1], -0.3))
+    assert not starts_on_map(tc.basin_map(wide, resolution=8), tc.solve(wide, np.ones(5), 1.0))
+
+
+@pytest.mark.parametrize("window", [(0, 0, 1), (0.3, 0.21, 0.013), (0.5, -0.1, 0.4)])
+def test_the_axis_of_t0_has_round_ticks_where_they_belong(window):
+    strip = tc.basin_map(tc.Problem(np.diag([1, 2])), resolution=200, t_max=2.9, window=window)
+    ticks = map_scene(strip, Palette(), "solution", None)["ticks"]
+    values, t0 = [float(each["name"].removeprefix("t₀")) for each in ticks], strip.image_of(strip.starts[:, -1])[:, 0]
+    assert len(ticks) >= 3 and f"{values[0] - values[1]:.6e}".startswith(("1.000", "2.000", "5.000"))
+    rows = [min(int(each["place"][1] * len(t0)), t0.count() - 1) for each in ticks]
+    assert values == pytest.approx(t0[rows].tolist(), abs=0.03 * window[2])
+
+
+def test_many_problems_are_numbered_on_the_axis_and_named_under_the_pointer():
+    problems = {f"<my> tensor {k}.npy": tc.Problem([[k + 1.0]]) for k in range(12)}
+    plot = validated(success_plot(tc.compare(problems, {"a": tc.Newton()}, starts=2, spectra=False), 1, 200))
+    assert plot.layout.xaxis.ticktext is None
+    assert (plot.data[0].x[11], plot.data[0].text[11]) == (12, "&lt;my&gt; tensor 11.npy")
 
 
 def test_scenes_are_valid_json_for_wild_runs_and_deep_zooms(failed):

@@ -147,6 +147,13 @@ def test_the_table_of_solutions_does_not_depend_on_accidents(visit, A, factor):
     assert found == pytest.approx(factor * known.solutions("kofidis_regalia")[:, 0], rel=1e-4, abs=0)
 
 
+def test_a_run_of_no_steps_has_no_empty_plot_and_a_start_off_the_map_says_so(visit):
+    app = visit("explore", AWKWARD["a start that is a singular solution"].with_t0(1.0), has_drawn=True)
+    assert len(app.get("plotly_chart")) == 1
+    assert "off the map" not in words(app)
+    assert "off the map" in words(visit("explore", replace(SMALL, start=Start((1.0, 1.0, 1.0), 0.3))))
+
+
 def test_a_continuum_has_a_few_rows_and_a_note(visit):
     app = visit("solutions", replace(on(np.eye(3)), starts=Starts(1000)))
     assert len(drawn(app, "doors")[0]["rows"]) <= 7

@@ -21,6 +21,7 @@ DASHES = ("solid", "dash", "dot", "dashdot")
 SHARE_AXIS = {"range": [0, 1.04], "tickformat": ".0%", "dtick": 0.25}
 UNDIMMED = {"unselected": {"marker": {"opacity": 1}}, "cliponaxis": False}
 MOST_SOLUTIONS = 30
+MOST_LETTERS = 60  # of names along an axis; more would leave no room for the plot
 
 
 def contender_colour(result: Comparison, method: str) -> str:
@@ -30,15 +31,21 @@ def contender_colour(result: Comparison, method: str) -> str:
 def success_plot(result: Comparison, tries: int, height: int) -> go.Figure:
     """The chance of a solution within `tries` starts, with its interval. `customdata` is a row of the summary."""
     problems, methods, traces = list(result.plan.problems), list(result.plan.methods), []
+    is_crowded = len(problems) * len(methods) > 30
     for k, method in enumerate(methods):
         rows, colour = result.summary[result.summary.method == method], contender_colour(result, method)
         rate, low, high = (rows[f"within_{tries}{end}"].to_numpy(float) for end in ("", "_low", "_high"))
-        trace = {"x": np.arange(len(rows)) + 0.7 * ((k + 0.5) / len(methods) - 0.5), "y": rate, "mode": "markers"}
-        trace |= {"error_y": {"array": high - rate, "arrayminus": rate - low, "color": colour, "width": 3}}
-        trace |= {"marker": {"color": colour, "size": 10, "symbol": SYMBOLS[k % len(SYMBOLS)]}, "name": escape(method)}
-        traces.append(trace | UNDIMMED | {"customdata": rows.index.tolist(), "hovertemplate": "%{y:.1%}"})
-    x = {"tickvals": list(range(len(problems))), "ticktext": [escape(name[:24]) for name in problems]}
-    x |= {"range": [-0.5, len(problems) - 0.5], "automargin": True}
+        trace = {"x": np.arange(len(rows)) + 1 + 0.7 * ((k + 0.5) / len(methods) - 0.5), "y": rate, "mode": "markers"}
+        trace["error_y"] = {"array": high - rate, "arrayminus": rate - low, "color": colour, "width": 3}
+        trace["error_y"] |= {"width": 0, "thickness": 0.5} if is_crowded else {}
+        trace["marker"] = {"color": colour, "size": 5 if is_crowded else 10, "symbol": SYMBOLS[k % len(SYMBOLS)]}
+        trace |= {"name": escape(method), "customdata": rows.index.tolist(), "text": list(map(escape, rows.problem))}
+        traces.append(trace | UNDIMMED | {"hovertemplate": "%{text}: %{y:.1%}"})
+    x: dict[str, Any] = {"range": [0.5, len(problems) + 0.5], "automargin": True}
+    if sum(len(name[:24]) for name in problems) <= MOST_LETTERS:
+        x |= {"tickvals": list(range(1, len(problems) + 1)), "ticktext": [escape(name[:24]) for name in problems]}
+    else:
+        x |= {"title": "problem, in the table's order", "dtick": math.ceil(len(problems) / 10)}
     return figure(traces, height, x, SHARE_AXIS | {"title": "solved"})
 
 

@@ -45,14 +45,19 @@ def convergence_plot(
     last = max(len(trace) - 1, int(np.percentile(lengths, 90)) if lengths else 0, 1)
     x = {"title": "iteration k", "range": [-0.03 * last, 1.03 * last], "dtick": 1 if last <= 12 else None}
     shown = np.concatenate([each["y"] for each in traces])
-    plot = figure(traces, height, x, {"title": symbol} | _value_axis(column, shown[np.isfinite(shown)]))
-    if column == "residual" and (tol := getattr(method, "tol", None)):
+    shown = shown[np.isfinite(shown)]
+    tol = getattr(method, "tol", 0) if column == "residual" else 0
+    shows_tol = (shown <= 100 * tol).any()
+    plot = figure(traces, height, x, {"title": symbol} | _value_axis(column, np.append(shown, [tol] * int(shows_tol))))
+    if shows_tol:
         dotted = {"color": NEUTRAL, "width": 1, "dash": "dot"}
         label = {"text": "tolerance", "textposition": "start", "font": {"size": 12, "color": NEUTRAL}}
+        label["yanchor"] = "bottom" if shown.max() > tol else "top"
         span = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": tol, "y1": tol}
-        plot.layout.shapes = [span | {"line": dotted, "label": label}] if (shown <= 100 * tol).any() else []
+        plot.layout.shapes = [span | {"line": dotted, "label": label}]
     if column == "residual" and gradient.any():
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "showarrow": False}
+        corner["xshift"] = -20  # clear of the chart's reset button
         plot.layout.annotations = [
             corner | {"name": KEY, "text": "◆ gradient step", "font": {"color": WARNING, "size": 13}}
         ]
@@ -62,7 +67,7 @@ def convergence_plot(
 def _value_axis(column: str, values: np.ndarray) -> dict[str, Any]:
     if column == "alpha" and (not len(values) or (values.min() >= 1 / 16 and values.max() <= 1)):
         return {"range": [0, 1.1], "tickvals": [0, 0.25, 0.5, 0.75, 1]}
-    decades = math.log10(values.max() / values.min()) if len(values) else 0.0
+    decades = math.log10(values.max()) - math.log10(values.min()) if len(values) else 0.0
     if decades > 1.5:
         return {"type": "log", "dtick": math.ceil(decades / 5)}
     return {"type": "log", "dtick": "D2" if decades > 0.7 else None, "tickformat": "~g"}

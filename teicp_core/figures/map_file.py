@@ -51,7 +51,7 @@ def _draw_plane(axes: Axes, scene: Scene) -> None:
         offset = (0, 12) if corner["place"][1] < 0.5 else (0, -15)
         axes.annotate(corner["name"], corner["place"], offset, ha="center", size=13, **near)
     for tick in scene["ticks"]:
-        axes.annotate(tick["name"], tick["place"], (-6, 0), ha="right", size=10, **near)
+        axes.annotate(tick["name"], tick["place"], (-9, 0), ha="right", size=10, **near)
     for mark in scene["marks"]:
         fill, size = "none" if mark["missed"] else mark["colour"], 8 if mark["inside"] else 5
         axes.plot(*mark["place"], "D", ms=size, mfc=fill, mec=INK, clip_on=False, zorder=4, path_effects=HALO)

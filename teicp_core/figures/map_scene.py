@@ -148,6 +148,15 @@ def path_scene(basins: BasinMap, run: Run | None) -> dict[str, Any]:
     return {"start": start, "path": {"segments": segments, "points": points, "exits": exits[:3]}}
 
 
+def starts_on_map(basins: BasinMap, run: Run) -> bool:
+    """If not, as with another t0, the run need not end as the pixel under its dot does."""
+    with np.errstate(all="ignore"):
+        place, inside = basins.plane.locate(run.start[None, :-1], run.start[-1:])
+    used = slice(None if run.method.uses_t0 else -1)
+    own = basins.plane.starts(basins.problem, basins.method, place)[0] if inside[0] else np.nan * run.start
+    return np.allclose(own[used], run.start[used])
+
+
 def _crossing(basins: BasinMap, x: Floats, next_x: Floats, t: float, next_t: float) -> Floats:
     """The last place inside on the step from x, which is inside."""
     shares = np.append(0, np.geomspace(1e-6, 1, 2000))
@@ -172,12 +181,14 @@ def _t0_ticks(basins: BasinMap) -> list[dict[str, Any]]:
     if not (isinstance(basins.plane, Strip) and basins.method.uses_t0):
         return []
     _, bottom, width = basins.window
-    digits = 3 - int(np.log10(width))
-    heights = {share: bottom / HEIGHT + width * (1 - share) for share in (0.0, 0.25, 0.5, 0.75, 1.0)}
+    low, span = basins.plane.t_max * bottom / HEIGHT, basins.plane.t_max * width
+    decade = 10 ** np.floor(np.log10(span / 6))
+    step = next(decade * factor for factor in (1, 2, 5, 10) if 6.5 * decade * factor >= span)
+    ticks = step * np.arange(np.floor((low + span) / step + 1e-9), np.ceil(max(low, 0) / step) - 1, -1)
+    digits = min(3 - int(np.log10(width)), 5)
     return [
-        {"name": "t₀ " * (share == 0) + text.number(basins.plane.t_max * height, min(digits, 5)), "place": [0, share]}
-        for share, height in heights.items()
-        if height >= 0
+        {"name": "t₀ " * (k == 0) + text.number(t0, digits), "place": [0, 1 - (t0 - low) / span]}
+        for k, t0 in enumerate(ticks.tolist())
     ]
 
 

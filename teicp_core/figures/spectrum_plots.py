@@ -47,7 +47,7 @@ def spectrum_line(study: Study, others: Sequence[Missed], colour: Colouring, hei
     name = {"text": "λ", "xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "right", "yanchor": "middle"}
     name |= {"showarrow": False, "font": {"size": 15}}
     margin = {"l": 24, "r": 200, "t": 4, "b": 38}
-    legend = {"x": 1.01, "y": 0.5, "yanchor": "middle", "font": {"size": 13}}
+    legend = {"x": 1.01, "y": 1, "yanchor": "top", "maxheight": height, "font": {"size": 13}}
     return figure(traces, height, x, y, showlegend=True, legend=legend, margin=margin, annotations=[name])
 
 

@@ -23,7 +23,7 @@ from teicp_core.ui.widgets.linking import linked
 from teicp_core.ui.words import describe, plain
 
 SOURCES = {"current": "The current one", "generator": "A generator", "files": "Files"}
-HEIGHT = 235
+HEIGHT = 218
 
 Problems = dict[str, Problem | Sample]
 

@@ -69,7 +69,7 @@ function draw(canvas, data, picture, box) {
   }
   pen.font = `13px ${style.fontFamily}`;
   pen.textAlign = "right";
-  for (const { name, place } of data.ticks) pen.fillText(name, area.left - 7, at(place)[1]);
+  for (const { name, place } of data.ticks) pen.fillText(name, area.left - 12, at(place)[1]);
 
   pen.save();
   if (data.window[2] < 1) {

@@ -26,10 +26,10 @@ def verdict_title(run: Run) -> str:
     return f"Converged to λ = {text.number(run.eigenvalue)}" if run.success else run.status.label
 
 
-def show_verdict(experiment: Experiment, run: Run, outcome: Outcome) -> None:
+def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map: bool = False) -> None:
     title = verdict_title(run)
     start = f"x₀ = {text.vector(run.start[:-1], 3, most=6)}"
-    start += f", t₀ = {text.number(run.start[-1])}" * run.method.uses_t0
+    start += f", t₀ = {text.number(run.start[-1])}" * run.method.uses_t0 + ", off the map" * off_map
     facts = diagnose(run).findings if run.success else {}
     findings = "".join(f"<span><small>{escape(name)}</small>{escape(value)}</span>" for name, value in facts.items())
     message = run.message + f"\nx = {text.vector(run.x, most=6)}" * run.success
@@ -74,13 +74,13 @@ def show_plots(
     others: Sequence[Bundle] = (),
     study: Study | None = None,
 ) -> None:
-    """The residual in the first place, and the step length, if the method has one, in the second.
+    """The residual in the first place, and the step length, if there is one, in the second.
 
     The `others` are runs of the `study`, and a click on one selects it.
     """
     colour = state.palette().colour(outcome) if run.success else NEUTRAL
     for column, place, height in zip(PLOTS, places, heights, strict=True):
-        if column in run.trace:
+        if column in run.trace and (run.nit or others or column == "residual"):
             key = f"{column}-of-many" if others else column
             with place:
                 plot = convergence_plot(run.method, column, run.trace, colour, height, others)
