@@ -38,6 +38,26 @@ def test_twenty_who_ask_at_once_share_one_computation_and_a_latecomer_gets_its_r
     assert (held[-1].result, tasks.hold(gate, gate.work, "late").result, gate.starts) == ("result", "result", 1)
 
 
+def test_a_single_run_stops_with_its_last_holder():
+    class Leaving:
+        steps = 0
+
+        def iterates(self, problem, x0, t0):
+            while True:
+                self.steps += 1
+                tasks.release(self.task, "one")
+                yield x0, 9.0
+
+    def work(task):
+        method.task = task
+        return tc.solve(tc.example("kofidis_regalia"), [1, 1, 1], method=method)
+
+    method = Leaving()
+    task = tasks.hold(method, work, "one")
+    task.thread.join()
+    assert (method.steps, task.result, task.error, task.is_complete) == (1, None, None, False)
+
+
 def test_work_stops_with_its_last_holder_and_can_be_asked_for_again(gate):
     first = tasks.hold(gate, gate.work, "one")
     tasks.release(first, "one")

@@ -4,6 +4,8 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
+import numpy as np
+
 from teicp_core.errors import InputError
 from teicp_core.methods import method_name
 from teicp_core.methods.method import Method
@@ -35,12 +37,16 @@ def provenance(result: Result | Problem, title: str = "") -> Settings:
 
 def in_words(settings: Settings) -> str:
     """
-    >>> in_words({"tau": 0.5, "shift": None, "methods": {"a": {"tol": 1e-6}}})
-    'tau=0.5, shift=None, methods=(a=(tol=1e-06))'
+    >>> in_words({"tau": 0.5, "shift": None, "limit": 1e10, "methods": {"a": {"tol": 1e-6}}})
+    'tau=0.5, shift=None, limit=1e+10, methods=(a=(tol=1e-06))'
     """
-    return ", ".join(
-        f"{name}={f'({in_words(value)})' if isinstance(value, dict) else value}" for name, value in settings.items()
-    )
+    return ", ".join(f"{name}={_word(value)}" for name, value in settings.items())
+
+
+def _word(value: object) -> str:
+    if isinstance(value, float) and abs(value) >= 1e6:
+        return np.format_float_scientific(value, trim="-")
+    return f"({in_words(value)})" if isinstance(value, dict) else str(value)
 
 
 def _settings(result: Result | Problem, title: str) -> Settings:

@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from teicp_core.errors import Cancelled, InputError
+from teicp_core.methods.halt import Halt
 from teicp_core.studies.chunks import cores
 from teicp_core.studies.comparison.timing import clock
 from teicp_core.ui.server.memory import Cache, footprint
@@ -35,7 +36,7 @@ class Task:
     def __init__(self, key: Hashable, work: Work) -> None:
         self.key = key
         self.holders: set[object] = set()
-        self.cancel, self.ready = threading.Event(), threading.Event()
+        self.cancel, self.ready = Halt(), threading.Event()
         self.result: Any = None
         self.error: str | None = None
         self.version, self.share, self.began = 0, 0.0, time.monotonic()
@@ -76,7 +77,7 @@ class Task:
     def _run(self, work: Work) -> None:
         began = clock()
         try:
-            self.result = work(self)
+            self.result = self.cancel.govern(work, self)
             self.is_complete = True
             parts, seconds = footprint(self), clock() - began + self.workers.seconds
             with _lock:
