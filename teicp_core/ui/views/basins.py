@@ -23,6 +23,7 @@ def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> bool:
         canvas = st.container()
     below = st.container()
     if not (maps := jobs.result(job, "Drawing the map", patience=1.5 if is_first else 0.25, place=below)):
+        canvas.space("medium")  # the plane's controls float here, and would cover the progress bar
         return True
     basins = maps[0]
 
