@@ -11,6 +11,7 @@ from teicp_core.gallery import generate
 from teicp_core.methods.pencil import rayleigh_quotients
 from teicp_core.methods.polish import polish
 from teicp_core.problem import Problem
+from teicp_core.studies.multistart import multistart
 from teicp_core.studies.spectrum import spectrum
 from teicp_core.tensors import diagonal
 
@@ -194,3 +195,22 @@ def test_flat_ground_at_a_multiple_root_is_no_continuum():
     isolated, levels = split(spectrum(Problem(A, "h")))
     assert (len(isolated), levels) == (7, [])
     assert (0,) in [each.support for each in isolated]
+
+
+def test_a_multiple_root_where_a_free_entry_is_zero():
+    """w_2 = λ x_2³, so three paths end at e_1."""
+    A = diagonal([1, 0], 4)
+    A[0, 0, 0, 1] = -2
+    problem = Problem(A, "h", free=[1])
+    assert eigenvalues(spectrum(problem).solutions) == pytest.approx([0, 0, 1])
+    study = multistart(problem, 50)
+    assert [each.x.tolist() for each in study.solutions] == [[1, 0]] and "not_verified" not in study.failures
+
+
+@pytest.mark.parametrize(("order", "lone"), [(3, []), (4, [[0, 1]])])
+def test_a_point_short_of_a_multiple_root_is_no_second_solution(order, lone):
+    """Inside the cone w_2 = 0 needs λ = 2, and then w_1 < 0. Near e_1 both are tiny all the same."""
+    A = diagonal([2, 2], order)
+    A[(0,) * (order - 2) + (1, 1)] = 1
+    study = multistart(Problem(A, "h", any_sign=True), 1000)
+    assert [each.x.tolist() for each in study.solutions] == [[1, 0], *lone]

@@ -4,7 +4,7 @@ The polish is Newton's method on min(x, w) = 0, |x| = 1, in (x, λ) and not (x, 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,8 @@ ROUNDING = 1e-14
 RIDGE = 1e-10  # keeps steps finite where the Jacobian is singular, as on a continuum
 WELL_POSED = 1e-6  # a smaller singular value, or a smaller max(x_i, w_i), makes a solution degenerate
 LONGEST_STEP = 0.25
+PINNED: Any = np.True_  # not Python's, for the same reason as `SLOPES`
+LOOSE: Any = np.False_
 
 
 class Polished(NamedTuple):
@@ -87,19 +89,21 @@ def polish_all(
     unit = pencil.a_size / pencil.b_size
     for k in range(len(pairs)):
         pair = pairs[k]
-        residual, strength, gap = refine(pencil, work, pair)
+        residual, strength, gap = refine(pencil, work, pair, LOOSE)
         regular[k] = min(strength, gap) > WELL_POSED
 
         # At a multiple root, as with x_i^(m-1) = 0, rounding hides entries far above itself. Try without them.
         genuine, small = regular[k], max(1e-4, (10 * VERIFIED) ** (1.0 / (pencil.order - 1)))
         while not genuine and small < 0.5:
             if drop_entries(pencil, pair, small, other):
-                other_residual, other_strength, _ = refine(pencil, work, other)
+                other_residual, other_strength, _ = refine(pencil, work, other, PINNED)
                 same_eigenvalue = abs(other[n] - pair[n]) <= 1e-3 * (unit + abs(pair[n]))
                 if same_eigenvalue and other_residual <= max(residual, ROUNDING):
                     copy(other, pair)
                     residual, strength = other_residual, other_strength
-            genuine, small = terms_cancel(pencil, pair), 3.0 * small
+            # Steps that never settled may be on their way to a face. From further off, they may be on a continuum.
+            is_creeping = strength == 0.0 and small < 0.002
+            genuine, small = not is_creeping and terms_cancel(pencil, pair), 3.0 * small
 
         if mirror(pencil, pair, other) and measure(pencil, other, work.errors, VALUES) <= max(residual, ROUNDING):
             copy(other, pair)
@@ -108,10 +112,10 @@ def polish_all(
 
 
 @kernel()
-def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float, float]:
-    """Improve pair = (x, λ) in place.
+def refine(pencil: Pencil, work: Workspace, pair: Floats, pinned: bool) -> tuple[float, float, float]:
+    """Improve pair = (x, λ) in place. If `pinned`, the entries of x that are 0 stay so.
 
-    Return its residual, its Jacobian's least singular value, and the least max(x_i, w_i).
+    Return its residual, its Jacobian's least singular value (0 if steps never settle), and the least max(x_i, w_i).
     """
     n, step = pencil.n, work.step
     least, idle, strength, length = math.inf, 0, 0.0, math.inf
@@ -125,7 +129,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[float, float,
             copy(pair, work.best)
         if idle > 5 or not residual < math.inf or pencil.halted[0]:
             break
-        strength = solve_step(pencil, work, pair)
+        strength = solve_step(pencil, work, pair, pinned)
         length = math.sqrt(dot(step, step, n + 1))
         shrink = LONGEST_STEP / max(length, LONGEST_STEP)
         for i in range(n):
@@ -179,7 +183,7 @@ def measure(pencil: Pencil, pair: Floats, errors: Floats, slopes: bool) -> float
 
 
 @kernel(merged=True)
-def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
+def solve_step(pencil: Pencil, work: Workspace, pair: Floats, pinned: bool) -> float:
     """The Newton step at the pair that `measure` saw last, by least squares. Estimate its least singular value."""
     n, system, triangle = pencil.n, work.system, work.triangle
     move_slopes(pencil, pair, pair[n])
@@ -187,7 +191,8 @@ def solve_step(pencil: Pencil, work: Workspace, pair: Floats) -> float:
     for i in range(n):
         on_face = not pencil.free[i] and work.errors[i] == pair[i]
         for j in range(n):
-            system[i, j] = 1.0 * (i == j) if on_face else shrink * pencil.JF[j, i]
+            slope = 0.0 if pinned and pair[j] == 0.0 else shrink * pencil.JF[j, i]
+            system[i, j] = 1.0 * (i == j) if on_face else slope
         system[i, n], system[i, n + 1] = 0.0 if on_face else pencil.Bx[i] / pencil.b_size, -work.errors[i]
         system[n, i] = pair[i]
     system[n, n], system[n, n + 1] = 0.0, -work.errors[n]
