@@ -2,7 +2,7 @@
 
 import itertools
 import pickle
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from threading import Event
 
 import known
@@ -136,10 +136,15 @@ def test_limits():
         spectrum(Problem(np.eye(2)), seed=-1)
 
 
-class Pickling(ThreadPoolExecutor):
+class Pickling(Executor):
+    """Threads that, like processes, get only copies."""
+
+    def __init__(self, threads):
+        self.threads = threads
+
     def submit(self, task, *args):
         task, args = pickle.loads(pickle.dumps((task, args)))
-        return super().submit(task, *args)
+        return self.threads.submit(task, *args)
 
 
 @pytest.mark.parametrize("name", ["chen_qi_table2", "sine", "horn"])
@@ -147,7 +152,8 @@ def test_results_do_not_depend_on_how_the_work_is_spread(name, monkeypatch):
     problem, reports = known.problem(name), []
     alone = spectrum(problem, workers=1)
     monkeypatch.setattr(survey, "WAVE", 50)
-    with Pickling(3) as executor:
+    with ThreadPoolExecutor(3) as threads:
+        executor = Pickling(threads)
         spread = spectrum(problem, workers=3, executor=executor, progress=lambda *report: reports.append(report))
     assert np.array_equal(rows(alone), rows(spread))
     assert (alone.doubtful, alone.continua) == (spread.doubtful, spread.continua)
