@@ -5,12 +5,13 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from teicp_core import forms, text
-from teicp_core.errors import InputError, check_count
+from teicp_core.errors import InputError, brief, check_count
 from teicp_core.polynomial import Polynomial
 from teicp_core.tensors import Floats, as_real, as_tensor, contract, evaluate_monomials, is_symmetric
 
@@ -43,12 +44,11 @@ class Problem:
         self, A: ArrayLike, B: str | ArrayLike = "z", *, free: Iterable[int] = (), any_sign: bool = False
     ) -> None:
         tensor = as_tensor(A, "A")
-        if not isinstance(any_sign, bool | np.bool_):
-            raise InputError(f"any_sign must be True or False, not {any_sign!r}.")
-        if not isinstance(free, Iterable):
+        any_sign = check_flag("any_sign", any_sign)
+        if not np.iterable(free):
             raise InputError(f"free must be a list of indices, not {free!r}.")
         indices = {check_count("A free index", i, 0, len(tensor) - 1) for i in free}
-        vars(self).update(A=tensor, B=_checked_b(B, tensor), free=tuple(sorted(indices)), any_sign=bool(any_sign))
+        vars(self).update(A=tensor, B=_checked_b(B, tensor), free=tuple(sorted(indices)), any_sign=any_sign)
         self._refuse_nonpositive_b()
 
     @property
@@ -67,7 +67,7 @@ class Problem:
     def F(self, x: ArrayLike, eigenvalue: float) -> Floats:
         """(λB − A)x^(m-1), from the entries as they were given."""
         point = self.as_point(x)
-        return eigenvalue * self.apply_b(point) - contract(self.A, point)
+        return _checked_eigenvalue(eigenvalue) * self._apply_b(point) - contract(self.A, point)
 
     def jacobian(self, x: ArrayLike, eigenvalue: float) -> Floats:
         """The derivative of F in x."""
@@ -81,12 +81,12 @@ class Problem:
             length = float(np.linalg.norm(point))
             unit = point / (length or 1.0)
             b_part = length ** (m - 2) * (np.eye(n) + (m - 2) * np.outer(unit, unit))
-        return eigenvalue * b_part - (self.a_polynomial.slopes @ powers).reshape(n, n)
+        return _checked_eigenvalue(eigenvalue) * b_part - (self.a_polynomial.slopes @ powers).reshape(n, n)
 
     def rayleigh(self, x: ArrayLike) -> float:
         """A x^m / B x^m."""
         point = self.as_point(x)
-        below = float(point @ self.apply_b(point))
+        below = float(point @ self._apply_b(point))
         if below == 0:
             raise InputError(f"The Rayleigh quotient is not defined at x = {text.vector(point)}: B xᵐ is 0.")
         return float(point @ contract(self.A, point)) / below
@@ -102,8 +102,11 @@ class Problem:
         errors = np.where(self.free_mask, scaled, np.minimum(x, scaled))
         return float(max(np.abs(errors).max(), abs(np.linalg.norm(x) - 1)))
 
-    def apply_b(self, x: Floats) -> Floats:
+    def apply_b(self, x: ArrayLike) -> Floats:
         """B x^(m-1)."""
+        return self._apply_b(self.as_point(x))
+
+    def _apply_b(self, x: Floats) -> Floats:
         if not isinstance(self.B, str):
             return contract(self.B, x)
         return x ** (self.order - 1) if self.B == "h" else np.linalg.norm(x) ** (self.order - 2) * x
@@ -164,7 +167,7 @@ class Problem:
     def with_any_sign(self, any_sign: bool = True) -> "Problem":
         """The same problem with `any_sign` set. It shares the tensors and all that was derived from them."""
         other = object.__new__(Problem)
-        vars(other).update(vars(self), any_sign=bool(any_sign))
+        vars(other).update(vars(self), any_sign=check_flag("any_sign", any_sign))
         return other
 
     @cached_property
@@ -187,6 +190,13 @@ class Problem:
     def __hash__(self) -> int:
         return hash(self.fingerprint)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """NumPy's copies come back writeable, and a change to one would leave all that is cached stale."""
+        vars(self).update(state)
+        for tensor in (self.A, self.B):
+            if not isinstance(tensor, str):
+                tensor.flags.writeable = False
+
     def __repr__(self) -> str:
         extras = f", free={self.free}" * bool(self.free) + ", any_sign=True" * self.any_sign
         return f"Problem(order={self.order}, n={self.n}, B={self.b_kind!r}{extras})"
@@ -199,7 +209,7 @@ class Problem:
         x = np.full(self.n, self.n**-0.5)
         if self.B == "h" and self.order % 2 and self.free:
             x = np.where(np.arange(self.n) == self.free[0], -1.0, 0.0)
-        return (1.0 if self.B == "z" else float(x @ self.apply_b(x))), x
+        return (1.0 if self.B == "z" else float(x @ self._apply_b(x))), x
 
     def _refuse_nonpositive_b(self) -> None:
         value, x = self._least_b
@@ -210,6 +220,26 @@ class Problem:
             raise InputError(
                 f"B xᵐ must be positive for every nonzero {cone}, but at x = {text.vector(x, most=20)} it is {found}."
             )
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"The first argument must be a Problem, such as Problem(A), not {type(problem).__name__}.")
+
+
+def check_flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {brief(value)}.")
+    return bool(value)
+
+
+def _checked_eigenvalue(value: float) -> float:
+    """It need not be finite: the last λ of a run that diverged is not."""
+    if isinstance(value, float):
+        return value
+    if (number := as_real(value, "eigenvalue")).ndim:
+        raise InputError(f"eigenvalue must be one number, but its shape is {number.shape}.")
+    return float(number)
 
 
 def _checked_b(B: str | ArrayLike, A: Floats) -> str | Floats:

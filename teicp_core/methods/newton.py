@@ -22,7 +22,7 @@ from teicp_core.methods.polish import nearby_eigenpair
 from teicp_core.methods.run import Status
 from teicp_core.methods.settings import Setting
 from teicp_core.polynomial import room
-from teicp_core.problem import Problem
+from teicp_core.problem import Problem, check_problem
 from teicp_core.tensors import Floats
 from teicp_core.text import count, number, vector
 
@@ -133,6 +133,7 @@ class Newton(Method):
 
     def system(self, problem: Problem, x: ArrayLike, t: float) -> tuple[Floats, Floats]:
         """H(z) and Algorithm 1's G at z = (x, t), for A and B as they were given."""
+        check_problem(problem)
         z = np.append(problem.as_point(x), check_number("t", t))
         pencil = Pencil.of(problem, rescale=False)
         H, G = np.empty(len(z)), np.empty((len(z), len(z)))

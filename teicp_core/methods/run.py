@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from teicp_core import text
+from teicp_core.errors import InputError
 from teicp_core.kernels import codes
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
@@ -106,3 +107,8 @@ class Run:
             "nit": f"{self.nit} (nfev {self.nfev}, njev {self.njev})",
         }
         return "\n".join(f"{name:>10}: {value}" for name, value in fields.items())
+
+
+def check_run(run: object) -> None:
+    if not isinstance(run, Run):
+        raise InputError(f"run must be a result of solve, or study.run(i), not {type(run).__name__}.")

@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from teicp_core.errors import InputError, brief, check_choice, check_count, check_number
+from teicp_core.errors import check_choice, check_count, check_number
+from teicp_core.problem import check_flag
 
 
 @dataclass(frozen=True)
@@ -34,9 +33,7 @@ class Setting:
         if self.choices:
             return check_choice(name, value, self.choices)
         if self.kind is bool:
-            if not isinstance(value, bool | np.bool_):
-                raise InputError(f"{name} must be True or False, not {brief(value)}.")
-            return bool(value)
+            return check_flag(name, value)
         if self.kind is int:
             return check_count(name, value, int(self.low), int(self.high))
         return check_number(name, value, self.low, self.high, closed=self.closed)

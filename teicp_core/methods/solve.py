@@ -13,7 +13,7 @@ from teicp_core.methods.own import OwnMethod
 from teicp_core.methods.polish import VERIFIED, polish
 from teicp_core.methods.run import Run, Status
 from teicp_core.methods.starts import T0, with_t0
-from teicp_core.problem import Problem
+from teicp_core.problem import Problem, check_problem
 from teicp_core.tensors import Floats
 from teicp_core.text import count, number
 
@@ -73,8 +73,7 @@ def solve_chunk(problem: Problem, method: Method, starts: Floats) -> Outcomes:
 
 
 def fitting_method(problem: Problem, method: Method | Iterating | None) -> Method:
-    if not isinstance(problem, Problem):
-        raise InputError(f"The first argument must be a Problem, such as Problem(A), not {type(problem).__name__}.")
+    check_problem(problem)
     method = Newton() if method is None else method
     if callable(getattr(method, "iterates", None)):
         method = OwnMethod.of(method)

@@ -12,7 +12,7 @@ from queue import Empty, SimpleQueue
 from threading import Event
 from typing import Any, TypeVar
 
-from teicp_core.errors import Cancelled, check_count
+from teicp_core.errors import Cancelled, InputError, brief, check_count
 from teicp_core.limits import MAX_WORKERS
 from teicp_core.methods.halt import check_halt
 from teicp_core.studies.pools import Pool, pool_of
@@ -36,6 +36,10 @@ class Runner:
     def __post_init__(self) -> None:
         if self.workers is not None:
             check_count("workers", self.workers, 1, MAX_WORKERS)
+        if self.progress is not None and not callable(self.progress):
+            raise InputError(f"progress must be a function of (done, total), not {brief(self.progress)}.")
+        if self.cancel is not None and not hasattr(self.cancel, "is_set"):
+            raise InputError(f"cancel must be a threading.Event, not {brief(self.cancel)}.")
 
     def each(
         self, task: Callable[[Any], Result], items: Sequence[Any], costs: Sequence[int] | None = None

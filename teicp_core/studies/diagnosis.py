@@ -9,7 +9,7 @@ import numpy as np
 from teicp_core import text
 from teicp_core.errors import InputError
 from teicp_core.methods.newton_loop import AT_ROUNDING
-from teicp_core.methods.run import Run
+from teicp_core.methods.run import Run, check_run
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
 
@@ -55,6 +55,7 @@ def diagnose(run: Run) -> Diagnosis:
     >>> round(found.order), found.strictly_complementary, found.bd_regular
     (2, True, True)
     """
+    check_run(run)
     if not run.success:
         raise InputError(f"Only a solution can be diagnosed, and this run failed. {run.message}")
     problem = run.problem

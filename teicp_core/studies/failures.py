@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from teicp_core.errors import InputError
 from teicp_core.methods.run import Status
 from teicp_core.studies.multistart import Study
 from teicp_core.studies.neighbours import places_of
@@ -32,6 +33,8 @@ class FailureGroup:
 
 def failure_groups(study: Study) -> list[FailureGroup]:
     """The groups, the largest first. Every failed start is in exactly one."""
+    if not isinstance(study, Study):
+        raise InputError(f"study must be a result of multistart or basin_map, not {type(study).__name__}.")
     groups = []
     for status in study.failures:
         waiting = np.flatnonzero(study.labels == -status.code)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from teicp_core import text
 from teicp_core.methods import METHODS
 from teicp_core.methods.method import Method
-from teicp_core.methods.run import Run
+from teicp_core.methods.run import Run, check_run
 from teicp_core.methods.solve import solve
 from teicp_core.methods.starts import T0
 from teicp_core.problem import Problem
@@ -35,6 +35,7 @@ def remedies(run: Run) -> list[Remedy]:
     >>> [remedy.change for remedy in remedies(failed) if remedy.works]
     ['Accept λ of any sign']
     """
+    check_run(run)
     return ranked(list(try_remedies(run, float(run.start[-1]))))
 
 

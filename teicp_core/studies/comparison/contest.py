@@ -12,7 +12,7 @@ import pandas as pd
 
 from teicp_core.limits import MAX_ENTRIES, MAX_WORKERS
 from teicp_core.methods.starts import T0
-from teicp_core.problem import Problem
+from teicp_core.problem import Problem, check_flag
 from teicp_core.studies.chunks import Progress, Runner
 from teicp_core.studies.comparison.match import Match, Played, Referee
 from teicp_core.studies.comparison.plan import Plan
@@ -53,9 +53,10 @@ def compare(
     1   power      2.0          3.0
     """
     plan = Plan.checked(problems, methods, starts, seed, sampling, t0)
+    referee = Referee(plan, check_flag("spectra", spectra))
     matches = [Match(name, source, i) for name, source in plan.problems.items() for i in range(len(instances(source)))]
-    with Runner(workers, executor, cancel=cancel).opened() as runner:
-        played = _play_all(Referee(plan, spectra), matches, runner, SharedProgress(progress, plan.runs))
+    with Runner(workers, executor, progress, cancel).opened() as runner:
+        played = _play_all(referee, matches, runner, SharedProgress(progress, plan.runs))
 
     findings: dict[str, list[Findings]] = {name: [] for name in plan.problems}
     for match, each in zip(matches, played, strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 from teicp_core.errors import InputError, check_choice, check_count
 from teicp_core.gallery import GENERATORS, generate
 from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, MAX_SAMPLE, MAX_SEED, MAX_SEED_IN_APP, check_shape
-from teicp_core.problem import Problem
+from teicp_core.problem import Problem, check_flag
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def sample(
     order, n = check_count("The order", order, 2, MAX_ORDER), check_count("n", n, 1, MAX_ENTRIES)
     check_shape((n,) * order, "A", max_entries)
     size = check_count("The sample's size", size, 1, MAX_SAMPLE)
-    return Sample(kind, order, n, size, check_count("seed", seed, 0, MAX_SEED), bool(any_sign))
+    return Sample(kind, order, n, size, check_count("seed", seed, 0, MAX_SEED), check_flag("any_sign", any_sign))
 
 
 def parse_sizes(words: str) -> list[tuple[int, int]]:

@@ -112,9 +112,9 @@ def sweep(
         rows = draw(problem, method, starts, seed, "simplex", t0)
         origin = {"starts": len(rows), "seed": int(seed), "t0": t0}
     check_runs(len(rows) * len(numbers))
-    bar = SharedProgress(progress, len(rows) * len(numbers))
+    runner, bar = Runner(workers, executor, progress, cancel), SharedProgress(progress, len(rows) * len(numbers))
     studies = []
     for value, each in zip(numbers, methods, strict=True):
         own = np.column_stack([rows[:, :-1], np.full(len(rows), value)]) if setting == "t0" else rows
-        studies.append(Study(problem, each, own, Runner(workers, executor, bar.part(len(rows)), cancel)))
+        studies.append(Study(problem, each, own, replace(runner, progress=bar.part(len(rows)))))
     return Sweep(setting, numbers, studies, method, origin)

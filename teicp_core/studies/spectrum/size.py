@@ -6,7 +6,7 @@ import numpy as np
 
 from teicp_core.errors import InputError
 from teicp_core.limits import MAX_PATHS, MAX_SPECTRUM_N, MAX_SUPPORTS
-from teicp_core.problem import Problem
+from teicp_core.problem import Problem, check_problem
 
 Support = tuple[int, ...]
 
@@ -25,6 +25,7 @@ def count_paths(problem: Problem) -> int:
     >>> count_paths(Problem([[2, 1], [1, 2]]))
     4
     """
+    check_problem(problem)
     degree, free = problem.order - 1, len(problem.free)
     signed = problem.n - free
     # The binomial theorem sums degree^size over the supports, and its derivative sums size * degree^(size - 1).
@@ -36,6 +37,7 @@ def count_paths(problem: Problem) -> int:
 
 def check_size(problem: Problem) -> None:
     """Refuse a problem whose spectrum is past a limit."""
+    check_problem(problem)
     signed = problem.n - len(problem.free)
     if 2**signed > MAX_SUPPORTS:
         excess = f"it has about 2^{signed} supports, and the limit is {MAX_SUPPORTS:,}"
