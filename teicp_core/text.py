@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -33,6 +34,10 @@ def index_set(indices: Collection[int], most: int | None = None) -> str:
 
 def subscript(symbol: str, index: int) -> str:
     return symbol + str(index).translate(_SUBSCRIPTS)
+
+
+def superscript(base: str, exponent: int) -> str:
+    return base + str(exponent).translate(_SUPERSCRIPTS)
 
 
 def percent(share: float) -> str:

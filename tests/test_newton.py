@@ -182,7 +182,7 @@ def test_rescaling_is_said_and_results_are_in_the_users_units(a, b):
     assert run.eigenvalue == pytest.approx(0.3926953645 * a / b, rel=1e-9, abs=0)
     assert run.trace.eigenvalue.iloc[-1] == pytest.approx(run.eigenvalue, rel=1e-4, abs=0)
     assert run.trace.t.iloc[0] ** 2 == pytest.approx(run.problem.rayleigh(run.start[:-1]), rel=1e-12, abs=0)
-    assert "× 4^" in run.notes[0]
+    assert ("A × 4¹⁴" if a < 1 else "× 4⁻¹") in run.notes[0]
     assert not tc.solve(usual, [1, 1, 1]).notes
 
 

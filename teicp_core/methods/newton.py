@@ -24,7 +24,7 @@ from teicp_core.methods.settings import Setting
 from teicp_core.polynomial import room
 from teicp_core.problem import Problem, check_problem
 from teicp_core.tensors import Floats
-from teicp_core.text import count, number, vector
+from teicp_core.text import count, number, superscript, vector
 
 NCP_FUNCTIONS = {"penalized_fb": "Penalised Fischer-Burmeister", "fb": "Fischer-Burmeister", "min": "min"}
 PLUGIN_FUNCTIONS: dict[str, own_ncp.NcpFunction] = {}  # behind the names that plugins add to those
@@ -252,7 +252,7 @@ class Newton(Method):
     def notes(self, problem: Problem) -> tuple[str, ...]:
         notes = list(own_ncp.compiled(self.own_function).notes) if self.own_function else []
         scaled = [
-            f"{name} × 4^{-round(math.log(unit, 4))}".replace("-", "−")
+            superscript(f"{name} × 4", -round(math.log(unit, 4)))
             for name, unit in zip("AB", problem.units, strict=True)
             if unit != 1
         ]

@@ -18,8 +18,8 @@ from teicp_core.tensors import Floats
 Result = TypeVar("Result")
 
 TIMING = (
-    "Times leave out compiling, set-up and the polish. A run can take microseconds, so a contender's time on a "
-    "tensor is measured as a whole, and shared among its runs in proportion to their evaluations."
+    "Times leave out compiling, set-up and the polish. A contender's time on a tensor is measured as a whole, to "
+    "about half a millisecond, and shared among its runs in proportion to their evaluations."
 )
 # A thread's processor time hardly depends on what else runs, but on Windows it ticks only 64 times a second.
 clock = time.perf_counter if sys.platform == "win32" else time.thread_time
