@@ -20,7 +20,10 @@ import platformdirs
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import event
+from numba.core.compiler import Compiler
 from numba.extending import lower_builtin, register_jitable, type_callable
+
+from teicp_core.kernels.compact import CompactCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,20 +50,24 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def kernel(*, inline: bool = False, merged: bool = False, reorder: bool = False) -> Callable[[Function], Function]:
+def kernel(
+    *, inline: bool = False, merged: bool = False, unroll: bool = False, reorder: bool = False
+) -> Callable[[Function], Function]:
     """Compile a function on first use, free of the GIL.
 
     A kernel has no memory manager: it cannot allocate, and has no reference counts for threads to fight over.
     An `inline` function is compiled into the kernels that call it, and is plain Python to everyone else.
     A `merged` one is pasted into its caller before that is typed. For a large part with one caller, that spares
     the compiler a pass over it.
-    `reorder` lets sums be vectorised: their order is then the compiler's, and still the same for every start.
+    `unroll` is for long loops, which repay the compiler's time.
+    `reorder` also lets sums be vectorised: their order is then the compiler's, and still the same for every start.
     """
     options = {
         "error_model": "numpy",
         "fastmath": {"reassoc", "contract"} if reorder else False,
         "no_cfunc_wrapper": True,
         "_nrt": False,
+        "pipeline_class": Compiler if unroll or reorder else CompactCompiler,
     }
 
     def decorate(function: Function) -> Function:
@@ -100,21 +107,6 @@ def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     data = context.make_array(signature.args[3])(context, builder, out).data
     kind = ir.FunctionType(ir.VoidType(), [a.type, b.type, data.type])
     builder.call(builder.inttoptr(address, kind.as_pointer()), [a, b, data])
-    return context.get_dummy_value()
-
-
-def expect_short_loops() -> None:
-    """In a kernel: do not unroll or vectorise. Setting that up costs more than a loop of three or four turns."""
-
-
-@type_callable(expect_short_loops)
-def _type_hint(context: Any) -> Callable[..., Any]:
-    return lambda: types.none
-
-
-@lower_builtin(expect_short_loops)
-def _lower_hint(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    builder.function.attributes.add("optsize")
     return context.get_dummy_value()
 
 

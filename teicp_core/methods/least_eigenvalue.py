@@ -28,7 +28,7 @@ def least_eigenvalue(matrix: Floats, spare: Floats) -> float:
     return low
 
 
-@kernel(inline=True)
+@kernel(inline=True, unroll=True)
 def tridiagonalize(matrix: Floats, p: Floats) -> None:
     """Householder's reflections. Only the diagonal and the one above it mean anything afterwards."""
     for k in range(len(matrix) - 1, 1, -1):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.kernels import codes
-from teicp_core.kernels.jit import expect_short_loops, kernel
+from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.lanes import padded
 from teicp_core.kernels.linalg import (
     back_substitute,
@@ -226,6 +226,5 @@ def iterate_all(
     norms: Floats,
     trace: Floats,
 ) -> None:
-    expect_short_loops()
     for k in range(len(points)):
         norms[k] = iterate(pencil, form, rules, work, points[k], tallies[k], trace)

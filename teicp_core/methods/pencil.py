@@ -92,7 +92,7 @@ def fill_powers(pencil: Pencil, x: Floats) -> None:
             at += counts[j]
 
 
-@kernel(inline=True)
+@kernel(inline=True, unroll=True)
 def contract(pencil: Pencil, blocks: Floats, factor: float, x: Floats, out: Floats, slopes: Floats, both: bool) -> None:
     """Set `out` to factor T x^(m-1) and, if `both`, `slopes` to its Jacobian, in one pass over T's entries.
 
