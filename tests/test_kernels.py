@@ -69,7 +69,7 @@ def test_H_and_G_are_those_of_the_literal_version(order, n, b):
 def bounds_and_merits():
     @numba.njit
     def compiled(pencil, form, ahead, z, d):
-        look_ahead(pencil, form, ahead, z, d, 0.9)
+        look_ahead(pencil, form, ahead, z, d, 0.9, np.inf)
 
     def both(problem, method, z, d):
         pencil = Pencil.of(problem, rescale=False)

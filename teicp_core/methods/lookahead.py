@@ -29,8 +29,10 @@ class Lookahead(NamedTuple):
 
 
 @kernel(merged=True)
-def look_ahead(pencil: Pencil, form: Reformulation, ahead: Lookahead, z: Floats, d: Floats, alpha: float) -> None:
-    """Set ahead.least_merits for z + α d and the seven trial points after it."""
+def look_ahead(
+    pencil: Pencil, form: Reformulation, ahead: Lookahead, z: Floats, d: Floats, alpha: float, bound: float
+) -> None:
+    """Set ahead.least_merits for z + α d and the seven trial points after it. Past `bound`, they may be rough."""
     n, monomials, alphas = pencil.n, ahead.monomials, alpha * load(ahead.shares, 0)
     square = spread(0.0)
     for i in range(n):
@@ -40,8 +42,10 @@ def look_ahead(pencil: Pencil, form: Reformulation, ahead: Lookahead, z: Floats,
     t = z[n] + d[n] * alphas
     eigenvalue, squares = t * t - form.sigma, (square - 1.0) * (square - 1.0)
 
+    store(ahead.least_merits, 0, 0.5 * squares)
+    all_wild = ahead.least_merits[LANES - 1] > bound  # H's last row alone rejects the shortest of the steps
     # A larger tensor fills the lanes with its rows, so eight points at once would gain nothing.
-    with_F = n < LANES and not form.own
+    with_F = n < LANES and not (form.own or all_wild)
     top = fill_monomials(pencil, monomials) if with_F else 0
     for i in range(0 if form.own else n):
         x = load(monomials, i * LANES)

@@ -129,7 +129,7 @@ def iterate(
         accepted, wary = False, rules.damped and square > 1.0  # so long a step is seldom taken whole
         while not accepted and alpha > shortest:
             if wary and trials % LANES == 0:
-                look_ahead(pencil, form, work.ahead, z, d, alpha)
+                look_ahead(pencil, form, work.ahead, z, d, alpha, reference)
             bound = reference + rules.beta * alpha * slope
             if not (wary and work.ahead.least_merits[trials % LANES] > bound):
                 for j in range(size):
