@@ -36,7 +36,7 @@ class PathFollowing(QuotientMethod):
         "Sharpest turn θ",
         "A step is halved if the curve's tangent turns by more degrees than this. Less is slower and safer.",
         low=0, high=90, slider=(2.0, 60.0, 1.0),
-    ).field(30.0)  # fmt: skip
+    ).field(45.0)  # fmt: skip
     inset: float = Setting(
         "Inset δ",
         "Each entry of the start is raised by about this much, so that the curve begins inside the simplex.",
