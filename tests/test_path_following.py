@@ -61,6 +61,12 @@ def test_starts_on_faces_on_mirrors_and_outside_the_cone(problem):
     assert not multistart(problem.with_any_sign(), starts, method=METHOD).failures
 
 
+@pytest.mark.parametrize("turn", [25, 40, 50])
+def test_a_curve_that_is_lost_just_above_a_continuum_goes_to_the_polish(turn):
+    starts = [[*x, 1] for x in itertools.product([0, 1, 2], repeat=5) if any(x)]
+    assert not multistart(known.problem("horn", any_sign=True), starts, method=PathFollowing(max_turn=turn)).failures
+
+
 def test_an_end_with_a_negative_eigenvalue_is_reported():
     run = solve(Problem(-2 * np.eye(2) + 0.5), [1, 3], method=METHOD)
     assert run.status is Status.NONPOSITIVE_EIGENVALUE and run.eigenvalue == pytest.approx(-1)

@@ -31,6 +31,7 @@ FIRST_STEP, SHORTEST_STEP = 0.5, 1e-9
 FARTHEST = 0.5  # the first correction may be this long,
 CONTRACTION = 0.5  # and each later one this share of the one before
 ON_CURVE = 1e-4  # how far off the curve a point may stay; less in a tight bend, where h is small
+NEAR_END = 100.0  # tolerances. Rounding can hide a curve just above a continuum, and the polish then takes over
 GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
@@ -73,6 +74,8 @@ def follow_all(pencil: Pencil, rules: Rules, work: Workspace, rows: Floats, tall
         scale = set_out(pencil, rules.inset, work, row)
         tally[NFEV] = 2
         while not arrived:
+            if h < SHORTEST_STEP and row[MU] <= NEAR_END * rules.tol:
+                break
             if k == rules.max_iter or h < SHORTEST_STEP or pencil.halted[0]:
                 code = codes.MAX_ITERATIONS if k == rules.max_iter else codes.STALLED
                 break
