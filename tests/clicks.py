@@ -26,6 +26,17 @@ def choose(page, label, option):
     page.get_by_role("option", name=option).first.click()
 
 
+def open_popover(page, name):
+    """A click misses if the page is still shifting under it, as while a chart is drawn."""
+    button = page.get_by_test_id("stPopoverButton").filter(has_text=name)
+    for _ in range(5):
+        settle(page)
+        if button.get_attribute("aria-expanded") == "true":
+            break
+        button.click()
+    expect(page.get_by_test_id("stPopoverBody")).to_be_visible()
+
+
 def load_example(page, title):
     go_to(page, "Problem")
     page.get_by_test_id("stRadio").get_by_text(title, exact=True).click()

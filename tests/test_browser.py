@@ -7,7 +7,7 @@ import known
 import numpy as np
 import pytest
 import scipy.io
-from clicks import choose, click_mark, go_to, load_example, plotted, settle, upload, verdict
+from clicks import choose, click_mark, go_to, load_example, open_popover, plotted, settle, upload, verdict
 from playwright.sync_api import expect
 from server import Map
 
@@ -98,7 +98,7 @@ def test_one_filter_applies_to_all_plots(page):
 
 
 def test_a_start_can_be_typed_and_a_zero_start_is_refused(page):
-    page.get_by_role("button", name="Type a start").click()
+    open_popover(page, "Type a start")
     expect(page.get_by_role("textbox", name="x₀")).to_have_value("0.3, 0.05, 0.65")
     page.get_by_role("textbox", name="x₀").fill("0, 0, 0")
     page.get_by_role("button", name="Run", exact=True).click()
@@ -164,7 +164,7 @@ def test_a_larger_problem_has_a_map_through_chosen_corners(page):
     load_example(page, "Chen and Qi, Table 2 (reconstructed)")
     go_to(page, "Explore")
     expect(Map(page).box).to_contain_text("λ = 1.167")
-    page.get_by_role("button", name="Corners").click()
+    open_popover(page, "Corners")
     expect(page.get_by_role("combobox", name="Top")).to_have_value("e₃")
     choose(page, "Top", "e₄")
     expect(Map(page).box).to_contain_text("λ = 0.6136")

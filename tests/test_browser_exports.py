@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import numpy as np
-from clicks import download, export, go_to, load_example, settle, verdict
+from clicks import download, export, go_to, load_example, open_popover, settle, verdict
 from PIL import Image
 from playwright.sync_api import expect
 from server import Map, serve
@@ -91,7 +91,7 @@ def test_figures_tables_and_code_leave_the_app(page, open_page):
 def test_an_experiment_file_opens_and_is_saved_again_and_a_bad_one_changes_nothing(page, tmp_path):
     load_example(page, "Odd order")
     (tmp_path / "new.json").write_text(STORED.read_text().replace('"version": 1', '"version": 7'))
-    page.get_by_role("button", name="Open an experiment").click()
+    open_popover(page, "Open an experiment")
     chooser = page.locator(".st-key-experiment-file input[type=file]")
     chooser.set_input_files(tmp_path / "new.json")
     expect(page.get_by_role("alert")).to_contain_text("format version 7")

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from clicks import download, export, go_to, load_example, settle
+from clicks import download, export, go_to, load_example, open_popover, settle
 from PIL import Image
 from playwright.sync_api import expect
 from server import VIEWPORT, Map
@@ -162,7 +162,7 @@ def test_export_offers_the_lesson_and_an_experiment_file_leads_to_the_explorer(o
     expect(page.get_by_role("tabpanel").locator("code:visible")).to_have_text(f"{address}/learn?lesson=damping")
     saved = download(page, "experiment-json")
     page.get_by_role("button", name="Close").click()
-    page.get_by_role("button", name="Open an experiment").click()
+    open_popover(page, "Open an experiment")
     page.locator(".st-key-experiment-file input[type=file]").set_input_files(saved)
     expect(page.locator(".st-key-run-verdict")).to_contain_text("Converged")
     expect(page.get_by_test_id("stSidebar")).to_contain_text(re.compile("Kofidis-Regalia.*Back to Odd order"))

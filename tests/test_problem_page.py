@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from clicks import choose, go_to, settle, upload
+from clicks import choose, go_to, open_popover, settle, upload
 from numpy.testing import assert_array_equal
 from playwright.sync_api import expect
 
@@ -35,8 +35,7 @@ def paste(page, text, role="A"):
 
 def downloaded(page):
     """The tensors that the page holds."""
-    settle(page)
-    page.locator(".st-key-tensor-downloads button").first.click()
+    open_popover(page, "Download")
     with page.expect_download() as download:
         page.get_by_role("button", name="for MATLAB").click()
     page.keyboard.press("Escape")

@@ -25,9 +25,8 @@ from teicp_core.tensors import Floats
 
 SIGNED = rf"[-+]?{NUMBER}"
 TABLE_ROW = re.compile(rf'(?:^|[,;\t|]|[\w".] )[ "]*+{SIGNED}[,;\t| "]++{SIGNED}[,;\t| "]*+$')
-TWO_NUMBERS = re.compile(
-    rf"(?>{SIGNED})\s++[-+] ?(?>{NUMBER})\s*+"
-)  # a paper prints no such sum: one is from the next cell
+# A paper prints no such sum: one of the numbers is from the next cell.
+TWO_NUMBERS = re.compile(rf"(?>{SIGNED})\s++[-+] ?(?>{NUMBER})\s*+")
 POLYNOMIAL = re.compile(r"(?<![a-zA-Z])[xyzw]+(?![a-zA-Z])")
 INDEX = re.compile(r"(?<![a-zA-Z])(?<![\d.](?=[ij]\b))(?:[ijkl]+|im)(?![a-zA-Z])")
 ZEROS = re.compile(r"\s*+(?P<module>np\.|numpy\.)?(?:ten)?zeros\([(\[]?(?P<sizes>[\w, ]+)[)\]]?(?:,\s*\w+)?\)")
