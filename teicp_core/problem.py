@@ -1,9 +1,9 @@
 """The problem: checked A and B, and the residual by which every solution is verified."""
 
+import dataclasses
 import hashlib
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -22,7 +22,7 @@ SIGN_CONVENTION = (
 ORDINARY = 32.0  # a tensor whose largest entry is within this factor of 1 is never rescaled
 
 
-@dataclass(frozen=True, eq=False, repr=False, init=False)
+@dataclasses.dataclass(frozen=True, eq=False, repr=False, init=False)
 class Problem:
     """Find λ > 0 and x ≥ 0, |x| = 1, with w = (λB − A)x^(m-1) ≥ 0 and x·w = 0.
 
@@ -163,6 +163,14 @@ class Problem:
         if self.b_kind == "h":
             return forms.gershgorin_bound(self.a_polynomial, self.order, bool(self.free))
         return forms.lower_bound_on_sphere(self.a_polynomial, bool(self.free)) / self._least_b[0]
+
+    def replace(self, **changes: Any) -> "Problem":
+        """A copy with these fields changed, checked as a new problem is.
+
+        >>> Problem([[2, 1], [1, 2]], any_sign=True).replace(B="h")
+        Problem(order=2, n=2, B='h', any_sign=True)
+        """
+        return dataclasses.replace(self, **changes)
 
     def with_any_sign(self, any_sign: bool = True) -> "Problem":
         """The same problem with `any_sign` set. It shares the tensors and all that was derived from them."""
