@@ -30,6 +30,6 @@ def command(problem: Problem, output: Path, colouring: str, corners: str | None,
     face = None if corners is None else options.indices(corners, problem.n, "--corners")
     with progress_bar("Drawing the map") as progress:
         basins = basin_map(problem, corners=face, progress=progress, **arguments)
-    writing.save_map(basins, output, colouring=colouring, title=file_title())
+    is_saved = writing.save_map(basins, output, colouring=colouring, title=file_title())
     note(*basins.notes)
-    click.echo(f"{basins.summary} The map is in {output}.")
+    click.echo(basins.summary + f" The map is in {output}." * is_saved)

@@ -1,8 +1,8 @@
 """The files that commands write. They come before the printing, which a closed pipe may cut short."""
 
-import os
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +23,7 @@ def file_option(*names: str, endings: Collection[str], what: str, required: bool
     def checked(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
         if path is not None:
             files.check_destination(path, endings)
-            if not os.access(path.parent, os.W_OK):
-                raise InputError(f"Cannot write {path}: the folder {path.parent} is read-only.")
+            files.check_writable(path)
         return path
 
     kind = click.Path(path_type=Path, dir_okay=False)
@@ -50,10 +49,24 @@ def table_option(*names: str) -> Callable[..., Any]:
 def save_table(result: Result, path: Path | None, table: str | None = None, title: str = "") -> None:
     if path is not None:
         content = table_bytes(result, files.check_destination(path, WRITERS), table, title)
+        _attempt(partial(files.write_file, path, content))
+
+
+def save_map(basins: BasinMap, path: Path, **drawing: Any) -> bool:
+    return _attempt(partial(files.write_map, basins, path, **drawing))
+
+
+def _attempt(write: Callable[[], None]) -> bool:
+    """Whether the file was written. If not, the command still prints its result, and then fails."""
+    try:
         with tidying_up_first():
-            files.write_file(path, content)
+            write()
+    except files.WriteError as error:
+        click.get_current_context().call_on_close(partial(_fail, str(error)))
+        return False
+    return True
 
 
-def save_map(basins: BasinMap, path: Path, **drawing: Any) -> None:
-    with tidying_up_first():
-        files.write_map(basins, path, **drawing)
+def _fail(message: str) -> None:
+    click.ClickException(message).show()  # here, so that a second failure does not hide the first
+    raise click.exceptions.Exit(1)

@@ -1,8 +1,11 @@
 """The functions that write to disk. A file's ending decides its format."""
 
+import errno
 import os
-import time
+import stat
+import uuid
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
 from numpy.typing import ArrayLike
@@ -18,6 +21,10 @@ from teicp_core.tensors import as_tensor
 
 Destination = str | os.PathLike[str]
 MAP_FILE_TYPES = ("png", "svg", "pdf", "html")
+
+
+class WriteError(InputError):
+    """The system refused to write a file, as on a full disk."""
 
 
 def write_table(result: Result, path: Destination, *, table: str | None = None, title: str = "") -> None:
@@ -70,13 +77,53 @@ def one_of(endings: Collection[str]) -> str:
     return f".{', .'.join(others)} or .{last}"
 
 
-def write_file(path: Destination, content: bytes) -> None:
-    """All of it or none of it."""
-    unfinished = Path(path).with_name(f".teicp-{time.time_ns()}")
+def check_writable(path: Path) -> None:
+    """Try the folder before long work, since its permission bits do not tell. A full disk may have room by then."""
+    target = Path(os.path.realpath(path))
     try:
-        unfinished.write_bytes(content)
-        unfinished.replace(path)
+        if _can_be_replaced(path):
+            (trial := _draft_beside(target)).touch()
+            trial.unlink()
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise WriteError(f"Cannot write {path} in the folder {target.parent}: {error.strerror}.") from None
+
+
+def write_file(path: Destination, content: bytes) -> None:
+    """A link is followed. An ordinary file gets all of the content or stays as it was, and keeps its permissions."""
+    try:
+        if _can_be_replaced(Path(path)):
+            _replace(Path(os.path.realpath(path)), content)
+        else:
+            Path(path).write_bytes(content)
+    except OSError as error:
+        raise WriteError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def _can_be_replaced(path: Path) -> bool:
+    """A pipe or a device must stay what it is, and a file's other names must see the new content."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return True
+    return stat.S_ISREG(status.st_mode) and status.st_nlink == 1
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".teicp-{uuid.uuid4().hex}")
+
+
+def _replace(target: Path, content: bytes) -> None:
+    draft, old = _draft_beside(target), target.stat() if target.exists() else None
+    try:
+        draft.touch(0o600 if old else 0o666)  # the old file may be private
+        draft.write_bytes(content)
+        if old:
+            with suppress(OSError, AttributeError):  # only root may give a file away, and Windows has no chown
+                os.chown(draft, -1, old.st_gid)
+                os.chown(draft, old.st_uid, -1)
+            with suppress(OSError):  # some file systems have no modes
+                draft.chmod(stat.S_IMODE(old.st_mode))
+        draft.replace(target)
     finally:
-        unfinished.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
