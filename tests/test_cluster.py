@@ -6,7 +6,9 @@ import re
 import socket
 import subprocess
 import sys
+import threading
 import time
+import warnings
 from pathlib import Path
 
 import known
@@ -118,6 +120,35 @@ def test_and_still_does_when_a_worker_is_killed_midway(client, name):
     pd.testing.assert_frame_equal(found, STUDIES[name](), check_exact=True)
     client.wait_for_workers(2)
     assert killed and killed[0] not in processes(client).values()
+
+
+@pytest.mark.parametrize("workers", [None, 1])
+def test_the_loss_of_the_last_worker_is_reported_and_a_new_one_finishes_the_work(workers):
+    with (
+        distributed.LocalCluster(n_workers=1, threads_per_worker=1, silence_logs=50, **LOOPBACK) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+        warnings.catch_warnings(),
+    ):
+        told = []
+
+        def lose_the_worker(done, total):
+            if done == 1:
+                cluster.scale(0)
+                cluster.sync(cluster._correct_state)
+
+        def start_another(message, *origin):
+            told.append(str(message))
+            cluster.scale(1)
+
+        warnings.simplefilter("ignore")
+        warnings.filterwarnings("always", module="teicp_core")
+        warnings.showwarning = start_another
+        (give_up := threading.Timer(120, (cancel := threading.Event()).set)).start()
+        try:
+            found = Runner(workers, client.get_executor(), lose_the_worker, cancel).each(abs, range(-5, 0))
+        finally:
+            give_up.cancel()
+    assert found == [5, 4, 3, 2, 1] and len(told) == 1 and "no workers" in told[0]
 
 
 def test_the_chunks_in_flight_follow_the_cluster_and_not_our_cores(client, monkeypatch):

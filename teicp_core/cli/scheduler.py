@@ -38,7 +38,7 @@ def connected(address: str) -> Iterator[Executor]:
         _check_versions(client)
         threads = client.nthreads()
         size = f"{text.count(len(threads), 'worker')} with {text.count(sum(threads.values()), 'thread')}"
-        note(f"The cluster has {size}." if threads else "The cluster has no workers yet. Waiting for one.")
+        note(f"The cluster has {size}.")
         try:
             yield client.get_executor()
         except KilledWorker:

@@ -84,6 +84,7 @@ class Runner:
                     try:
                         future = finished.get(timeout=0.05)
                     except Empty:
+                        pool.check_workers()
                         continue
                     part, (result, seconds) = pending.pop(future), pool.collect(future)
                     take(part, result)

@@ -1,6 +1,7 @@
 """What differs between threads, processes and a Dask cluster: how many there are, and how work reaches them."""
 
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
@@ -51,6 +52,9 @@ class Pool:
         """A chunk's result, and the seconds that it took."""
         return future.result()
 
+    def check_workers(self) -> None:
+        """Called while a study waits for its chunks."""
+
 
 class Processes(Pool):
     """Any executor that is out of reach of our memory."""
@@ -77,13 +81,25 @@ class Cluster(Processes):
 
     def __init__(self, executor: Any, workers: int | None) -> None:
         super().__init__(executor, workers or 1)
-        self.client, self.is_fixed, self.recount_at = executor._client, workers is not None, 0.0
+        self.client, self.is_fixed = executor._client, workers is not None
+        self.threads, self.recount_at, self.has_warned = 0, 0.0, False
 
     @property
     def slots(self) -> int:
-        if not self.is_fixed and time.monotonic() >= self.recount_at:
-            self.workers, self.recount_at = max(sum(self.client.nthreads().values()), 1), time.monotonic() + 1
-        return self.workers
+        return self.workers if self.is_fixed else max(self._count_threads(), 1)
+
+    def check_workers(self) -> None:
+        """The study goes on waiting, since Dask restarts workers, and a batch queue may bring new ones."""
+        is_empty = not self._count_threads()
+        if is_empty and not self.has_warned:
+            message = "The cluster has no workers now. Waiting for one: start a worker, or stop with Ctrl-C."
+            warnings.warn(message, stacklevel=1)
+        self.has_warned = is_empty
+
+    def _count_threads(self) -> int:
+        if time.monotonic() >= self.recount_at:
+            self.threads, self.recount_at = sum(self.client.nthreads().values()), time.monotonic() + 1
+        return self.threads
 
     def prepare(self, task: Callable[[Any], Any]) -> Submit:
         import dask
