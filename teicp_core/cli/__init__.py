@@ -2,7 +2,7 @@
 
 import errno
 import os
-import sys
+import warnings
 from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
@@ -11,6 +11,7 @@ import click
 from click.core import ParameterSource
 
 from teicp_core.cli.interrupts import ending_at_once
+from teicp_core.cli.streams import closed_pipes_as_on_posix, spell_out_missing_symbols
 from teicp_core.errors import InputError
 
 COMMANDS = {
@@ -58,15 +59,23 @@ def _wants_styles() -> bool | None:
     return True if os.getenv("FORCE_COLOR") else False if os.getenv("TERM") == "dumb" else None
 
 
+def _show_warning(message: Warning | str, *origin: Any, **more: Any) -> None:
+    """Without Python's file name and line of code, which mean nothing to the user of a command."""
+    click.secho(f"Warning: {message}", err=True, fg="yellow")
+
+
 class Commands(click.Group):
     def main(self, *arguments: Any, **settings: Any) -> Any:
-        # A pipe on Windows may not take λ. An escape there is better than a traceback.
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):
-                stream.reconfigure(errors="backslashreplace")
+        spell_out_missing_symbols()
         settings.setdefault("color", _wants_styles())
-        with ending_at_once():
+        with ending_at_once(), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            warnings.filterwarnings("always", category=UserWarning, module="teicp_core")
             return super().main(*arguments, **settings)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with closed_pipes_as_on_posix():  # --help prints from here
+            return super().parse_args(ctx, args)
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
@@ -92,7 +101,8 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with closed_pipes_as_on_posix():
+                return super().invoke(ctx)
         except InputError as error:
             raise BadInput(str(error)) from None
         except MemoryError:

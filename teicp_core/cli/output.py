@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.table import Table
 
 from teicp_core import text
+from teicp_core.cli.streams import as_printed
 from teicp_core.exports.provenance import provenance
 from teicp_core.exports.table_files import records
 from teicp_core.exports.tables import tables_of
@@ -25,9 +26,9 @@ def print_table(table: pd.DataFrame, left: Sequence[str]) -> None:
     """A table of strings, with the `left` columns set to the left and the others to the right."""
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for name in table.columns:
-        shown.add_column(name, justify="left" if name in left else "right", overflow="fold")
+        shown.add_column(as_printed(name), justify="left" if name in left else "right", overflow="fold")
     for row in table.to_numpy():
-        shown.add_row(*row)
+        shown.add_row(*map(as_printed, row))
     console = Console(width=None if sys.stdout.isatty() else 400, markup=False, emoji=False, highlight=False)
     with console.capture() as lines:
         console.print(shown)

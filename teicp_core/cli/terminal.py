@@ -8,7 +8,7 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from teicp_core.kernels.jit import is_compiling
+from teicp_core.kernels.jit import is_cache_working, is_compiling
 from teicp_core.studies import chunks
 
 QUIET_SECONDS = 1.0  # shorter work shows no bar
@@ -37,7 +37,8 @@ def progress_bar(doing: str) -> Iterator[chunks.Progress]:
         if not finished.wait(QUIET_SECONDS):
             with bar:
                 while not finished.is_set():
-                    bar.update(task, description="Compiling, once for this computer" if is_compiling() else doing)
+                    compiling = "Compiling, once for this computer" if is_cache_working() else "Compiling"
+                    bar.update(task, description=compiling if is_compiling() else doing)
                     finished.wait(0.1)
 
     shower = threading.Thread(target=show, daemon=True)

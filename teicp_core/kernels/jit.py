@@ -8,8 +8,10 @@ beside a kernel.
 import ctypes
 import hashlib
 import os
-import tempfile
+import uuid
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -20,6 +22,7 @@ import platformdirs
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import event
+from numba.core.caching import FunctionCache, NullCache
 from numba.core.compiler import Compiler
 from numba.extending import lower_builtin, register_jitable, type_callable
 
@@ -38,16 +41,79 @@ def source_key(package: Path) -> str:
 
 
 @cache
-def cache_folder() -> Path | None:
-    """Where compiled code is kept, or None if that place cannot be written."""
+def cache_folder() -> Path:
+    """Where compiled code is kept."""
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("teicp", appauthor=False)
-    folder = Path(root) / source_key(Path(__file__).parents[1])
+    return Path(root) / source_key(Path(__file__).parents[1])
+
+
+@cache
+def _folder_error() -> OSError | None:
+    """Why the folder cannot be written. On Windows, tempfile would go on trying other names for hours."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+        cache_folder().mkdir(parents=True, exist_ok=True)
+        (trial := cache_folder() / uuid.uuid4().hex).touch()
+        trial.unlink()
+    except OSError as error:
+        return error
+    return None
+
+
+_reported: list[Exception] = []
+
+
+def is_cache_working() -> bool:
+    """Whether what is compiled now will serve the next process."""
+    return not (_folder_error() or _reported)
+
+
+def _warn_once(error: Exception) -> None:
+    if not _reported:
+        _reported.append(error)
+        warnings.warn(
+            f"Compiled code cannot be saved in {cache_folder().parent} ({getattr(error, 'strerror', None) or error}), "
+            "so every start of the program compiles it again, which takes some seconds. "
+            "Set the environment variable NUMBA_CACHE_DIR to a folder that can be written.",
+            stacklevel=1,
+        )
+
+
+class _DiskCache(FunctionCache):
+    """numba's cache, but a damaged file or a full disk costs only the time to compile."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # pickle reports damage in many ways
+            # All of this kernel's files go, or a new index could point to the old code of another signature.
+            for path in Path(self.cache_path).glob(f"{self._impl.filename_base}.*"):
+                with suppress(OSError):
+                    path.unlink()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception as error:  # a full disk, or a damaged index that could not be removed
+            _warn_once(error)
+
+
+class _MissingCache(NullCache):
+    """It explains the wait when a kernel is first needed, and not on import."""
+
+    def load_overload(self, signature: Any, context: Any) -> None:
+        if error := _folder_error():
+            _warn_once(error)
+
+
+def _cache_for(function: Callable[..., Any]) -> Any:
+    if _folder_error():
+        return _MissingCache()
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    try:
+        return _DiskCache(function)
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 def kernel(
@@ -76,13 +142,8 @@ def kernel(
         if inline:
             return register_jitable(forceinline=True, **options)(function)
         compiled = numba.njit(function, nogil=True, **options)
-        folder = cache_folder()
-        if folder and not numba.config.DISABLE_JIT:
-            usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-            try:
-                compiled.enable_caching()
-            finally:
-                numba.config.CACHE_DIR = usual
+        if not numba.config.DISABLE_JIT:
+            compiled._cache = _cache_for(function)
         return compiled
 
     return decorate

@@ -68,16 +68,21 @@ def _own_address(version: int) -> str:
 def _start_compiling(package: Path) -> subprocess.Popen | None:
     """Newton's loop is compiled or loaded here, while the server starts. If need be, a second process does the rest."""
     from teicp_core import warm_up
+    from teicp_core.kernels.jit import is_cache_working
 
     cold = warm_up.is_cold()
     threading.Thread(target=warm_up.compile_newton, daemon=True).start()
-    if not cold:
+    if not (cold and is_cache_working()):  # the second process hands its work over through the cache
         return None
     paths = os.pathsep.join(filter(None, [str(package.parent), os.getenv("PYTHONPATH")]))
     command = [sys.executable, "-P", "-m", warm_up.__name__]
-    # A session of its own keeps Ctrl-C's traceback out of the terminal.
+    # Ctrl-C must not reach it, or its traceback would fill the terminal. Each system ignores the other's option.
     return subprocess.Popen(
-        command, stdin=subprocess.PIPE, env=os.environ | {"PYTHONPATH": paths}, start_new_session=True
+        command,
+        stdin=subprocess.PIPE,
+        env=os.environ | {"PYTHONPATH": paths},
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
 
 

@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from teicp_core.kernels.jit import is_compiling
+from teicp_core.kernels.jit import is_cache_working, is_compiling
 from teicp_core.ui.server import tasks
 from teicp_core.ui.words import plain
 
@@ -114,7 +114,8 @@ def _watch(job: Job, version: int, doing: str) -> None:
     if not doing:
         return
     if is_compiling() and task.result is None:
-        st.info("Compiling for this computer. This happens once, and takes some seconds.", icon=":material/build:")
+        when = "once" if is_cache_working() else "at every start, since the cache folder cannot be written"
+        st.info(f"Compiling for this computer. This happens {when}, and takes some seconds.", icon=":material/build:")
     elif task.result is None or time.monotonic() - task.began > 1:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.progress(task.share, f"{doing}…")

@@ -1,0 +1,61 @@
+"""Standard output and error, where they lack our symbols or are closed early."""
+
+import codecs
+import errno
+import re
+import sys
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+SPELL_OUT = "teicp-spell-out"  # the name of an error handler for codecs
+SPELLINGS = {
+    **dict.fromkeys("−–—─━", "-"),
+    **dict.fromkeys("‘’", "'"),
+    **{"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "±": "+/-", "×": "x", "·": "*", "→": "->", "…": "..."},
+    **{"√": "sqrt", "∞": "inf", "∅": "{}", "∈": "in", "‖": "||", "∇": "grad ", "⊥": "_|_", "°": " degrees"},
+}
+GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
+
+
+def spell_out_missing_symbols() -> None:
+    """A pipe on Windows has neither − nor λ. They become - and lambda."""
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors=SPELL_OUT)
+
+
+def as_printed(words: str) -> str:
+    """What standard output will make of these words, for a table to measure."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return words.encode(encoding, SPELL_OUT).decode(encoding)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    before, symbol = error.object[error.start - 1] if error.start else " ", error.object[error.start]
+    if greek := GREEK.fullmatch(unicodedata.name(symbol, "")):
+        name = greek[2].replace("LAMDA", "LAMBDA")
+        return name.lower() if greek[1] == "SMALL" else name.title(), error.start + 1
+    plain = "".join(SPELLINGS.get(part, part) for part in unicodedata.normalize("NFKD", symbol))
+    caret = "^" * (_is_raised(symbol) and not _is_raised(before))
+    return (caret + plain if plain.isascii() else ascii(symbol)[1:-1]), error.start + 1
+
+
+def _is_raised(symbol: str) -> bool:
+    return unicodedata.decomposition(symbol).startswith("<super>")
+
+
+@contextmanager
+def closed_pipes_as_on_posix() -> Iterator[None]:
+    """Windows reports a closed pipe as EINVAL, but click ends quietly only on EPIPE."""
+    try:
+        yield
+    except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None:
+            raise BrokenPipeError(errno.EPIPE, "The pipe is closed") from None
+        raise
+
+
+codecs.register_error(SPELL_OUT, _spell_out)
