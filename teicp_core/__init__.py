@@ -10,7 +10,7 @@ _HOMES = {
     "errors": ["Cancelled", "InputError"],
     "problem": ["Problem"],
     "gallery": ["example", "generate"],
-    "formats": ["AmbiguousFile", "read_tensor"],
+    "formats": ["AmbiguousFile", "AmbiguousTable", "read_tensor"],
     "methods.newton": ["Newton"],
     "methods.path_following": ["PathFollowing"],
     "methods.first_order": ["ProjectedPower", "ScalingProjection"],

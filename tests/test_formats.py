@@ -311,6 +311,7 @@ INTACT = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:The table was read as")
 @pytest.mark.parametrize("kind", INTACT)
 def test_random_damage_gives_a_tensor_or_our_error(kind):
     intact, trials = INTACT[kind]

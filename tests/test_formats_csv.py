@@ -60,6 +60,7 @@ def test_encodings(encoding, title):
     assert_array_equal(read_tensor((title + MATRIX).encode(encoding)).array, M)
 
 
+@pytest.mark.filterwarnings("ignore:The table was read as")
 @pytest.mark.parametrize("index", [True, False])
 @pytest.mark.parametrize("header", [True, False])
 @pytest.mark.parametrize(("table", "expected"), [(FRAME, T), (FRAME.to_numpy(), T), (M, M), (WHOLE, WHOLE)])
@@ -95,7 +96,8 @@ def test_tables(text, expected):
 
 def test_a_square_table_is_a_matrix_unless_a_header_or_the_switch_says_otherwise():
     text, entries = "1,1,5\n1,2,6\n2,1,7\n", [[5, 6], [7, 0]]
-    reading = read(text)
+    with pytest.warns(UserWarning, match='layout="entries"'):
+        reading = read(text)
     assert reading.array.shape == (3, 3) and reading.switches == {"layout": "matrix"}
     assert '"entries"' in reading.notes[0]
     assert_array_equal(read(text, layout="entries").array, entries)
@@ -103,6 +105,7 @@ def test_a_square_table_is_a_matrix_unless_a_header_or_the_switch_says_otherwise
     assert read(MATRIX).switches == {}
 
 
+@pytest.mark.filterwarnings("ignore:The table was read as")
 def test_a_reading_is_repeated_by_its_own_switches():
     rng = np.random.default_rng(0)
     for _ in range(300):
@@ -118,7 +121,8 @@ def test_a_reading_is_repeated_by_its_own_switches():
 
 
 def test_old_row_numbers_with_no_header_get_a_warning():
-    assert any("only numbers the rows" in note for note in read(FRAME[::-1].to_csv(header=False)).notes)
+    with pytest.warns(UserWarning, match="row_numbers=True"):
+        assert any("only numbers the rows" in note for note in read(FRAME[::-1].to_csv(header=False)).notes)
     assert not any("only numbers the rows" in note for note in read(ROWS).notes)
 
 
@@ -175,7 +179,7 @@ def test_a_long_table_keeps_its_line_numbers():
         ("1,2,5\n2,1,6\n", {"permutations": "copy"}, "Lines 1 and 2 conflict"),
         ("1,2,3\n4,5,6\n", {}, "not cubical.*2×3"),
         ("0,1,0\n1,0,1\n0,1,1\n" * 3, {}, "not cubical.*9×3"),
-        ("0,1,0,1,1,0,0,0,1\n1,1,0,0,1,0,1,0,1\n1,0,0,1,0,0,1,1,1\n", {}, "not cubical.*3×9"),
+        ("0,1,0,1,1,0,0,0,1\n1,1,0,0,1,0,1,0,1\n1,0,0,1,0,0,1,1,1\n", {"layout": "matrix"}, "not cubical.*3×9"),
         ("1,2\n3,4\n5,6\n", {}, "not cubical.*3×2"),
         ("n/a,n/a,5\n1,2,3\n2,2,3\n", {}, "Line 1, column 1"),
         ("1.5,2,3\n4,5,6\n", {}, "not cubical.*2×3.*line 1"),

@@ -65,6 +65,7 @@ def test_sheets_are_variables():
     assert_array_equal(read_tensor(data, "B").array, M)
 
 
+@pytest.mark.filterwarnings("ignore:The table was read as")
 def test_a_formula_counts_by_its_saved_result_and_a_wrong_declared_size_loses_nothing():
     data = workbook({"A": [[1, 1, 2, "=1+2"], [2, 1, 1, "=-1/2"]]})
     with pytest.raises(InputError, match=r"Line 1, column 4.*no saved result"):

@@ -118,6 +118,7 @@ SPELLINGS = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:The table was read as")
 @pytest.mark.parametrize(("text", "expected"), SPELLINGS, ids=[text[:40] for text, _ in SPELLINGS])
 def test_spellings(text, expected):
     for data in text.encode(), f"\n{text}\n".replace("\n", "\r\n").encode("utf-16"):

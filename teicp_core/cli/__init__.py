@@ -70,7 +70,8 @@ class Commands(click.Group):
         settings.setdefault("color", _wants_styles())
         with ending_at_once(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            warnings.filterwarnings("always", category=UserWarning, module="teicp_core")
+            warnings.filterwarnings("default", category=UserWarning, module="teicp_core")
+            warnings.filterwarnings("always", category=UserWarning, module="teicp_core.studies")  # it may recur
             return super().main(*arguments, **settings)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

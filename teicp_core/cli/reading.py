@@ -14,22 +14,29 @@ from teicp_core.errors import InputError
 from teicp_core.formats import Reading, read_b, read_tensor
 from teicp_core.formats.base import ELEMENT_ORDERS
 from teicp_core.formats.entry_list import a_few_entries
-from teicp_core.formats.reader import LAYOUTS, PERMUTATIONS
+from teicp_core.formats.reader import PERMUTATIONS
 from teicp_core.formats.sources import contents
+from teicp_core.formats.tables.layouts import LAYOUTS
 from teicp_core.problem import IDENTITIES, Problem
 from teicp_core.tensors import Floats, is_symmetric
 
-SWITCHES = ("layout", "index_base", "element_order", "order", "n", "permutations")
+SWITCHES = ("layout", "header", "row_numbers", "index_base", "element_order", "order", "n", "permutations")
 OF_A_FILE = ("name", *SWITCHES, "b", "b_name", "free")
 FILE = click.argument("file", type=click.Path(path_type=Path, allow_dash=True))
 READING = (
     sections.reading("--name", metavar="VARIABLE", help="The variable that is A, in a file with several."),
     sections.reading("--layout", type=click.Choice(LAYOUTS), help="What a table's rows are."),
+    sections.reading(
+        "--header/--no-header", default=None, help="Whether a table's first row gives sizes or numbers the columns."
+    ),
+    sections.reading(
+        "--row-numbers/--no-row-numbers", default=None, help="Whether a table's first column only numbers the rows."
+    ),
     sections.reading("--index-base", type=int, metavar="0|1", help="Where the file's indices start."),
     sections.reading(
-        "--element-order", type=click.Choice(list(ELEMENT_ORDERS)), help="How a flat list of values runs."
+        "--element-order", type=click.Choice(list(ELEMENT_ORDERS)), help="How a flat list or an unfolding runs."
     ),
-    sections.reading("--order", type=int, help="The order m, if a formula leaves it open."),
+    sections.reading("--order", type=int, help="The order m, if a formula or a flat list leaves it open."),
     sections.reading("--n", type=int, help="The dimension, for a formula or a list that leaves out the last indices."),
     sections.reading(
         "--permutations",
@@ -55,7 +62,7 @@ def with_tensor(command: Command) -> Command:
     @functools.wraps(command)
     def wrapper(file: Path, name: str | None, **rest: Any) -> Any:
         switches = {switch: rest.pop(switch) for switch in SWITCHES}
-        return command(A=_noted("A", file, read_tensor(_contents(file), name, **switches)), **rest)
+        return command(A=_noted("A", file, read_tensor(_contents(file), name, filename=file.name, **switches)), **rest)
 
     return decorated(wrapper, (FILE, *READING))
 
@@ -82,16 +89,16 @@ def read_problem(
     **switches: Any,
 ) -> Problem:
     data = _contents(file)
-    reading = read_tensor(data, name, **switches)
+    reading = read_tensor(data, name, filename=file.name, **switches)
     A = _noted("A", file, reading)
     B: str | Floats = b or "z"
     if b is not None and b not in IDENTITIES:
         if b != "-" and not Path(b).exists():
             raise InputError(f"--b must be z, h or a file, and there is no file {b!r}.")
         b_data = data if Path(b) == file else _contents(Path(b))
-        B = _noted("B", Path(b), read_b(b_data, b_name, A, **switches), reading)
+        B = _noted("B", Path(b), read_b(b_data, b_name, A, filename=Path(b).name, **switches), reading)
     elif b is None and (b_name := b_name or reading.partner):
-        B = _noted("B", file, read_b(data, b_name, A, **switches), reading)
+        B = _noted("B", file, read_b(data, b_name, A, filename=file.name, **switches), reading)
         note(f"B is the file's variable {b_name}. Pass --b z or --b h for an identity.")
     elif b is None and reading.identity:
         note(f"B is {reading.identity}, as the file says.")
@@ -113,8 +120,6 @@ def _noted(symbol: str, file: Path, reading: Reading, earlier: Reading | None = 
     kind = reading.format + f", variable {reading.name}" * bool(reading.name)
     shape = f"order {tensor.ndim}, n = {len(tensor)}, {'symmetric' if symmetric else 'not symmetric'}"
     note(f"{symbol} from {source} ({kind}): {shape}. {a_few_entries(symbol, tensor, symmetric)}")
-    if earlier is None:
-        note(*reading.notes)
-    else:
-        note(*(f"B: {sentence}" for sentence in reading.notes if sentence not in earlier.notes))
+    known = (reading.doubt, *(earlier.notes if earlier else ()))  # the doubt was printed as a warning
+    note(*("B: " * bool(earlier) + sentence for sentence in reading.notes if sentence not in known))
     return tensor

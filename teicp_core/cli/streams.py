@@ -12,8 +12,9 @@ SPELL_OUT = "teicp-spell-out"  # the name of an error handler for codecs
 SPELLINGS = {
     **dict.fromkeys("−–—─━", "-"),
     **dict.fromkeys("‘’", "'"),
+    **dict.fromkeys("“”", '"'),
     **{"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "±": "+/-", "×": "x", "·": "*", "→": "->", "…": "..."},
-    **{"√": "sqrt", "∞": "inf", "∅": "{}", "∈": "in", "‖": "||", "∇": "grad ", "⊥": "_|_", "°": " degrees"},
+    **{"√": "sqrt", "∞": "inf", "∅": "{}", "∈": "in", "‖": "||", "∇": "grad ", "∂": "d", "°": " degrees"},
 }
 GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
 

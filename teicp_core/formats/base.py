@@ -5,12 +5,13 @@ import re
 from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.text import decode
-from teicp_core.limits import MAX_ENTRIES, MAX_VARIABLES, SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
+from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, MAX_VARIABLES, SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
 from teicp_core.problem import IDENTITIES
 
 PARTNERS = {"A": "B", "a": "b"}
@@ -20,27 +21,61 @@ COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//)")
 HEAD = 2**14  # characters that decide the format of a text
 
 
+@dataclass(frozen=True)
+class Choice:
+    """One way to read a table, and the options of `read_tensor` that choose it."""
+
+    description: str
+    options: dict[str, Any]
+
+    def __str__(self) -> str:
+        keywords = ", ".join(f"{name}={value!r}".replace("'", '"') for name, value in self.options.items())
+        flags = " ".join(_flag(name.replace("_", "-"), value) for name, value in self.options.items())
+        return f"{self.description}: {keywords}  or  {flags}"
+
+
+def _flag(name: str, value: object) -> str:
+    return f"--{name}" if value is True else f"--no-{name}" if value is False else f"--{name} {value}"
+
+
+class AmbiguousTable(InputError):
+    """A table can be read in several ways. `choices` has each one's `description` and `options`."""
+
+    def __init__(self, message: str, choices: tuple[Choice, ...] = ()) -> None:
+        super().__init__(message)
+        self.choices = choices
+
+
 @dataclass
 class Request:
     """One reading of one file: its bytes, the user's options, and the record of what was assumed."""
 
     data: bytes = b""
     name: str | None = None
+    filename: str = ""
     layout: str | None = None
+    header: bool | None = None
+    row_numbers: bool | None = None
     index_base: int | None = None
     element_order: str | None = None
     order: int | None = None
     n: int | None = None
     permutations: str = "only"
     max_entries: int = MAX_ENTRIES
+    strict: bool = False
+    doubt: str = ""  # the warning, if the reading is a guess
     notes: list[str] = field(default_factory=list)
     switches: dict[str, str | int] = field(default_factory=dict)
     identities: dict[str | None, str] = field(default_factory=dict)  # each B that the file sets to "z" or "h"
 
+    @property
+    def is_frostt(self) -> bool:
+        return self.filename.lower().removesuffix(".gz").endswith(".tns")
+
     @cached_property
     def text(self) -> str:
         """The file as text, or "" if it is binary."""
-        return decode(self.data, self.notes)
+        return decode(self.data)
 
     @cached_property
     def head(self) -> str:
@@ -96,11 +131,25 @@ class Variable:
     def could_be_tensor(self) -> bool:
         return self.shape is None or (len(self.shape) >= 2 and len(set(self.shape)) == 1 and self.shape[0] >= 2)
 
+    @property
+    def is_unfolding(self) -> bool:
+        return folded_shape(self.shape or ()) is not None
+
     def __str__(self) -> str:
         if self.shape is None:
             return str(self.name)
         size = "a single number" if math.prod(self.shape) == 1 else sizes(self.shape)
         return f"{self.name} ({self.unusable or size})"
+
+
+def folded_shape(shape: Sequence[int]) -> tuple[int, ...] | None:
+    """The shape of the tensor whose unfolding is n × n^(m-1), for m > 2.
+
+    >>> folded_shape((3, 27)), folded_shape((3, 3)), folded_shape((3, 6))
+    ((3, 3, 3, 3), None, None)
+    """
+    orders = range(3, MAX_ORDER + 1) if len(shape) == 2 and shape[0] > 1 else ()
+    return next(((int(shape[0]),) * m for m in orders if int(shape[0]) ** (m - 1) == shape[1]), None)
 
 
 def check_bytes(what: str, size: int, limit: int) -> None:

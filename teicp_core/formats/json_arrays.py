@@ -13,7 +13,7 @@ from teicp_core.formats.base import Request, Variable, check_variables, listing,
 from teicp_core.formats.entries import Entries, are_indices, from_entries
 from teicp_core.formats.json_text import parse_json
 from teicp_core.formats.tables.header import INDEX, VALUE, entry_columns, key
-from teicp_core.formats.tables.table import matrix_or_entries
+from teicp_core.formats.tables.layouts import from_lists
 from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
 from teicp_core.tensors import Floats, as_real, shape_of
 
@@ -48,7 +48,11 @@ def variables(request: Request) -> list[Variable]:
 
 def _unfold(name: str | None, value: Any, facts: Object, request: Request) -> Iterator[Variable]:
     label = name or "The array"
-    if isinstance(value, dict):
+    if (columns := _data_frame(value)) and _has_entries(columns):
+        yield Variable(name, None, partial(_listed, label, columns, facts, request))
+    elif columns:
+        yield Variable(name, None, partial(_from_columns, label, columns, isinstance(value, dict), request))
+    elif isinstance(value, dict):
         facts = facts | {fact: value[fact] for fact in FACTS if fact in value}
         flat = _first(value, VALUE_KEYS)
         if isinstance(value.get("entries"), list) or _has_entries(value):
@@ -72,6 +76,34 @@ def _unfold(name: str | None, value: Any, facts: Object, request: Request) -> It
     else:
         rows = len(shape) == 2 and 2 < shape[1] <= MAX_ORDER + 1 and all(_is_index(i) for i in value[0][:-1])
         yield Variable(name, None if rows else shape, partial(_nested, label, value, facts, request))
+
+
+def _data_frame(value: Any) -> Object | None:
+    """The columns, if pandas wrote this: an object of numbered cells for each column, or one for each row."""
+    parts = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
+    if len(parts) < 2 or not all(isinstance(part, dict) and part and part.keys() == parts[0].keys() for part in parts):
+        return None
+    if any(isinstance(cell, dict | list) for cell in parts[0].values()):
+        return None
+    is_numbered = all(map(str.isdecimal, parts[0]))
+    if isinstance(value, list):
+        return {name: [row[name] for row in value] for name in _in_order(parts[0])} if is_numbered else None
+    if not is_numbered and parts[0].keys() != value.keys():
+        return None
+    rows = _in_order(parts[0] if is_numbered else value)
+    return {name: [value[name][row] for row in rows] for name in _in_order(value)}
+
+
+def _in_order(members: Object) -> list[str]:
+    """Sorted keys would put "10" before "2"."""
+    return sorted(members, key=lambda name: (len(name), name)) if all(map(str.isdecimal, members)) else list(members)
+
+
+def _from_columns(label: str, columns: Object, may_be_rows: bool, request: Request) -> Floats:
+    array = _numbers(list(columns.values()), label)
+    if may_be_rows and len(array) == array.shape[1]:  # to_json(orient="index") looks the same
+        return request.fold(array.ravel(), array.shape, "column-major", "as pandas writes a table column by column")
+    return from_lists(array.T, request)
 
 
 def _is_index(value: Any) -> bool:
@@ -108,7 +140,7 @@ def _nested(label: str, values: Any, facts: Object, request: Request) -> Floats:
         return _listed(label, values, facts, request)
     if stated:
         raise InputError(f"{label} is {sizes(array.shape)}, but the file gives its shape as {sizes(stated)}.")
-    return matrix_or_entries(array, request)
+    return from_lists(array, request)
 
 
 def _folded(label: str, values: list[Any], facts: Object, request: Request) -> Floats:

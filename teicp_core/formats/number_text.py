@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.tables.cells import COMPLEX
+from teicp_core.formats.tables.cells import COMPLEX, FRACTION
 from teicp_core.tensors import Floats, Ints
 
 COMMENT = re.compile(r"(?:[#%]|//).*")
@@ -98,6 +98,8 @@ def quick_numbers(words: list[str]) -> Floats | None:
 
 
 def to_number(word: str, line: int) -> float:
+    if (fraction := FRACTION.fullmatch(word)) and float(fraction[2]):
+        word = repr(float(fraction[1]) / float(fraction[2]))
     try:
         number = float(word.lower().replace("d", "e").replace("−", "-").replace("_", "?"))
     except ValueError:

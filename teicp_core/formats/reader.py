@@ -1,19 +1,23 @@
 """From a file, or an object in memory, to one checked tensor."""
 
+import os
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from teicp_core.errors import InputError, check_choice, check_count
+from teicp_core.errors import InputError, brief, check_choice, check_count
 from teicp_core.formats import objects
-from teicp_core.formats.base import ELEMENT_ORDERS, PARTNERS, Request, Variable, listing
+from teicp_core.formats.base import ELEMENT_ORDERS, PARTNERS, Request, Variable, folded_shape, listing
 from teicp_core.formats.isolation import call_in_child
 from teicp_core.formats.registry import identify
 from teicp_core.formats.sources import GZIP, contents, gunzip, is_file
+from teicp_core.formats.tables.candidates import Table
+from teicp_core.formats.tables.layouts import LAYOUTS, to_tensor
 from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
-from teicp_core.tensors import Floats, as_tensor
+from teicp_core.tensors import Floats, as_real, as_tensor, shape_of
 
-LAYOUTS = ("entries", "matrix")
 PERMUTATIONS = ("only", "copy", "average")
 
 
@@ -36,6 +40,7 @@ class Reading:
     format: str
     switches: dict[str, str | int]  # the options that can change this reading, with the values used
     identity: str | None = None  # "z" or "h", if the file says that B is one of them
+    doubt: str = ""  # the warning that was given, if the reading is a guess. It is among the notes too
 
     @property
     def partner(self) -> str | None:
@@ -49,20 +54,28 @@ def read_tensor(
     name: str | None = None,
     *,
     layout: str | None = None,
+    header: bool | None = None,
+    row_numbers: bool | None = None,
     index_base: int | None = None,
     element_order: str | None = None,
     order: int | None = None,
     n: int | None = None,
     permutations: str = "only",
     max_entries: int = MAX_ENTRIES,
+    filename: str | None = None,
+    strict: bool = False,
 ) -> Reading:
     r"""Read a tensor from a path, bytes, an open file or an array. The content decides the format.
 
-    `name` picks a variable. The other options settle what a file leaves open: whether a table's `layout` is a
-    "matrix" or a list of "entries", whether the `index_base` is 0 or 1, whether the `element_order` of a flat list
-    is "column-major" or "row-major", the `order` m of a formula, and the dimension `n`. `permutations` says
+    `name` picks a variable. The other options settle what a file leaves open. A table's `layout` is a "matrix", an
+    "unfolding", a list of "entries" or of "hyperedges", or a "flat" list of all values. Its first row may be a `header`
+    of sizes or column numbers, and its first column may hold `row_numbers`. The `index_base` is 0 or 1, and the
+    `element_order` is "column-major" or "row-major". `order` and `n` size a formula or a list. `permutations` says
     whether a value stands "only" where it is listed, or to "copy" it to, or "average" it over, the permutations
     of its indices.
+
+    A table that can be read in several ways gives a warning that names them, or raises `AmbiguousTable` if it has no
+    default reading or `strict` is set. `filename` is for bytes: a .tns file is never an unfolding.
 
     >>> read_tensor(b"i,j,value\n1,2,5\n2,2,7\n", permutations="copy").array
     array([[0., 5.],
@@ -74,13 +87,35 @@ def read_tensor(
     request = Request(
         name=name,
         layout=None if layout is None else check_choice("layout", layout, LAYOUTS),
+        header=_check_flag("header", header),
+        row_numbers=_check_flag("row_numbers", row_numbers),
         index_base=None if index_base is None else check_count("index_base", index_base, 0, 1),
         element_order=None if element_order is None else check_choice("element_order", element_order, ELEMENT_ORDERS),
         order=None if order is None else check_count("order", order, 2, MAX_ORDER),
         n=None if n is None else check_count("n", n, 1, MAX_ENTRIES),
         permutations=check_choice("permutations", permutations, PERMUTATIONS),
         max_entries=check_count("max_entries", max_entries, 1, MAX_ENTRIES),
+        filename=_filename(source if filename is None else filename),
+        strict=bool(_check_flag("strict", strict)),
     )
+    reading = _read_source(source, request)
+    if reading.doubt:
+        warnings.warn(f"{request.filename}: " * bool(request.filename) + reading.doubt, stacklevel=2)
+    return reading
+
+
+def _check_flag(name: str, value: object) -> bool | None:
+    if value not in (None, True, False):
+        raise InputError(f"{name} must be True or False, not {brief(value)}.")
+    return None if value is None else bool(value)
+
+
+def _filename(source: Any) -> str:
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
+    return Path(os.fsdecode(path)).name if isinstance(path, str | os.PathLike) else ""
+
+
+def _read_source(source: Any, request: Request) -> Reading:
     if not is_file(source):
         return _read("Python object", lambda request: objects.variables(source, request), request)
     request.data = contents(source, request.max_entries)
@@ -99,9 +134,9 @@ def read_b(data: bytes, name: str | None, A: Floats, **options: Any) -> Reading:
     if name is None and reading.partner:
         return read_b(data, reading.partner, A, **options)
     of_a = {"order": A.ndim, "n": len(A)}
-    open_sizes = {key: size for key, size in of_a.items() if reading.switches.get(key, size) != size}
-    options |= {key: size for key, size in open_sizes.items() if options.get(key) is None}
-    return read_tensor(data, name, **options) if open_sizes else reading
+    unset = {key: size for key, size in of_a.items() if options.get(key) is None}
+    open_sizes = {key: size for key, size in unset.items() if reading.switches.get(key, size) != size}
+    return read_b(data, name, A, **options | open_sizes) if open_sizes else reading
 
 
 def _read(label: str, find_variables: Callable[[Request], list[Variable]], request: Request) -> Reading:
@@ -111,8 +146,11 @@ def _read(label: str, find_variables: Callable[[Request], list[Variable]], reque
         chosen = _choose(variables, request)
         name = chosen.name or "The array"
         if chosen.shape is not None and not chosen.unusable:
-            check_shape(chosen.shape, name, request.max_entries)
-        array = as_tensor(chosen.load(), name, request.max_entries)
+            check_shape(folded_shape(chosen.shape) or chosen.shape, name, request.max_entries)
+        if folded_shape(shape_of(stored := chosen.load())):
+            stored = stored.toarray() if hasattr(stored, "toarray") else stored
+            stored = to_tensor(Table(as_real(stored, name), origin="array"), request)
+        array = as_tensor(stored, name, request.max_entries)
     except InputError:
         raise
     except MemoryError:
@@ -123,9 +161,9 @@ def _read(label: str, find_variables: Callable[[Request], list[Variable]], reque
     notes, names = tuple(dict.fromkeys(request.notes)), _tensor_names(variables)
     # A faulty B is offered too, and so reported. The default B must not take its place.
     faulty = (v for v in variables if not v.could_be_tensor and v.shape and len(v.shape) > 1 and min(v.shape) > 1)
-    names += tuple(v.name for v in faulty if v.name and v.name == _partner(chosen.name))
+    names += tuple(v.name for v in faulty if v.name and v.name == _partner(chosen.name) and not v.is_unfolding)
     identity = request.identities.get(_partner(chosen.name)) or request.identities.get("B")
-    return Reading(array, notes, chosen.name, names, label, request.switches, identity)
+    return Reading(array, notes, chosen.name, names, label, request.switches, identity, request.doubt)
 
 
 def _partner(name: str | None) -> str | None:
@@ -139,14 +177,14 @@ def _note_idle_options(array: Floats, request: Request) -> None:
         if wanted not in (None, found):
             request.notes.append(f"The option {option} = {wanted} has no effect: the file fixes it at {found}.")
     given = {"permutations": request.permutations != "only", "element_order": request.element_order is not None}
-    given["layout"] = request.layout == "entries" and not request.switches
+    given["layout"] = request.layout not in (None, "matrix") and not request.switches
     for option in given:
         if given[option] and option not in request.switches:
             request.notes.append(f"The {option.replace('_', ' ')} option has no effect on this file.")
 
 
 def _tensor_names(variables: list[Variable]) -> tuple[str, ...]:
-    return tuple(v.name for v in variables if v.name and v.could_be_tensor)
+    return tuple(v.name for v in variables if v.name and (v.could_be_tensor or v.is_unfolding))
 
 
 def _choose(variables: list[Variable], request: Request) -> Variable:
@@ -162,7 +200,7 @@ def _choose(variables: list[Variable], request: Request) -> Variable:
     if len(variables) == 1:
         return variables[0]
 
-    tensors = [v for v in variables if v.could_be_tensor]
+    tensors = [v for v in variables if v.could_be_tensor] or [v for v in variables if v.is_unfolding]
     if not tensors:
         raise InputError(f"No variable is a cubical array of order 2 or more: there are {listing(variables)}.")
     if len(tensors) == 1:
@@ -173,10 +211,12 @@ def _choose(variables: list[Variable], request: Request) -> Variable:
         others = [v for v in variables if v is not tensors[0]]
         request.notes.append(f"Read {tensors[0].name}, the only tensor, and skipped {listing(others)}.")
         return tensors[0]
-    names = _tensor_names(variables)
+    names = _tensor_names(tensors)
     members = [name for name in names if _partner(name)]  # such as problem.A
     for wanted in "A", "a", *(members if len(members) == 1 else ()):
         if wanted in names:
             request.notes.append(f"The file holds the tensors {listing(names)}; {wanted} was read.")
             return next(v for v in tensors if v.name == wanted)
-    raise AmbiguousFile(f"The file holds several tensors: {listing(tensors)}. Choose one by name.", names)
+    raise AmbiguousFile(
+        f"The file holds several tensors: {listing(tensors)}. Choose one by name.", _tensor_names(variables)
+    )

@@ -31,6 +31,7 @@ FORMATS = (
     Format("JSON", json_arrays.recognise, json_arrays.variables),
     Format("LaTeX table", tabular.recognise, tabular.variables),
     Format("MATLAB display", display.recognise, display.variables),
+    Format("R or Julia display", display.recognise_r_or_julia, display.variables),
     Format("array in brackets", brackets.recognise, brackets.variables),
     Format("typed text", typed.recognise, typed.variables),
     Format("table", delimited.recognise, delimited.variables),  # takes any other text, so it stays last

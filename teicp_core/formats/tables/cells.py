@@ -14,6 +14,7 @@ from teicp_core.tensors import Floats, Ints
 Row = tuple[int, list[str]]  # a line's number and its cells
 
 NUMBER = re.compile(r"[-+]?((\d+([.,]\d+|\.)?|[.,]\d+)([ed][-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
+FRACTION = re.compile(r"([-+]?\d+(?:\.\d*)?) ?//? ?(\d+(?:\.\d*)?)")  # Julia writes 1//2
 # Thousands separators that cannot be decimal marks: spaces, or one mark followed by the other.
 SURELY_GROUPED = re.compile(r"[-+]?\d{1,3}(?:([\s'’])|([.,])(?=.*(?!\2)[.,]))\d{3}((\1|\2)\d{3})*([.,]\d+)?")
 TYPESET = str.maketrans("−–－．，", "---.,")
@@ -35,7 +36,7 @@ def _plain(cell: str) -> str:
 def is_number(cell: str) -> bool:
     """Whether the cell was meant as a number, even one that will be refused."""
     cell = _plain(cell)
-    return len(cell) < 400 and any(pattern.fullmatch(cell) for pattern in (NUMBER, GROUPED, COMPLEX))
+    return len(cell) < 400 and any(pattern.fullmatch(cell) for pattern in (NUMBER, FRACTION, GROUPED, COMPLEX))
 
 
 def read_numbers(
@@ -48,7 +49,7 @@ def read_numbers(
         cells = _select(block, columns, ignored)
         numbers = _convert_quickly(cells)
         if numbers is None:
-            numbers = np.array([_number(row[c], line, c) for line, row in block for c in columns])
+            numbers = np.array([_number(row, c, line, columns) for line, row in block for c in columns])
             cells = list(map(_plain, cells))
         values.frombytes(numbers.tobytes())
         lines.extend([line for line, _ in block])
@@ -83,15 +84,24 @@ def _convert_quickly(cells: list[str]) -> Floats | None:
     return numbers if np.isfinite(numbers).all() and "_" not in text else None  # Python reads 1_0 as 10
 
 
-def _number(cell: str, line: int, column: int) -> float:
+def _number(row: list[str], column: int, line: int, columns: list[int]) -> float:
+    cell = row[column]
     place, text = f"Line {line}, column {column + 1}", _plain(cell)
     if NUMBER.fullmatch(text):
         number = float(re.sub("[dD]", "e", text).replace(",", "."))
         if np.isfinite(number):
             return number
         problem = "is NaN" if np.isnan(number) else "is infinite"
+    elif fraction := FRACTION.fullmatch(text):
+        if float(fraction[2]) and np.isfinite(number := float(fraction[1]) / float(fraction[2])):
+            return number
+        problem = "is no finite number"
+    elif not text and "".join(row[column:]).strip():
+        raise InputError(f"{place} is empty. Write 0 for a zero.")
     elif not text:
-        raise InputError(f"{place} is empty, or the row is too short. Write 0 for a zero.")
+        raise InputError(f"{place} is empty: the row ends early, where others have {len(columns)} numbers.")
+    elif text in ("...", "..", "…"):
+        problem = "stands for entries that were left out. Copy all of them, or save the table to a file"
     elif GROUPED.fullmatch(text):
         problem = "has thousands separators; save the numbers without them"
     elif is_number(text):

@@ -16,6 +16,8 @@ SEPARATORS = ("\t", ";", "|", " ", ",")
 TRAILING_COMMENT = re.compile(r"(?<=[\d.])[ \t]+[#%] .*")
 # Plain integers and then a decimal, between spaces: how sparse tensors are listed, and not matrices.
 SPACED_ENTRY = re.compile(r" *(\d+ +){2,}[-+]?\d*[.eE]\S*\s*")
+QUOTED_LABEL = re.compile(r'\s*"\d+"[\s,;][^"]+')  # R quotes its row names, and not its numbers
+PANDAS_FOOTER = re.compile(r"^\[\d+ rows x \d+ columns\]", re.MULTILINE)
 SAMPLE = 200  # lines that decide the separator
 
 
@@ -31,8 +33,21 @@ def variables(request: Request) -> list[Variable]:
     # Spreadsheets switch to semicolons exactly where the comma is the decimal mark.
     commas = separator == ";"
     entries = all(map(SPACED_ENTRY.fullmatch, sample))
-    table = read_table(_rows(text, separator), request, expect_commas=commas, expect_entries=entries)
-    return [Variable.of(table)]
+    if is_printed := _is_printed_by_pandas(sample):
+        text = PANDAS_FOOTER.sub("", text)
+        request.notes.append("Printed tables are rounded. For full precision, save the table to a file.")
+    labels = is_printed or (len(sample) > 1 and all(map(QUOTED_LABEL.fullmatch, sample[-2:])))
+    rows = _rows(text, separator)
+    return [Variable.of(read_table(rows, request, expect_commas=commas, expect_entries=entries, expect_labels=labels))]
+
+
+def _is_printed_by_pandas(sample: list[str]) -> bool:
+    """An indented header that is one cell short, and ends where the rows do. The rows are numbered from 0."""
+    if len(sample) < 3:
+        return False
+    header, first, second = (line.rstrip("\\ \t\n") for line in sample[:3])
+    is_aligned = header.startswith("  ") and len(header) == len(first) and len(header.split()) == len(first.split()) - 1
+    return is_aligned and first.startswith("0 ") and second.startswith("1 ")
 
 
 def _lines(text: str) -> Iterator[str]:

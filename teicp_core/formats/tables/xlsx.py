@@ -55,7 +55,8 @@ def _load(title: str, rows: Callable[[], Iterator[Row]], request: Request) -> Fl
     try:
         return read_table(rows(), request)
     except InputError as error:
-        raise InputError(f"Sheet {brief(title)}: {error}") from None
+        error.args = (f"Sheet {brief(title)}: {error}",)
+        raise
 
 
 def _values(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:

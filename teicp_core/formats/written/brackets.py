@@ -1,21 +1,26 @@
-"""Arrays in brackets: JSON's and Python's nested lists, NumPy's repr and print, and MATLAB's [1 2; 3 4]."""
+"""Arrays in brackets: JSON's and Python's nested lists, NumPy's repr and print, and MATLAB's and Julia's [1 2; 3 4]."""
 
 import re
 from array import array
+from itertools import accumulate
 
 import numpy as np
 
 from teicp_core.errors import InputError, brief
 from teicp_core.formats.base import Request, Variable, line_at
 from teicp_core.formats.number_text import quick_numbers
-from teicp_core.formats.tables.table import matrix_or_entries
+from teicp_core.formats.tables.layouts import from_lists
 from teicp_core.formats.written.formula import constant
 from teicp_core.formats.written.typeset import plain
 from teicp_core.limits import MAX_LINE, MAX_ORDER
 from teicp_core.tensors import Floats
 
-CALL = r"(?:(?:np|numpy|torch|ttb)\.)?(?:array|asarray|matrix|tensor|double)"
-OPENING = re.compile(rf"\s*+(?P<calls>(?:(?:{CALL})?\(\s*+){{0,4}})(?=\[|\{{\s*+\{{)")
+CALL = r"(?:(?:np|numpy|torch|ttb)\.)?(?:array|asarray|[mM]atrix|Array|tensor|double)"
+JULIA_TYPE = r"(?:Float\d\d|Int\d*|Any|Real|Rational\{\w+\})"
+OPENING = re.compile(
+    rf"\s*+(?:cat\( ?(?P<axis>\d\d?) ?,\s*+|(?P<calls>(?:(?:{CALL})?\(\s*+){{0,4}}){JULIA_TYPE}?)(?=\[|\{{\s*+\{{)"
+)
+NEXT_SLICE = re.compile(r"\s*+,\s*+(?:\.\.\.\s*+)?(?=\[)")
 KEYWORD = r""",\s*+(?:dtype|shape|order) ?= ?(?:\([\d, ]*\)|[\w.'"<>]+)"""
 CLOSING = re.compile(rf"(?:{KEYWORD})*+\s*+\)")
 SQUARE, CURLY = re.compile(r"[\[\]]"), re.compile(r"[{}]")
@@ -38,7 +43,7 @@ def variables(request: Request) -> list[Variable]:
     if rest := text[end:].strip("; \t\n"):
         line = line_at(text, text.index(rest[0], end))
         raise InputError(f"Line {line}: {brief(rest)} follows the array, and is not understood.")
-    return [Variable(None, None, lambda: matrix_or_entries(values, request) if "," in text else values)]
+    return [Variable(None, None, lambda: from_lists(values, request) if "," in text else values)]
 
 
 def read_array(text: str, line: int, request: Request) -> tuple[Floats, int]:
@@ -47,11 +52,19 @@ def read_array(text: str, line: int, request: Request) -> tuple[Floats, int]:
     if not opening:
         raise InputError(f"Line {line}: an array in brackets should start here.")
     values, end = _nested(text, opening.end(), line + opening[0].count("\n"))
-    for _ in range(opening["calls"].count("(")):
+    if opening["axis"]:
+        parts, start = [values], 0
+        while comma := NEXT_SLICE.match(text, end):
+            line, start = line + text.count("\n", start, comma.end()), comma.end()
+            values, end = _nested(text, start, line)
+            parts.append(values)
+        values = _joined(parts, int(opening["axis"]), line)
+        line -= text.count("\n", 0, start)
+    for _ in range(opening[0].count("(")):
         if not (closing := CLOSING.match(text, end)):
             raise InputError(f"Line {line + line_at(text, end) - 1}: a closing ) should follow the array.")
         end = closing.end()
-    printed = re.match(r"array\(|tensor\(", opening["calls"]) or re.match(
+    printed = re.match(r"array\(|tensor\(", opening["calls"] or "") or re.match(
         r"\[\s*\[[^,\]]*\]\s+\[", text[opening.end() :][:4096]
     )
     if printed and re.search(r"\.\d{4}", text[:end]):
@@ -106,8 +119,21 @@ def _nested(text: str, start: int, line: int) -> tuple[Floats, int]:
     raise InputError(f"The text is truncated: it ends on line {line}, with a bracket still open.")
 
 
+def _joined(parts: list[Floats], axis: int, line: int) -> Floats:
+    """Along this axis, counted from 1."""
+    if not 1 <= axis <= MAX_ORDER:
+        raise InputError(f"Line {line}: arrays are joined along axis {axis}, but the order is at most {MAX_ORDER}.")
+    if len({part.shape for part in parts}) > 1:
+        raise InputError(f"Line {line}: the slices of the array differ in size.")
+    return np.concatenate([part.reshape(part.shape + (1,) * (axis - part.ndim)) for part in parts], axis - 1)
+
+
 def _matrix(body: str, line: int) -> Floats:
-    """Rows end at a semicolon or a line end, as in MATLAB."""
+    """Rows end at a semicolon or a line end, as in MATLAB. In Julia, k semicolons join arrays along axis k."""
+    if (axis := max(map(len, re.findall(";+", body)), default=0)) > 2 or (axis == 2 and _are_columns(body)):
+        parts = re.split(";" * axis, body) if axis <= MAX_ORDER else []
+        starts = accumulate((part.count("\n") for part in parts), initial=line)
+        return _joined([_matrix(part, at) for part, at in zip(parts, starts, strict=False) if part.strip()], axis, line)
     rows: list[Floats] = []
     for text in CONTINUATION.sub("\r", body).split("\n"):
         for part in text.split(";"):
@@ -121,12 +147,17 @@ def _matrix(body: str, line: int) -> Floats:
     return np.array(rows).reshape(len(rows), len(rows[0]) if rows else 0)
 
 
+def _are_columns(body: str) -> bool:
+    """As in [1; 2;; 3; 4]. Between longer rows, two semicolons are a slip that MATLAB forgives."""
+    return all(len(part.replace(",", " ").split()) <= 1 for part in body.split(";"))
+
+
 def _row(text: str, line: int) -> Floats:
     if len(text) > MAX_LINE:
         raise InputError(f"Line {line}: a row is too long; the limit is {MAX_LINE:,} characters.")
     if re.search(r",\s*+,|\A\s*+,", text):
         raise InputError(f"Line {line}: a number is missing before a comma.")
-    text = NUMPY_SCALAR.sub(r"\1", text).replace(",", " ")
+    text = NUMPY_SCALAR.sub(r"\1", text).replace(",", " ").replace("//", "/")
     if (numbers := quick_numbers(text.split())) is not None:
         return numbers
     if "..." in text:

@@ -1,4 +1,4 @@
-"""What MATLAB, Octave and Tensor Toolbox show for an array, copied from the screen."""
+"""What MATLAB, Octave, Tensor Toolbox, R and Julia show for an array, copied from the screen."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.base import COMMENT, Request, Variable, check_variables, sizes
+from teicp_core.formats.base import COMMENT, Request, Variable, check_variables, folded_shape, sizes
 from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.number_text import to_number, to_numbers
 from teicp_core.formats.written.slices import Slice, from_slices
@@ -34,7 +34,17 @@ COLUMNS = re.compile(r"Columns? (\d+)(?: (?:through|and) (\d+))?:?")
 SCALE = re.compile(r"(\d+\.\d+e[-+]\d+) ?\*")
 ENTRY = re.compile(r"(?:\((\d+(?:, ?\d+)+)\)(?: ?(?:->|=|:))? |\[(\d+(?:, ?\d+)+)\] = )(\S.*)")
 SCALAR = re.compile(rf"{NAME} = [-+.\de]+")
-PROMPT = re.compile(r">>|octave:\d+>")
+PROMPT = re.compile(r">>|> [A-Za-z]|octave:\d+>|julia>")
+R_OR_JULIA = re.compile(r"^(\[,1\]|\[:, :(, 1)+\] =$|(\d+)×\3 [\w.]+[{(].*:$)", re.MULTILINE)
+# R's and Julia's lines, in MATLAB's spelling
+DIALECTS = {
+    re.compile(r"^, ((?:, \d+)+)$|^\[:, :((?:, \d+)+)\] =$"): r"(:,:\1\2) =",
+    re.compile(r"^\[,(\d+)\](?: \[,\d+\])* \[,(\d+)\]$"): r"Columns \1 through \2",
+    re.compile(r"^\[,(\d+)\]$"): r"Column \1",
+    re.compile(r"^\[ ?\d+,\] "): "",
+    re.compile(r"^(\d+(?:×\d+)+) [\w.]+[{(].*:$"): r"= \1",
+    re.compile("⋅"): "0",
+}
 
 
 @dataclass
@@ -104,12 +114,16 @@ def recognise(request: Request) -> bool:
     return False
 
 
+def recognise_r_or_julia(request: Request) -> bool:
+    return bool(R_OR_JULIA.search(request.head))
+
+
 def variables(request: Request) -> list[Variable]:
     shown = [Shown(None)]
     for number, line in enumerate(re.finditer(r"^.*", request.text, re.MULTILINE), 1):
         if len(line[0]) > MAX_LINE:
             raise InputError(f"Line {number} is too long: the limit is {MAX_LINE:,} characters.")
-        text = " ".join(line[0].split())
+        text = _plain(line[0])
         if text and not (COMMENT.match(text) or PROMPT.match(text) or SCALAR.fullmatch(text)):
             _take(text, number, shown)
             check_variables(shown)
@@ -121,6 +135,14 @@ def variables(request: Request) -> list[Variable]:
         name = name if seen[name] == 1 else f"{name} ({seen[name]})"
         found.append(Variable(name, _shape(each), partial(_load, each, request)))
     return found
+
+
+def _plain(line: str) -> str:
+    text = " ".join(line.split())
+    if "[" in text or text.startswith(",") or not text.isascii():
+        for pattern, spelling in DIALECTS.items():
+            text = pattern.sub(spelling, text)
+    return text
 
 
 def _take(text: str, line: int, shown: list[Shown]) -> None:
@@ -181,6 +203,8 @@ def _label(match: re.Match[str], line: int, shown: list[Shown]) -> None:
 def _numbers(text: str, line: int, shown: Shown) -> None:
     if re.search(r"\di( |$)", text):
         raise InputError(f"Line {line} has complex numbers, but the problem is defined for real numbers only.")
+    if re.search("[…⋮⋱]|max.print", text):
+        raise InputError(f"Line {line}: entries were left out. Copy all of them, or save the array to a file.")
     entry = ENTRY.fullmatch(text)
     if shown.pages if entry else shown.lines:
         raise InputError(f"Line {line}: {brief(text)} does not fit the lines above it.")
@@ -209,7 +233,7 @@ def _shape(shown: Shown) -> tuple[int, ...] | None:
 
 def _load(shown: Shown, request: Request) -> Floats:
     if shown.rounded:
-        request.notes.append("A display is rounded. For full precision, save the variable to a .mat file.")
+        request.notes.append("A display is rounded. For full precision, save the variable to a file.")
     if shown.lost:
         request.notes.append(
             f"A small number can show as 0.0000, as on line {shown.lost}. It is lost: it was read as 0."
@@ -229,7 +253,9 @@ def _load(shown: Shown, request: Request) -> Floats:
 
 def _from_pages(shown: Shown, request: Request) -> Floats:
     slices = [Slice((None, None, *page.label), page.matrix(), page.line) for page in shown.pages.values()]
-    if len(slices) == 1:
+    if shown.shape in (None, slices[0].values.shape) and () in shown.pages and folded_shape(slices[0].values.shape):
+        return slices[0].values
+    if len(slices) == 1 and not shown.shape:
         check_shape(slices[0].values.shape + shown.page(0).label, shown.name or "The array", request.max_entries)
     tensor, missing = from_slices(slices, request, shown.shape, 1)
     if missing:

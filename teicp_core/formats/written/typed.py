@@ -14,7 +14,7 @@ from teicp_core.errors import InputError, brief, check_count
 from teicp_core.formats.base import Request, Variable, check_variables, listing
 from teicp_core.formats.written import statements
 from teicp_core.formats.written.assignments import Assignment, from_assignments
-from teicp_core.formats.written.brackets import ELIDED, OPENING, read_array
+from teicp_core.formats.written.brackets import ELIDED, JULIA_TYPE, OPENING, read_array
 from teicp_core.formats.written.formula import CONSTANTS, FOLDS, FUNCTIONS, NUMBER, constant
 from teicp_core.formats.written.index_formula import from_index_formula
 from teicp_core.formats.written.polynomial import from_polynomial
@@ -24,12 +24,15 @@ from teicp_core.limits import MAX_ENTRIES, MAX_EQUATIONS, MAX_FORMULA_LENGTH, MA
 from teicp_core.tensors import Floats
 
 SIGNED = rf"[-+]?{NUMBER}"
-TABLE_ROW = re.compile(rf'(?:^|[,;\t|]|[\w".] )[ "]*+{SIGNED}[,;\t| "]++{SIGNED}[,;\t| "]*+$')
+CELL = rf"{SIGNED}(?:/\d+)?"
+TABLE_ROW = re.compile(rf'(?:^|[,;\t|]|[\w".] )[ "]*+{CELL}[,;\t| "]++{CELL}[,;\t| "]*+$')
 # A paper prints no such sum: one of the numbers is from the next cell.
 TWO_NUMBERS = re.compile(rf"(?>{SIGNED})\s++[-+] ?(?>{NUMBER})\s*+")
 POLYNOMIAL = re.compile(r"(?<![a-zA-Z])[xyzw]+(?![a-zA-Z])")
 INDEX = re.compile(r"(?<![a-zA-Z])(?<![\d.](?=[ij]\b))(?:[ijkl]+|im)(?![a-zA-Z])")
-ZEROS = re.compile(r"\s*+(?P<module>np\.|numpy\.)?(?:ten)?zeros\([(\[]?(?P<sizes>[\w, ]+)[)\]]?(?:,\s*\w+)?\)")
+ZEROS = re.compile(
+    rf"\s*+(?P<module>np\.|numpy\.)?(?:ten)?zeros\((?:{JULIA_TYPE}, ?)?[(\[]?(?P<sizes>[\w, ]+)[)\]]?(?:,\s*\w+)?\)"
+)
 EYE = re.compile(r"\s*+(?:np\.|numpy\.)?eye\((\w+)\)")
 STRING = re.compile(r"""\s*+(['"])(.*?)\1""")
 # A value ends with its line, at punctuation outside parentheses, or where a sentence goes on.

@@ -26,7 +26,7 @@ COMMENT = re.compile(
 )
 # A prompt, and with it a command that only shows a variable
 PROMPT = re.compile(
-    r"^[ \t]*(?:>>>?|octave:\d+>|(?:In ?|Out)\[\d+\]:)(?: ?(?:\w+|(?:print|disp)\(\w+\)) *$)?", re.MULTILINE
+    r"^[ \t]*(?:>>>?|julia>|octave:\d+>|(?:In ?|Out)\[\d+\]:)(?: ?(?:\w+|(?:print|disp)\(\w+\)) *$)?", re.MULTILINE
 )
 FONT = re.compile(
     r"\\(?:math[a-z]+|text[a-z]*|mbox|num|bm|boldsymbol|operatorname) ?\{([^{}\n]*)\}|\{\\(?:cal|bf|rm) (\w+)\}"
@@ -45,6 +45,11 @@ GRID = re.compile(
 )
 # An entry's name in one cell, and its value in the next
 LABELLED = re.compile(r"\b([aAbB] ?_\{\d[\d, ]{1,80}+\})[ \t]*+&(?=[ \t]*+(?:[-+.\d]|frac|sqrt))")
+RULE = r"\{([\d, ]++)\} ?-> ?([^,{}]++)"
+SPARSE_ARRAY = re.compile(
+    rf"(?P<name>\w++ ?:?= ?)?SparseArray\[\s*+\{{(?P<rules>(?:\s*+{RULE},?)*+)\s*+\}}"
+    r"(?:,\s*+\{(?P<shape>[\d, ]++)\})?\s*+\]"
+)
 
 
 def plain(text: str) -> str:
@@ -56,6 +61,8 @@ def plain(text: str) -> str:
     text = PROMPT.sub("", COMMENT.sub(line_ends, text))
     if any(mark in text for mark in "\\$&"):
         text = _without_latex(text)
+    if "SparseArray" in text:
+        text = SPARSE_ARRAY.sub(_entries, text)
     text = re.sub(r"(?m)^(\w+):(?=\s*+(?:\[\[|array\())", r"\1 =", text)  # from print("A:", A)
     text = re.sub(r"(?<![_^])\{([a-zA-Z])\}(?=_)", r"\1", text)
     return text.replace("{,}", ".").replace(":=", "=")
@@ -64,6 +71,13 @@ def plain(text: str) -> str:
 def line_ends(match: re.Match[str]) -> str:
     """What takes the place of a match that is removed."""
     return "\n" * match[0].count("\n")
+
+
+def _entries(array: re.Match[str]) -> str:
+    """Mathematica's SparseArray, as the entries of a paper."""
+    name = (array["name"] or "A").rstrip(" :=")
+    zeros = f"{name} = zeros({array['shape']}); " if array["shape"] else ""
+    return zeros + re.sub(RULE, rf"{name}_{{\1}} = \2", array["rules"].replace("*^", "e")) + ";"
 
 
 def _without_latex(text: str) -> str:
