@@ -283,6 +283,8 @@ def test_a_flat_list_needs_a_size_and_warns_of_its_order():
     for size in {"order": 3}, {"n": 2}:
         with pytest.warns(UserWarning, match='element_order="row-major"'):
             assert_array_equal(tc.read_tensor(path, **size).array, D)
+    for text in "1,2,3,4", "[1, 2, 3, 4]":
+        assert_array_equal(read(text, order=2, element_order="row-major").array, [[1, 2], [3, 4]])
     assert_array_equal(tc.read_tensor(path, n=2, element_order="row-major").array, D.T)
     assert_array_equal(read("\n".join(map(str, range(1000))), order=3, element_order="row-major").array[9, 0, 1], 901)
 
@@ -308,6 +310,7 @@ def test_the_options_overrule_the_evidence():
         ("1/2/2024,2\n3,4", "Line 1, column 1"),
         (csv(D.reshape(4, 2)), "side by side"),
         (pd.DataFrame(np.eye(70)).to_string(max_rows=10, max_cols=10), "left out"),
+        (pd.DataFrame(np.eye(12)).to_string(line_width=40), "pandas wrapped"),
         ("3×3 Matrix{Float64}:\n 1.0 … 3.0\n ⋮ ⋱\n 1.0 … 3.0", "left out"),
         ("2×2×2 Array{Int64, 3}:\n[:, :, 1] =\n 1 2\n 3 4\n", "1 of the 2 slices"),
         ("[1 2;;; 3 4]", "not cubical.*1×2×2"),

@@ -43,6 +43,21 @@ def from_list(rows: Floats, shape: tuple[int, ...], symmetric: bool) -> tuple[Fl
     return from_entries(entries, request, shape=shape, base=1, symmetric=symmetric), request.notes
 
 
+def preview(name: str, tensor: Floats) -> str:
+    """A few lines that tell one reading of a file from another.
+
+    >>> print(preview("A", np.array([[0, -2], [0.5, 0]])))
+    order 2, n = 2
+    (0, −2)
+    (0.5, 0)
+    """
+    if tensor.ndim == 2 and len(tensor) <= 4:
+        lines = [text.vector(row) for row in tensor]
+    else:
+        lines = a_few_entries(name, tensor, False).split(",  ")
+    return "\n".join([f"order {tensor.ndim}, n = {len(tensor)}", *lines])
+
+
 def a_few_entries(name: str, tensor: Floats, symmetric: bool) -> str:
     """To hold against the source, since a wrong element order or index base shows at once.
 

@@ -100,10 +100,10 @@ def _in_order(members: Object) -> list[str]:
 
 
 def _from_columns(label: str, columns: Object, may_be_rows: bool, request: Request) -> Floats:
-    array = _numbers(list(columns.values()), label)
+    array = _numbers(list(zip(*columns.values(), strict=True)), label)
     if may_be_rows and len(array) == array.shape[1]:  # to_json(orient="index") looks the same
-        return request.fold(array.ravel(), array.shape, "column-major", "as pandas writes a table column by column")
-    return from_lists(array.T, request)
+        return request.fold(array.T.ravel(), array.shape, "column-major", "as pandas writes a table column by column")
+    return from_lists(array, request)
 
 
 def _is_index(value: Any) -> bool:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from teicp_core.errors import InputError
-from teicp_core.formats import AmbiguousFile, Reading, read_b, read_tensor
+from teicp_core.formats import AmbiguousFile, AmbiguousTable, Choice, Reading, read_b, read_tensor
+from teicp_core.formats.entry_list import preview
 from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
@@ -19,13 +20,14 @@ class Upload:
     filename: str
     content: bytes
     options: dict[str, Any] = field(default_factory=dict)  # the user's answers
+    readings: tuple[tuple[Choice, str, bool], ...] = ()  # of a doubtful table: a preview, and whether it can be had
     offered: dict[str, Any] = field(default_factory=dict)  # the questions, with the answers in force
     variables: tuple[str, ...] = ()
     in_use: Floats | None = None  # the problem's tensor, when this was last adopted
 
     def read(self, b_for: Floats | None = None) -> Reading:
         """As A, or as the B for a given A."""
-        name = self.options.get("name")
+        name, self.readings = self.options.get("name"), ()
         try:
             if b_for is None:
                 reading = read_tensor(self.content, name, **self._switches)
@@ -34,6 +36,8 @@ class Upload:
         except AmbiguousFile as error:
             self.variables = error.variables
             raise InputError(f"{self.filename} holds several tensors, and none is called A.") from None
+        except AmbiguousTable as error:
+            raise self._doubt(error, name, "A" if b_for is None else "B") from None
         except InputError as error:
             asked = re.findall(r"\b[Ss]et (?:the )?(layout|order|n)\b", str(error))
             self.offered = dict.fromkeys(asked) | self.offered
@@ -54,10 +58,28 @@ class Upload:
             self.offered = partner.switches | self.offered
             notes += [f"B is the variable {b_name}.", *(f"B: {note}" for note in partner.notes if note not in notes)]
             return Problem(reading.array, partner.array), tuple(notes)
+        except AmbiguousTable as error:
+            raise self._doubt(error, b_name, "B") from None
         except InputError as error:
             raise InputError(f"{self.filename}: {error}") from None
+
+    def _doubt(self, error: AmbiguousTable, name: str | None, symbol: str) -> InputError:
+        """Prepare the readings to choose from. The error is for pages that cannot offer them."""
+
+        def tried(choice: Choice) -> tuple[Choice, str, bool]:
+            try:
+                array = read_tensor(self.content, name, **self._switches | choice.options).array
+            except InputError as refusal:
+                return choice, str(refusal), False
+            return choice, preview(symbol, array), True
+
+        self.readings = tuple(map(tried, error.choices))
+        return InputError(
+            f"{self.filename} could be {', or '.join(choice.description for choice in error.choices)}. "
+            "Upload it on the Problem page to choose, and download the tensor from there."
+        )
 
     @property
     def _switches(self) -> dict[str, Any]:
         answers = {name: answer for name, answer in self.options.items() if name not in VARIABLES}
-        return answers | {"max_entries": MAX_ENTRIES_IN_APP}
+        return answers | {"max_entries": MAX_ENTRIES_IN_APP, "filename": self.filename, "strict": True}

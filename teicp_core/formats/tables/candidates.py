@@ -87,7 +87,7 @@ def _layouts(numbers: Floats, table: Table, request: Request) -> Iterator[tuple[
     if (shape := folded_shape(numbers.shape)) and (request.layout == "unfolding" or not request.is_frostt):
         yield "unfolding", shape
     is_sized = request.n or request.order or table.size_line  # nothing else shows that a list of values is a tensor
-    if is_sized and (width == 1 or (height == 1 and (request.layout == "flat" or not are_entries))):
+    if is_sized and min(height, width) == 1:
         for shape in cubes(numbers.size):
             if request.n in (None, shape[0]) and request.order in (None, len(shape)):
                 yield "flat", shape

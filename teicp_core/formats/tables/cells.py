@@ -102,6 +102,8 @@ def _number(row: list[str], column: int, line: int, columns: list[int]) -> float
         raise InputError(f"{place} is empty: the row ends early, where others have {len(columns)} numbers.")
     elif text in ("...", "..", "…"):
         problem = "stands for entries that were left out. Copy all of them, or save the table to a file"
+    elif text == "\\":
+        problem = "shows that pandas wrapped the table to fit the screen. Save it with to_csv"
     elif GROUPED.fullmatch(text):
         problem = "has thousands separators; save the numbers without them"
     elif is_number(text):

@@ -28,7 +28,7 @@ NEEDS = {
 def to_tensor(table: Table, request: Request) -> Floats:
     found = list(candidates(table, request))
     options = ["layout"] + ["header"] * table.may_have_header + ["row_numbers"] * table.may_have_row_numbers
-    options += ["element_order"] * (len(found) > 1 and found[0].layout == "flat")
+    options += ["element_order"] * (len({each.element_order for each in found} - {None}) > 1)
     allowed = [each for each in found if all(getattr(request, name) in (None, getattr(each, name)) for name in options)]
     scores = {each: score for each in allowed if (score := oddities(each, found, table, request)) < math.inf}
     if not scores:
@@ -39,7 +39,7 @@ def to_tensor(table: Table, request: Request) -> Floats:
     ]
 
     def options_of(candidate: Candidate) -> dict[str, Any]:
-        return {name: getattr(candidate, name) for name in switches}
+        return {name: getattr(candidate, name) for name in switches if getattr(candidate, name) is not None}
 
     def load(candidate: Candidate) -> Floats:
         request.switches |= options_of(candidate)

@@ -34,7 +34,8 @@ def oddities(candidate: Candidate, rivals: list[Candidate], table: Table, reques
     if len(rivals) == 1:
         return 0
     margins = _of_first_column(candidate, table, request) + _of_first_row(candidate, rivals, table, request)
-    return _of_entries(candidate, rivals, table) + margins
+    is_unwanted = request.order not in (None, candidate.numbers.shape[1] - 1)
+    return _of_entries(candidate, rivals, table) + margins + is_unwanted
 
 
 def find(candidates: list[Candidate], layout: str) -> Candidate | None:
@@ -139,8 +140,8 @@ def _count(*signs: object) -> int:
 
 def default(allowed: list[Candidate], table: Table, request: Request) -> Candidate | None:
     """The reading in case of doubt, which programs rely on: a square is a matrix, and any other table a list."""
-    if allowed[0].layout == "flat":
-        return allowed[0] if allowed[0].shape == allowed[-1].shape else None
+    if (flat := find(allowed, "flat")) and not (request.n and find(allowed, "entries")):
+        return flat if flat.shape == allowed[-1].shape else None
     height, width = table.numbers.shape
     may_be_slices = height > 2 and folded_shape((height, width)) and not (table.numbers[:, -1] % 1).any()
     if (

@@ -122,7 +122,7 @@ def _nested(text: str, start: int, line: int) -> tuple[Floats, int]:
 def _joined(parts: list[Floats], axis: int, line: int) -> Floats:
     """Along this axis, counted from 1."""
     if not 1 <= axis <= MAX_ORDER:
-        raise InputError(f"Line {line}: arrays are joined along axis {axis}, but the order is at most {MAX_ORDER}.")
+        raise InputError(f"Line {line}: arrays can be joined along axis 1 to {MAX_ORDER}, not {axis}.")
     if len({part.shape for part in parts}) > 1:
         raise InputError(f"Line {line}: the slices of the array differ in size.")
     return np.concatenate([part.reshape(part.shape + (1,) * (axis - part.ndim)) for part in parts], axis - 1)

@@ -14,11 +14,24 @@ from teicp_core.ui.session import state
 from teicp_core.ui.upload import NO_B, Upload
 from teicp_core.ui.widgets.blocks import remark
 from teicp_core.ui.widgets.files import take_files
+from teicp_core.ui.widgets.readings import choose_reading
 from teicp_core.ui.words import plain
 
 PASTED = "Pasted text"
 CHOICES: dict[str, tuple[str, str, dict[Any, str]]] = {
-    "layout": ("The table is", "The layout of its rows.", {"entries": "Indices and a value", "matrix": "A matrix"}),
+    "layout": (
+        "The table is",
+        "An unfolding has the slices of a tensor side by side. A hyperedge is a row of vertices.",
+        {
+            "entries": "Indices and a value",
+            "matrix": "A matrix",
+            "unfolding": "An unfolding",
+            "flat": "A list of all values",
+            "hyperedges": "Hyperedges",
+        },
+    ),
+    "header": ("The first row is", "A header gives sizes, or numbers the columns.", {False: "Data", True: "A header"}),
+    "row_numbers": ("The first column is", "Row numbers are skipped.", {False: "Data", True: "Row numbers"}),
     "element_order": (
         "Element order",
         "Row-major, as in NumPy: the last index changes fastest. Column-major, as in MATLAB: the first does.",
@@ -66,6 +79,9 @@ class Box:
             upload.in_use = self._tensor()
 
     def show(self) -> None:
+        if state.has_error(self.where) and self.kept and self.kept.readings:
+            choose_reading(self.kept, self.where, self.use)
+            return
         state.show_error(self.where)
         if (upload := self.kept) is None:
             return
@@ -100,6 +116,8 @@ class Box:
         key = f"{self.where}-{name}"
 
         def answered() -> None:
+            for margin in ("header", "row_numbers") if name == "layout" else ():  # another layout may need others
+                upload.options.pop(margin, None)
             upload.options[name] = st.session_state[key]
             if upload.options[name] is None:
                 del upload.options[name]
