@@ -8,12 +8,12 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse
 from starlette.routing import Route
 
-from teicp_core.ui.frame import address
+from teicp_core.ui.frame import address, browser_storage
 from teicp_core.ui.frame.export import export_dialog
 from teicp_core.ui.frame.sidebar import sidebar
 from teicp_core.ui.frame.toolbar import toolbar
 from teicp_core.ui.server.housekeeping import housekeeping
-from teicp_core.ui.session import jobs, shelf
+from teicp_core.ui.session import jobs, shelf, state
 from teicp_core.ui.widgets.blocks import web_file
 
 FOLDER = Path(__file__).parent / "pages"
@@ -43,12 +43,20 @@ def main() -> None:
     toolbar(shows_experiment=page is not pages["learn"])
     with st.container(key="notices"):
         address.read()
-    sidebar()
-    page.run()
-    jobs.drop_unwanted()
-    shown = shelf.take()
-    address.write(shown.query)
-    export_dialog(shown)
+        if browser_storage.is_awaited():
+            st.info("Your problem is being fetched from this browser.", icon=":material/hourglass_top:")
+    unseen = st.container(key="unseen")
+    if not browser_storage.is_awaited():
+        sidebar()
+        page.run()
+        jobs.drop_unwanted()
+        state.keep_colours()
+        shown = shelf.take()
+        with unseen:
+            address.write(shown.query)
+        export_dialog(shown)
+    with unseen:
+        browser_storage.exchange()
 
 
 def to_landing_page(request: Request) -> RedirectResponse:

@@ -6,7 +6,14 @@ from teicp_core.studies.microscope import has_microscope
 from teicp_core.ui.session import results, state
 from teicp_core.ui.views.microscope import one_iteration
 from teicp_core.ui.views.traces import many_runs, one_run
+from teicp_core.ui.widgets.linking import linked
 from teicp_core.ui.widgets.run import show_remedies, show_verdict
+
+VIEWS = {
+    "run": ("This run", one_run),
+    "starts": ("Many starts", many_runs),
+    "iteration": ("One iteration", one_iteration),
+}
 
 experiment = state.current()
 if selected := results.selected_run(experiment):
@@ -17,10 +24,15 @@ if selected := results.selected_run(experiment):
     with right:
         show_remedies(experiment, run)
 
-    views = {"This run": one_run, "Many starts": many_runs}
-    if has_microscope(run):
-        views["One iteration"] = one_iteration
-    view = st.segmented_control(
-        "View", list(views), default="This run", required=True, key="view", label_visibility="collapsed"
+    views = VIEWS if has_microscope(run) else {name: view for name, view in VIEWS.items() if name != "iteration"}
+    view = linked(
+        st.segmented_control,
+        "View",
+        "view",
+        "run",
+        options=list(views),
+        format_func=lambda name: VIEWS[name][0],
+        required=True,
+        label_visibility="collapsed",
     )
-    views.get(view, one_run)(experiment, run, outcome)
+    VIEWS[view if view in views else "run"][1](experiment, run, outcome)

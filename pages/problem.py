@@ -3,12 +3,14 @@
 import streamlit as st
 
 from teicp_core.problem import SIGN_CONVENTION
+from teicp_core.ui.frame import browser_storage
 from teicp_core.ui.session import state
 from teicp_core.ui.views.choose_b import choose_b
 from teicp_core.ui.views.choose_problem import from_file, from_gallery, from_generator, from_text
 from teicp_core.ui.views.entry_editor import from_table
 from teicp_core.ui.views.tensors import show_tensors, tensor_downloads
 from teicp_core.ui.widgets.blocks import heading, remark
+from teicp_core.ui.widgets.linking import linked
 from teicp_core.ui.words import describe
 
 SOURCES = {
@@ -24,8 +26,23 @@ problem, source = experiment.problem, experiment.source
 left, right = st.columns([1, 1.1], gap="large")
 
 with left:
-    options = {"default": "Gallery", "required": True, "label_visibility": "collapsed", "persist_state": "session"}
-    SOURCES[st.segmented_control("Source", list(SOURCES), key="source", **options)](experiment)  # type: ignore[call-overload]
+    name = linked(
+        st.segmented_control,
+        "Source",
+        "source",
+        "Gallery",
+        options=list(SOURCES),
+        required=True,
+        label_visibility="collapsed",
+    )
+    SOURCES[name](experiment)
+    if browser_storage.has_failed():
+        st.warning("This browser could not store the tensor, so a reload would lose it. Export the experiment file.")
+    elif not state.history().present.link[1]:
+        st.info(
+            "This tensor is too large for a link. This browser keeps it through a reload. "
+            "To give it to others, export the experiment file."
+        )
 
 with right:
     symmetry = "symmetric" if problem.symmetric else "not symmetric"

@@ -22,6 +22,7 @@ OPENING_EXAMPLE = "kofidis_regalia"
 OPENING_X0 = (0.3, 0.05, 0.65)  # a long path, with one damped step
 
 Recipe = tuple[str] | tuple[str, int, int, int]  # an example's name, or a generator's kind, order, n and seed
+Signature = tuple[float, ...]  # a few numbers by which `Palette` knows a solution again
 
 
 class Source(NamedTuple):
@@ -33,6 +34,7 @@ class Source(NamedTuple):
     uploaded: bool = False
     b_notes: tuple[str, ...] = ()
     recipe: Recipe | None = None  # what made A, unless it was edited since
+    own_b: bool = False  # whether the user chose B apart from A
 
 
 class Starts(NamedTuple):
@@ -66,6 +68,7 @@ class Experiment:
     method: Method = field(default_factory=Newton)
     starts: Starts = field(default_factory=Starts)
     view: View = field(default_factory=View)
+    colours: tuple[Signature, ...] = field(default=(), compare=False)  # the solutions, in the order of their colours
 
     @classmethod
     def opening(cls) -> "Experiment":
@@ -73,12 +76,21 @@ class Experiment:
 
     def with_problem(self, problem: Problem, source: Source) -> "Experiment":
         """Another problem under the same settings, with a view and a start that suit it."""
-        # With a shift, or with Perron's large eigenvalue, t0 = 1 is far from every solution.
-        far = problem.any_sign or (problem.b_kind == "h" and problem.A.min() >= 0)
-        t0 = None if far else "auto"
+        t0 = _usual_t0(problem)
         x0 = OPENING_X0 if source.example == OPENING_EXAMPLE else (1.0,) * problem.n
         method = self.method.for_another_problem()
         return Experiment(problem, source, Start(x0, t0), method, self.starts, View(t0, colouring=self.view.colouring))
+
+    def with_revision(self, problem: Problem, source: Source) -> "Experiment":
+        """The problem after an edit, or with another B. The view and the start stay, as far as they still fit."""
+        if (problem.n, problem.free) != (self.problem.n, self.problem.free):
+            return self.with_problem(problem, source)
+        if problem == self.problem:
+            return replace(self, source=source)
+        method = self.method.for_another_problem()
+        revised = replace(self.with_view(focus=None), problem=problem, source=source, method=method, colours=())
+        is_alike = (_usual_t0(problem), problem.t_unit) == (_usual_t0(self.problem), self.problem.t_unit)
+        return revised if is_alike else revised.with_t0(_usual_t0(problem))
 
     def with_view(self, **changes: Any) -> "Experiment":
         return replace(self, view=self.view._replace(**changes))
@@ -121,6 +133,11 @@ class Experiment:
     @property
     def _corners(self) -> tuple[Any, ...] | None:
         return self.view.corners if self.problem.n >= 3 else None
+
+
+def _usual_t0(problem: Problem) -> T0:
+    """With a shift, or with Perron's large eigenvalue, t0 = 1 is far from every solution."""
+    return None if problem.any_sign or (problem.b_kind == "h" and problem.A.min() >= 0) else "auto"
 
 
 def example_with_source(name: str) -> tuple[Problem, Source]:

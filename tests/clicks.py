@@ -43,6 +43,17 @@ def load_example(page, title):
     expect(page.get_by_test_id("stSidebar")).to_contain_text(title)
 
 
+def reopen(page, title):
+    open_popover(page, "Recent")
+    page.get_by_test_id("stPopoverBody").get_by_role("button").filter(has_text=title).first.click()
+
+
+def wait_until_stored(page):
+    """Until the browser has written what the last run sent it."""
+    settle(page)
+    page.evaluate("teicpStorage.queue")
+
+
 def upload(page, path, role="A"):
     page.locator(f".st-key-upload-{role} input[type=file]").set_input_files(path)
 

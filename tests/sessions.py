@@ -4,6 +4,8 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
+from teicp_core.ui.session.history import Step
+
 PAGES = Path(__file__).parents[1] / "pages"
 
 
@@ -11,6 +13,14 @@ def new_session(folder):
     # With a pages folder beside it, the script would be skipped for Streamlit's older page discovery.
     (folder / "entry.py").write_text("from app import main\nmain()\n")
     return AppTest.from_file(folder / "entry.py", default_timeout=120).run()
+
+
+def experiment_of(app):
+    return app.session_state["history"].present.experiment
+
+
+def give(app, experiment):
+    app.session_state["history"].advance(Step(experiment), revises=False)
 
 
 def jobs_of(app):

@@ -63,7 +63,7 @@ def test_an_open_tab_keeps_its_experiment_when_the_server_restarts(open_page):
     with serve(port=int(address.rpartition(":")[2])):
         page.locator('[data-test-connection-state="CONNECTED"]').wait_for()
         go_to(page, "Solutions")
-        page.wait_for_function(f"teicpAddress.visit !== {visit!r}")
+        page.wait_for_function(f"(window.teicpAddress?.visit ?? {visit!r}) !== {visit!r}")
         settle(page)
         expect(sidebar(page)).to_contain_text("Odd order")
 
@@ -107,5 +107,5 @@ def test_an_experiment_file_opens_and_is_saved_again_and_a_bad_one_changes_nothi
         assert (again.problem, again.method, again.start) == (stored.problem, stored.method, stored.start)
         assert again.view[:4] == stored.view[:4] and np.array_equal(again.view.focus.x, stored.view.focus.x)
     page.get_by_role("button", name="Close").click()
-    page.get_by_role("button", name="Back to Odd order").click()
+    page.get_by_role("button", name="Undo").click()
     expect(sidebar(page)).not_to_contain_text("Übung")

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 import pytest
-from clicks import export, go_to, settle, verdict
+from clicks import export, go_to, open_popover, settle, verdict
 from playwright.sync_api import expect
 from server import serve
 
@@ -85,6 +85,7 @@ def test_names_from_a_link_stay_text_on_every_page(open_page, address):
     go_to(page, "Paper")
     page.get_by_role("radio", name="Table 4").click()
     page.get_by_role("button", name="Open it in the explorer").click()
-    expect(page.locator(".st-key-way-back")).to_contain_text(re.compile("\u200b?".join(map(re.escape, name[:39]))))
-    page.locator(".st-key-way-back button").click()
+    expect(verdict(page)).to_contain_text("Converged")
+    open_popover(page, "Recent")
+    page.get_by_role("button").filter(has_text=re.compile("\u200b?".join(map(re.escape, name[:39])))).click()
     expect(page.get_by_test_id("stSidebar").get_by_text(name, exact=True)).to_be_visible()

@@ -14,9 +14,10 @@ import teicp_core as tc
 from teicp_core.cli import main
 from teicp_core.experiment import Experiment, Source, Start, Starts, example_with_source, generated_with_source
 from teicp_core.exports.experiment_file import experiment_bytes, experiment_from_file
-from teicp_core.exports.link import PartialLink, experiment_from_token, token_of
+from teicp_core.exports.link import PartialLink, experiment_from_token, problem_text, token_of
 from teicp_core.exports.record import APP_LIMITS
 from teicp_core.gallery import EXAMPLES, GENERATORS
+from teicp_core.limits import MAX_LINK
 from teicp_core.methods import METHODS
 from teicp_core.studies.planes import Window
 from teicp_core.tensors import diagonal, symmetrize
@@ -100,6 +101,16 @@ def test_a_large_upload_fits_a_file_and_its_link_keeps_the_settings():
     assert not whole and (caught.value.rest.method, caught.value.rest.starts) == (large.method, large.starts)
 
 
+@pytest.mark.parametrize("n", [100, 1500])
+def test_a_partial_link_and_the_text_that_it_leaves_out_give_the_experiment(n):
+    large = on(tc.Problem(RNG.random((n, n)), "h", free=[1], any_sign=True), Source("a", uploaded=True, own_b=True))
+    chosen = replace(large.with_t0(0.5), start=Start(tuple(RNG.random(n).tolist()), 0.5))
+    token, whole = token_of(chosen)
+    assert not whole and len(token) <= MAX_LINK
+    # At n = 1500 the start alone is too long for a link.
+    assert experiment_from_token(token, APP_LIMITS, problem_text(chosen)) == (chosen if n == 100 else large)
+
+
 def test_a_file_whose_entries_were_edited_no_longer_claims_its_recipe():
     record = json.loads(experiment_bytes(Experiment.opening()))
     record["problem"]["A"]["entries"][0][-1] = 9.0
@@ -137,6 +148,7 @@ def changed(path, value):
         ("view.corners", [1, 1, 2], "one line"),
         ("view.zooms", [[0, 0, 1]] * 2000, "limit is 1,000"),
         ("view.zooms", [[0, 1e308, 1]], "bottom must lie in"),
+        ("view.colours", [["red"]], "colour's number"),
         ("view.focus.eigenvalue", 3.0, "does not solve"),
     ],
 )

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import known
 import numpy as np
@@ -7,12 +8,15 @@ import pytest
 from PIL import ImageColor
 
 import teicp_core as tc
+from teicp_core.experiment import Experiment, Source
+from teicp_core.exports.link import experiment_from_token, token_of
+from teicp_core.exports.record import Limits
 from teicp_core.figures import step_plots
 from teicp_core.figures.comparison_plots import success_plot
 from teicp_core.figures.convergence import convergence_plot
 from teicp_core.figures.map_picture import COLOURINGS, paint
 from teicp_core.figures.map_scene import map_scene, path_scene, starts_on_map
-from teicp_core.figures.palette import GREYS, Palette, outcome_names
+from teicp_core.figures.palette import COLOURS, GREYS, Palette, outcome_names
 from teicp_core.figures.tensor_picture import tensor_picture
 from teicp_core.studies.microscope import dissect
 from teicp_core.tensors import diagonal
@@ -43,6 +47,21 @@ def test_a_solution_keeps_its_colour_when_its_rank_changes(basins):
     palette.meet(every)
     assert [palette.colour(each) for each in every[2:]] == before
     assert len({palette.colour(each) for each in every}) == 7
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [tc.Problem(diagonal([1] * 6, 4)), tc.example("motzkin"), tc.example("horn"), tc.Problem(1e-30 * PROBLEM.A)],
+    ids=["63 solutions, many with one λ", "degenerate", "continua", "tiny"],
+)
+def test_the_colours_of_a_link_are_the_same_in_any_order_of_meeting(problem):
+    first = Palette()
+    first.meet(tc.multistart(problem, 3000, t0=None).solutions)
+    experiment = replace(Experiment.opening().with_problem(problem, Source("")), colours=first.assigned)
+    second = Palette(experiment_from_token(token_of(experiment)[0], Limits()).colours)
+    others = tc.multistart(problem, 3000, t0=None, seed=1).solutions[::-1]
+    assert [second.colour(each) for each in others] == [first.colour(each) for each in others]
+    assert len({first.colour(each) for each in first.known}) == min(len(first.known), len(COLOURS))
 
 
 def test_every_failure_has_a_texture_and_a_dash_of_its_own():

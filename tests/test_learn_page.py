@@ -8,13 +8,14 @@ from clicks import download, export, go_to, load_example, open_popover, settle
 from PIL import Image
 from playwright.sync_api import expect
 from server import VIEWPORT, Map
-from sessions import PAGES, new_session
+from sessions import PAGES, experiment_of, give, new_session
 
 import teicp_core as tc
 from teicp_core.experiment import Experiment, example_with_source
 from teicp_core.figures.for_print import for_print
 from teicp_core.lessons import LESSONS, maps
 from teicp_core.ui.session import results
+from teicp_core.ui.session.history import Step
 
 OWN = replace(Experiment.opening().with_problem(*example_with_source("odd_order")), method=tc.Newton(tau=0.4))
 
@@ -25,7 +26,7 @@ def learn(tmp_path, monkeypatch):
     monkeypatch.setattr(results, "FULL_RESOLUTION", 32)
     monkeypatch.setattr("teicp_core.lessons.prepare", lambda: None)
     app = new_session(tmp_path)
-    app.session_state["experiment"] = OWN
+    give(app, OWN)
 
     def opened(**query):
         app.switch_page(str(PAGES / "learn.py"))
@@ -37,13 +38,12 @@ def learn(tmp_path, monkeypatch):
 
 
 def test_links_open_their_lessons_and_disturb_nothing(learn):
-    palette = learn().session_state["palette"]
     for slug, lesson in LESSONS.items():
         app = learn(lesson=slug, other="kept")
         assert app.header[0].value == lesson.title
         assert len(app.latex) == 1
-    assert app.session_state["experiment"] is OWN
-    assert app.session_state["palette"] is palette
+    assert experiment_of(app) is OWN
+    assert not app.session_state["history"].future and len(app.session_state["history"].past) == 1
     app = learn(lesson="<no such lesson>")
     assert app.header[0].value == "What is a Pareto eigenvalue?"
     assert "kept" in app.query_params["other"]
@@ -54,11 +54,21 @@ def test_every_lesson_opens_in_the_explorer_and_the_way_back_stays(learn):
         app = learn(lesson=slug).button(key="lesson-explore").click().run()
         assert not app.exception
         assert not app.header
-        assert app.session_state["experiment"] == lesson.scene(lesson.opening).experiment
-        assert app.session_state["replaced_experiment"] is OWN
-    assert app.session_state["palette"].known[:7] == maps.palette().known
-    newer = app.session_state["experiment"] = OWN.with_problem(*example_with_source("sine"))
-    assert learn().button(key="lesson-explore").click().run().session_state["replaced_experiment"] is newer
+        assert experiment_of(app) == lesson.scene(lesson.opening).experiment
+        assert app.button(key="origin").label.endswith(lesson.name)
+    assert app.session_state["palette"].assigned == maps.palette().assigned
+    assert experiment_of(app.button(key=f"recent-{Step(OWN).key}").click().run()) == OWN
+
+
+@pytest.mark.parametrize("slug", LESSONS)
+def test_a_lessons_part_of_a_link_is_read_back_or_falls_back(slug):
+    lesson = LESSONS[slug]
+    for positions in lesson.all_positions():
+        for clicked in (None, (1e-7, 0.6, 0.8))[: 1 + lesson.has_map]:
+            assert lesson.read(lesson.spell(positions, clicked)) == (positions, clicked)
+    some = "_".join("0" * len(lesson.controls))
+    for words in ("x", "999_999", "-1_0", f"{some}_1", f"{some}_0_0_0", f"{some}_nan_1_1", f"{some}_1e308_1_1"):
+        assert lesson.read(words) == (lesson.opening, None)
 
 
 @pytest.mark.parametrize("slug", LESSONS)
@@ -120,7 +130,7 @@ def test_a_click_on_a_map_goes_on_to_the_explorer(open_page, address):
     steps_back = page.evaluate("history.length")
     page.get_by_role("button", name="Open this in the explorer").click()
     expect(page.locator(".st-key-run-verdict")).to_contain_text("0.679799")
-    page.wait_for_url(re.compile(r":\d+/\?experiment="))
+    page.wait_for_url(re.compile(r":\d+/\?from=failures&experiment="))
     assert page.evaluate("history.length") == steps_back + 1
     expect(page.get_by_test_id("stSidebar")).to_be_visible()
 
@@ -165,4 +175,7 @@ def test_export_offers_the_lesson_and_an_experiment_file_leads_to_the_explorer(o
     open_popover(page, "Open an experiment")
     page.locator(".st-key-experiment-file input[type=file]").set_input_files(saved)
     expect(page.locator(".st-key-run-verdict")).to_contain_text("Converged")
-    expect(page.get_by_test_id("stSidebar")).to_contain_text(re.compile("Kofidis-Regalia.*Back to Odd order"))
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Kofidis-Regalia")
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Undo").click()
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Odd order")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import known
 import numpy as np
 import pytest
-from sessions import PAGES, finish, jobs_of, new_session
+from sessions import PAGES, experiment_of, finish, give, jobs_of, new_session
 
 import teicp_core as tc
 from teicp_core.experiment import Experiment, Source, Start, Starts, example_with_source
@@ -66,7 +66,9 @@ def visit(tmp_path, monkeypatch):
     app = new_session(tmp_path)
 
     def visited(page, experiment=None, **session):
-        for key, value in (session | ({"experiment": experiment} if experiment else {})).items():
+        if experiment:
+            give(app, experiment)
+        for key, value in session.items():
             app.session_state[key] = value
         finish(app.switch_page(str(PAGES / f"{page}.py")))
         assert app.sidebar.selectbox(key="method")
@@ -102,7 +104,7 @@ def tour(visit, experiment):
     assert "The entries of A" in exported(visit("problem"))
     assert "Are these all?" in words(app := visit("solutions"))
     assert (objection in words(app)) if objection else "Every start" in exported(app)
-    for view in ("This run", "Many starts", "One iteration")[: 3 if isinstance(experiment.method, tc.Newton) else 2]:
+    for view in ("run", "starts", "iteration")[: 3 if isinstance(experiment.method, tc.Newton) else 2]:
         app = visit("inspect_run", view=view)
         assert (objection in words(app)) if objection else "Trace of the run" in exported(app)
         assert objection or app.get("plotly_chart") or "overflowed" in words(app)
@@ -239,12 +241,12 @@ def test_a_bad_setting_is_explained_and_changes_nothing(visit):
     app = visit("problem")
     app.sidebar.text_input(key="Newton-beta").set_value("0.7").run()
     assert plain("beta must lie in (0, 0.5)") in app.sidebar.error[0].value
-    assert app.session_state["experiment"].method == tc.Newton()
+    assert experiment_of(app).method == tc.Newton()
     app.sidebar.text_input(key="Newton-beta").set_value("1e-2").run()
-    assert app.session_state["experiment"].method == tc.Newton(beta=0.01)
+    assert experiment_of(app).method == tc.Newton(beta=0.01)
     app.sidebar.selectbox(key="method").set_value("path_following").run()
     app.sidebar.selectbox(key="method").set_value("newton").run()
-    assert app.session_state["experiment"].method == tc.Newton(beta=0.01)
+    assert experiment_of(app).method == tc.Newton(beta=0.01)
 
 
 def test_an_echo_of_a_replaced_value_is_no_edit(visit, monkeypatch):
@@ -252,9 +254,9 @@ def test_an_echo_of_a_replaced_value_is_no_edit(visit, monkeypatch):
     visit("problem")
     app = visit("problem", replace(Experiment.opening(), method=tc.Newton(line_search="none")))
     for is_poll, kept in ((True, "none"), (False, "armijo")):
-        monkeypatch.setattr(binding, "_is_poll", lambda is_poll=is_poll: is_poll)
+        monkeypatch.setattr(binding, "is_fragment_run", lambda is_poll=is_poll: is_poll)
         app.sidebar.selectbox(key="Newton-line_search").set_value("armijo").run()
-        assert app.session_state["experiment"].method.line_search == kept
+        assert experiment_of(app).method.line_search == kept
 
 
 def test_a_widget_that_the_browser_mounts_anew_shows_the_experiment(visit):
@@ -270,16 +272,16 @@ def test_a_generator_past_the_limit_leaves_the_problem(visit):
     app.number_input(key="generator-n").set_value(60)
     app.button(key="generate").click().run()
     assert "too large" in app.error[0].value
-    assert app.session_state["experiment"].problem == tc.example("kofidis_regalia")
+    assert experiment_of(app).problem == tc.example("kofidis_regalia")
     app.number_input(key="generator-n").set_value(6)
     app.button(key="generate").click().run()
-    assert app.session_state["experiment"].problem == tc.generate("symmetric", 4, 6)
+    assert experiment_of(app).problem == tc.generate("symmetric", 4, 6)
 
 
 def test_moving_a_control_cancels_stale_work(visit, monkeypatch):
     app = visit("explore")
     monkeypatch.setattr(results, "FULL_RESOLUTION", 512)
-    app.session_state["experiment"] = experiment_on(tc.Problem(-2 * np.eye(3)), Source("slow"))
+    give(app, experiment_on(tc.Problem(-2 * np.eye(3)), Source("slow")))
     stale = jobs_of(app.run())["map"].task
     app.sidebar.slider(key="Newton-tau").set_value(0.5).run()
     stale.thread.join()

@@ -32,7 +32,9 @@ def command(source: str, as_json: bool, output: Path | None, table: str, map_pat
     if map_path:
         with progress_bar("Drawing the map") as progress:
             basins = experiment.basins(progress=progress, **running)
-        writing.save_map(basins, map_path, colouring=experiment.view.colouring, run=run, title=title)
+        writing.save_map(
+            basins, map_path, colouring=experiment.view.colouring, run=run, title=title, colours=experiment.colours
+        )
     note(*study.notes)
     if as_json:
         trace = records(tables_of(run)["trace"].columns())

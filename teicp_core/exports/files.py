@@ -45,9 +45,18 @@ def write_tensor(tensor: Problem | ArrayLike, path: Destination) -> None:
 
 
 def write_map(
-    basins: BasinMap, path: Destination, *, colouring: str = "solution", run: Run | None = None, title: str = ""
+    basins: BasinMap,
+    path: Destination,
+    *,
+    colouring: str = "solution",
+    run: Run | None = None,
+    title: str = "",
+    colours: Collection[tuple[float, ...]] = (),
 ) -> None:
-    """Draw a map with its legend and settings, and perhaps a run's path, as .png, .svg, .pdf or .html."""
+    """Draw a map with its legend and settings, and perhaps a run's path, as .png, .svg, .pdf or .html.
+
+    With an experiment's `colours`, each solution has the colour that it had in the app.
+    """
     # Here, so that writing a table does not load matplotlib.
     from teicp_core.figures.map_file import map_file
     from teicp_core.figures.map_picture import COLOURINGS
@@ -58,7 +67,7 @@ def write_map(
     if not isinstance(basins, BasinMap):
         raise InputError(f"Only a result of basin_map can be drawn as a map, not a {type(basins).__name__}.")
     check_choice("colouring", colouring, COLOURINGS)
-    scene = map_scene(basins, Palette(), colouring, None) | path_scene(basins, run)
+    scene = map_scene(basins, Palette(colours), colouring, None) | path_scene(basins, run)
     write_file(path, map_file(scene, title or "Basins of attraction", in_words(provenance(basins)), file_type))
 
 

@@ -14,13 +14,15 @@ import numpy as np
 from teicp_core import gallery
 from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment, Source
-from teicp_core.exports.fields import label
+from teicp_core.exports.fields import Fields, expect, label
 from teicp_core.exports.record import (
     Limits,
     experiment_from,
     experiment_record,
     method_from,
     opened,
+    problem_from,
+    problem_record,
     source_record,
     starts_from,
 )
@@ -36,22 +38,37 @@ _known: WeakKeyDictionary[Problem, dict[str, Any]] = WeakKeyDictionary()
 
 
 class PartialLink(InputError):
-    """The tensor did not fit in the link. `rest` has its settings on the opening example."""
+    """The tensor did not fit in the link. `rest` has its settings on the opening example.
 
-    def __init__(self, message: str, rest: Experiment) -> None:
+    `key` names the problem that was left out, for whoever has kept its `problem_text`.
+    """
+
+    def __init__(self, message: str, rest: Experiment, key: str) -> None:
         super().__init__(message)
-        self.rest = rest
+        self.rest, self.key = rest, key
 
 
 def token_of(experiment: Experiment) -> tuple[str, bool]:
-    """The value of the address's parameter, and whether it holds the whole experiment, or only the settings."""
+    """The value of the address's parameter, and whether it holds the whole experiment, or leaves out the tensors."""
     if problem := _problem_record(experiment.problem, experiment.source):
         token = _packed(experiment_record(experiment, problem))
         if len(token) <= MAX_LINK:
             return token, True
-    record = experiment_record(experiment, {})
-    kept = {key: part for key, part in record.items() if key not in ("view", "selected", "problem")}
-    return _packed(kept | {"left_out": experiment.source.title[:200]}), False
+    record = experiment_record(experiment, {"key": problem_key(experiment)})
+    record["left_out"] = experiment.source.title[:200]
+    if len(token := _packed(record)) > MAX_LINK:  # with n in the thousands, even one point is too long
+        token = _packed({name: part for name, part in record.items() if name not in ("view", "selected")})
+    return token, False
+
+
+def problem_key(experiment: Experiment) -> str:
+    named = json.dumps([experiment.problem.content_key, experiment.source])
+    return hashlib.sha256(named.encode()).hexdigest()[:24]
+
+
+def problem_text(experiment: Experiment) -> str:
+    """What a link leaves out if it is not whole."""
+    return json.dumps(problem_record(experiment.problem, experiment.source), allow_nan=False)
 
 
 def token_in(address: str) -> str:
@@ -60,15 +77,11 @@ def token_in(address: str) -> str:
     return found[-1]
 
 
-def experiment_from_token(token: str, bounds: Limits) -> Experiment:
+def experiment_from_token(token: str, bounds: Limits, left_out: str | None = None) -> Experiment:
+    """`left_out` is the `problem_text` that completes a partial link."""
     record = opened(parse_json(_unpacked(token)))
     if "left_out" in record.members:
-        method, starts = method_from(record.part("method")), starts_from(record.part("starts"), bounds)
-        title = label("The title", record.get("left_out"))
-        raise PartialLink(
-            f"The link holds only the settings, because “{title}” is too large for one. Use an experiment file.",
-            replace(Experiment.opening(), method=method.for_another_problem(), starts=starts),
-        )
+        return _completed(record, bounds, left_out)
     experiment = experiment_from(record, bounds)
     problem = record.part("problem")
     if "A" not in problem.members and problem.get("check", default=None) != _check(experiment.problem.A):
@@ -76,11 +89,26 @@ def experiment_from_token(token: str, bounds: Limits) -> Experiment:
     return experiment
 
 
+def _completed(record: Fields, bounds: Limits, left_out: str | None) -> Experiment:
+    method, starts = method_from(record.part("method")), starts_from(record.part("starts"), bounds)
+    rest = replace(Experiment.opening(), method=method.for_another_problem(), starts=starts)
+    problem = Fields("problem", record.get("problem", default={}))
+    if left_out is None:
+        title = label("The title", record.get("left_out"))
+        message = f"The link holds only the settings, because “{title}” is too large for one. Use an experiment file."
+        raise PartialLink(message, rest, problem.get("key", str, ""))
+    problem.members.update(expect("The kept problem", parse_json(left_out), dict))
+    if "view" in record.members:
+        return experiment_from(record, bounds)
+    return replace(rest.with_problem(*problem_from(problem, bounds)), method=method)
+
+
 def _problem_record(problem: Problem, source: Source) -> dict[str, Any] | None:
     if source.recipe is None:
         A, B = _listed(problem, "A"), _listed(problem, "B")
         return source_record(source) | {"A": A, "B": B} if A and B else None
-    record = {"recipe": source.recipe, "check": _check(problem.A), "b_notes": source.b_notes}
+    record: dict[str, Any] = {"recipe": source.recipe, "check": _check(problem.A), "b_notes": source.b_notes}
+    record |= {"own_b": True} if source.own_b else {}
     if len(source.recipe) == 1 and np.array_equal(gallery.example(source.recipe[0]).B, problem.B):
         return record
     return record | {"B": B} if (B := _listed(problem, "B")) else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from teicp_core import limits
 from teicp_core.errors import InputError, check_choice, check_count, check_number
-from teicp_core.experiment import Experiment, Source, Start, Starts, View, follow_recipe
+from teicp_core.experiment import Experiment, Signature, Source, Start, Starts, View, follow_recipe
 from teicp_core.exports.fields import Fields, expect, label
 from teicp_core.exports.provenance import version
 from teicp_core.exports.tensor_record import tensor_from, tensor_record
@@ -24,6 +24,7 @@ from teicp_core.studies.planes import Window, choose_plane
 from teicp_core.studies.solutions import Solution
 
 FORMAT, FORMAT_VERSION = "teicp-experiment", 1
+SOURCE_FLAGS = ("uploaded", "own_b")
 
 
 class Limits(NamedTuple):
@@ -50,6 +51,7 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
             "zooms": [list(window) for window in view.zooms[1:]],
             "colouring": view.colouring,
             "focus": _focus_record(view.focus),
+            "colours": experiment.colours,
         },
         "selected": {"x0": list(start.x0), "t0": start.t0},
         "problem": problem
@@ -64,7 +66,8 @@ def problem_record(problem: Problem, source: Source) -> dict[str, Any]:
 
 
 def source_record(source: Source) -> dict[str, Any]:
-    return {"title": source.title, "notes": source.notes, "b_notes": source.b_notes}
+    flags = {name: True for name in SOURCE_FLAGS if getattr(source, name)}
+    return {"title": source.title, "notes": source.notes, "b_notes": source.b_notes} | flags
 
 
 def opened(record: object) -> Fields:
@@ -83,13 +86,14 @@ def opened(record: object) -> Fields:
 
 
 def experiment_from(record: Fields, bounds: Limits) -> Experiment:
-    problem, source = _problem_from(record.part("problem"), bounds)
+    problem, source = problem_from(record.part("problem"), bounds)
     method, selected = method_from(record.part("method")), record.part("selected")
     x0 = problem.as_point(selected.get("x0", list), "selected.x0")
     unit_rows(x0[None])
     start = Start(tuple(x0.tolist()), _t0(selected))
     view = _view_from(record.part("view"), problem, method)
-    return Experiment(problem, source, start, method, starts_from(record.part("starts"), bounds), view)
+    starts, colours = starts_from(record.part("starts"), bounds), _colours_from(record.part("view"))
+    return Experiment(problem, source, start, method, starts, view, colours)
 
 
 def method_from(record: Fields) -> Method:
@@ -109,7 +113,7 @@ def starts_from(record: Fields, bounds: Limits) -> Starts:
     )
 
 
-def _problem_from(record: Fields, bounds: Limits) -> tuple[Problem, Source]:
+def problem_from(record: Fields, bounds: Limits) -> tuple[Problem, Source]:
     made, origin = None, Source("")
     if "A" in record.members:
         A = tensor_from(record.part("A"), bounds.entries)
@@ -126,7 +130,7 @@ def _problem_from(record: Fields, bounds: Limits) -> tuple[Problem, Source]:
     def lines(key: str) -> tuple[str, ...]:
         return tuple(label("A note", note) for note in record.items(key, limits.MAX_RECORD_ITEMS))
 
-    source = origin._replace(b_notes=lines("b_notes"))
+    source = origin._replace(b_notes=lines("b_notes"), **{name: record.get(name, bool, False) for name in SOURCE_FLAGS})
     if made is None:
         source = source._replace(title=label("The title", record.get("title")), notes=lines("notes"))
     elif made.content_key != problem.content_key:
@@ -158,6 +162,11 @@ def _view_from(record: Fields, problem: Problem, method: Method) -> View:
     view = View(_t0(record), corners, (Window(), *(Window(*each).checked() for each in zooms)))
     colouring = check_choice("The colouring", record.get("colouring"), COLOURINGS)
     return view._replace(colouring=colouring, focus=_focus_from(record.get("focus"), problem))
+
+
+def _colours_from(record: Fields) -> tuple[Signature, ...]:
+    signatures = [expect("A colour", each, list)[:2] for each in record.items("colours", limits.MAX_RECORD_ITEMS)]
+    return tuple(tuple(check_number("A colour's number", number) for number in each) for each in signatures)
 
 
 def _t0(record: Fields) -> T0:

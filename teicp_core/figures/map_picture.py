@@ -50,10 +50,15 @@ def paint(basins: BasinMap, palette: Palette, colouring: str = "solution", focus
     palette.meet(basins.solutions)
     outcomes: list[Outcome] = [*basins.solutions, *basins.failures]
     hits = [solution.hits for solution in basins.solutions] + list(basins.failures.values())
+    highlighted = basins.members(focus)
+    if focus is not None and not len(highlighted):  # it stays in the legend, where a click clears it
+        outcomes, hits = [*outcomes, focus], [*hits, 0]
     shares = np.divide(hits, len(basins.labels))
     legend = [Entry(*each) for each in zip(outcomes, outcome_names(outcomes), shares.tolist(), strict=True)]
     entry_of_label = np.arange(len(basins.solutions) + len(Status))  # a negative label counts from the end
-    entry_of_label[[-status.code for status in basins.failures]] = range(len(basins.solutions), len(outcomes))
+    entry_of_label[[-status.code for status in basins.failures]] = len(basins.solutions) + np.arange(
+        len(basins.failures)
+    )
     entries = entry_of_label[basins.labels]
 
     colours = np.full((len(entries), 4), 255, np.uint8)
@@ -69,9 +74,9 @@ def paint(basins: BasinMap, palette: Palette, colouring: str = "solution", focus
             for status in basins.failures:
                 own = basins.members(status)
                 colours[own, :3] = texture(status, rows[own], columns[own])
-    if focus is not None:
+    if focus is not None and len(highlighted):
         colours[:, 3] = FADED
-        colours[basins.members(focus), 3] = 255
+        colours[highlighted, 3] = 255
 
     pixels = np.zeros((*basins.inside.shape, 4), np.uint8)
     pixels[basins.inside] = colours

@@ -47,7 +47,8 @@ def map_scene(
             "picked": palette.key(outcome) == picked,
             "hint": outcome.advice if isinstance(outcome, Status) else f"x = {text.vector(outcome.x)}",
         }
-        for outcome, name, share in picture.legend[:LEGEND_ENTRIES]
+        for position, (outcome, name, share) in enumerate(picture.legend)
+        if position < LEGEND_ENTRIES or palette.key(outcome) == picked
     ]
     return _frame(basins, picture.pixels, picture.entry_of_pixel, basins.outcomes.nit) | {
         "legend": legend,

@@ -1,10 +1,15 @@
 """A colour for each solution, kept by (λ, x) and not by rank, and a grey with a texture for each failure."""
 
+import math
+import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from teicp_core import text
+from teicp_core.experiment import Signature
 from teicp_core.methods.run import Status
 from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.solutions import Solution
@@ -14,6 +19,7 @@ COLOURS = (
     *("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#0072B2", "#F0E442", "#D55E00"),
     *("#5B4BB7", "#882255", "#99DDC8", "#999933", "#FFAABB", "#117733", "#AA4499", "#DDCC77", "#8C510A"),
 )
+MOST_ASSIGNED = 2 * len(COLOURS)  # a link holds so many. Any further solution's colour follows from its x alone
 
 
 class Grey(NamedTuple):
@@ -37,16 +43,21 @@ GREYS = {
 
 
 class Palette:
-    """The solutions of one problem met so far. Each keeps its number and its colour."""
+    """The solutions of one problem met so far. Each keeps its number and its colour.
 
-    def __init__(self) -> None:
+    Colours go in the order of meeting. A palette that is given another's `assigned` colours every solution alike.
+    """
+
+    def __init__(self, assigned: Iterable[Signature] = ()) -> None:
         self.known: list[Solution] = []
+        self.assigned = tuple(assigned)
         self._by_support: dict[object, list[int]] = defaultdict(list)
+        self._places: dict[int, int] = {}  # by a solution's number, its place among the colours
 
     def meet(self, solutions: Iterable[Solution]) -> None:
         """The most hit come first, so that they get the colours that are easiest to tell apart."""
         for solution in sorted(solutions, key=lambda each: -each.hits):
-            self.number(solution)
+            self.colour(solution)
 
     def number(self, solution: Solution) -> int:
         candidates = self._by_support[None if solution.continuum else tuple(solution.x > 1e-3)]
@@ -58,7 +69,11 @@ class Palette:
         return candidates[-1]
 
     def colour(self, outcome: Outcome) -> str:
-        return GREYS[outcome].colour if isinstance(outcome, Status) else COLOURS[self.number(outcome) % len(COLOURS)]
+        if isinstance(outcome, Status):
+            return GREYS[outcome].colour
+        if (number := self.number(outcome)) not in self._places:
+            self._places[number] = self._place(outcome)
+        return COLOURS[self._places[number] % len(COLOURS)]
 
     def key(self, outcome: Outcome) -> str:
         """A name for the outcome that a widget can hold, and that `outcome` reads back."""
@@ -66,6 +81,25 @@ class Palette:
 
     def outcome(self, key: str) -> Outcome:
         return self.known[int(key)] if key.isdigit() else Status(key)
+
+    def _place(self, solution: Solution) -> int:
+        own = _signature(solution)
+        tolerance = 1e-5 * abs(own[0]) if solution.continuum else 2e-7 + 4 * solution.blur
+        gaps = [math.dist(own, each) if len(each) == len(own) else math.inf for each in self.assigned]
+        if gaps and min(gaps) <= tolerance:
+            return gaps.index(min(gaps))
+        if len(self.assigned) >= MOST_ASSIGNED:
+            return zlib.crc32(f"{own[0]:.2g}".encode())
+        self.assigned += (own,)
+        return len(self.assigned) - 1
+
+
+def _signature(solution: Solution) -> Signature:
+    """λ for a continuum, and else two projections of x, which are short enough for a link at any n."""
+    if solution.continuum:
+        return (float(f"{solution.eigenvalue:.7g}"),)
+    angles = np.arange(1, len(solution.x) + 1) ** 1.5
+    return round(float(solution.x @ np.cos(angles)), 7), round(float(solution.x @ np.sin(angles)), 7)
 
 
 def outcome_names(outcomes: list[Outcome]) -> list[str]:

@@ -3,6 +3,7 @@
 import itertools
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, wraps
 from typing import Any, NamedTuple, ParamSpec, TypeAlias, TypeVar
@@ -70,6 +71,22 @@ class Lesson:
 
     def all_positions(self) -> Iterator[Positions]:
         return itertools.product(*(range(len(control.values)) for control in self.controls))
+
+    def spell(self, positions: Positions, clicked: Point | None) -> str:
+        """For a link: the controls' positions, and then the x0 that was clicked. Empty for the opening scene."""
+        return (
+            "" if (positions, clicked) == (self.opening, None) else "_".join(map(str, (*positions, *(clicked or ()))))
+        )
+
+    def read(self, words: str) -> tuple[Positions, Point | None]:
+        """What `spell` wrote. Anything else gives the opening scene."""
+        parts = words.split("_")
+        with suppress(ValueError):
+            positions, x0 = tuple(map(int, parts[: len(self.controls)])), tuple(map(float, parts[len(self.controls) :]))
+            is_start = self.has_map and len(x0) == 3 and all(0 <= each <= 1 for each in x0) and any(x0)
+            if positions in self.all_positions() and (is_start or not x0):
+                return positions, x0 or None
+        return self.opening, None
 
     def scene(self, positions: Positions, clicked: Point | None = None) -> Scene:
         """Scenes are shared between users, so nobody may change one."""

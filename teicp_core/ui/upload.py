@@ -14,6 +14,8 @@ from teicp_core.tensors import Floats
 NO_B = "None"
 VARIABLES = ("name", "b_name")  # the answers that are no switches of the reader
 
+Answers = tuple[dict[str, Any], dict[str, Any]]  # an upload's `options` and `offered`
+
 
 @dataclass
 class Upload:
@@ -23,7 +25,7 @@ class Upload:
     readings: tuple[tuple[Choice, str, bool], ...] = ()  # of a doubtful table: a preview, and whether it can be had
     offered: dict[str, Any] = field(default_factory=dict)  # the questions, with the answers in force
     variables: tuple[str, ...] = ()
-    in_use: Floats | None = None  # the problem's tensor, when this was last adopted
+    adopted: dict[str, Answers] = field(default_factory=dict)  # by the tensor's hash, so that undo finds its switches
 
     def read(self, b_for: Floats | None = None) -> Reading:
         """As A, or as the B for a given A."""
@@ -45,7 +47,7 @@ class Upload:
         self.variables, self.offered = reading.variables, reading.switches | {"name": reading.name}
         return reading
 
-    def problem(self, identity: str = "z") -> tuple[Problem, tuple[str, ...]]:
+    def problem(self) -> tuple[Problem, tuple[str, ...]]:
         """With the file's own B if it has one, and what was assumed."""
         reading = self.read()
         notes = [f"Read as: {reading.format}.", *reading.notes]
@@ -53,7 +55,7 @@ class Upload:
         try:
             if b_name == NO_B:
                 notes += [f"B is {reading.identity}, as the file says."] * bool(reading.identity)
-                return Problem(reading.array, reading.identity or identity), tuple(notes)
+                return Problem(reading.array, reading.identity or "z"), tuple(notes)
             partner = read_b(self.content, b_name, reading.array, **self._switches)
             self.offered = partner.switches | self.offered
             notes += [f"B is the variable {b_name}.", *(f"B: {note}" for note in partner.notes if note not in notes)]

@@ -1,51 +1,64 @@
 """The page's address holds the experiment: a new session reads it, and every run writes it."""
 
 import uuid
-from urllib.parse import urlencode
 
 import streamlit as st
 
 from teicp_core.errors import InputError
-from teicp_core.experiment import Experiment
-from teicp_core.exports.link import PARAMETER, PartialLink, experiment_from_token, token_of
+from teicp_core.exports.link import PARAMETER, PartialLink, experiment_from_token
 from teicp_core.exports.record import APP_LIMITS
 from teicp_core.ui.session import state
-from teicp_core.ui.widgets.blocks import unseen
+from teicp_core.ui.session.history import Step
+from teicp_core.ui.widgets.linking import write_address
 from teicp_core.ui.words import plain
+
+ORIGIN = "from"
 
 
 def read() -> None:
     session = st.session_state
     if "visit" not in session:
         session.visit = uuid.uuid4().hex
-        _open(st.query_params.get(PARAMETER, ""))
+        if token := st.query_params.get(PARAMETER):
+            open_link(token, st.query_params.get(ORIGIN, "")[:40], is_first=True)
     if trouble := session.get("link_trouble"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.warning(plain(trouble), icon=":material/link_off:")
             st.button("Dismiss", on_click=session.pop, args=("link_trouble", None))
 
 
+def open_link(token: str, origin: str, *, is_first: bool) -> None:
+    """From the address, or from the recent problems. For tensors that it leaves out, the browser is asked."""
+    session = st.session_state
+
+    def opened(left_out: str | None = None, *, may_ask: bool = False) -> None:
+        try:
+            experiment = experiment_from_token(token, APP_LIMITS, left_out)
+        except PartialLink as error:
+            if may_ask and error.key:
+                session.awaited = error.key, opened
+                return
+            session.link_trouble = str(error)
+            if is_first:
+                state.history().present = Step(error.rest)
+        except InputError as error:
+            outcome = "The link could not be opened, so these are the defaults." if is_first else "It did not open."
+            session.link_trouble = f"{outcome} {error}"
+        else:
+            if is_first:
+                state.history().show(Step(experiment, origin))
+            else:
+                state.open_other(lambda _: experiment, origin=origin)
+
+    opened(may_ask=True)
+
+
 def write(query: dict[str, str]) -> None:
-    """By script, since `st.query_params` would make every move of a slider a step of the back button."""
-    session, experiment = st.session_state, state.current()
-    session.runs = session.get("runs", 0) + 1  # the script runs only if its data change
-    token = "" if experiment == Experiment.opening() else token_of(experiment)[0]
-    session.query = query | ({PARAMETER: token} if token else {})
-    data = {"search": urlencode(session.query), "token": token, "visit": session.visit, "run": session.runs}
-    unseen("address", data, on_restore_change=lambda: _open(session.address["restore"]))
+    step = state.history().present
+    own = {} if step.is_opening else {PARAMETER: step.link[0]}
+    write_address(query | ({ORIGIN: step.origin} if step.origin else {}) | own)
 
 
 def switch_to(page: st.Page) -> None:
     """With the query as it is. Streamlit would clear it first, which costs a second step of the back button."""
     st.switch_page(page, query_params=st.session_state.get("query"))
-
-
-def _open(token: object) -> None:
-    session = st.session_state
-    if token and isinstance(token, str):
-        try:
-            session.experiment = experiment_from_token(token, APP_LIMITS)
-        except PartialLink as error:
-            session.experiment, session.link_trouble = error.rest, str(error)
-        except InputError as error:
-            session.link_trouble = f"The link could not be opened, so these are the defaults. {error}"

@@ -14,10 +14,11 @@ from teicp_core.limits import MAX_SEED_IN_APP, MAX_STARTS_IN_APP
 from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.settings import Setting, settings_of
 from teicp_core.methods.starts import SAMPLINGS, parse_number, resolve_t0, unit_rows
+from teicp_core.ui.frame.history_controls import history_controls
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import heading, remark
-from teicp_core.ui.words import describe, plain
+from teicp_core.ui.words import describe
 
 
 def sidebar() -> None:
@@ -26,7 +27,7 @@ def sidebar() -> None:
     usual = type(method)()
     with st.sidebar:
         heading(text.shortened(experiment.source.title, 80), describe(problem))
-        _way_back()
+        history_controls()
         bound(
             st.toggle,
             "Accept λ of any sign",
@@ -51,12 +52,6 @@ def sidebar() -> None:
                 remark(f"Changed from the defaults: {'; '.join(changed)}.")
                 reset = partial(state.change, lambda old: replace(old, method=usual))
                 st.button("Reset the settings", icon=":material/restart_alt:", on_click=reset, type="tertiary")
-
-
-def _way_back() -> None:
-    if replaced := state.way_back():
-        label = f"Back to {plain(text.shortened(replaced.source.title, 40))}"
-        st.button(label, icon=":material/undo:", on_click=state.go_back, type="tertiary", key="way-back")
 
 
 def _selected_start(experiment: Experiment) -> str:

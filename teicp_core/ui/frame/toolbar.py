@@ -8,9 +8,9 @@ from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment
 from teicp_core.exports.experiment_file import experiment_from_file
 from teicp_core.exports.record import APP_LIMITS
+from teicp_core.ui.internals import take_files
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.blocks import remark
-from teicp_core.ui.widgets.files import take_files
 
 WHERE = "experiment-file"
 
@@ -30,7 +30,7 @@ def toolbar(*, shows_experiment: bool) -> None:
 
 def _arrived(stay: bool) -> None:
     for name, content in take_files(WHERE):
-        state.replace_whole(partial(_read, name, content), WHERE)
+        state.open_other(partial(_read, name, content), WHERE)
         if not (stay or state.has_error(WHERE)):
             state.go_to("explore")
 

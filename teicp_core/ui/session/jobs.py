@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from teicp_core.kernels.jit import is_cache_working, is_compiling
+from teicp_core.ui import internals
 from teicp_core.ui.server import tasks
 from teicp_core.ui.words import plain
 
@@ -62,8 +61,7 @@ _desks: set[Desk] = set()
 
 def desk() -> Desk:
     if "desk" not in st.session_state:
-        context = get_script_run_ctx()
-        st.session_state.desk = Desk(context.session_id if context else "")
+        st.session_state.desk = Desk(internals.session_id())
     own: Desk = st.session_state.desk
     own.seen_at = time.monotonic()
     _desks.add(own)
@@ -135,7 +133,7 @@ def drop_unwanted() -> None:
 def clear_deserted_desks() -> None:
     """Streamlit keeps a closed tab's session for minutes. If the tab does come back, its page asks again."""
     for each in list(_desks):
-        if runtime.get_instance().is_active_session(each.session_id):
+        if internals.is_connected(each.session_id):
             each.seen_at = time.monotonic()
         elif time.monotonic() - each.seen_at > GRACE_SECONDS:
             _desks.discard(each)

@@ -1,10 +1,10 @@
 """The jobs that pages share. Each is keyed on exactly the parts of the experiment that decide its result."""
 
+import hashlib
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
-import streamlit as st
 
 from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment
@@ -19,6 +19,7 @@ from teicp_core.studies.solutions import solution_of
 from teicp_core.studies.spectrum import count_paths, spectrum
 from teicp_core.ui.server.tasks import CORES, Task
 from teicp_core.ui.session import jobs, shelf
+from teicp_core.ui.widgets import linking
 
 FULL_RESOLUTION = 512
 UNASKED_SECONDS = 45  # a finer map that would take longer waits for the user's word
@@ -93,7 +94,11 @@ def overlay(study: Study, focus: Outcome | None) -> dict[int, pd.DataFrame] | No
 
 def wants_spectrum(problem: Problem) -> bool:
     """Small problems run by themselves, and others once the user has asked."""
-    return count_paths(problem) <= UNASKED_PATHS or st.session_state.get("spectrum_for") == problem.content_key
+    return count_paths(problem) <= UNASKED_PATHS or bool(linking.requested("spectrum", problem.content_key[:8]))
+
+
+def ask_for_spectrum(problem: Problem) -> None:
+    linking.request("spectrum", problem.content_key[:8])
 
 
 def spectrum_job(problem: Problem) -> jobs.Job:
@@ -116,7 +121,7 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
     """A list of maps, one for each method, coarse and then fine."""
     problem, view = experiment.problem, experiment.view
     key = problem.fingerprint, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
-    insisted = st.session_state.get("insisted_on") == (key, False)
+    insisted = bool(linking.requested("sharpen", _digest(key)))
 
     def work(task: Task) -> list[BasinMap]:
         brief: dict[str, Any] = {"max_iter": 1}
@@ -141,4 +146,8 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
 
 def insist(job: jobs.Job) -> None:
     """Have these maps sharpened, however long it takes."""
-    st.session_state.insisted_on = job.key
+    linking.request("sharpen", _digest(cast(tuple[Any, bool], job.key)[0]))
+
+
+def _digest(key: object) -> str:
+    return hashlib.sha256(repr(key).encode()).hexdigest()[:8]

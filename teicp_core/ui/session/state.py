@@ -1,59 +1,61 @@
-"""The session's experiment, and the ways in which it changes."""
+"""The session's experiment, and the ways in which it changes. Each change is a step of its history."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
 
 from teicp_core.errors import InputError
-from teicp_core.experiment import Experiment, Start
+from teicp_core.experiment import Experiment, Source, Start
+from teicp_core.exports.link import experiment_from_token
+from teicp_core.exports.record import APP_LIMITS
 from teicp_core.figures.palette import Palette
+from teicp_core.lessons import maps
+from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
+from teicp_core.ui.session.history import History, Step
 from teicp_core.ui.words import plain
+
+Edit = Callable[[Experiment], Experiment]
+
+
+def history() -> History:
+    if "history" not in st.session_state:
+        st.session_state.history = History(Step(Experiment.opening()))
+    return st.session_state.history
 
 
 def current() -> Experiment:
-    if "experiment" not in st.session_state:
-        st.session_state.experiment = Experiment.opening()
-    return st.session_state.experiment
+    return history().present.experiment
 
 
-def change(edit: Callable[[Experiment], Experiment], where: str = "") -> None:
+def change(edit: Edit, where: str = "") -> None:
     """Apply an edit. If its input is bad, the experiment stays, and `show_error(where)` says why."""
+    _apply(edit, where, history().present.origin, revises=True)
+
+
+def open_other(edit: Edit, where: str = "", origin: str = "") -> None:
+    """Like `change`, for another problem or for a run from elsewhere. The present one stays among the recent ones."""
+    _apply(edit, where, origin, revises=False)
+
+
+def _apply(edit: Edit, where: str, origin: str, *, revises: bool) -> None:
     try:
-        st.session_state.experiment = edit(current())
+        history().advance(Step(edit(current()), origin), revises=revises)
     except InputError as error:
         st.session_state.error = where, str(error)
     else:
-        st.session_state.pop("error", None)
+        clear_error()
 
 
-def replace_whole(edit: Callable[[Experiment], Experiment], where: str = "") -> None:
-    """A change that leaves nothing of the user's own experiment, which the sidebar then offers back."""
-    before = current()
-    change(edit, where)
-    if before not in (current(), Experiment.opening()):
-        st.session_state.replaced_experiment = before
-
-
-def visit(edit: Callable[[Experiment], Experiment]) -> None:
-    """Look at an example from elsewhere. After several in a row, the way back still leads to the user's own."""
-    session, before = st.session_state, current().problem.content_key
-    if session.get("visiting") == before:
-        change(edit)
-    else:
-        replace_whole(edit)
-    if current().problem.content_key != before:
-        session.visiting = current().problem.content_key
-
-
-def way_back() -> Experiment | None:
-    return st.session_state.get("replaced_experiment")
-
-
-def go_back() -> None:
-    change(lambda old: way_back() or old)
-    st.session_state.update(replaced_experiment=None, visiting=None)
+def resumed(old: Experiment, problem: Problem, source: Source) -> Experiment:
+    """This problem under the present settings. If it is a recent one, its sign, view and start are as it was left."""
+    fresh = old.with_problem(problem, source)
+    if entry := history().recent.get(Step(fresh).key):
+        with suppress(InputError):
+            return replace(experiment_from_token(entry.token, APP_LIMITS), method=fresh.method, starts=fresh.starts)
+    return fresh
 
 
 def has_error(where: str) -> bool:
@@ -65,12 +67,27 @@ def show_error(where: str) -> None:
         st.error(plain(st.session_state.error[1]), icon=":material/error:")
 
 
+def clear_error() -> None:
+    st.session_state.pop("error", None)
+
+
 def palette() -> Palette:
-    """Colours last for as long as A and B do."""
-    key = current().problem.content_key
-    if st.session_state.get("palette_for") != key:
-        st.session_state.palette_for, st.session_state.palette = key, Palette()
-    return st.session_state.palette
+    """The experiment's colours, and those of the solutions that this run of the page adds."""
+    session, key, colours = st.session_state, current().problem.content_key, current().colours
+    if not colours and key == maps.PROBLEM.content_key:  # so the bare address and the lessons agree, on any page
+        colours = maps.palette().assigned
+    if session.get("palette_for") != key or session.palette.assigned[: len(colours)] != colours:
+        session.palette_for, session.palette = key, Palette(colours)
+    return session.palette
+
+
+def keep_colours() -> None:
+    """After a page: the experiment takes the colours that it gave out. That is no step to undo."""
+    experiment = current()
+    if st.session_state.get("palette_for") != experiment.problem.content_key or history().present.is_opening:
+        return
+    if (colours := palette().assigned) != experiment.colours:
+        history().show(Step(replace(experiment, colours=colours), history().present.origin))
 
 
 def select(start: Floats, *, inspect: bool = False) -> None:

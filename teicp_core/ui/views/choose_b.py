@@ -4,7 +4,6 @@ import streamlit as st
 
 from teicp_core import text
 from teicp_core.experiment import Experiment
-from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
 from teicp_core.ui.session import state
 from teicp_core.ui.upload import Upload
@@ -44,7 +43,7 @@ def choose_b(experiment: Experiment) -> None:
 
 
 def _bring_b(experiment: Experiment) -> None:
-    def adopt(old: Experiment, upload: Upload) -> Experiment:
+    def adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
         reading = upload.read(b_for=old.problem.A)
         return _with_b(old, reading.array, f"B is from {upload.filename}.", *(f"B: {n}" for n in reading.notes))
 
@@ -56,16 +55,15 @@ def _bring_b(experiment: Experiment) -> None:
 
 
 def _with_b(old: Experiment, B: str | Floats, *notes: str) -> Experiment:
-    problem = Problem(old.problem.A, B, free=old.problem.free, any_sign=old.problem.any_sign)
+    problem = old.problem.replace(B=B)
     if not isinstance(old.problem.B, str):
         st.session_state.former_b = old.problem.A, old.problem.B
-    return old.with_problem(problem, old.source._replace(example=None, b_notes=notes))
+    return old.with_revision(problem, old.source._replace(example=None, b_notes=notes, own_b=True))
 
 
 def _choose_free(experiment: Experiment) -> None:
     def edit(old: Experiment, free: list[int]) -> Experiment:
-        problem = Problem(old.problem.A, old.problem.B, free=free, any_sign=old.problem.any_sign)
-        return old.with_problem(problem, old.source._replace(example=None))
+        return old.with_revision(old.problem.replace(free=free), old.source._replace(example=None))
 
     bound(
         st.multiselect,

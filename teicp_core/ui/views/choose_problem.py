@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from teicp_core import gallery
+from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment, Source, example_with_source, generated_with_source
 from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_ORDER, MAX_SEED_IN_APP
 from teicp_core.ui.session import state
@@ -21,7 +22,8 @@ def from_gallery(experiment: Experiment) -> None:
         "Example",
         "example",
         experiment.source.example,
-        lambda old, name: old.with_problem(*example_with_source(name)),
+        lambda old, name: state.resumed(old, *example_with_source(name)),
+        state.open_other,
         options=list(gallery.EXAMPLES),
         format_func=lambda name: gallery.EXAMPLES[name].title,
         captions=[plain(entry.shows) for entry in gallery.EXAMPLES.values()],
@@ -32,7 +34,7 @@ def from_gallery(experiment: Experiment) -> None:
 def from_generator(experiment: Experiment) -> None:
     def generated(old: Experiment) -> Experiment:
         kind, order, n, seed = (st.session_state[f"generator-{name}"] for name in ("kind", "order", "n", "seed"))
-        return old.with_problem(*generated_with_source(kind, order, n, seed, MAX_ENTRIES_IN_APP))
+        return state.resumed(old, *generated_with_source(kind, order, n, seed, MAX_ENTRIES_IN_APP))
 
     st.radio(
         "Kind",
@@ -48,7 +50,7 @@ def from_generator(experiment: Experiment) -> None:
         st.number_input("Order m", 2, MAX_ORDER, 4, key="generator-order", help="The number of indices.", **kept)
         st.number_input("Dimension n", 1, None, 3, key="generator-n", help="Each index runs from 1 to n.", **kept)
         st.number_input("Seed", 0, MAX_SEED_IN_APP, 0, key="generator-seed", help="It decides the entries.", **kept)
-    st.button("Generate", type="primary", on_click=state.change, args=(generated, "generator"), key="generate")
+    st.button("Generate", type="primary", on_click=state.open_other, args=(generated, "generator"), key="generate")
     state.show_error("generator")
 
 
@@ -64,7 +66,19 @@ def from_text(experiment: Experiment) -> None:
     upload_boxes.text_box("A", _adopt, samples=True)
 
 
-def _adopt(old: Experiment, upload: Upload) -> Experiment:
-    kept_b = old.problem.B if isinstance(old.problem.B, str) and old.source.uploaded else "z"
-    problem, notes = upload.problem(kept_b)
-    return old.with_problem(problem, Source(upload.filename, notes, uploaded=True))
+def _adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
+    """A switch changes only how the tensor is read. A corrected file or text of the same shape keeps the rest too."""
+    read, notes = upload.problem()
+    b_notes = tuple(note for note in notes if note.startswith(("B is", "B:")))
+    source = Source(upload.filename, tuple(note for note in notes if note not in b_notes), None, True, b_notes)
+    if not (switch or (old.source.uploaded and read.A.shape == old.problem.A.shape)):
+        return old.with_problem(read, source)
+    B = read.B
+    if old.source.own_b and (switch != "b_name" if switch else not b_notes):
+        B, source = old.problem.B, source._replace(b_notes=old.source.b_notes, own_b=True)
+    try:
+        return old.with_revision(old.problem.replace(A=read.A, B=B), source)
+    except InputError as error:
+        if not switch:
+            return old.with_problem(read, Source(upload.filename, notes, uploaded=True))
+        raise InputError(f"Read this way, A does not fit your B or your free indices. {error}") from None

@@ -13,12 +13,12 @@ from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_NAMES, MAX_SAMPLE, MAX_STA
 from teicp_core.problem import Problem
 from teicp_core.studies.comparison import Comparison, Sample, compare, parse_sizes, sample
 from teicp_core.studies.comparison.summary import COSTS, TRIES
+from teicp_core.ui.internals import take_files
 from teicp_core.ui.server.tasks import Task
 from teicp_core.ui.session import jobs, results, state
 from teicp_core.ui.upload import Upload
 from teicp_core.ui.views.contenders import choose_contenders, pin_live
 from teicp_core.ui.widgets.blocks import Door, chart, clicked_point, door_table, remark
-from teicp_core.ui.widgets.files import take_files
 from teicp_core.ui.widgets.linking import linked
 from teicp_core.ui.words import describe, plain
 
@@ -151,7 +151,9 @@ def _plots(result: Comparison) -> None:
         with columns[2]:
             name = singles[0]
             if len(singles) > 1:
-                name = st.selectbox("Solutions of", singles, label_visibility="collapsed")
+                name = linked(
+                    st.selectbox, "Solutions of", "solutions-of", name, options=singles, label_visibility="collapsed"
+                )
             else:
                 st.markdown("Which solutions each reaches")
             chart(
@@ -170,7 +172,9 @@ def _open_row(result: Comparison, row: int) -> None:
     if len(runs):
         _open_run(result, runs.nit.sort_values(kind="stable").index[len(runs) // 2])
     else:
-        state.visit(lambda old: old.with_run(result.problem(name), Source(name), old.method, None))
+        state.open_other(
+            lambda old: old.with_run(result.problem(name), Source(name), old.method, None), origin="compare"
+        )
         state.go_to("problem")
 
 
@@ -180,5 +184,5 @@ def _open_run(result: Comparison, index: int) -> None:
     if isinstance(origin, Sample):
         source = generated_source(origin.kind, origin.order, origin.n, origin.seed_of(int(row.instance)))
     pin_live(run.method)
-    state.visit(lambda old: old.with_run(run.problem, source, run.method, run.start))
+    state.open_other(lambda old: old.with_run(run.problem, source, run.method, run.start), origin="compare")
     state.go_to("inspect")

@@ -1,6 +1,7 @@
 """The problem's entries as a table that can be edited. Each edit takes effect at once, unless it is bad."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,21 @@ import pandas as pd
 import streamlit as st
 
 from teicp_core import text
+from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment, Source
 from teicp_core.formats.entry_list import from_list, list_entries, parse_value
-from teicp_core.limits import MAX_EDITED_ROWS, MAX_ENTRIES_IN_APP, MAX_ORDER, check_shape
+from teicp_core.limits import MAX_EDITED_ROWS, MAX_ENTRIES_IN_APP, MAX_MAGNITUDE, MAX_ORDER, check_shape
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats, is_symmetric
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.blocks import remark
+from teicp_core.ui.words import plain
 
 EDITED = ", edited"
 OWN = "Your own entries"
 WHERE = "editor"
+
+Row = list[float]  # the indices, and then the value
 
 
 @dataclass
@@ -30,6 +35,8 @@ class Draft:
     symmetric: bool
     content_key: str  # of the problem that the table shows
     key: str
+    accepted: dict[int, Row] = field(default_factory=dict)  # by position, an edited row as it last made sense
+    complaints: list[str] = field(default_factory=list)
 
 
 def from_table(experiment: Experiment) -> None:
@@ -43,6 +50,8 @@ def from_table(experiment: Experiment) -> None:
     draft = _draft(problem, role, symmetric)
     with st.container():  # always there, so that the table keeps its place and its focus
         state.show_error(WHERE)
+        if draft.complaints and not state.has_error(WHERE):
+            st.error(plain(f"{' '.join(draft.complaints[:3])} Every other edit is applied."), icon=":material/error:")
     if len(draft.rows) > MAX_EDITED_ROWS:
         hint = f"{role} has over {MAX_EDITED_ROWS:,} entries, too many to edit here."
     else:
@@ -76,7 +85,7 @@ def _start_afresh() -> None:
     with st.popover("Start from zero"):
         st.number_input("Order m", 2, MAX_ORDER, 4, key="editor-order", help="The number of indices.")
         st.number_input("Dimension n", 1, None, 3, key="editor-n", help="Each index runs from 1 to n.")
-        st.button("Clear the table", type="primary", on_click=state.change, args=(zero, WHERE), key="editor-zero")
+        st.button("Clear the table", type="primary", on_click=state.open_other, args=(zero, WHERE), key="editor-zero")
 
 
 def _draft(problem: Problem, role: str, symmetric: bool) -> Draft:
@@ -86,7 +95,7 @@ def _draft(problem: Problem, role: str, symmetric: bool) -> Draft:
     # After a change of page the widget has lost its edits, which the problem has.
     if draft is None or (draft.role, draft.symmetric, draft.content_key) != shows or draft.key not in session:
         if state.has_error(WHERE):  # the edit that caused it is gone
-            state.change(lambda old: old)
+            state.clear_error()
         session.drafts = session.get("drafts", 0) + 1
         rows = list_entries(getattr(problem, role), symmetric, MAX_EDITED_ROWS + 1)
         draft = session.draft = Draft(rows, *shows, f"entries-{session.drafts}")
@@ -100,13 +109,13 @@ def _table(draft: Draft, shape: tuple[int, ...]) -> None:
     frame["value"] = frame["value"].map(lambda value: repr(value).removesuffix(".0")).astype(str)
 
     def edit(old: Experiment) -> Experiment:
-        rows = edited_rows(frame, st.session_state[draft.key])
+        rows = edited_rows(draft, frame, st.session_state[draft.key])
         tensor, notes = from_list(rows, shape, draft.symmetric)
-        tensors = {"A": old.problem.A, "B": old.problem.B, draft.role: tensor}
-        problem = Problem(tensors["A"], tensors["B"], free=old.problem.free, any_sign=old.problem.any_sign)
+        problem = old.problem.replace(**{draft.role: tensor})
         draft.content_key = problem.content_key
         title = old.source.title if old.source.title == OWN else old.source.title.removesuffix(EDITED) + EDITED
-        return old.with_problem(problem, Source(title, tuple(notes)))
+        source = old.source._replace(title=title, notes=tuple(notes), example=None, recipe=None)
+        return old.with_revision(problem, source)
 
     index = st.column_config.NumberColumn(min_value=1, max_value=shape[0], step=1, format="%d", width=45)
     value = st.column_config.TextColumn(alignment="right", help="A number, or such as 1/3 and sqrt(2).")
@@ -123,13 +132,45 @@ def _table(draft: Draft, shape: tuple[int, ...]) -> None:
     )
 
 
-def edited_rows(frame: pd.DataFrame, edits: dict[str, Any]) -> Floats:
-    """The table as it is on screen. Streamlit tells a callback only what was changed, deleted and added."""
-    rows = frame.to_dict("records")
-    for position, cells in edits["edited_rows"].items():
-        rows[int(position)] |= cells
-    deleted = set(edits["deleted_rows"])
-    rows = [row for position, row in enumerate(rows) if position not in deleted] + edits["added_rows"]
-    table = pd.DataFrame(rows, columns=frame.columns)
-    table["value"] = [parse_value(cell, row) for row, cell in enumerate(table["value"], 1)]
-    return table.to_numpy(float)
+def edited_rows(draft: Draft, frame: pd.DataFrame, edits: dict[str, Any]) -> Floats:
+    """The table as it is on screen, where a row that makes no sense counts as it last did, and gets a complaint.
+
+    Streamlit tells a callback only what was changed, deleted and added.
+    """
+    records, deleted = frame.to_dict("records"), set(edits["deleted_rows"])
+    changed = {int(position): records[int(position)] | cells for position, cells in edits["edited_rows"].items()}
+    changed |= dict(enumerate(edits["added_rows"], len(records)))
+    positions = [each for each in range(len(records) + len(edits["added_rows"])) if each not in deleted]
+    rows = {number: draft.rows[each].tolist() for number, each in enumerate(positions, 1) if each not in changed}
+    row_at = {_place(row, draft.symmetric): number for number, row in rows.items()}
+    draft.complaints = []
+    for number, position in enumerate(positions, 1):
+        if position not in changed:
+            continue
+        try:
+            rows[number] = _parsed(changed[position], list(frame.columns), number)
+            other = row_at.setdefault(_place(rows[number], draft.symmetric), number)
+            if other != number and rows[other][-1] != rows[number][-1]:
+                raise InputError(f"Rows {other} and {number} conflict: they give two values to one entry.")
+            draft.accepted[position] = rows[number]
+        except InputError as error:
+            draft.complaints.append(str(error))
+            former = draft.accepted.get(position, draft.rows[position].tolist()) if position < len(records) else None
+            is_free = former and row_at.setdefault(_place(former, draft.symmetric), number) == number
+            rows[number] = former if former and is_free else [math.nan] * len(frame.columns)
+    return np.array([rows[number] for number in sorted(rows)]).reshape(-1, len(frame.columns))
+
+
+def _parsed(cells: dict[str, Any], columns: list[str], number: int) -> Row:
+    """With NaN for an empty cell."""
+    indices = [math.nan if cells.get(name) is None else float(cells[name]) for name in columns[:-1]]
+    if abs(value := parse_value(cells.get("value"), number)) > MAX_MAGNITUDE:
+        raise InputError(f"Row {number}: the size of a value is at most {MAX_MAGNITUDE:g}.")
+    return [*indices, value]
+
+
+def _place(row: Row, symmetric: bool) -> object:
+    """The entry that a row sets. A row that is still being typed shares none."""
+    if any(map(math.isnan, row)):
+        return object()
+    return tuple(sorted(row[:-1]) if symmetric else row[:-1])

@@ -10,12 +10,13 @@ import streamlit as st
 
 from teicp_core import lessons
 from teicp_core.experiment import Experiment
-from teicp_core.lessons import LESSONS, SHORT_ROUTE, maps
+from teicp_core.lessons import LESSONS, SHORT_ROUTE
 from teicp_core.lessons.lesson import Point, Positions, Scene
+from teicp_core.ui.internals import is_fragment_run
 from teicp_core.ui.server.tasks import give_way
 from teicp_core.ui.session import shelf, state
 from teicp_core.ui.views.lesson_widgets import show_controls, show_panel
-from teicp_core.ui.widgets.linking import linked
+from teicp_core.ui.widgets.linking import linked, write_address
 
 STAR = "★"
 
@@ -75,6 +76,7 @@ def show_lesson(slug: str) -> None:
     with figure, st.spinner("Solving…"):
         scene = lesson.scene(positions, clicked)
     _offer_for_export(slug, scene)
+    _put_in_address(slug, positions, clicked)
 
     with figure:
         with st.container(key="lesson-figure"):
@@ -95,7 +97,7 @@ def show_lesson(slug: str) -> None:
         with st.expander("The answer", key=f"lesson-answer-{slug}", type="compact"):
             st.markdown(_unbroken(scene.words.answer))
         if st.button("Open this in the explorer", "lesson-explore", icon=":material/open_in_new:"):
-            _explore(scene.experiment)
+            _explore(slug, scene.experiment)
 
 
 def _offer_for_export(slug: str, scene: Scene) -> None:
@@ -111,7 +113,19 @@ def _unbroken(words: str) -> str:
 
 
 def _settings(slug: str) -> tuple[Positions, Point | None]:
-    return st.session_state.setdefault("lesson_settings", {}).get(slug, (LESSONS[slug].opening, None))
+    settings = st.session_state.setdefault("lesson_settings", {})
+    if slug not in settings:
+        settings[slug] = LESSONS[slug].read(st.query_params.get(slug, ""))
+    return settings[slug]
+
+
+def _put_in_address(slug: str, positions: Positions, clicked: Point | None) -> None:
+    words = LESSONS[slug].spell(positions, clicked)
+    if is_fragment_run():
+        query = st.session_state.query | {slug: words}
+        write_address({key: value for key, value in query.items() if value}, "lesson-address")
+    elif words:
+        shelf.contents().query[slug] = words
 
 
 def _move(slug: str, positions: Positions, control: int) -> None:
@@ -124,11 +138,8 @@ def _click(slug: str, x0: Point) -> None:
     st.session_state.lesson_settings[slug] = _settings(slug)[0], x0
 
 
-def _explore(experiment: Experiment) -> None:
-    state.visit(lambda _: experiment)
-    if experiment.problem.content_key == maps.PROBLEM.content_key:
-        for solution in maps.palette().known:  # so that the basins keep their colours
-            state.palette().number(solution)
+def _explore(slug: str, experiment: Experiment) -> None:
+    state.open_other(lambda _: experiment, origin=slug)
     state.go_to("explore")
     st.rerun()
 

@@ -14,7 +14,7 @@ from teicp_core.methods.own_ncp import name_of
 from teicp_core.methods.run import Run
 from teicp_core.studies.microscope import Search, Step, dissect
 from teicp_core.studies.multistart import Outcome
-from teicp_core.ui.session import jobs, results
+from teicp_core.ui.session import jobs, results, shelf
 from teicp_core.ui.widgets.blocks import chart, remark
 
 PLAY_SECONDS = 1.0
@@ -52,8 +52,12 @@ def one_iteration(experiment: Experiment, run: Run, outcome: Outcome) -> None:
 
 def _step_controls(experiment: Experiment, run: Run) -> int:
     session = st.session_state
-    if session.get("stepping_through") != results.run_key(experiment) or "k" not in session:
-        session.update(stepping_through=results.run_key(experiment), k=0, playing=False)
+    if "stepping_through" not in session:
+        linked = st.query_params.get("k", "")
+        session.update(k=min(int(linked), run.nit) if linked.isdecimal() and len(linked) < 9 else 0, playing=False)
+    elif session.stepping_through != results.run_key(experiment) or "k" not in session:
+        session.update(k=0, playing=False)
+    session.stepping_through = results.run_key(experiment)
     if session.pop("tick", False):
         session.update(k=min(session.k + 1, run.nit), playing=session.k + 1 < run.nit)
     if not run.nit:
@@ -70,10 +74,14 @@ def _step_controls(experiment: Experiment, run: Run) -> int:
         st.button("Next", icon=":material/chevron_right:", on_click=move, args=(1,), disabled=session.k == run.nit)
         label, icon = ("Pause", "pause") if session.playing else ("Play", "play_arrow")
         st.button(label, icon=f":material/{icon}:", on_click=toggle, key="play", width=100)
-        st.slider("Iteration k", 0, run.nit, key="k", format="k = %d", label_visibility="collapsed")
+        st.slider(
+            "Iteration k", 0, run.nit, key="k", format="k = %d", label_visibility="collapsed", persist_state="session"
+        )
         if session.playing:
             with st.container(width=1):
                 _tick(time.monotonic())
+    if session.k:
+        shelf.contents().query["k"] = str(session.k)
     return session.k
 
 

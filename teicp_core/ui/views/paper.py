@@ -11,6 +11,7 @@ from teicp_core.studies.paper import TABLES, Reproduction, recompute
 from teicp_core.studies.paper.agreement import NO, PARTLY, YES
 from teicp_core.ui.server.tasks import Task
 from teicp_core.ui.session import jobs, shelf, state
+from teicp_core.ui.widgets import linking
 from teicp_core.ui.widgets.blocks import Door, chart, door_table, heading, remark
 from teicp_core.ui.words import plain
 
@@ -21,17 +22,21 @@ SWATCHES = {YES: "#009E73", PARTLY: "#E69F00", NO: "#C4162A"}
 def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
     """The tables done so far. They run one after the other, beginning with the one on show when the user asked."""
 
-    def request(full: bool) -> None:
+    def request(size: str) -> None:
         for number in TABLES:
             jobs.desk().drop(f"paper{number}")
-        st.session_state.paper_request = full, sorted(TABLES, key=lambda number: number != first)
+        st.session_state.pop("paper_order", None)
+        linking.request("paper-run", size)
 
-    st.button("Recompute all", type="primary", on_click=request, args=(False,), help="A quick run, in under a minute.")
-    st.button("Full run", on_click=request, args=(True,), help="Every size and sample of the paper. It takes minutes.")
-    full, order = st.session_state.get("paper_request", (False, []))
+    quick, slow = "A quick run, in under a minute.", "Every size and sample of the paper. It takes minutes."
+    st.button("Recompute all", type="primary", on_click=request, args=("quick",), help=quick)
+    st.button("Full run", on_click=request, args=("full",), help=slow)
+    if not (size := linking.requested("paper-run", "quick", "full")):
+        return {}
+    order = st.session_state.setdefault("paper_order", sorted(TABLES, key=lambda number: number != first))
     done: dict[int, Reproduction] = {}
     for number in order:
-        work = partial(_recompute, number, full, experiment.starts.seed)
+        work = partial(_recompute, number, size == "full", experiment.starts.seed)
         job = jobs.ask(f"paper{number}", work.args, work)
         job.outlives_page = True
         if (result := jobs.result(job, f"Table {number}", patience=0.1)) is None:
@@ -72,7 +77,7 @@ def show_tensor() -> None:
         return old.with_problem(*example_with_source(TENSOR_EXAMPLE))
 
     def opened() -> None:
-        state.visit(load)
+        state.open_other(load, origin="paper")
         state.go_to("explore")
 
     entry, problem = gallery.EXAMPLES[TENSOR_EXAMPLE], gallery.example(TENSOR_EXAMPLE)
@@ -87,5 +92,5 @@ def _open(result: Reproduction, row: int) -> None:
     if start is None:
         st.toast("There is no run behind this row.")
     else:
-        state.visit(lambda old: old.with_run(problem, Source(title), method, start))
+        state.open_other(lambda old: old.with_run(problem, Source(title), method, start), origin="paper")
         state.go_to("inspect")

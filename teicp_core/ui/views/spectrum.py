@@ -34,7 +34,7 @@ def are_these_all(problem: Problem, study: Study | None) -> Spectrum | None:
     if not results.wants_spectrum(problem):
         with st.container(horizontal=True, vertical_alignment="center"):
             _answer("Not known yet: random starts can miss solutions.", width="content")
-            ask = partial(st.session_state.update, spectrum_for=problem.content_key)
+            ask = partial(results.ask_for_spectrum, problem)
             st.button(f"Find every solution ({work})", on_click=ask, type="primary", size="small")
         return None
     found: Spectrum | None = jobs.result(results.spectrum_job(problem), f"Following {work}", patience=0.6)

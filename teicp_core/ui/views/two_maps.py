@@ -58,7 +58,7 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
 def _selected_run(run: Run, position: int) -> None:
     def inspect(method: Method) -> None:
         pin_live(method)
-        state.change(lambda old: replace(old, method=method))
+        state.open_other(lambda old: replace(old, method=method), origin="compare")
         state.go_to("inspect")
 
     label = f"{verdict_title(run)} · {text.count(run.nit, 'step')}"

@@ -1,11 +1,10 @@
-// Keeps the experiment in the address. If the server has forgotten this tab, the tab hands its experiment back.
-export default function ({ data, setTriggerValue }) {
+// Keeps the address up to date. If the server has forgotten this tab, as after a sleep, the address brings all back.
+export default function ({ data }) {
+  if (window.teicpReloading) return;
   const last = window.teicpAddress;
-  window.teicpAddress = data;
-  if (last?.token && last.visit !== data.visit && last.token !== data.token) {
-    setTriggerValue("restore", last.token);
-    return;
-  }
-  const url = Object.assign(new URL(location.href), { search: data.search });
+  window.teicpReloading = Boolean(last) && last.visit !== data.visit && last.search !== data.search;
+  window.teicpAddress = window.teicpReloading ? last : data;
+  const url = Object.assign(new URL(location.href), { search: window.teicpAddress.search });
   if (url.href !== location.href) history.replaceState(history.state, "", url);
+  if (window.teicpReloading) location.reload();
 }

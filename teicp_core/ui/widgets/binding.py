@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from teicp_core.experiment import Experiment
+from teicp_core.ui.internals import is_fragment_run
 from teicp_core.ui.session import state
 
 ECHO_SECONDS = 1.5
@@ -30,6 +30,7 @@ def bound(
     key: str,
     value: Any,
     edit: Callable[[Experiment, Any], Experiment],
+    apply: Callable[..., None] = state.change,
     **options: Any,
 ) -> None:
     """A widget that shows `value`, a part of the experiment, and passes the user's new value to `edit`."""
@@ -48,10 +49,10 @@ def bound(
     def changed() -> None:
         # A job's poll brings the browser's values of all widgets, also of those that were just set or removed here.
         new = session.get(key, seen.value)
-        is_echo = _is_poll() and new == seen.replaced and time.monotonic() - seen.replaced_at <= ECHO_SECONDS
+        is_echo = is_fragment_run() and new == seen.replaced and time.monotonic() - seen.replaced_at <= ECHO_SECONDS
         if new != seen.value and not is_echo:
             seen.value, seen.replaced_at = new, -math.inf
-            state.change(lambda old: edit(old, new), key)
+            apply(lambda old: edit(old, new), key)
 
     widget(label, key=key, on_change=changed, **options)
     state.show_error(key)
@@ -62,8 +63,3 @@ def showing(widget: Callable[..., Any], value: Any, options: dict[str, Any]) -> 
     if widget.__name__ in ("selectbox", "radio"):
         return {"index": None if value is None else list(options["options"]).index(value)}
     return {"default" if widget.__name__ in ("multiselect", "segmented_control") else "value": value}
-
-
-def _is_poll() -> bool:
-    """Whether a fragment runs alone, as for a poll, a lesson or a dialog. An edit of a bound widget runs the page."""
-    return bool((context := get_script_run_ctx()) and context.fragment_ids_this_run)

@@ -43,10 +43,10 @@ def chart(figure: go.Figure, key: str, title: str = "", of: Any = None, **option
     st.plotly_chart(figure, key=key, config=config, height=figure.layout.height, selection_mode="points", **options)
 
 
-def unseen(name: str, data: dict[str, Any], **callbacks: Any) -> None:
+def unseen(name: str, data: dict[str, Any], key: str = "", **callbacks: Any) -> None:
     """Run a script of `web/` in the browser, with no place on the page."""
-    with st.container(key=f"unseen-{name}"):
-        st.components.v2.component(name, js=web_file(f"{name}.js"))(key=name, data=data, **callbacks)
+    with st.container(key=f"unseen-{key or name}"):
+        st.components.v2.component(name, js=web_file(f"{name}.js"))(key=key or name, data=data, **callbacks)
 
 
 def clicked_point(key: str, act: Callable[[int], None]) -> Callable[[], None]:

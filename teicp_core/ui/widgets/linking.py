@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
+from urllib.parse import urlencode
 
 import streamlit as st
 
 from teicp_core.ui.session import shelf
 from teicp_core.ui.widgets.binding import showing
+from teicp_core.ui.widgets.blocks import unseen
 
 
 def linked(widget: Callable[..., Any], label: str, key: str, default: Any, **options: Any) -> Any:
@@ -18,6 +20,27 @@ def linked(widget: Callable[..., Any], label: str, key: str, default: Any, **opt
     if value != default:
         shelf.contents().query[key] = _spelled(value)
     return value
+
+
+def request(key: str, what: str) -> None:
+    """Note that the user has asked for slow work, so that a reload or a link asks for it again."""
+    st.session_state.setdefault("requests", {})[key] = what
+
+
+def requested(key: str, *fitting: str) -> str | None:
+    """What the user or the link has asked for, if it is among the `fitting` values."""
+    what = st.session_state.setdefault("requests", {}).setdefault(key, st.query_params.get(key))
+    if what not in fitting:
+        return None
+    shelf.contents().query[key] = what
+    return what
+
+
+def write_address(query: dict[str, str], key: str = "address") -> None:
+    """By script, since `st.query_params` would make every move of a slider a step of the back button."""
+    session = st.session_state
+    session.query, session.runs = query, session.get("runs", 0) + 1  # the script runs only if its data change
+    unseen("address", {"search": urlencode(query), "visit": session.visit, "run": session.runs}, key)
 
 
 def _spelled(value: object) -> str:

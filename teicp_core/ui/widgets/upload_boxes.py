@@ -1,6 +1,7 @@
 """Where a file or pasted text comes in, with a switch for each thing that it cannot say."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,14 +11,14 @@ import streamlit as st
 
 from teicp_core.experiment import Experiment
 from teicp_core.limits import MAX_ORDER
+from teicp_core.ui.internals import take_files
 from teicp_core.ui.session import state
-from teicp_core.ui.upload import NO_B, Upload
+from teicp_core.ui.upload import NO_B, Answers, Upload
 from teicp_core.ui.widgets.blocks import remark
-from teicp_core.ui.widgets.files import take_files
 from teicp_core.ui.widgets.readings import choose_reading
 from teicp_core.ui.words import plain
 
-PASTED = "Pasted text"
+PASTED, OWN_TEXT = "Pasted text", "Your text"
 CHOICES: dict[str, tuple[str, str, dict[Any, str]]] = {
     "layout": (
         "The table is",
@@ -57,7 +58,7 @@ SAMPLES = {
 }
 
 
-Adopt = Callable[[Experiment, Upload], Experiment]
+Adopt = Callable[[Experiment, Upload, str | None], Experiment]  # last, the switch that changed a tensor in use
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,14 @@ class Box:
     def kept(self) -> Upload | None:
         return st.session_state.get(f"kept-{self.where}")
 
-    def use(self, upload: Upload) -> None:
+    def use(self, upload: Upload, answer: str = "layout") -> None:
         st.session_state[f"kept-{self.where}"] = upload
-        state.change(lambda old: self.adopt(old, upload), self.where)
+        switch = answer if self._adopted_as(upload) else None
+        apply = state.change if switch or self.role == "B" else state.open_other
+        apply(lambda old: self.adopt(old, upload, switch), self.where)
         if not state.has_error(self.where):
-            upload.in_use = self._tensor()
+            for key in self._keys():
+                upload.adopted[key] = dict(upload.options), dict(upload.offered)
 
     def show(self) -> None:
         if state.has_error(self.where) and self.kept and self.kept.readings:
@@ -87,17 +91,26 @@ class Box:
             return
         if state.has_error(self.where):
             remark("The problem is unchanged.")
-        elif not self._is_in_use(upload):
-            label = "Use this text" if upload.filename == PASTED else f"Go back to {plain(upload.filename)}"
-            st.button(label, key=f"{self.where}-again", on_click=self.use, args=(upload,))
+        elif answers := self._adopted_as(upload):
+            upload.options, upload.offered = map(dict, answers)
+        else:  # a switch would now replace another problem, or the user's edits
+            if upload.filename != PASTED:
+                st.button(
+                    f"Read {plain(upload.filename)} again", f"{self.where}-again", on_click=self.use, args=(upload,)
+                )
+            return
         with st.container(horizontal=True):
             self._switches(upload)
 
-    def _tensor(self) -> Any:
-        return getattr(state.current().problem, self.role)
+    def _keys(self) -> Iterator[str]:
+        """Of the whole problem, and of this tensor alone, for when the rest was changed since."""
+        problem = state.current().problem
+        yield problem.content_key
+        yield hashlib.sha256(np.asarray(getattr(problem, self.role)).data).hexdigest()
 
-    def _is_in_use(self, upload: Upload) -> bool:
-        return upload.in_use is not None and np.array_equal(upload.in_use, self._tensor())
+    def _adopted_as(self, upload: Upload) -> Answers | None:
+        """The answers by which the upload gave the present tensor, if it did."""
+        return next((upload.adopted[key] for key in self._keys() if key in upload.adopted), None)
 
     def _switches(self, upload: Upload) -> None:
         ask = partial(self._ask, upload)
@@ -121,7 +134,7 @@ class Box:
             upload.options[name] = st.session_state[key]
             if upload.options[name] is None:
                 del upload.options[name]
-            self.use(upload)
+            self.use(upload, name)
 
         st.session_state[key] = upload.options.get(name, upload.offered.get(name))
         widget(label, key=key, on_change=answered, width=WIDTHS.get(name, 190), **options)
@@ -139,30 +152,44 @@ def file_box(role: str, adopt: Adopt) -> None:
 
 
 def text_box(role: str, adopt: Adopt, samples: bool = False) -> None:
-    box = Box(role, f"paste-{role}", adopt)
+    """Each sample has a text field of its own, so that none can overwrite the user's text."""
+    box, session = Box(role, f"paste-{role}", adopt), st.session_state
+    texts = session.setdefault(f"{box.where}-texts", {OWN_TEXT: "", **SAMPLES})
+
+    def sample() -> str:
+        return session.get(f"{box.where}-sample", OWN_TEXT)
 
     def read() -> None:
         """The answers about one text are not carried over to another, where they could mislead."""
-        content = st.session_state[box.where].encode(errors="replace")
+        content = texts[sample()].encode(errors="replace")
         box.use(box.kept if box.kept and box.kept.content == content else Upload(PASTED, content))
 
-    def fill(sample: str) -> None:
-        st.session_state[box.where] = sample
-        read()
+    def typed(name: str) -> None:
+        texts[name] = session[f"{box.where}-{name}"]
+        if name == sample():
+            read()
 
     st.text_area(
         f"The tensor {role}, as text",
-        key=box.where,
-        height=190 if samples else 100,
+        texts[sample()],
+        key=f"{box.where}-{sample()}",
+        height=170 if samples else 100,
         placeholder="Entries from a paper or its LaTeX, MATLAB code or output, a NumPy array, cells from a "
         "spreadsheet, a polynomial, or a formula in the indices",
-        on_change=read,
-        persist_state="session",
+        on_change=typed,
+        args=(sample(),),
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Read", key=f"{box.where}-read", type="primary", on_click=read)
         if samples:
-            st.caption("or try", width="content")
-            for name, sample in SAMPLES.items():
-                st.button(name, key=f"sample-{name}", type="tertiary", on_click=fill, args=(sample,))
+            st.pills(
+                "Your text, or a sample",
+                [OWN_TEXT, *SAMPLES],
+                default=OWN_TEXT,
+                required=True,
+                key=f"{box.where}-sample",
+                on_change=lambda: read() if texts[sample()] else None,
+                label_visibility="collapsed",
+                persist_state="session",
+            )
     box.show()

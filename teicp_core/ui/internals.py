@@ -1,0 +1,30 @@
+"""Every use of Streamlit's private Python interfaces, so that an upgrade can break only this file."""
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+
+def session_id() -> str:
+    context = get_script_run_ctx()
+    return context.session_id if context else ""
+
+
+def is_connected(session_id: str) -> bool:
+    return runtime.get_instance().is_active_session(session_id)
+
+
+def is_fragment_run() -> bool:
+    """Whether a fragment runs alone, as for a poll, a lesson or a dialog."""
+    return bool((context := get_script_run_ctx()) and context.fragment_ids_this_run)
+
+
+def take_files(key: str) -> list[tuple[str, bytes]]:
+    """An uploader's names and contents, once. Streamlit would keep every upload for as long as the session lasts."""
+    held = st.session_state.get(key)
+    files = [each for each in (held if isinstance(held, list) else [held]) if isinstance(each, UploadedFile)]
+    if context := get_script_run_ctx():
+        for file in files:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+    return [(file.name, file.getvalue()) for file in files]
