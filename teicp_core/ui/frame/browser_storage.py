@@ -8,7 +8,7 @@ from teicp_core.exports.fields import label
 from teicp_core.exports.link import problem_key, problem_text
 from teicp_core.ui.session import state
 from teicp_core.ui.session.history import MOST_RECENT, Recent
-from teicp_core.ui.widgets.blocks import unseen
+from teicp_core.ui.widgets.blocks import sent_by, unseen
 
 
 def is_awaited() -> bool:
@@ -43,7 +43,7 @@ def exchange() -> None:
         "wantsProblem": session.awaited[0] if is_awaited() else None,
         "problem": owner and {"key": lacking, "text": problem_text(owner.experiment)},
     }
-    unseen("storage", data, on_answer_change=lambda: _answered(session.storage["answer"] or {}))
+    unseen("storage", data, on_answer_change=lambda: _answered(sent_by("storage", "answer") or {}))
 
 
 def _answered(answer: dict[str, Any]) -> None:

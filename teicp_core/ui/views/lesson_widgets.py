@@ -10,7 +10,7 @@ import streamlit as st
 from teicp_core.lessons.lesson import Control, Panel, Point, Positions
 from teicp_core.lessons.maps import start_at
 from teicp_core.studies.planes import Window
-from teicp_core.ui.widgets.blocks import web_file
+from teicp_core.ui.widgets.blocks import sent_by, web_file
 from teicp_core.ui.widgets.canvas import mount_canvas
 
 
@@ -49,7 +49,7 @@ def show_controls(
     """`on_move` gets the new positions and the control that moved. `off_example` unmarks the first choice."""
 
     def moved() -> None:
-        if move := st.session_state[key]["move"]:
+        if move := sent_by(key, "move"):
             st.session_state.lesson_moves = st.session_state.get("lesson_moves", 0) + 1
             new = zip(controls, move["positions"], strict=True)
             on_move(tuple(int(position) % len(control.values) for control, position in new), move["control"])

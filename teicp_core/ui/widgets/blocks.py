@@ -49,6 +49,11 @@ def unseen(name: str, data: dict[str, Any], key: str = "", **callbacks: Any) -> 
         st.components.v2.component(name, js=web_file(f"{name}.js"))(key=key or name, data=data, **callbacks)
 
 
+def sent_by(key: str, name: str) -> Any:
+    """What a component's script has sent. It is None if the message arrives after the user has left its page."""
+    return st.session_state.get(key, {}).get(name)
+
+
 def clicked_point(key: str, act: Callable[[int], None]) -> Callable[[], None]:
     """A chart's `on_select`, which passes on the `customdata` of the point that was clicked."""
 
@@ -72,7 +77,7 @@ class Door(NamedTuple):
 
 def door_table(key: str, columns: Sequence[str], doors: Sequence[Door], height: int) -> None:
     def opened() -> None:
-        index = st.session_state[key]["open"]
+        index = sent_by(key, "open")
         if isinstance(index, int) and 0 <= index < len(doors):
             doors[index].open()
 

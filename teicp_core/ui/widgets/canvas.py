@@ -12,7 +12,7 @@ from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment, Start
 from teicp_core.studies.planes import Strip, Window
 from teicp_core.ui.session import jobs, results, state
-from teicp_core.ui.widgets.blocks import web_file
+from teicp_core.ui.widgets.blocks import sent_by, web_file
 
 WAY_BACK = 50  # zooms, since the address holds them all
 
@@ -39,7 +39,7 @@ def offer_to_sharpen(job: jobs.Job, resolution: int, finest: int) -> None:
 
 
 def _relay(key: str, name: str, act: Callable[[Any], None]) -> None:
-    if value := st.session_state[key][name]:
+    if value := sent_by(key, name):
         act(value)
 
 
