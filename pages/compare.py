@@ -10,7 +10,7 @@ from teicp_core.ui.widgets.linking import linked
 
 VIEWS = {"starts": "Many starts", "maps": "Two maps", "sweep": "Sweep a setting"}
 
-with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+with st.container(horizontal=True, vertical_alignment="center"):
     view = linked(
         st.segmented_control,
         "View",

@@ -7,7 +7,7 @@ from teicp_core.ui.session import state
 from teicp_core.ui.views import paper
 from teicp_core.ui.widgets.linking import linked
 
-with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+with st.container(horizontal=True, vertical_alignment="center"):
     number = linked(
         st.segmented_control,
         "Table",

@@ -12,7 +12,7 @@ from teicp_core.ui.widgets.blocks import heading, remark
 experiment = state.current()
 study = results.study(experiment)
 if study:
-    with st.container(horizontal=True, wrap=False):
+    with st.container(horizontal=True):
         heading(study.summary, "Click a row or a mark to open its run.")
         outcomes.outcome_filter(experiment, study)
 
