@@ -20,21 +20,28 @@ class Polynomial:
     degree: int
     blocks: Floats  # as kernels read it: for each block of LANES rows, and each monomial at its `_places`
     orbit_sizes: Ints
-    size: float  # the largest entry of the semi-symmetric tensor
+    row_sizes: Floats  # the largest entry in each row of the semi-symmetric tensor
+    is_full: bool  # whether no coefficient is 0
 
     @classmethod
     def of(cls, tensor: Floats) -> "Polynomial":
         """A row at a time, because fresh memory for whole copies costs more than a run of Newton's method."""
         n, degree = len(tensor), tensor.ndim - 1
         labels, sizes = _orbits_in_place(n, degree)
-        blocks, largest = room(-(-n // LANES), len(sizes), LANES), 0.0
+        blocks, largest, is_full = room(-(-n // LANES), len(sizes), LANES), [], True
         for block, rows in zip(blocks, np.split(tensor.reshape(n, -1), range(LANES, n, LANES)), strict=True):
             sums = np.zeros((len(rows), len(sizes)))
             for own, row in zip(sums, rows, strict=True):
                 np.add.at(own, labels, row)
             block[:, : len(rows)] = sums.T
-            largest = max(largest, (np.abs(sums).max(axis=0) / sizes).max())
-        return cls(n, degree, blocks, sizes[_places(n, degree)].astype(np.int64), float(largest))
+            entries = np.divide(np.abs(sums, out=sums), sizes, out=sums)
+            largest.append(entries.max(axis=1))
+            is_full &= bool(entries.min() > 0)
+        return cls(n, degree, blocks, sizes[_places(n, degree)].astype(np.int64), np.concatenate(largest), is_full)
+
+    @cached_property
+    def size(self) -> float:
+        return float(self.row_sizes.max())
 
     @cached_property
     def values(self) -> Floats:

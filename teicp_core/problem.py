@@ -1,25 +1,29 @@
-"""The problem: checked A and B, and the residual by which every solution is verified."""
+"""The problem: checked A and B, and the backward error by which every solution is verified."""
 
 import dataclasses
 import hashlib
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from teicp_core import forms, text
+from teicp_core.balance import Balance, balancing_units, in_units
 from teicp_core.errors import InputError, brief, check_count
 from teicp_core.polynomial import Polynomial
-from teicp_core.tensors import Floats, as_real, as_tensor, contract, evaluate_monomials, is_symmetric
+from teicp_core.tensors import Floats, as_real, as_tensor, contract, contract_sizes, evaluate_monomials, is_symmetric
 
 IDENTITIES = ("z", "h")
 SIGN_CONVENTION = (
     "Here w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0: to convert, negate A and read −λ."
 )
 ORDINARY = 32.0  # a tensor whose largest entry is within this factor of 1 is never rescaled
+ROUNDING = 1e-14  # the relative error that a computed solution may have
+UNEVEN = 1e4  # rows that differ by this factor get a note, as a method's tolerance hardly sees the small ones
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -102,6 +106,34 @@ class Problem:
         errors = np.where(self.free_mask, scaled, np.minimum(x, scaled))
         return float(max(np.abs(errors).max(), abs(np.linalg.norm(x) - 1)))
 
+    def backward_error(self, x: ArrayLike, eigenvalue: float) -> float:
+        """The least relative change of the entries of A and B that makes (x, λ) an exact solution.
+
+        Each row is judged by its own terms, so units do not matter. Only an exact 0 is off the support, and the error
+        is infinite if x is 0 or has a negative entry that is not free.
+
+        >>> problem = Problem([[2, 2**30], [2**-30, 2]])
+        >>> problem.residual([1, 0], 2) < 1e-15, problem.backward_error([1, 0], 2)
+        (True, 1.0)
+        """
+        point, value = self.as_point(x), _checked_eigenvalue(eigenvalue)
+        if not point.any() or not math.isfinite(value) or (point[~self.free_mask] < 0).any():
+            return math.inf
+        scaled = np.ldexp(point, -np.frexp(np.abs(point).max())[1])  # exact, and safe from overflow
+        return self.rows_at(scaled, value).backward_error
+
+    def rows_at(self, x: Floats, eigenvalue: float) -> "Rows":
+        """w, row by row beside the sizes of its terms."""
+        bx = self._apply_b(x)
+        b_terms = np.abs(bx) if isinstance(self.B, str) else contract_sizes(self.B, x)
+        terms = abs(eigenvalue) * b_terms + contract_sizes(self.A, x)
+        return Rows(x, eigenvalue, eigenvalue * bx - contract(self.A, x), terms, b_terms, self.free_mask)
+
+    @property
+    def tolerance(self) -> float:
+        """The largest backward error of a solution. Rounding grows with the number of terms in a row."""
+        return ROUNDING * max(1.0, math.sqrt(len(self.a_polynomial.orbit_sizes)) / 16)
+
     def apply_b(self, x: ArrayLike) -> Floats:
         """B x^(m-1)."""
         return self._apply_b(self.as_point(x))
@@ -156,6 +188,44 @@ class Problem:
         """The t that is 1 after rescaling: 1 for tensors of ordinary size, and always a power of two."""
         a_unit, b_unit = self.units
         return math.sqrt(a_unit / b_unit)
+
+    @property
+    def balance(self) -> Balance:
+        """The change of units that makes the entries most even. B = "z" above order 2 allows none."""
+        return self._balancing[0]
+
+    @property
+    def balanced(self) -> "Problem":
+        """The problem in those units, with the same eigenvalues."""
+        return self._balancing[1] or self
+
+    @cached_property
+    def _balancing(self) -> "tuple[Balance, Problem | None]":
+        row_power = 1 if self.b_polynomial else 1 - self.order
+        polynomials = [each for each in (self.a_polynomial, self.b_polynomial) if each]
+        units = None if self.b_kind == "z" and self.order > 2 else balancing_units(polynomials, row_power)
+        if units is not None:
+            with suppress(FloatingPointError), np.errstate(under="raise"):  # the change would not be exact
+                A, B = (
+                    each if isinstance(each, str) else in_units(each, units, row_power) for each in (self.A, self.B)
+                )
+                other = object.__new__(Problem)
+                other.__setstate__(dict(A=A, B=B, free=self.free, any_sign=True, _balancing=(Balance(None), None)))
+                return Balance(units), other
+        return Balance(None), None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know before running a method on this problem."""
+        polynomials = {"A": self.a_polynomial, "B": self.b_polynomial}
+        rows = {name: each.row_sizes[each.row_sizes > 0] for name, each in polynomials.items() if each and each.size}
+        spread, name = max(((sizes.max() / sizes.min(), name) for name, sizes in rows.items()), default=(1.0, ""))
+        if spread < UNEVEN:
+            return ()
+        return (
+            f"The rows of {name} differ in size by a factor of {text.number(spread, 1)}. Methods iterate in your "
+            "units, so their starts may find fewer solutions than the spectrum does. Each is verified row by row.",
+        )
 
     @cached_property
     def eigenvalue_floor(self) -> float:
@@ -220,14 +290,49 @@ class Problem:
         return (1.0 if self.B == "z" else float(x @ self._apply_b(x))), x
 
     def _refuse_nonpositive_b(self) -> None:
-        value, x = self._least_b
-        rounding = 0.0 if isinstance(self.B, str) else 1e-12 * float(np.abs(x) @ contract(np.abs(self.B), np.abs(x)))
-        if value <= rounding:
-            cone = "x ≥ 0 off the free indices" if self.free else "x ≥ 0"
-            found = text.number(value) if value < -rounding else "0 to rounding"
-            raise InputError(
-                f"B xᵐ must be positive for every nonzero {cone}, but at x = {text.vector(x, most=20)} it is {found}."
-            )
+        points = [self._least_b[1]]
+        if not isinstance(self.B, str) and (own := self.B[(np.arange(self.n),) * self.order]).min() > 0:
+            units = 2.0 ** np.rint(np.log2(own.min() / own) / self.order)
+            if own.max() > ORDINARY * own.min():  # in uneven units, the search on the sphere overlooks the small rows
+                x = units * forms.least_value(in_units(self.B, units, 1), self.free)[1]
+                points.append(x / np.linalg.norm(x))
+        for x in points:
+            value = float(x @ self._apply_b(x))
+            rounding = 0.0 if isinstance(self.B, str) else 1e-12 * float(np.abs(x) @ contract_sizes(self.B, x))
+            if value <= rounding:
+                cone = "x ≥ 0 off the free indices" if self.free else "x ≥ 0"
+                found = text.number(value) if value < -rounding else "0 to rounding"
+                raise InputError(
+                    f"B xᵐ must be positive for every nonzero {cone}, "
+                    f"but at x = {text.vector(x, most=20)} it is {found}."
+                )
+
+
+class Rows(NamedTuple):
+    """The rows of w at one pair (x, λ). Measured by their own terms, they are the same in any units."""
+
+    x: Floats
+    eigenvalue: float
+    w: Floats
+    terms: Floats  # (|λ| |B| + |A|) |x|^(m-1)
+    b_terms: Floats  # |B| |x|^(m-1)
+    free: np.ndarray
+
+    @property
+    def shares(self) -> Floats:
+        """w over its terms. Where those have underflowed it cannot be known, and is taken at its worst."""
+        underflowed = (self.x != 0) & (self.eigenvalue != 0)
+        return np.divide(self.w, self.terms, out=1.0 * underflowed, where=self.terms > 0)
+
+    @property
+    def backward_error(self) -> float:
+        shares = self.shares
+        return float(np.where((self.x != 0) | self.free, np.abs(shares), -shares).max(initial=0.0)) + 0.0
+
+    @property
+    def eigenvalue_scale(self) -> float:
+        """The size of the terms that make up λ, of which its rounding error is a share."""
+        return float(np.abs(self.x) @ self.terms / (np.abs(self.x) @ self.b_terms))
 
 
 def check_problem(problem: object) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, reduce
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -140,6 +140,12 @@ def contract(tensor: Floats, x: Floats) -> Floats:
     return result
 
 
+def contract_sizes(tensor: Floats, x: Floats) -> Floats:
+    """|A| |x|^(m-1), a few rows at a time so that a large tensor is not copied whole."""
+    rows = max(1, 2**20 // tensor[0].size)
+    return np.concatenate([contract(np.abs(tensor[i : i + rows]), np.abs(x)) for i in range(0, len(tensor), rows)])
+
+
 def diagonal(values: ArrayLike, order: int) -> Floats:
     """The tensor with these diagonal entries. With ones it is the identity that B = "h" stands for."""
     entries = np.asarray(values, dtype=float)
@@ -196,9 +202,19 @@ def symmetrize(tensor: Floats) -> Floats:
 
 
 def is_symmetric(tensor: Floats) -> bool:
-    """Symmetric to rounding. A swap and a rotation of the axes generate every permutation."""
-    tolerance = 1e-12 * magnitude(tensor)
-    return all(magnitude(tensor - other) <= tolerance for other in (tensor.swapaxes(0, 1), np.moveaxis(tensor, 0, -1)))
+    """Symmetric to the rounding of the smallest row that an entry's indices name.
+
+    A swap and a rotation of the axes generate every permutation.
+    """
+    rows = tensor.reshape(len(tensor), -1)
+    tolerances = 1e-12 * np.maximum(rows.max(axis=1), -rows.min(axis=1))
+    tolerances[tolerances == 0] = tolerances.max()  # a row of zeros has no size of its own
+    others = reduce(np.minimum.outer, [tolerances] * (tensor.ndim - 1))
+    return all(
+        (np.abs(row - other) <= np.minimum(own, others)).all()
+        for permuted in (tensor.swapaxes(0, 1), np.moveaxis(tensor, 0, -1))
+        for row, other, own in zip(tensor, permuted, tolerances, strict=True)
+    )
 
 
 def evaluate_monomials(x: Floats, degree: int) -> Floats:

@@ -25,6 +25,7 @@ LAYERS = [
         "tensors",
         "polynomial",
         "forms",
+        "balance",
         "problem",
         "gallery",
         "formats",

@@ -1,6 +1,7 @@
 """From a point that meets a method's tolerance to a solution at rounding level, or to the finding that it is none.
 
 The polish is Newton's method on min(x, w) = 0, |x| = 1, in (x, λ) and not (x, t), so that it can reach λ ≤ 0.
+It measures w by the largest entry, which serves even problems. What does not then pass row by row goes on to `rowwise`.
 """
 
 import math
@@ -9,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value, least_squares, system_room
+from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value, least_squares
 from teicp_core.methods.halt import check_halt
 from teicp_core.methods.pencil import (
     SLOPES,
-    TENSOR,
     VALUES,
     Pencil,
     apply_apart,
@@ -21,17 +21,18 @@ from teicp_core.methods.pencil import (
     move_values,
     rayleigh_quotients,
 )
-from teicp_core.polynomial import LANES, room
-from teicp_core.problem import Problem
+from teicp_core.methods.rowwise import Workspace, backward_error, normalise, sharpen
+from teicp_core.problem import ROUNDING, Problem
 from teicp_core.tensors import Floats
 
 VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
-ROUNDING = 1e-14
 RIDGE = 1e-10  # keeps steps finite where the Jacobian is singular, as on a continuum
-WELL_POSED = 1e-6  # a smaller singular value, or a smaller max(x_i, w_i), makes a solution degenerate
+WELL_POSED = 1e-6  # a smaller singular value times max(x_i, w_i) makes a solution degenerate
 LONGEST_STEP = 0.25
 PINNED: Any = np.True_  # not Python's, for the same reason as `SLOPES`
 LOOSE: Any = np.False_
+ON_FACE: Any = np.True_
+ANY_FACE: Any = np.False_
 
 
 class Polished(NamedTuple):
@@ -39,32 +40,27 @@ class Polished(NamedTuple):
 
     x: Floats
     eigenvalue: Floats
-    residual: Floats  # infinite where it is small only by accident: see `terms_cancel`
+    residual: Floats  # of the balanced problem. Infinite unless the backward error is within the tolerance
     regular: np.ndarray  # strictly complementary, with a sound Jacobian: isolated, and known to rounding
     positive: np.ndarray  # λ > 0 by more than its error
 
 
-class Workspace(NamedTuple):
-    errors: Floats
-    system: Floats
-    triangle: Floats
-    step: Floats
-    best: Floats
-    other: Floats
+class Sharpened(NamedTuple):
+    x: Floats
+    eigenvalue: float
+    errors: Floats  # estimates, for each entry of x and then for λ
 
 
 def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
-    """Polish each row of x with its eigenvalue, all in the user's units."""
-    pencil, size, count = Pencil.of(problem), problem.n + 1, len(x)
-    work = Workspace(
-        room(size), system_room(size, size + 1), system_room(size, size + 1), room(size), room(size), room(size)
-    )
-    pairs = np.empty((count, size))
-    pairs[:, :-1], pairs[:, -1] = x, eigenvalues / pencil.eigenvalue_unit
+    """Polish each row of x with its eigenvalue. They come and go in the user's units, and are balanced in between."""
+    pencil, count = Pencil.of(problem.balanced), len(x)
+    pairs = np.empty((count, problem.n + 1))
+    pairs[:, :-1], pairs[:, -1] = problem.balance.to_balanced(x), eigenvalues / pencil.eigenvalue_unit
     residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
-    polish_all(pencil, work, pairs, residual, regular, positive)
+    polish_all(pencil, Workspace.of(problem.n, problem.tolerance), pairs, residual, regular, positive)
     check_halt()
-    return Polished(pairs[:, :-1], pairs[:, -1] * pencil.eigenvalue_unit, residual, regular, positive)
+    x, eigenvalues = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit
+    return Polished(x, eigenvalues, residual, regular, positive)
 
 
 def nearby_eigenpair(problem: Problem, x: Floats, radius: float) -> tuple[float, Floats] | None:
@@ -81,34 +77,68 @@ def nearby_eigenpair(problem: Problem, x: Floats, radius: float) -> tuple[float,
     return (float(found.eigenvalue[best]), found.x[best]) if distances[best] <= radius else None
 
 
+def sharpen_on_face(problem: Problem, support: np.ndarray, x: Floats, eigenvalue: float) -> Sharpened | None:
+    """The nearby root of wᵢ = 0 on the support, whatever its signs. None if there is none."""
+    pencil, work = Pencil.of(problem)._replace(free=support), Workspace.of(problem.n, problem.tolerance)
+    pair, units = np.append(x, eigenvalue / pencil.eigenvalue_unit), np.append(np.ones(len(x)), pencil.eigenvalue_unit)
+    solved, strength = sharpen(pencil, work, pair, ON_FACE)
+    check_halt()
+    errors = units * work.scales * np.append(support, True) * (problem.tolerance / strength)
+    return Sharpened(pair[:-1], float(pair[-1] * units[-1]), errors) if solved else None
+
+
 @kernel()
 def polish_all(
     pencil: Pencil, work: Workspace, pairs: Floats, residuals: Floats, regular: np.ndarray, positive: np.ndarray
 ) -> None:
-    n, other = pencil.n, work.other
+    n, other, tolerance = pencil.n, work.other, work.tolerance
     unit = pencil.a_size / pencil.b_size
     for k in range(len(pairs)):
         pair = pairs[k]
         residual, strength, gap = refine(pencil, work, pair, LOOSE)
-        regular[k] = min(strength, gap) > WELL_POSED
+        is_plain = strength * gap > WELL_POSED and abs(pair[n]) > WELL_POSED * unit
+        solved = is_plain and backward_error(pencil, pair, pair[n], ANY_FACE, tolerance) <= tolerance
+        regular[k], positive[k] = solved, pair[n] > 0.0
+        if not solved and residual <= VERIFIED:
+            solved, regular[k], positive[k] = settle(pencil, work, pair)
 
         # At a multiple root, as with x_i^(m-1) = 0, rounding hides entries far above itself. Try without them.
-        genuine, small = regular[k], max(1e-4, (10 * VERIFIED) ** (1.0 / (pencil.order - 1)))
-        while not genuine and small < 0.5:
+        small = 1.0 if regular[k] else max(1e-4, (10 * VERIFIED) ** (1.0 / (pencil.order - 1)))
+        while small < 0.5:
             if drop_entries(pencil, pair, small, other):
                 other_residual, other_strength, _ = refine(pencil, work, other, PINNED)
                 same_eigenvalue = abs(other[n] - pair[n]) <= 1e-3 * (unit + abs(pair[n]))
                 if same_eigenvalue and other_residual <= max(residual, ROUNDING):
-                    copy(other, pair)
-                    residual, strength = other_residual, other_strength
+                    verdict = settle(pencil, work, other) if other_residual <= VERIFIED else (False, False, False)
+                    if verdict[0] or not solved:
+                        copy(other, pair)
+                        (solved, regular[k], positive[k]), residual, strength = verdict, other_residual, other_strength
             # Steps that never settled may be on their way to a face. From further off, they may be on a continuum.
-            is_creeping = strength == 0.0 and small < 0.002
-            genuine, small = not is_creeping and terms_cancel(pencil, pair), 3.0 * small
+            is_creeping = strength == 0.0 and small < 0.002 and not regular[k]
+            small = 1.0 if solved and not is_creeping else 3.0 * small
 
-        if mirror(pencil, pair, other) and measure(pencil, other, work.errors, VALUES) <= max(residual, ROUNDING):
+        if mirror(pencil, pair, other) and backward_error(pencil, other, other[n], ANY_FACE, tolerance) <= tolerance:
             copy(other, pair)
-        residuals[k] = residual if genuine else math.inf
-        positive[k] = pair[n] > unit * min(ROUNDING / strength, 1e-6)
+        if solved and not is_plain:
+            residual = measure(pencil, pair, work.errors, VALUES)
+        residuals[k] = residual if solved else math.inf
+
+
+@kernel(inline=True)
+def settle(pencil: Pencil, work: Workspace, pair: Floats) -> tuple[bool, bool, bool]:
+    """Sharpen the pair, or else leave it as it was. Return whether it solves, is regular, and has λ > 0."""
+    n, gap = pencil.n, 1.0
+    copy(pair, work.best)
+    solved, strength = sharpen(pencil, work, pair, ANY_FACE)
+    if not solved:
+        copy(work.best, pair)
+        return False, False, False
+    for i in range(n):
+        if pair[i] != 0.0:
+            gap = min(gap, strength * abs(pair[i]) / work.scales[i])
+        elif not pencil.free[i]:
+            gap = min(gap, pencil.F[i] / work.terms[i] if work.terms[i] > 0.0 else 0.0)
+    return True, min(gap, strength) > WELL_POSED, pair[n] > work.scales[n] * min(ROUNDING / strength, 1e-6)
 
 
 @kernel()
@@ -147,16 +177,9 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats, pinned: bool) -> tuple
     normalise(pair)
     residual, gap = measure(pencil, pair, work.errors, VALUES), math.inf
     for i in range(n):
-        if not pencil.free[i]:
-            gap = min(gap, max(pair[i], pencil.F[i] / w_scale(pencil, pair[n])))
+        if pair[i] != 0.0 or not pencil.free[i]:
+            gap = min(gap, max(abs(pair[i]), pencil.F[i] / w_scale(pencil, pair[n])))
     return residual, strength, gap
-
-
-@kernel(inline=True)
-def normalise(pair: Floats) -> None:
-    length = math.sqrt(dot(pair, pair, len(pair) - 1))
-    for i in range(len(pair) - 1):
-        pair[i] /= length
 
 
 @kernel(inline=True)
@@ -209,28 +232,6 @@ def drop_entries(pencil: Pencil, pair: Floats, small: float, out: Floats) -> boo
         if 0.0 < abs(pair[i]) < small:
             out[i], dropped = 0.0, True
     return dropped
-
-
-@kernel()
-def terms_cancel(pencil: Pencil, pair: Floats) -> bool:
-    """Near a multiple root, w_i can be tiny merely because its terms are. At a solution they also cancel."""
-    n, powers, counts = pencil.n, pencil.powers[-1], pencil.counts[-1]
-    apply_apart(pencil, pair, VALUES)
-    move_values(pencil, pair[n])
-    for i in range(n):
-        a_terms, b_terms, k = 0.0, abs(pencil.Bx[i]), 0
-        for j in range(n):
-            for p in range(counts[j]):
-                monomial = abs(powers[p] * pair[j])
-                a_terms += pencil.a_factor * monomial * abs(pencil.a_blocks[i // LANES, k, i % LANES])
-                if pencil.b_kind == TENSOR:
-                    b_terms += pencil.b_factor * monomial * abs(pencil.b_blocks[i // LANES, k, i % LANES])
-                k += 1
-        eigenvalue_error = 10 * ROUNDING * pencil.a_size / pencil.b_size
-        error = abs(pencil.F[i]) if pencil.free[i] or pair[i] != 0.0 else -pencil.F[i]
-        if not error <= 1e-6 * (a_terms + abs(pair[n]) * b_terms) + eigenvalue_error * b_terms:
-            return False
-    return True
 
 
 @kernel(inline=True)

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from teicp_core import forms, text
 from teicp_core.errors import check_count
 from teicp_core.limits import MAX_SEED
-from teicp_core.methods.polish import ROUNDING, polish
-from teicp_core.problem import Problem
+from teicp_core.methods.polish import polish
+from teicp_core.problem import ROUNDING, Problem
 from teicp_core.studies.chunks import Progress, Runner
 from teicp_core.studies.spectrum import Spectrum, count_paths, spectrum
 from teicp_core.studies.spectrum.stages import Stages

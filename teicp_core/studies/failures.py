@@ -7,7 +7,6 @@ import numpy as np
 from teicp_core.errors import InputError
 from teicp_core.methods.run import Status
 from teicp_core.studies.multistart import Study
-from teicp_core.studies.neighbours import places_of
 from teicp_core.tensors import Floats, Ints
 
 RADIUS = 0.1  # runs that end this close, in x and in λ, met the same obstacle
@@ -53,7 +52,9 @@ def _largest_crowd(study: Study, members: Ints) -> np.ndarray:
     if not len(members):
         return np.zeros(0, bool)
     ends = study.outcomes
-    places = places_of(study.problem, ends.x[members], ends.eigenvalue[members])
+    # On this scale one radius is absolute near λ = 0, and relative far from it.
+    heights = np.arcsinh(ends.eigenvalue[members] * (study.problem.b_size / study.problem.a_size))
+    places = np.column_stack([ends.x[members], heights])
     sample = places[:: 1 + len(places) // 200]
     neighbours = [np.count_nonzero(np.abs(sample - place).max(axis=1) <= RADIUS) for place in sample]
     return np.abs(places - sample[np.argmax(neighbours)]).max(axis=1) <= RADIUS

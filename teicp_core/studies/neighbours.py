@@ -9,14 +9,36 @@ SAME = 1e-7  # regular solutions this close are one
 SAME_IF_DEGENERATE = 1e-4  # a multiple root is known to fewer digits
 
 
-def bounded_eigenvalues(problem: Problem, eigenvalues: Floats) -> Floats:
-    """λ on a scale where one tolerance is absolute near 0 and relative far from it."""
-    return np.arcsinh(eigenvalues * (problem.b_size / problem.a_size))
+def relative_places(x: Floats) -> Floats:
+    """Signed logarithms, so that a distance is a relative difference in any units, and 0 is far from all else."""
+    return np.copysign(np.log(np.abs(x), out=np.full(x.shape, -1e3), where=x != 0) + 1e3, x)
 
 
-def places_of(problem: Problem, x: Floats, eigenvalues: Floats) -> Floats:
-    """Rows (x, bounded λ), between which distances are measured."""
-    return np.column_stack([x, bounded_eigenvalues(problem, eigenvalues)])
+def first_copies(problem: Problem, x: Floats, eigenvalues: Floats) -> Ints:
+    """For each well-conditioned solution, the first row that is a copy of it."""
+    leaders = _firsts(leaders_within(relative_places(x), SAME))
+    heads = np.unique(leaders)
+    # An entry that is tiny through cancellation differs between copies. One that is tiny in a stiff row makes a
+    # solution of its own. The point halfway between them solves only in the first case.
+    crowds = _firsts(leaders_within(problem.balance.to_balanced(x[heads]), SAME))
+    merged = np.arange(len(x))
+    for crowd in np.flatnonzero(np.bincount(crowds) > 1):
+        rows = heads[crowds == crowd]
+        is_slack = np.array([problem.rows_at(x[i], eigenvalues[i]).shares > SAME for i in rows])
+        for k, i in enumerate(rows):
+            alike = rows[:k][(is_slack[:k] == is_slack[k]).all(axis=1) & (merged[rows[:k]] == rows[:k])]
+            merged[i] = next((j for j in alike if solves_between(problem, x[[i, j]], eigenvalues[[i, j]])), i)
+    return merged[leaders]
+
+
+def solves_between(problem: Problem, x: Floats, eigenvalues: Floats) -> bool:
+    """Whether the point halfway between two solutions nearly solves too, as it does between copies of one."""
+    return problem.backward_error(x.mean(axis=0), float(eigenvalues.mean())) <= SAME / 1000
+
+
+def _firsts(labels: Ints) -> Ints:
+    _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
+    return first[inverse]
 
 
 def shadows(points: Floats) -> Floats:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from teicp_core import text
-from teicp_core.methods.polish import ROUNDING
+from teicp_core.balance import Balance
 from teicp_core.methods.run import Run, Status
 from teicp_core.methods.solve import Outcomes
-from teicp_core.problem import Problem
-from teicp_core.studies.neighbours import SAME, SAME_IF_DEGENERATE, Line, leaders_within, places_of, shadows
+from teicp_core.problem import ROUNDING, Problem
+from teicp_core.studies.neighbours import SAME, Line, first_copies, leaders_within, relative_places, shadows
 from teicp_core.studies.surroundings import Surroundings, surroundings
-from teicp_core.tensors import Floats, Ints, contract
+from teicp_core.tensors import Floats, Ints
 
 BLOCK = 2**13
 MOST_LEVELS = 50  # probes of continua, after which points that were hit again and again get none of their own
@@ -30,17 +30,22 @@ class Solution:
     residual: float
     hits: int = 0
     continuum: bool = False
-    blur: float = SAME  # how far apart two copies of x may lie
+    blur: float = SAME  # how far apart two copies of x may lie, in balanced units
+    backward_error: float = 0.0
+    units: Floats | None = None  # those balanced units, unless they are the user's
 
     @classmethod
     def of(cls, problem: Problem, x: Floats, eigenvalue: float, hits: int = 0, continuum: bool = False) -> "Solution":
-        """With w and the residual from the user's own A and B, and rounding error cleared from λ and w."""
-        is_tiny = abs(eigenvalue) <= ROUNDING * problem.a_size / problem.b_size
-        value = _tiny_eigenvalue(problem, x) if is_tiny else float(eigenvalue)
-        w = problem.F(x, value)
-        residual = problem.residual_with(x, value, w)
-        w[np.abs(w) <= 100 * ROUNDING * problem.w_scale(value)] = 0.0
-        return cls(value, x.copy(), w, residual, int(hits), bool(continuum))
+        """With w and the errors from the user's own A and B, and rounding error cleared from λ and w."""
+        value, rows = float(eigenvalue), problem.rows_at(x, eigenvalue)
+        if value and abs(value) <= ROUNDING * rows.eigenvalue_scale:
+            at_zero = problem.rows_at(x, 0.0)
+            if at_zero.backward_error <= min(rows.backward_error + ROUNDING / 10, problem.tolerance):
+                value, rows = 0.0, at_zero
+        w = np.where(np.abs(rows.w) <= 100 * ROUNDING * rows.terms, 0.0, rows.w)
+        residual = problem.residual_with(x, value, rows.w)
+        units = problem.balance.units
+        return cls(value, x.copy(), w, residual, int(hits), bool(continuum), SAME, rows.backward_error, units)
 
     @property
     def support(self) -> tuple[int, ...]:
@@ -50,19 +55,17 @@ class Solution:
         """For solutions of one problem, where x decides λ."""
         if self.continuum or other.continuum:
             return self.continuum == other.continuum and bool(np.isclose(self.eigenvalue, other.eigenvalue, 1e-6, 0))
-        return bool(np.abs(self.x - other.x).max() <= 2 * max(self.blur, other.blur))
+        if (blur := max(self.blur, other.blur)) <= SAME:
+            return bool((np.abs(self.x - other.x) <= 2 * SAME * np.abs(self.x)).all())
+        return bool(np.abs(self.balanced_x - other.balanced_x).max() <= 2 * blur)
+
+    @property
+    def balanced_x(self) -> Floats:
+        return Balance(self.units).to_balanced(self.x)
 
     def __repr__(self) -> str:
         extra = ", continuum=True" * self.continuum
         return f"Solution(eigenvalue={self.eigenvalue:.10g}, x={text.vector(self.x)}, hits={self.hits}{extra})"
-
-
-def _tiny_eigenvalue(problem: Problem, x: Floats) -> float:
-    """It is 0, unless the entries of A that x meets are just as tiny."""
-    bulk = np.where(np.abs(x) > SAME_IF_DEGENERATE, x, 0.0)
-    terms = np.abs(bulk) @ contract(np.abs(problem.A), np.abs(bulk))
-    value = problem.rayleigh(bulk) if abs(bulk @ contract(problem.A, bulk)) > 1e-3 * terms else 0.0
-    return value if abs(value) <= 2 * ROUNDING * problem.a_size / problem.b_size else 0.0
 
 
 def solution_of(run: Run) -> Solution:
@@ -82,7 +85,7 @@ def label_starts(problem: Problem, outcomes: Outcomes) -> tuple[list[Solution], 
     original = np.arange(len(labels))
     for first in range(0, len(labels), BLOCK):
         rows = first + np.flatnonzero(is_solved[first : first + BLOCK] & outcomes.regular[first : first + BLOCK])
-        original[rows] = rows[leaders_within(outcomes.x.take(rows, 0), SAME / 1000)]
+        original[rows] = rows[leaders_within(relative_places(outcomes.x.take(rows, 0)), SAME / 1000)]
     kept = np.flatnonzero(is_solved & (original == np.arange(len(labels))))
     solutions, labels[kept] = distinct(problem, outcomes.x[kept], outcomes.eigenvalue[kept], outcomes.regular[kept])
     labels = labels[original]
@@ -92,10 +95,10 @@ def label_starts(problem: Problem, outcomes: Outcomes) -> tuple[list[Solution], 
 
 def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarray) -> tuple[list[Solution], Ints]:
     """The distinct solutions among verified pairs, by rising λ, and for each pair the index of its own."""
-    points = places_of(problem, x, eigenvalues)
+    points = problem.balance.to_balanced(x)
     leaders, sound, degenerate = np.empty(len(x), np.int64), np.flatnonzero(regular), np.flatnonzero(~regular)
-    leaders[sound] = sound[leaders_within(points[sound], SAME)]
-    found, around = _degenerate_leaders(problem, points[degenerate], eigenvalues[degenerate])
+    leaders[sound] = sound[first_copies(problem, x[sound], eigenvalues[sound])]
+    found, around = _degenerate_leaders(problem.balanced, points[degenerate], eigenvalues[degenerate])
     leaders[degenerate] = degenerate[found]
     traits: dict[Any, dict[str, Any]] = {
         degenerate[i]: {"continuum": each.continuum, "blur": each.blur} for i, each in around.items()
@@ -103,31 +106,36 @@ def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarr
 
     hits = np.bincount(leaders, minlength=len(x))
     heads = np.flatnonzero(hits)
-    # Rounding lets x, and not noise in λ, order the solutions that share a λ.
-    heads = heads[np.lexsort([*(-x[heads].round(6).T[::-1]), points[heads, -1].round(13)])]
-    ranks = np.empty(len(x), np.int64)
-    ranks[heads] = np.arange(len(heads))
     solutions = [replace(Solution.of(problem, x[i], eigenvalues[i], hits[i]), **traits.get(i, {})) for i in heads]
-    return solutions, ranks[leaders]
+    order, ranks = rising_order(solutions), np.empty(len(x), np.int64)
+    ranks[heads[order]] = np.arange(len(heads))
+    return [solutions[i] for i in order], ranks[leaders]
+
+
+def rising_order(solutions: Sequence[Solution]) -> list[int]:
+    """By λ. Rounding lets x, and not noise in λ, order the solutions that share one."""
+    keys = [(float(f"{each.eigenvalue:.12g}"), *-each.balanced_x.round(6), each.eigenvalue) for each in solutions]
+    return sorted(range(len(keys)), key=keys.__getitem__)
 
 
 def _degenerate_leaders(problem: Problem, points: Floats, eigenvalues: Floats) -> tuple[Ints, dict[int, Surroundings]]:
     """Probe around the most hit points first, as those are the isolated ones. Also return what the probes found."""
     _, inverse, counts = np.unique(shadows(points.round(5)), return_inverse=True, return_counts=True)
-    twins, by_place, by_eigenvalue = counts[inverse], Line(shadows(points)), Line(points[:, -1])
+    twins, by_place, by_eigenvalue = counts[inverse], Line(shadows(points)), Line(eigenvalues)
     leaders, is_level, levels = np.full(len(points), -1), np.zeros(len(points), bool), 0
     probed: dict[int, Surroundings] = {}
     for point in _unled(np.argsort(-twins, kind="stable"), leaders):
-        leader, around = point, surroundings(problem, points[point, :-1], eigenvalues[point])
+        leader, around = point, surroundings(problem, points[point], eigenvalues[point])
         probed[point] = around
         if not around.continuum:
             near = by_place.near(point, around.blur)
+            near = near[np.abs(eigenvalues[near] - eigenvalues[point]) <= around.eigenvalue_blur]
             taken = near[np.abs(points[near] - points[point]).max(axis=1) <= around.blur]
         elif around.eigenvalue_varies:
             waiting = np.flatnonzero(leaders < 0)
             taken = waiting[~points[np.ix_(waiting, np.flatnonzero(~around.support))].any(axis=1)]
         else:
-            taken = near = by_eigenvalue.near(point, 10 * SAME)
+            taken = near = by_eigenvalue.near(point, around.eigenvalue_blur)
             if levels <= MOST_LEVELS:  # points hit again and again at this λ may be isolated
                 taken = near[(twins[near] == 1) | (np.abs(points[near] - points[point]).max(axis=1) <= SAME)]
             leader = next(iter(near[is_level[near]]), point)

@@ -13,7 +13,7 @@ from teicp_core.tensors import Ints
 def merge(groups: Sequence[Sequence[Solution]]) -> tuple[list[Solution], list[Ints]]:
     """The distinct solutions by rising λ, with their hits summed, and where each group's own stand among them."""
     everyone = [each for group in groups for each in group]
-    x = np.array([each.x for each in everyone], ndmin=2)
+    x = np.array([each.balanced_x for each in everyone], ndmin=2)
     owner = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     on_continuum = np.array([each.continuum for each in everyone], bool)
     by_place, by_eigenvalue = Line(shadows(x)), Line(np.array([each.eigenvalue for each in everyone]))

@@ -3,7 +3,6 @@
 import numpy as np
 import scipy  # its parts load on first use, which keeps them out of the app's start
 
-from teicp_core.methods.polish import ROUNDING
 from teicp_core.studies.spectrum.face import Face, Finding
 from teicp_core.tensors import Floats
 
@@ -40,7 +39,7 @@ def _walls(face: Face, space: Floats, error: float) -> Floats | None:
     eigenvalue = float(np.vdot(on_b, a[face.rows]) / np.vdot(on_b, on_b))
     sizes = np.abs(face.a).sum(axis=1) + (abs(eigenvalue) + face.units[0] / face.units[1]) * np.abs(face.b).sum(axis=1)
     w = eigenvalue * b - a
-    matters = np.linalg.norm(w, axis=1) > error * sizes + ROUNDING * face.problem.w_scale(eigenvalue)
+    matters = np.linalg.norm(w, axis=1) > error * sizes
     walls = np.vstack([signs, w[matters & ~face.inside]])
     return walls / np.linalg.norm(walls, axis=1, keepdims=True)
 

@@ -1,13 +1,13 @@
 """A problem on one support, and which of its eigenvectors there are solutions."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from teicp_core.methods.polish import ROUNDING
-from teicp_core.problem import Problem
+from teicp_core.problem import ROUNDING, Problem
 from teicp_core.studies.spectrum.size import Support
 from teicp_core.tensors import Floats, diagonal_positions, evaluate_monomials, monomials
 
@@ -39,6 +39,8 @@ class Face:
         self.free = problem.free_mask[self.rows]
         self.spherical = problem.b_kind == "z" and self.degree > 1  # B x^(m-1) is x, on the unit sphere
 
+        self.stretch: Floats | None = None  # x over the vectors that `a` and `b` act on, if the face is rescaled
+
         self.columns = np.zeros(1, np.int64)
         for degree in range(1, problem.order):
             own = monomials(self.size, degree)
@@ -62,18 +64,31 @@ class Face:
         mean = self.size**-0.5
         return float(a * mean) or self.problem.a_size, float(b * mean) or 1.0
 
+    def at_level(self, level: float) -> "Face":
+        """A matrix's face, with rows and columns scaled to suit the eigenvalues of about this size."""
+        sizes = np.abs(self.a[self.rows]) / level + np.abs(self.b[self.rows])
+        by_row, by_column = np.ones(self.size), np.ones(self.size)
+        for _ in range(12):  # Ruiz's iteration brings the largest entry of every row and column to 1
+            scaled = by_row[:, None] * sizes * by_column
+            by_row, by_column = by_row / np.sqrt(scaled.max(axis=1)), by_column / np.sqrt(scaled.max(axis=0))
+        other, factors = copy(self), np.ones((self.problem.n, 1))
+        factors[self.rows, 0], other.stretch = (2.0 ** np.rint(np.log2(each)) for each in (by_row, by_column))
+        other.a, other.b = (factors * each * other.stretch for each in (self.a, self.b))
+        other.units = level, 1.0
+        return other
+
     def embed(self, points: Floats) -> tuple[Floats, Floats, Floats]:
-        """For rows x of length 1 on the support: x in full, its Rayleigh quotient, and w."""
+        """For rows x of length 1 on the support: x in full, the λ that fits the support's rows best, and w."""
         x = np.zeros((len(points), self.problem.n))
         x[:, self.rows] = points
         powers = evaluate_monomials(points, self.degree)
         ax, bx = powers @ self.a.T, x if self.spherical else powers @ self.b.T
         with np.errstate(divide="ignore", invalid="ignore"):
-            eigenvalues = (x * ax).sum(axis=1) / (x * bx).sum(axis=1)
+            eigenvalues = (bx * ax)[:, self.rows].sum(axis=1) / (bx * bx)[:, self.rows].sum(axis=1)
             return x, eigenvalues, eigenvalues[:, None] * bx - ax
 
     def solutions(self, vectors: Floats, errors: Floats) -> list[Pair]:
-        """The solutions among real eigenvectors of either sign, each known to within its relative error."""
+        """Of real eigenvectors of either sign, each known to within its relative error, those that may be solutions."""
         points = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
         points, errors = np.vstack([points, -points]), np.tile(errors, 2)[:, None]
         in_cone = ((points >= -errors) | self.free).all(axis=1)
@@ -84,20 +99,10 @@ class Face:
         with np.errstate(invalid="ignore"):
             x, eigenvalues, w = self.embed(points / np.linalg.norm(points, axis=1, keepdims=True))
 
-        sizes = np.abs(eigenvalues)[:, None]
+        sizes = np.abs(eigenvalues)[:, None] + self.units[0] / self.units[1]
         row_sizes = np.abs(self.a).sum(axis=1) + sizes * np.abs(self.b).sum(axis=1)
-        slack = self.degree * errors * row_sizes + ROUNDING * (self.problem.a_size + sizes * self.problem.b_size)
-        feasible = ((w >= -slack) | self.inside).all(axis=1) & np.isfinite(eigenvalues)
-
-        # Where x and −x both solve with one λ, the one that leads with a positive entry stands for both.
-        pairs = [Pair(x[i], float(eigenvalues[i])) for i in np.flatnonzero(feasible)]
-        if not self.free.any():
-            return pairs
-        values = {(pair.x + 0.0).tobytes(): pair.eigenvalue for pair in pairs}
-        tolerance = 100 * ROUNDING * self.problem.a_size / self.problem.b_size
-        return [
-            Pair(x + 0.0, value)
-            for x, value in pairs
-            if x[np.argmax(np.abs(x) > 1e-4)] > 0
-            or not np.isclose(values.get((0.0 - x).tobytes(), np.nan), value, 1e-9, tolerance)
-        ]
+        feasible = ((w >= -(self.degree * errors + ROUNDING) * row_sizes) | self.inside).all(axis=1)
+        if self.stretch is not None:
+            x[:, self.rows] *= self.stretch
+            x /= np.linalg.norm(x, axis=1, keepdims=True)
+        return [Pair(x[i] + 0.0, float(eigenvalues[i])) for i in np.flatnonzero(feasible & np.isfinite(eigenvalues))]

@@ -1,6 +1,7 @@
 """One support of a matrix problem: its real eigenspaces, and the solutions in each."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # its parts load on first use, which keeps them out of the app's start
@@ -11,14 +12,59 @@ from teicp_core.tensors import Floats
 
 EPSILON = float(np.finfo(float).eps)
 SURE = 1e-7  # the largest error of an eigenvector whose signs are trusted
+EVEN = 1e3  # entries within this factor of each other are all seen at one level
+LEVEL_RATIO = 2.0**12  # between the sizes of λ at which a stiff face is examined
+REACH = 2.0**8  # one level answers for the λ within this factor of it, so that neighbours overlap
+
+
+class StandardForm(NamedTuple):
+    """A matrix of norm at most 1 whose eigenspaces, through a basis, hold the pencil's."""
+
+    matrix: Floats
+    basis: Floats
+    idle: Floats  # spans the vectors that A and B both annihilate, which may be added to any eigenvector
+    noise: float  # the matrix's rounding error
+    turn: float
+    shrink: float
+
+    def sizes(self, values: np.ndarray) -> Floats:
+        """|λ| in the face's units, for eigenvalues of the matrix."""
+        cos, sin, turned = np.cos(self.turn), np.sin(self.turn), values * self.shrink
+        with np.errstate(divide="ignore"):
+            return np.abs(cos * turned + sin) / np.abs(cos - sin * turned)
 
 
 def examine(face: Face) -> Finding:
+    """Beside a stiff row, the small eigenvalues blur together. They are then examined at a level of their own."""
+    a, b = (np.abs(entries[entries != 0]) for entries in (face.a[face.rows], face.b[face.rows]))
+    is_even = not a.size or max(a.max() / a.min(), b.max() / b.min()) <= EVEN
+    finding = _examine_between(face, 0.0, np.inf, trust_defects=is_even)
+    if finding.settled or is_even:
+        return finding
+    lowest, highest = np.log2(a.min()) - np.log2(b.max()), np.log2(a.max()) - np.log2(b.min())
+    step = np.log2(LEVEL_RATIO)
+    levels = 2.0 ** np.arange(np.floor(max(lowest, highest - 600)), highest + step / 2, step)
+    finding = Finding(face.support, True)
+    for level in levels:
+        low, high = 1 / REACH if level > levels[0] else 0.0, REACH if level < levels[-1] else np.inf
+        part = _examine_between(face.at_level(level), low, high, trust_defects=True)
+        finding.settled &= part.settled
+        finding.roots += part.roots
+        finding.continua += part.continua
+    return finding
+
+
+def _examine_between(face: Face, low: float, high: float, *, trust_defects: bool) -> Finding:
+    """The solutions whose |λ|, in the face's units, lies between low and high."""
     finding = Finding(face.support, True)
     standard = _standard_form(face)
     if standard is None:
         return Finding(face.support, False)
-    matrix, basis, idle, noise = standard
+    matrix, basis, idle, noise, *_ = standard
+
+    def is_wanted(values: np.ndarray) -> np.ndarray:
+        sizes = standard.sizes(values)
+        return (low <= sizes) & (sizes <= high)
 
     values, vectors = np.linalg.eig(matrix)
     gaps = np.abs(values[:, None] - values) + np.diag(np.full(len(values), np.inf))
@@ -26,12 +72,12 @@ def examine(face: Face) -> Finding:
         drifts = np.fmin(noise * _conditions(vectors), 1.0)
         errors = noise + (drifts / gaps).sum(axis=1)
     simple = (errors < 1e-9) & (gaps.min(axis=1) > 1e3 * drifts) & (not idle.size)
-    chosen = simple & (values.imag == 0)
+    chosen = simple & (values.imag == 0) & is_wanted(values)
     finding.roots += face.solutions((basis @ vectors[:, chosen].real).T, errors[chosen])
 
     for cluster in _clusters(matrix, values[~simple], drifts[~simple], noise):
         centre, spread = cluster.mean(), np.abs(cluster - cluster.mean()).max()
-        if abs(centre.imag) > spread + noise:
+        if abs(centre.imag) > spread + noise or not is_wanted(cluster).any():
             continue
         # Rounding splits a multiple eigenvalue widely, but hardly changes the polynomial that has those roots.
         if np.abs(np.poly(cluster - centre)[1:]).max() > 100 * noise:
@@ -45,19 +91,35 @@ def examine(face: Face) -> Finding:
             error = 4 * max(noise, singular[null].max(initial=0)) / singular[~null].min(initial=1.0)
             finding.settled &= bool(null.any() and error < SURE)
             if null.any():
-                add_eigenspace(face, np.hstack([basis @ right[null].T, idle]), min(error, SURE), finding)
+                space = np.hstack([basis @ right[null].T, idle])
+                if len(cluster) > 1 or idle.size:
+                    finding.settled &= _holds_row_by_row(face, space, min(error, SURE))
+                if len(cluster) > np.count_nonzero(null):
+                    # A triangular matrix has its eigenvalues exactly, so there even close ones are not a multiple one.
+                    finding.settled &= trust_defects and len(np.intersect1d(cluster, matrix.diagonal())) < 2
+                add_eigenspace(face, space, min(error, SURE), finding)
     return finding
 
 
-def _standard_form(face: Face) -> tuple[Floats, Floats, Floats, float] | None:
-    """A matrix of norm at most 1 whose eigenspaces, through a basis, hold the pencil's; and its rounding error.
+def _holds_row_by_row(face: Face, space: Floats, error: float) -> bool:
+    """Whether these columns are eigenvectors for one λ in the small rows too, and not only beside the large ones."""
+    used = np.linalg.norm(space, axis=1) > error
+    a, b = face.a[face.rows][:, used], face.b[face.rows][:, used]
+    on_a, on_b, a_terms, b_terms = a @ space[used], b @ space[used], np.abs(a).sum(axis=1), np.abs(b).sum(axis=1)
+    # Each row proposes the λ that fits it best. 0 and infinity are where the terms themselves vanish.
+    proposals = [*zip((on_a * on_b).sum(axis=1), (on_b * on_b).sum(axis=1), strict=True), (0.0, 1.0), (1.0, 0.0)]
+    return any(
+        (np.linalg.norm(p * on_b - q * on_a, axis=1) <= 100 * error * (abs(p) * b_terms + q * a_terms)).all()
+        for p, q in proposals
+        if p or q
+    )
 
-    The third item spans the vectors that A and B both annihilate, which may be added to any eigenvector.
-    None if every λ has other eigenvectors still.
-    """
+
+def _standard_form(face: Face) -> StandardForm | None:
+    """None if every λ has an eigenvector that A and B do not both annihilate."""
     a, b = (each[face.rows] / unit for each, unit in zip((face.a, face.b), face.units, strict=True))
-    basis, idle, noise = np.eye(face.size), np.empty((face.size, 0)), 4 * EPSILON
-    if face.problem.b_kind == "tensor":
+    basis, idle, noise, turn = np.eye(face.size), np.empty((face.size, 0)), 4 * EPSILON, 0.0
+    if face.problem.b_kind == "tensor" or face.stretch is not None:
         lengths = np.linalg.norm(np.hstack([a, b]), axis=1, keepdims=True)
         a, b = a / lengths, b / lengths
         _, singular, right = np.linalg.svd(np.vstack([a, b]), full_matrices=False)
@@ -69,13 +131,15 @@ def _standard_form(face: Face) -> tuple[Floats, Floats, Floats, float] | None:
                 return None
             a, b = (left[:, :rank].T @ each @ basis for each in (a, b))
         # Turning the pencil keeps its eigenvectors, and makes a singular B invertible.
-        turns = [(np.cos(t) * a - np.sin(t) * b, np.sin(t) * a + np.cos(t) * b) for t in (0.0, 0.4, 1.1, 1.9, 2.6)]
+        angles = 0.0, 0.4, 1.1, 1.9, 2.6
+        turns = [(np.cos(t) * a - np.sin(t) * b, np.sin(t) * a + np.cos(t) * b) for t in angles]
         least = [np.linalg.svd(turned, compute_uv=False)[-1] for _, turned in turns]
         if max(least) < 1e-6:
             return None
-        a, b = turns[np.argmax(least)]
+        (a, b), turn = turns[np.argmax(least)], angles[np.argmax(least)]
         a, noise = np.linalg.solve(b, a), noise * max(1.0, 2 / max(least))
-    return a / max(float(np.linalg.norm(a)), 1.0), basis, idle, noise
+    shrink = max(float(np.linalg.norm(a)), 1.0)
+    return StandardForm(a / shrink, basis, idle, noise, turn, shrink)
 
 
 def _conditions(vectors: np.ndarray) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy  # its parts load on first use, which keeps them out of the app's start
 
-from teicp_core.methods.polish import ROUNDING
+from teicp_core.problem import ROUNDING
 from teicp_core.studies.spectrum.face import Face, Finding
 from teicp_core.tensors import Floats, diagonal_positions, evaluate_monomials
 
@@ -28,7 +28,8 @@ def _diagonal_eigenvectors(face: Face) -> Floats | None:
             return None
         return (np.abs(a).min() / np.abs(a))[None] ** (1 / (face.degree - 1))
     ratios = np.sort(a / b)  # (λ b_i − a_i) x_i^(m-1) = 0
-    return np.eye(face.size) if (np.diff(ratios) > ROUNDING * np.abs(ratios[1:])).all() else None
+    rounding = ROUNDING if face.problem.b_kind == "tensor" else 0.0  # to divide by 1 is exact
+    return np.eye(face.size) if (np.diff(ratios) > rounding * np.abs(ratios[1:])).all() else None
 
 
 def _has_no_solution(face: Face) -> bool:
@@ -61,7 +62,7 @@ def _has_no_solution(face: Face) -> bool:
     beyond = 2 * np.abs(ends).max() + problem.a_size / problem.b_size
     for value in (*ends, *(ends[1:] + ends[:-1]) / 2, -beyond, beyond):
         rows = (low <= value) & (value <= high)
-        if not ((value * b[rows] - a[rows])[:, positive] > ROUNDING * problem.w_scale(value)).any():
+        if not (value * b[rows] - a[rows] > ROUNDING * np.abs(a[rows]))[:, positive].any():
             return False
     return True
 

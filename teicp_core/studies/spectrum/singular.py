@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teicp_core.methods.polish import ROUNDING, polish
-from teicp_core.problem import Problem
+from teicp_core.methods.polish import polish
+from teicp_core.problem import ROUNDING, Problem
 from teicp_core.studies.neighbours import SAME
-from teicp_core.studies.spectrum.face import Face, Finding
+from teicp_core.studies.spectrum.face import Face, Finding, Pair
 from teicp_core.studies.spectrum.size import Support, support_of
 from teicp_core.studies.surroundings import surroundings
 from teicp_core.tensors import Floats
@@ -66,7 +66,7 @@ def probe(problem: Problem, others: Floats, sightings: list[Sighting]) -> list[P
         taken = np.abs(x[waiting] - x[leader]).max(axis=1) <= np.where(exact[waiting], SAME, probed.blur)
         if probed.continuum == support_of(problem, x[leader]):
             # An isolated singular root draws several paths, so what was hit once belongs to the continuum.
-            level = probed.eigenvalue_varies | same_level(problem, values[waiting], values[leader])
+            level = probed.eigenvalue_varies | same_level(problem, values[waiting], sightings[leader])
             taken |= level & (hits[waiting] == 1)
         waiting = waiting[~taken]
     return results
@@ -106,9 +106,12 @@ def _walk(problem: Problem, sighting: Sighting, directions: Floats) -> Probed | 
         return None
     onward = onward.repeat(len(STRIDES))
     support, _ = Counter(support_of(problem, point) for point in ends.x[onward]).most_common(1)[0]
-    varies = same_level(problem, ends.eigenvalue[onward], sighting.eigenvalue).mean() < 0.5
+    varies = same_level(problem, ends.eigenvalue[onward], sighting).mean() < 0.5
     return Probed(sighting, support, bool(varies), STRIDES[0] / 2)
 
 
-def same_level(problem: Problem, eigenvalues: Floats, eigenvalue: float, tolerance: float = 10 * SAME) -> np.ndarray:
-    return np.abs(eigenvalues - eigenvalue) <= tolerance * problem.w_scale(eigenvalue) / problem.b_size
+def same_level(
+    problem: Problem, eigenvalues: Floats, pair: Pair | Sighting, tolerance: float = 10 * SAME
+) -> np.ndarray:
+    """Which eigenvalues equal the pair's, relative to the terms that make that up."""
+    return np.abs(eigenvalues - pair.eigenvalue) <= tolerance * problem.rows_at(*pair[:2]).eigenvalue_scale

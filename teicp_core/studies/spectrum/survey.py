@@ -40,9 +40,9 @@ def spectrum(
     seed = check_count("seed", seed, 0, MAX_SEED)
     check_size(problem)
     stages = Stages(Runner(workers, executor, progress, cancel), count_paths(problem))
-    supports = list_supports(problem)
-    direct = stages.each(partial(_without_paths, problem), supports, 0.9 if problem.order == 2 else 0.02)
-    tracked = _with_paths(problem, [s for s, found in zip(supports, direct, strict=True) if not found], seed, stages)
+    balanced, supports = problem.balanced, list_supports(problem)
+    direct = stages.each(partial(_without_paths, balanced), supports, 0.9 if problem.order == 2 else 0.02)
+    tracked = _with_paths(balanced, [s for s, found in zip(supports, direct, strict=True) if not found], seed, stages)
     result = gather(problem, [finding or tracked[s] for s, finding in zip(supports, direct, strict=True)], seed, stages)
     stages.reach(stages.total)
     return result
