@@ -206,11 +206,10 @@ class Problem:
         units = None if self.b_kind == "z" and self.order > 2 else balancing_units(polynomials, row_power)
         if units is not None:
             with suppress(FloatingPointError), np.errstate(under="raise"):  # the change would not be exact
-                A, B = (
-                    each if isinstance(each, str) else in_units(each, units, row_power) for each in (self.A, self.B)
-                )
+                A = in_units(self.A, units, row_power)
+                B = self.B if isinstance(self.B, str) else in_units(self.B, units, row_power)
                 other = object.__new__(Problem)
-                other.__setstate__(dict(A=A, B=B, free=self.free, any_sign=True, _balancing=(Balance(None), None)))
+                vars(other).update(A=A, B=B, free=self.free, any_sign=True, _balancing=(Balance(None), None))
                 return Balance(units), other
         return Balance(None), None
 

@@ -238,7 +238,7 @@ class Newton(Method):
     def _what_draws_it(self, problem: Problem, x: Floats) -> str:
         """With t at 0, λ can fall no further. A lower eigenvalue nearby is what the run was heading for."""
         found = nearby_eigenpair(problem, x, NEARBY)
-        zero = 1e-9 * problem.a_size / problem.b_size
+        zero = 1e-9 * problem.rows_at(found[1], found[0]).eigenvalue_scale if found else 0.0
         if found is None or found[0] > zero - self.sigma(problem):
             return "No Pareto eigenvalue below its reach was found nearby."
         eigenvalue = number(found[0]) if abs(found[0]) > zero else "0"

@@ -19,7 +19,7 @@ from teicp_core.limits import MAX_ITERATIONS
 from teicp_core.methods.blame import blame
 from teicp_core.methods.halt import check_halt
 from teicp_core.methods.method import Change, Ends, Method, trace_frame
-from teicp_core.methods.polish import polish
+from teicp_core.methods.polish import FAR, polish
 from teicp_core.methods.quotient import ITERATION_LIMIT
 from teicp_core.methods.run import Status
 from teicp_core.methods.settings import Setting
@@ -28,7 +28,6 @@ from teicp_core.tensors import Floats
 from teicp_core.text import count, number
 
 NEARLY = 1e-4  # a method that stops by itself with this residual has met a test of its own
-REACH = 0.05  # a polish that moves a point farther has done the method's work for it
 # These come of an unlucky start, and fail that run. Any other exception is a bug, and stops the study.
 MISHAPS = ArithmeticError, np.linalg.LinAlgError, InputError
 
@@ -218,7 +217,7 @@ def _is_far(problem: Problem, x: Floats, eigenvalues: Floats) -> np.ndarray:
     polished = polish(problem, x, eigenvalues)
     moved = np.minimum(*(np.abs(polished.x - sign * x).max(axis=1) for sign in (1, -1)))
     scale = problem.a_size / problem.b_size + np.abs(eigenvalues)
-    return (moved > REACH) | (np.abs(polished.eigenvalue - eigenvalues) > REACH * scale)
+    return (moved > FAR) | (np.abs(polished.eigenvalue - eigenvalues) > FAR * scale)
 
 
 def _unpickle(source: bytes, tol: float, max_iter: int) -> OwnMethod:

@@ -29,6 +29,7 @@ VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
 RIDGE = 1e-10  # keeps steps finite where the Jacobian is singular, as on a continuum
 WELL_POSED = 1e-6  # a smaller singular value times max(x_i, w_i) makes a solution degenerate
 LONGEST_STEP = 0.25
+FAR = 0.05  # a polish that moves a point farther has done the method's work for it
 PINNED: Any = np.True_  # not Python's, for the same reason as `SLOPES`
 LOOSE: Any = np.False_
 ON_FACE: Any = np.True_

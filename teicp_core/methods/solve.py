@@ -10,7 +10,7 @@ from teicp_core.kernels import codes
 from teicp_core.methods.method import Ends, Iterating, Method
 from teicp_core.methods.newton import Newton
 from teicp_core.methods.own import OwnMethod
-from teicp_core.methods.polish import VERIFIED, polish
+from teicp_core.methods.polish import FAR, VERIFIED, polish
 from teicp_core.methods.run import Run, Status
 from teicp_core.methods.starts import T0, with_t0
 from teicp_core.problem import Problem, check_problem
@@ -53,19 +53,30 @@ def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | It
 
     steps = count(nit, "step")
     if status is Status.CONVERGED:
-        message = f"Reached λ = {number(eigenvalue, 6)} in {steps}, verified to a residual of {number(residual, 1)}."
+        verdict = f"After the polish it is verified, with a residual of {number(residual, 1)}."
+        message = f"Reached λ = {number(eigenvalue, 6)} in {steps}. {verdict}{_far_polish(ends.x[0], x)}"
     elif status is Status.NONPOSITIVE_EIGENVALUE:
-        is_zero = abs(eigenvalue) <= 1e-6 * problem.a_size / problem.b_size
+        is_zero = abs(eigenvalue) <= 1e-6 * problem.rows_at(x, eigenvalue).eigenvalue_scale
         value = "0 to tolerance" if is_zero else number(eigenvalue)
         message = f"Reached a true eigenpair in {steps}, but its λ is {value}, and the problem asks for λ > 0."
     elif status is Status.NOT_VERIFIED:
         shortfall = f"the residual is {number(residual, 2)}, and {number(VERIFIED)} is needed"
-        cause = shortfall if residual > VERIFIED else "w is small only because each of its terms is"
+        cause = shortfall if residual > VERIFIED else "w is small only beside the largest entry, and not row by row"
         message = f"The tolerance was met in {steps}, but polishing found no solution there: {cause}."
     else:
         message = method.explain(problem, status, trace)
     end = eigenvalue, x, w, residual, bool(outcome.regular[0])
-    return Run(problem, method, start, status, message, *end, nit, nfev, njev, trace, method.notes(problem))
+    return Run(problem, method, start, status, message, *end, nit, nfev, njev, trace, notes_on(problem, method))
+
+
+def notes_on(problem: Problem, method: Method) -> tuple[str, ...]:
+    return *method.notes(problem), *problem.notes
+
+
+def _far_polish(claimed: Floats, polished: Floats) -> str:
+    """A tolerance that is loose, or blind to small rows, leaves the finding to the polish."""
+    moved = min(np.abs(polished - sign * claimed).max() for sign in (1, -1))
+    return f" The method stopped {number(moved, 1)} away from this x." if moved > FAR else ""
 
 
 def solve_chunk(problem: Problem, method: Method, starts: Floats) -> Outcomes:

@@ -13,18 +13,18 @@ from numpy.typing import ArrayLike
 
 from teicp_core import forms, text
 from teicp_core.errors import check_count
-from teicp_core.limits import MAX_SEED
+from teicp_core.limits import MAX_MAGNITUDE, MAX_SEED
 from teicp_core.methods.polish import polish
 from teicp_core.problem import ROUNDING, Problem
 from teicp_core.studies.chunks import Progress, Runner
 from teicp_core.studies.spectrum import Spectrum, count_paths, spectrum
 from teicp_core.studies.spectrum.stages import Stages
-from teicp_core.tensors import Floats, as_tensor, contract, magnitude, orbits, symmetrize
+from teicp_core.tensors import Floats, as_tensor, contract, contract_sizes, orbits, symmetrize
 
 MAX_COPOSITIVITY_PATHS = 150_000
 MAX_UNFOLDING = 2000  # rows of the matrix whose eigenvalues are computed
 MAX_POLISHED_N = 500
-ZERO = 1e-13  # for a tensor scaled to a unit diagonal, a smaller A x^m is 0 to rounding
+ZERO = 1e-13  # a sum that is a smaller share of its terms is 0 to rounding
 
 Verdict = Literal["strict", "boundary", "no", "undecided"]
 
@@ -91,10 +91,22 @@ class _Form:
         self.n, self.order = len(given), given.ndim
         self.given, self.tensor = given, (given + given.T) / 2 if given.ndim == 2 else symmetrize(given)
         self.diagonal = given[(np.arange(self.n),) * self.order]
-        size = magnitude(self.tensor) or 1.0
-        self.stretch = np.where(self.diagonal > 1e-60 * size, self.diagonal, size) ** (-1 / self.order)
-        self.scaled = self.tensor * reduce(np.multiply.outer, [self.stretch] * self.order)
+        logs = np.log(self.diagonal, out=np.zeros(self.n), where=self.diagonal > 0) / -self.order
+        for i in np.flatnonzero(self.diagonal <= 0):
+            logs[i] = self._level_with_others(i, logs)
+        self.stretch, scaled = np.exp(logs), self.tensor
+        with np.errstate(over="ignore"):
+            for _ in range(self.order):
+                scaled = np.moveaxis(scaled * self.stretch, -1, 0)
+        self.scaled = np.ascontiguousarray(scaled.clip(-MAX_MAGNITUDE, MAX_MAGNITUDE))
         self.least, self.lowest = math.inf, np.ones(self.n)
+
+    def _level_with_others(self, i: np.intp, logs: Floats) -> float:
+        """For an index with no diagonal entry: the log of the stretch at which its largest entry is 1 in size."""
+        own = 1 + reduce(np.add.outer, [1 * (np.arange(self.n) == i)] * (self.order - 1))
+        present = self.tensor[i] != 0
+        others = reduce(np.add.outer, [logs] * (self.order - 1))[present]
+        return -float(((np.log(np.abs(self.tensor[i][present])) + others) / own[present]).max()) if len(others) else 0.0
 
     def axis(self, index: np.intp) -> Floats:
         return np.eye(1, self.n, int(index))[0]
@@ -105,9 +117,8 @@ class _Form:
         x = y * self.stretch / np.linalg.norm(y * self.stretch)
         if (scaled_value := float(y @ contract(self.scaled, y))) < self.least:
             self.least, self.lowest = scaled_value, x
-        value = float(x @ contract(self.given, x))
-        rounding = self.order * (self.n + 2) * np.finfo(float).eps
-        if value < 0 and value < -rounding * (x @ contract(np.abs(self.given), x)):
+        value, terms = float(x @ contract(self.given, x)), float(x @ contract_sizes(self.given, x))
+        if value < -self.order * (self.n + 2) * np.finfo(float).eps * terms:
             return Copositivity("no", x, f"A xᵐ = {text.number(value)} at x = {text.vector(x)}.")
         return None
 
@@ -153,8 +164,9 @@ def _by_search(form: _Form) -> Copositivity | None:
 def _by_dominance(form: _Form) -> Copositivity | None:
     """By the inequality of the means, a negative term is covered by the diagonal terms of its indices."""
     own = (np.arange(form.n),) * form.order
-    for tensor, units in ((form.scaled, 1.0), (form.tensor, form.stretch**-form.order)):
-        margins = (tensor[own] + np.minimum(tensor, 0.0).reshape(form.n, -1).sum(axis=1)) / units
+    for tensor in (form.scaled, form.tensor):
+        gain, loss = tensor[own], -np.minimum(tensor, 0.0).reshape(form.n, -1).sum(axis=1)
+        margins = np.divide(gain - loss, np.maximum(gain, loss), out=np.zeros(form.n), where=gain + loss > 0)
         if found := form.judge(float(margins.min()), "The diagonal outweighs the negative entries of each row"):
             return found
     return None
@@ -167,6 +179,11 @@ def _by_squares(form: _Form) -> Copositivity | None:
     # A x^m is a quadratic form in the monomials of degree m / 2.
     _, distinct = np.unique(orbits(n, order // 2), return_index=True)
     unfolded = form.scaled.reshape(n ** (order // 2), -1)[np.ix_(distinct, distinct)]
+    # With a unit diagonal no square is small beside another. A square that is absent must have no cross terms.
+    roots = np.sqrt(unfolded.diagonal().clip(0.0))
+    scales = np.outer(roots, roots)
+    with np.errstate(over="ignore"):
+        unfolded = np.divide(unfolded, scales, out=2 * np.sign(unfolded), where=scales > 0).clip(-2.0, 2.0)
     lowered = np.minimum(unfolded, np.diag(unfolded.diagonal()))
     for matrix, extra in ((unfolded, ""), (lowered, " plus nonnegative terms")):
         values = np.linalg.eigvalsh(matrix)
@@ -190,7 +207,8 @@ def _by_spectrum(solve: Callable[[Floats], Spectrum], form: _Form) -> Copositivi
             if refuted := form.visit(solution.x):
                 return refuted
         if found.solutions and not found.doubtful:
-            bound = -found.solutions[-1].eigenvalue
+            top = found.solutions[-1]
+            bound = -top.eigenvalue / (found.problem.rows_at(top.x, top.eigenvalue).eigenvalue_scale or 1.0)
             sign = "are all negative" if bound > ZERO else "are at most 0"
             if verdict := form.judge(bound, f"On numerical evidence {why} {sign}"):
                 return verdict

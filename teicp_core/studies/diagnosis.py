@@ -10,10 +10,10 @@ from teicp_core import text
 from teicp_core.errors import InputError
 from teicp_core.methods.newton_loop import AT_ROUNDING
 from teicp_core.methods.run import Run, check_run
-from teicp_core.problem import Problem
+from teicp_core.problem import Problem, Rows
 from teicp_core.tensors import Floats
 
-ZERO = 1e-9  # x_i and w_i below this, relative to their scales, count as 0
+ZERO = 1e-9  # a w_i that is a smaller share of its terms counts as 0
 SINGULAR, REGULAR = 1e-7, 1e-6  # between these least singular values, rounding could decide
 MOST_DEGENERATE = 10  # the test takes 2 to the power of this many determinants
 
@@ -58,10 +58,10 @@ def diagnose(run: Run) -> Diagnosis:
     check_run(run)
     if not run.success:
         raise InputError(f"Only a solution can be diagnosed, and this run failed. {run.message}")
-    problem = run.problem
-    vanishing = (np.abs(run.x) <= ZERO) & ~problem.free_mask
-    degenerate = vanishing & (np.abs(run.w) <= ZERO * problem.w_scale(run.eigenvalue))
-    regular = _is_bd_regular(problem, run.x, run.eigenvalue, vanishing, degenerate)
+    problem, x = run.problem.balanced, run.problem.balance.to_balanced(run.x)
+    rows, vanishing = problem.rows_at(x, run.eigenvalue), (x == 0) & ~problem.free_mask
+    degenerate = vanishing & (np.abs(rows.shares) <= ZERO)
+    regular = run.regular or _is_bd_regular(problem, rows, vanishing, degenerate)
     order, ratio = _observed_order(run.trace.residual.to_numpy())
     return Diagnosis(order, ratio, tuple(np.flatnonzero(degenerate).tolist()), regular)
 
@@ -73,17 +73,16 @@ def _observed_order(residuals: Floats) -> tuple[float | None, float | None]:
     return math.log(last[2] / last[1]) / math.log(last[1] / last[0]), float(last[2] / last[1])
 
 
-def _is_bd_regular(
-    problem: Problem, x: Floats, eigenvalue: float, vanishing: np.ndarray, degenerate: np.ndarray
-) -> bool | None:
+def _is_bd_regular(problem: Problem, rows: Rows, vanishing: np.ndarray, degenerate: np.ndarray) -> bool | None:
     """At a solution, row i of G is a positive multiple of e_i or of ∇F_i, or, if degenerate, a mix of both."""
     count = int(degenerate.sum())
     if count > MOST_DEGENERATE or 2**count * problem.n**3 > 1e10:
         return None
-    gradients = np.column_stack(
-        [problem.jacobian(x, eigenvalue) / problem.w_scale(eigenvalue), problem.apply_b(x) / problem.b_size]
-    )
-    gradients[~vanishing] /= np.linalg.norm(gradients[~vanishing], axis=1, keepdims=True).clip(REGULAR)
+    x, eigenvalue = rows.x, rows.eigenvalue
+    gradients = np.column_stack([problem.jacobian(x, eigenvalue), problem.apply_b(x) * (rows.eigenvalue_scale or 1.0)])
+    # Each row goes by its own size, unless its slopes have cancelled to far less than its terms.
+    sizes = np.maximum(np.linalg.norm(gradients, axis=1), REGULAR * (rows.terms + abs(eigenvalue) * vanishing))
+    gradients /= np.where(sizes > 0, sizes, 1.0)[:, None]
     signs, least = set(), math.inf
     for choice in itertools.product([True, False], repeat=count):
         on_face = vanishing.copy()

@@ -13,7 +13,7 @@ from teicp_core import text
 from teicp_core.methods import starts as starting
 from teicp_core.methods.method import Iterating, Method
 from teicp_core.methods.run import Run, Status
-from teicp_core.methods.solve import Outcomes, fitting_method, solve, solve_chunk
+from teicp_core.methods.solve import Outcomes, fitting_method, notes_on, solve, solve_chunk
 from teicp_core.problem import Problem
 from teicp_core.studies.chunks import Progress, Runner
 from teicp_core.studies.display import Display, Displayed
@@ -85,12 +85,12 @@ class Study(Displayed):
     def notes(self) -> tuple[str, ...]:
         # A study keeps no sentences, and would otherwise only count the errors in a user's method.
         errors = [f"From at least one start, {self.run(i).message}" for i in self.members(Status.METHOD_ERROR)[:1]]
-        return *self.method.notes(self.problem), *errors, *self.continuum_notes
+        return *notes_on(self.problem, self.method), *errors, *self.continuum_notes
 
     @property
     def continuum_notes(self) -> list[str]:
         return [
-            f"The solution at λ = {text.number(each.eigenvalue)} is one of a continuum, which its row stands for."
+            f"The solution at λ = {text.number(each.eigenvalue)} lies on a continuum, as far as rounding can tell."
             for each in self.solutions
             if each.continuum
         ]

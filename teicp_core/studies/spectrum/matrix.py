@@ -92,7 +92,7 @@ def _examine_between(face: Face, low: float, high: float, *, trust_defects: bool
             finding.settled &= bool(null.any() and error < SURE)
             if null.any():
                 space = np.hstack([basis @ right[null].T, idle])
-                if len(cluster) > 1 or idle.size:
+                if max(len(cluster), space.shape[1]) > 1:
                     finding.settled &= _holds_row_by_row(face, space, min(error, SURE))
                 if len(cluster) > np.count_nonzero(null):
                     # A triangular matrix has its eigenvalues exactly, so there even close ones are not a multiple one.

@@ -110,8 +110,6 @@ def _walk(problem: Problem, sighting: Sighting, directions: Floats) -> Probed | 
     return Probed(sighting, support, bool(varies), STRIDES[0] / 2)
 
 
-def same_level(
-    problem: Problem, eigenvalues: Floats, pair: Pair | Sighting, tolerance: float = 10 * SAME
-) -> np.ndarray:
+def same_level(problem: Problem, eigenvalues: Floats, pair: Pair | Sighting, share: float = 10 * SAME) -> np.ndarray:
     """Which eigenvalues equal the pair's, relative to the terms that make that up."""
-    return np.abs(eigenvalues - pair.eigenvalue) <= tolerance * problem.rows_at(*pair[:2]).eigenvalue_scale
+    return np.abs(eigenvalues - pair.eigenvalue) <= share * problem.rows_at(*pair[:2]).eigenvalue_scale
