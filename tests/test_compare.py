@@ -1,6 +1,8 @@
 import csv
+import ctypes
 import io
 import itertools
+import json
 import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
@@ -13,9 +15,11 @@ from scipy import stats
 
 import teicp_core as tc
 from teicp_core.exports.table_files import table_bytes
-from teicp_core.studies.comparison import Change, Sample, parse_contender, parse_sizes, timing
+from teicp_core.kernels import stopwatch
+from teicp_core.studies.comparison import Change, Sample, parse_contender, parse_sizes
 from teicp_core.studies.comparison.rates import success_within
 from teicp_core.studies.comparison.summary import performance_profile
+from teicp_core.studies.comparison.timing import time_per_solution
 
 METHODS = {"newton": tc.Newton(), "power": tc.ProjectedPower(), "path": tc.PathFollowing()}
 KR = known.problem("kofidis_regalia")
@@ -122,23 +126,97 @@ def test_samples_of_neighbouring_seeds_share_no_tensor():
     assert len({problem for seed in range(3) for problem in tc.sample("symmetric", 3, 3, 5, seed=seed)}) == 15
 
 
-def test_time_leaves_out_compiling_set_up_and_the_polish(monkeypatch):
-    now, advance, verify = [0.0], tc.Newton.advance, timing.verify
+@pytest.fixture
+def fake_clock(monkeypatch):
+    """It stands still, except that each reading takes 1 and the test may move it."""
+    now = [0]
 
-    def slow_advance(self, problem, starts):
-        now[0] += (1e6 if now[0] == 0 else 5) + 2 * len(starts)
+    @ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.POINTER(ctypes.c_int64))
+    def read(_, out):
+        out[0] = now[0] = now[0] + 1
+
+    clock = ctypes.cast(read, ctypes.c_void_p).value, 0, np.array([1.0, 0.0])
+    monkeypatch.setattr(stopwatch, "_system_clock", lambda: clock)
+    yield now
+
+
+def test_each_run_is_timed_by_itself_without_the_clock_or_the_set_up(fake_clock, monkeypatch):
+    class Sleepy:
+        def iterates(self, problem, x0, t0):
+            fake_clock[0] += 100 if t0 > 0 else 7
+            run = tc.solve(problem, x0, t0)  # its own batches must not disturb the times
+            yield run.x, run.eigenvalue
+
+    def slow_set_up(self, problem, starts, advance=tc.Newton.advance):
+        fake_clock[0] += 1000 * (self.tau == 0.5)
         return advance(self, problem, starts)
 
-    def slow_verify(problem, ends):
-        now[0] += 3 + 7 * np.count_nonzero(ends.codes == 0)
-        return verify(problem, ends)
+    monkeypatch.setattr(tc.Newton, "advance", slow_set_up)
+    result = tc.compare({"kr": KR}, {"own": Sleepy(), "slow": tc.Newton(tau=0.5)}, starts=20, workers=1, spectra=False)
+    assert list(result.runs_of("kr", "own").seconds) == [100 if t0 > 0 else 7 for t0 in result.starts(KR, 0)[:, -1]]
+    assert not result.runs_of("kr", "slow").seconds.any() and not result.runs.polish_seconds.any()
 
-    monkeypatch.setattr(timing, "clock", lambda: now[0])
-    monkeypatch.setattr(timing, "verify", slow_verify)
-    monkeypatch.setattr(tc.Newton, "advance", slow_advance)
-    runs = tc.compare({"kr": KR}, {"newton": tc.Newton()}, starts=40, workers=1, spectra=False).runs
-    assert runs.seconds.sum() == pytest.approx(80)
-    assert list(runs.polish_seconds[runs.success]) == pytest.approx([7] * runs.success.sum())
+
+def test_every_method_reads_the_real_clock(result):
+    ran = result.runs[result.runs.nit > 2]
+    assert (ran.seconds > 0).all() and (ran.polish_seconds[ran.success] > 0).all()
+    assert not ran.polish_seconds[ran.status == "stationary"].any()
+
+
+def test_the_interval_of_the_time_per_solution_holds_the_truth():
+    """A start succeeds in 1 or, one time in five, fails in 20 on average. So a solution costs 6."""
+    rng, holds = np.random.default_rng(0), []
+    for _ in range(500):
+        solved = rng.random(100) > 0.2
+        estimate = time_per_solution(np.where(solved, 1.0, rng.exponential(20, 100)), 1.0 * solved)
+        holds.append(estimate.low <= 6 <= estimate.high < 5 * estimate.low)
+    assert np.mean(holds) >= 0.93
+    assert time_per_solution(np.array([3.0, 1.0]), np.array([0.0, 1.0])) == (4, 0, np.inf)
+
+
+@pytest.mark.parametrize(("cost", "words"), [(11, "None is clearly the fastest"), (30, "“quick” is the fastest")])
+def test_a_method_is_faster_only_when_the_intervals_say_so(fake_clock, cost, words):
+    class Costly:
+        def __init__(self, cost):
+            self.cost = cost
+
+        def iterates(self, problem, x0, t0):
+            fake_clock[0] += self.cost
+            yield [1, 1], 3.0
+
+    result = tc.compare({"A": tc.Problem([[2, 1], [1, 2]])}, {"slow": Costly(cost), "quick": Costly(10)}, workers=1)
+    assert result.verdict.startswith(f"None is clearly the most reliable. {words}") and result.verdict in repr(result)
+    assert list(result.summary.seconds_per_success) == [cost, 10]
+
+
+def test_failures_are_counted_by_reason_and_each_leads_to_its_run(result):
+    failed = result.runs[~result.runs.success]
+    counts = result.failures.set_index(["problem", "method", "status"])["count"]
+    assert counts.to_dict() == failed.groupby(["problem", "method", "status"]).size().to_dict()
+    assert [result.run(row.run).status for row in result.failures.itertuples()] == list(result.failures.status)
+
+
+@pytest.mark.parametrize("table", ["runs", "failures"])
+def test_an_exported_run_can_be_repeated_from_its_file(result, table):
+    record = json.loads(table_bytes(result, "json", table))
+    rows = [row for row in record[table] if row["problem"] == "random"]
+    for row in rows[:: 1 + len(rows) // 10]:
+        recipe, settings = record["settings"]["problems"]["random"], dict(record["settings"]["methods"][row["method"]])
+        problem = tc.generate(recipe["kind"], recipe["order"], recipe["n"], seed=row["tensor_seed"])
+        method = type(parse_contender(settings.pop("method")))(**settings)
+        run = tc.solve(problem, row["x0"][: problem.n], row["t0"], method=method)
+        assert (run.status, run.nit) == (row["status"], row.get("nit", run.nit))
+    assert rows
+
+
+def test_equal_contenders_get_a_note_and_every_method_has_a_name_in_words():
+    result = tc.compare({"kr": KR}, {"a": tc.Newton(), "b": tc.Newton(tau=0.5), "c": tc.Newton(tau=0.95)}, starts=2)
+    assert [note for note in result.notes if "same settings" in note] == [
+        "“a” and “c” have the same settings, so only their times can differ."
+    ]
+    assert tc.Newton(tau=0.5, early_stop=False).description == (
+        "Semismooth Newton: weight τ = 0.5, stop stalled runs early off"
+    )
 
 
 def test_success_within_k_starts_averages_over_every_choice_of_them():

@@ -32,8 +32,10 @@ def test_files_give_what_the_library_gives(run):
 
 def test_a_generator_gives_a_row_for_each_size_and_method(run, tmp_path):
     printed = run("--generate symmetric --sizes 3x3,4x3 --sample 2 --starts 5 -o summary.tex").stdout
+    summary, verdict, failures = printed.split("\n\n")
+    assert "most reliable" in verdict and "t collapsed" in failures
     assert (
-        printed.count("symmetric (")
+        summary.count("symmetric (")
         == (tmp_path / "summary.tex").read_text().partition("toprule")[2].count("symmetric (")
         == 4
     )
@@ -48,7 +50,7 @@ def test_a_generator_gives_a_row_for_each_size_and_method(run, tmp_path):
         ("--generate symmetric --b h", "--b applies only with files"),
         ("--generate symmetric --sizes 9x99", "too large"),
         ("a.npy --method newton:speed=9", "setting of newton"),
-        ("a.npy -o table.xls", ".csv, .json, .tex or .mat"),
+        ("a.npy -o table.xls", ".csv, .xlsx, .json, .tex or .mat"),
         ("a.npy -o nowhere/table.csv", "does not exist"),
     ],
 )

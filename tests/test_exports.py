@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -11,6 +12,7 @@ from importlib.metadata import version
 from xml.etree import ElementTree
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
@@ -27,6 +29,7 @@ from teicp_core.figures.for_print import as_html, for_print
 from teicp_core.studies.planes import Window
 
 PROBLEM, METHOD = tc.generate("nonsymmetric", 4, 3, seed=1), tc.Newton(tau=0.6, max_iter=6)
+CONTENDERS = METHOD, tc.Newton(line_search="none"), tc.PathFollowing(), tc.ScalingProjection(max_iter=50)
 HOSTILE = '=cmd();=1+1\n\\input{x}^^M<script>$"""\t@a'
 
 
@@ -52,6 +55,8 @@ def every_result(study):
         tc.compare({HOSTILE: PROBLEM, "s": tc.sample("symmetric", 3, 3, 2)}, {HOSTILE: METHOD}, starts=3),
         tc.sweep(PROBLEM, "tau", [0.3, 0.9], resolution=4),
         tc.recompute(5),
+        tc.recompute(2),
+        tc.compare({"Kofidis-Regalia tensor": PROBLEM}, {each.description: each for each in CONTENDERS}, starts=30),
     ]
 
 
@@ -64,12 +69,13 @@ def read_back(path, name):
         variables = scipy.io.loadmat(path, simplify_cells=True)
         assert not any(type(value) is int and value > 1 for value in variables["settings"].values())  # doubles
         return variables, variables["settings"]
-    frame = pd.read_csv(path)
+    sheets = pd.read_excel(path, None, header=None) if path.suffix == ".xlsx" else None
+    frame = pd.read_excel(path, name) if sheets else pd.read_csv(path)
     vectors = {key: frame.filter(regex=pattern) for key, pattern in (("x", "^x[1-9]"), ("w", r"^w\d"), ("x0", "^x0_"))}
-    return dict(frame.items()) | vectors, frame.iloc[-1]
+    return dict(frame.items()) | vectors, dict(sheets["settings"].to_numpy()) if sheets else frame.iloc[-1]
 
 
-@pytest.mark.parametrize("ending", ["csv", "json", "mat"])
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "json", "mat"])
 def test_every_digit_and_every_setting_comes_back(study, tmp_path, ending):
     path, run = tmp_path / f"out.{ending}", study.run(1)
     solutions = {key: [getattr(each, key) for each in study.solutions] for key in ("eigenvalue", "x", "w", "hits")}
@@ -98,10 +104,12 @@ def test_latex_holds_every_digit(study, tmp_path):
 def test_every_table_can_be_written_and_a_users_text_stays_text(every_result, tmp_path):
     for result in every_result:
         for name in tables_of(result):
-            for ending in ("csv", "json", "mat", "tex"):
+            for ending in ("csv", "xlsx", "json", "mat", "tex"):
                 tc.write_table(result, tmp_path / f"a.{ending}", table=name, title=HOSTILE)
             rows = len(json.loads((tmp_path / "a.json").read_text())[name])
-            assert len(pd.read_csv(tmp_path / "a.csv")) == rows
+            assert len(pd.read_csv(tmp_path / "a.csv")) == len(pd.read_excel(tmp_path / "a.xlsx")) == rows
+            book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+            assert "f" not in {cell.data_type for sheet in book for row in sheet for cell in row}
             assert not re.search(r"^[^%]*\\input|\^\^", (tmp_path / "a.tex").read_text(), re.MULTILINE)
             for separator in ",;\t":
                 with (tmp_path / "a.csv").open(newline="", encoding="utf-8-sig") as file:
@@ -109,10 +117,10 @@ def test_every_table_can_be_written_and_a_users_text_stays_text(every_result, tm
                 assert not [cell for cell in cells if re.match(r"\s*[=+@]", cell)]
 
 
-@pytest.mark.skipif(not shutil.which("kpsewhich"), reason="TeX is not installed")
-def test_latex_compiles(every_result, tmp_path):
-    if subprocess.run(["kpsewhich", "siunitx.sty"], capture_output=True).returncode:
-        pytest.skip("siunitx is not installed")
+def test_latex_compiles_and_fits_the_page(every_result, tmp_path):
+    if not shutil.which("kpsewhich") or subprocess.run(["kpsewhich", "siunitx.sty"], capture_output=True).returncode:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("TeX with siunitx is not installed.")
+    every_result = [*every_result, *(tc.recompute(number) for number in (1, 3, 6))]
     names = [(f"{k}{name}", result, name) for k, result in enumerate(every_result) for name in tables_of(result)]
     for stem, result, name in names:
         tc.write_table(result, tmp_path / f"{stem}.tex", table=name, title=HOSTILE)
@@ -121,6 +129,28 @@ def test_latex_compiles(every_result, tmp_path):
     (tmp_path / "all.tex").write_text(rf"{head}\begin{{document}}{body}\end{{document}}")
     done = subprocess.run(["pdflatex", "-halt-on-error", "all"], cwd=tmp_path, capture_output=True, input=b"")
     assert done.returncode == 0, done.stdout[-800:]
+    assert not re.findall(r"Overfull \\hbox.*", (tmp_path / "all.log").read_text(errors="replace"))
+
+
+def test_a_studys_solutions_leave_with_those_that_it_missed(tmp_path):
+    problem = tc.example("kofidis_regalia")
+    study, found = tc.multistart(problem, 5), tc.spectrum(problem)
+    tc.write_table(study, tmp_path / "a.json", spectrum=found)
+    rows = json.loads((tmp_path / "a.json").read_text())["solutions"]
+    assert sorted(row["eigenvalue"] for row in rows) == pytest.approx(list(found.table.eigenvalue))
+    for row in rows:
+        assert row["support"] == [i + 1 for i, entry in enumerate(row["x"]) if entry]
+        assert row["missed"] == ("" if row["hits"] else "missed" if row["eigenvalue"] > 0 else "out of reach: λ ≤ 0")
+    assert list(rows[0])[:8] == ["eigenvalue", "x", "w", "residual", "continuum", "hits", "share", "mean_iterations"]
+    with pytest.raises(tc.InputError, match="own problem"):
+        tc.write_table(study, tmp_path / "a.csv", spectrum=tc.spectrum(PROBLEM))
+
+
+def test_the_failures_leave_with_a_run_that_repeats_each(study, tmp_path):
+    tc.write_table(study, tmp_path / "a.json", table="failures")
+    rows = json.loads((tmp_path / "a.json").read_text())["failures"]
+    assert sum(row["count"] for row in rows) == sum(study.failures.values())
+    assert all(tc.solve(PROBLEM, row["x0"], row["t0"], method=METHOD).status == row["status"] for row in rows)
 
 
 @pytest.mark.parametrize("ending", ["npy", "mat", "tns"])

@@ -32,7 +32,9 @@ def test_the_stored_figures_are_those_of_the_case_file():
 def test_tables_1_and_2_find_the_published_solutions_and_each_row_opens_its_run(number):
     result = recompute(number)
     assert len(result.table) == len(TABLES[number].published)
-    assert list(result.table.agrees).count("yes") >= len(result.table) - 1 and "no" not in set(result.table.agrees)
+    assert list(result.table.agrees) == ["partly" if each == "0.2985" else "yes" for each in result.table["λ, paper"]]
+    assert list(result.table["w, paper"]) == list(TABLES[number].published.w)
+    assert list(result.display_lines().columns) == ["agrees", "from", "λ", "x", "w", "hits", "iterations"]
     for i, eigenvalue in enumerate(result.table["λ, ours"][:-1]):
         assert f"{replay(result.example(i)).eigenvalue:.4f}" == eigenvalue
     failed = result.example(len(result.table) - 1)
@@ -40,12 +42,19 @@ def test_tables_1_and_2_find_the_published_solutions_and_each_row_opens_its_run(
     assert table_bytes(result, "tex").isascii() and table_bytes(result, "csv").count(b"\n") == len(result.table) + 1
 
 
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_seed_does_not_decide_table_2(seed):
+    assert list(recompute(2, seed=seed).table.agrees) == ["yes", "partly", *["yes"] * 7]
+
+
 def test_wrong_figures_do_not_agree():
     rows = list(published.TABLE_1)
     rows[0] = rows[0]._replace(eigenvalue=0.509)
-    rows[2], rows[3] = rows[2]._replace(hits=96), rows[3]._replace(iterations=45)
+    rows[2], rows[3] = rows[2]._replace(hits=96), rows[3]._replace(iterations=54)
     request = Request(False, 0, Runner())
-    result = Reproduction(1, TABLES[1], request, *hits._compute(rows, tc.ProjectedPower(rescale=False), True, request))
+    result = Reproduction(
+        1, TABLES[1], request, *hits._compute(rows, tc.ProjectedPower(rescale=False), 4000, True, request)
+    )
     assert list(result.table.agrees) == ["no", "yes", "partly", "partly", "yes", "no", "no"]
     assert result.verdict == "Of the 7 rows, 2 agree, 2 agree in part and 3 do not agree."
 
@@ -71,7 +80,7 @@ def test_table_5_needs_the_tighter_tolerance(monkeypatch):
 
 def test_table_6_on_its_small_rows(monkeypatch):
     rows = {(row.order, row.n): row for row in published.TABLE_6}
-    wrong = rows[5, 5]._replace(iterations=4.0), rows[4, 10]._replace(eigenvalue="0.5100e+03")
+    wrong = rows[5, 5]._replace(iterations=3.6), rows[4, 10]._replace(eigenvalue="0.5100e+03")
     monkeypatch.setattr(nonnegative, "TABLE_6", (rows[3, 20], *wrong))
     result = recompute(6, full=True)
     assert list(result.table.agrees) == ["yes", "partly", "no"]

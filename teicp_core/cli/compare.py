@@ -42,7 +42,7 @@ from teicp_core.studies.comparison.plan import CENTRE
 @options.t0_option
 @options.seed_option
 @writing.output_option
-@writing.table_option("summary", "runs")
+@writing.table_option("summary", "runs", "failures")
 @options.json_option
 @partial(options.decorated, options=(*reading.READING, *reading.POSING, options.any_sign_option))
 @options.with_workers
@@ -83,9 +83,19 @@ def command(
     writing.save_table(result, output, table)
     if as_json:
         coverage = records(result.coverage.assign(x=result.coverage.x.map(lambda x: x.tolist())))
-        print_json({"summary": records(result.summary), "coverage": coverage, "settings": provenance(result)})
+        print_json(
+            {
+                "summary": records(result.summary),
+                "coverage": coverage,
+                "failures": records(result.failures.drop(columns="run")),
+                "settings": provenance(result),
+            }
+        )
     else:
         print_table(result.display_table(), left=("problem", "method"))
+        click.echo(f"\n{result.verdict}\n")
+        if len(result.failures):
+            print_table(result.display_failures(), left=("problem", "method", "reason"))
     note(*result.notes)
 
 

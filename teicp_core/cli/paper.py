@@ -30,7 +30,7 @@ def command(numbers: tuple[int, ...], as_json: bool, **arguments: Any) -> None:
             results.append(result := recompute(number, progress=progress, **arguments))
         if not as_json:
             click.secho(f"{result.heading}\n", bold=True)
-            print_table(result.table, left=(result.table.columns[0], "x"))
+            print_table(result.display_lines(), left=("agrees", "from", "x", "w"))
             click.echo("\n".join(["", result.verdict, *result.notes, *result.source.differences, ""]))
     if as_json:
         print_json({"tables": list(map(_record, results))})

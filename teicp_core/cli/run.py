@@ -17,7 +17,7 @@ from teicp_core.exports.tables import tables_of
 @click.argument("source", metavar="EXPERIMENT")
 @options.json_option
 @writing.output_option
-@writing.table_option("solutions", "starts", "trace")
+@writing.table_option("solutions", "starts", "failures", "trace")
 @writing.file_option("--map", "map_path", endings=MAP_FILE_TYPES, what="its map")
 @options.with_workers
 def command(source: str, as_json: bool, output: Path | None, table: str, map_path: Path | None, **running: Any) -> None:

@@ -25,7 +25,7 @@ from teicp_core.studies.multistart import multistart
 @options.seed_option
 @options.json_option
 @writing.output_option
-@writing.table_option("solutions", "starts")
+@writing.table_option("solutions", "starts", "failures")
 @options.with_method
 @options.with_workers
 def command(problem: Problem, as_json: bool, output: Path | None, table: str, **arguments: Any) -> None:

@@ -17,6 +17,7 @@ from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes, tensors_of
 from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
 from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.spectrum import Spectrum
 from teicp_core.tensors import as_tensor
 
 Destination = str | os.PathLike[str]
@@ -27,12 +28,15 @@ class WriteError(InputError):
     """The system refused to write a file, as on a full disk."""
 
 
-def write_table(result: Result, path: Destination, *, table: str | None = None, title: str = "") -> None:
-    """Write a result as .csv, .json, .tex or .mat, with the version and every setting.
+def write_table(
+    result: Result, path: Destination, *, table: str | None = None, title: str = "", spectrum: Spectrum | None = None
+) -> None:
+    """Write a result as .csv, .xlsx, .json, .tex or .mat, with the version and every setting.
 
-    A study has the tables "solutions" and "starts", and a comparison "summary" and "runs". `title` names the problem.
+    A study has the tables "solutions", "starts" and "failures", and a comparison "summary", "runs" and "failures".
+    `title` names the problem. With a `spectrum`, a study's solutions include those that its starts missed.
     """
-    write_file(path, table_bytes(result, check_destination(path, WRITERS), table, title))
+    write_file(path, table_bytes(result, check_destination(path, WRITERS), table, title, spectrum))
 
 
 def write_tensor(tensor: Problem | ArrayLike, path: Destination) -> None:

@@ -9,10 +9,24 @@ import pandas as pd
 from teicp_core.exports.tables import Columns
 
 LONG = 40  # rows that still fit on a page
-SHORT_VECTOR = 3
+PAGE = 345.0  # points across a page of the class article, the narrowest in common use
+GAP = 5.7  # points between two columns
+SIZES = {"footnotesize": 8.5, "scriptsize": 8.0, "tiny": 6.8}  # the width of two digits, in points
+LONGEST_WORD = 14  # characters. A longer one may break anywhere
 HEADINGS = {
     **{"eigenvalue": r"$\lambda$", "x": "$x$", "w": "$w$", "x0": "$x_0$", "t0": "$t_0$"},
     **{"k": "$k$", "alpha": r"$\alpha_k$", "nit": "steps", "nfev": "evaluations", "mean_iterations": "mean steps"},
+}
+PLAIN_HEADINGS = {name: heading if "$" not in heading else "M" for name, heading in HEADINGS.items()}
+CHARACTER_WIDTHS = {
+    character: width
+    for characters, width in {
+        ".,:;il'": 0.3,
+        "() fjrst-": 0.41,
+        "0123456789aceogvxyz–{}": 0.52,
+        "bdhknpqu": 0.57,
+    }.items()
+    for character in characters
 }
 SYMBOLS = (
     "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu µmu νnu ξxi πpi ρrho σsigma "
@@ -33,8 +47,8 @@ ESCAPES = str.maketrans(
 def latex_table(columns: Columns, caption: str, settings: str) -> str:
     head = _row([HEADINGS.get(name) or escape(name) for name in columns])
     body = [_row([*map(_cell, cells)]) for cells in zip(*columns.values(), strict=True)]
-    shape = "".join(_alignment(column, columns) for column in columns.values())
-    style = r"\footnotesize\tabcolsep 1mm\sisetup{round-mode=figures, round-precision=4, round-pad=false}"
+    size, shape = _layout(columns)
+    style = rf"\{size}\tabcolsep 1mm\sisetup{{round-mode=figures, round-precision=4, round-pad=false}}"
     rules = [r"\toprule", head, r"\midrule"]
     if len(body) <= LONG:
         opening = [r"\begin{table}", rf"\caption{{{escape(caption)}}}", r"\centering", style]
@@ -52,12 +66,39 @@ def escape(words: str) -> str:
     return " ".join(words.split()).translate(ESCAPES)
 
 
-def _alignment(column: np.ndarray, columns: Columns) -> str:
-    if column.ndim == 1 or column.shape[1] <= SHORT_VECTOR:
-        return "r" if column.ndim == 1 and column.dtype.kind in "iuf" else "l"
-    vectors = sum(each.ndim == 2 for each in columns.values())
-    width = max(0.95 - 0.115 * (len(columns) - vectors), 0.3) / vectors
-    return rf">{{\raggedright\arraybackslash}}p{{{width:.2f}\linewidth}}"
+def _layout(columns: Columns) -> tuple[str, str]:
+    """The largest type in which the table fits the page, and its columns. As in a browser, wide ones wrap."""
+    texts = [{PLAIN_HEADINGS.get(name, name), *map(_as_read, column)} for name, column in columns.items()]
+    whole = np.array([max(map(_width, each)) for each in texts])
+    least = np.array([max(_width(word[:LONGEST_WORD]) for line in each for word in line.split(" ")) for each in texts])
+    room = PAGE - GAP * len(columns)
+    size = next((name for name, em in SIZES.items() if em * least.sum() <= room), "tiny")
+    spare = room / SIZES[size] - least.sum()
+    widths = np.minimum(least + (whole - least) * spare / max((whole - least).sum(), 1e-9), whole)
+    if spare < 0:
+        widths = least * room / SIZES[size] / least.sum()
+    shapes = []
+    for column, width, needed in zip(columns.values(), widths, whole, strict=True):
+        is_number = column.ndim == 1 and column.dtype.kind in "iuf"
+        share = math.floor(1000 * width * SIZES[size] / PAGE) / 1000
+        wrapped = rf">{{\ragged{'left' if is_number else 'right'}\arraybackslash}}p{{{share}\linewidth}}"
+        shapes.append(wrapped if width < needed else "r" if is_number else "l")
+    return size, "".join(shapes)
+
+
+def _as_read(value: object) -> str:
+    """About what a cell prints, with spaces only where its line may break."""
+    if isinstance(value, np.ndarray):
+        return f"({', '.join(map(_as_read, value))})"
+    if not isinstance(value, float):
+        return " ".join(str(value).split())
+    digits = f"{value:.4g}" if "e" in repr(float(value)) else np.format_float_positional(value, 4, False, False, "-")
+    return digits.replace("-", "−").replace("e", "..×10")
+
+
+def _width(words: str) -> float:
+    """In pairs of digits, and about the most that Computer Modern takes."""
+    return sum(CHARACTER_WIDTHS.get(character, 0.86) for character in words)
 
 
 def _row(cells: list[str]) -> str:
@@ -71,4 +112,5 @@ def _cell(value: object) -> str:
         return "--"
     if isinstance(value, float):
         return rf"\num{{{float(value) or 0!r}}}" if math.isfinite(value) else rf"${'-' * int(value < 0)}\infty$"
-    return escape(str(value))
+    words = (textwrap.wrap(word, LONGEST_WORD, break_on_hyphens=False) for word in str(value).split())
+    return " ".join(r"\allowbreak{}".join(map(escape, pieces)) for pieces in words)

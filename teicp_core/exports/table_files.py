@@ -1,23 +1,31 @@
-"""A result's table as CSV, JSON, LaTeX or a .mat file, each with its settings."""
+"""A result's table as CSV, Excel, JSON, LaTeX or a .mat file, each with its settings."""
 
 import io
 import json
+import math
 import re
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from teicp_core.errors import check_choice
+from teicp_core.errors import InputError, check_choice
 from teicp_core.exports.latex import latex_table
 from teicp_core.exports.provenance import Result, Settings, in_words, provenance
 from teicp_core.exports.tables import Columns, Table, tables_of
+from teicp_core.limits import MAX_COLUMNS, MAX_SHEET_ROWS
+from teicp_core.studies.spectrum import Spectrum
+
+UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
 
 
-def table_bytes(result: Result, file_type: str, name: str | None = None, title: str = "") -> bytes:
+def table_bytes(
+    result: Result, file_type: str, name: str | None = None, title: str = "", spectrum: Spectrum | None = None
+) -> bytes:
     """`name` picks one of the result's tables, and `title` names its problem."""
-    tables = tables_of(result)
+    tables = tables_of(result, spectrum)
     name = next(iter(tables)) if name is None else check_choice("The table", name, tables)
     return WRITERS[file_type](name, tables[name], provenance(result, title))
 
@@ -37,15 +45,51 @@ def _json(name: str, table: Table, settings: Settings) -> bytes:
     return json.dumps({"settings": settings, name: records(table.columns())}, allow_nan=False).encode()
 
 
-def _csv(name: str, table: Table, settings: Settings) -> bytes:
-    """The settings are further columns, so that the file is a plain table to every program."""
+def _flat(columns: Columns) -> pd.DataFrame:
+    """With a column for each entry of a vector."""
     flat: dict[str, Any] = {}
-    for key, column in table.columns().items():
+    for key, column in columns.items():
         if column.ndim == 1:
             flat[key] = column
         else:
             flat |= {f"{key}{'_' * key[-1].isdigit()}{i + 1}": part for i, part in enumerate(column.T)}
-    frame = pd.DataFrame(flat)
+    return pd.DataFrame(flat)
+
+
+def _xlsx(name: str, table: Table, settings: Settings) -> bytes:
+    """A sheet for the table, and one for the settings."""
+    from openpyxl import Workbook
+
+    frame, book, file = _flat(table.columns()), Workbook(write_only=True), io.BytesIO()
+    if len(frame) >= MAX_SHEET_ROWS or len(frame.columns) > MAX_COLUMNS:
+        size, most = f"{len(frame):,} × {len(frame.columns):,}", f"{MAX_SHEET_ROWS - 1:,} × {MAX_COLUMNS:,}"
+        raise InputError(f"The table is {size}, and a sheet of Excel holds {most}. Write it as .csv or .mat.")
+    facts = [(key, in_words(value) if isinstance(value, dict) else value) for key, value in settings.items()]
+    for title, rows in (name, chain([frame.columns], frame.itertuples(index=False))), ("settings", facts):
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append([_sheet_cell(sheet, value) for value in row])
+    book.save(file)
+    return file.getvalue()
+
+
+def _sheet_cell(sheet: Any, value: Any) -> Any:
+    """Left to itself, openpyxl would drop a number's last digit, and take text that begins with = for a formula."""
+    from openpyxl.cell import WriteOnlyCell
+
+    if value is None or value != value:
+        return None
+    if isinstance(value, int) and abs(value) <= 2**53:
+        return value
+    is_number = isinstance(value, float) and math.isfinite(value)
+    cell = WriteOnlyCell(sheet, repr(float(value)) if is_number else UNSTORABLE.sub("\ufffd", str(value)))
+    cell.data_type = "n" if is_number else "s"
+    return cell
+
+
+def _csv(name: str, table: Table, settings: Settings) -> bytes:
+    """The settings are further columns, so that the file is a plain table to every program."""
+    frame = _flat(table.columns())
     constants: dict[str, Any] = {}
     for key, value in settings.items():
         if isinstance(value, dict):  # "problems" or "methods": each row gets those of its own
@@ -99,4 +143,10 @@ def _tex(name: str, table: Table, settings: Settings) -> bytes:
     return latex_table(table.printed(), table.caption, in_words(settings)).encode(errors="replace")
 
 
-WRITERS: dict[str, Callable[[str, Table, Settings], bytes]] = {"csv": _csv, "json": _json, "tex": _tex, "mat": _mat}
+WRITERS: dict[str, Callable[[str, Table, Settings], bytes]] = {
+    "csv": _csv,
+    "xlsx": _xlsx,
+    "json": _json,
+    "tex": _tex,
+    "mat": _mat,
+}

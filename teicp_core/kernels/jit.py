@@ -171,6 +171,27 @@ def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     return context.get_dummy_value()
 
 
+def call_clock(address: int, which: int, out: np.ndarray) -> None:
+    """Call clock_gettime(which, out) at this address. A negative `which` is for a clock that takes `out` first."""
+    first = out.ctypes.data if which < 0 else which
+    ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p)(address)(first, out.ctypes.data)
+
+
+@type_callable(call_clock)
+def _type_clock(context: Any) -> Callable[..., Any]:
+    return lambda address, which, out: types.none
+
+
+@lower_builtin(call_clock, types.int64, types.int64, types.Array)
+def _lower_clock(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    address, which, out = arguments
+    data = context.make_array(signature.args[2])(context, builder, out).data
+    first = builder.select(builder.icmp_signed("<", which, which.type(0)), builder.ptrtoint(data, which.type), which)
+    kind = ir.FunctionType(ir.VoidType(), [which.type, data.type])
+    builder.call(builder.inttoptr(address, kind.as_pointer()), [first, data])
+    return context.get_dummy_value()
+
+
 def must_compile(compiled: Any) -> bool:
     """Whether the first call of this kernel will wait for the compiler."""
     if numba.config.DISABLE_JIT or compiled.signatures:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from teicp_core.kernels.stopwatch import take_stopwatch
 from teicp_core.methods import first_order_loop as loop
 from teicp_core.methods.pencil import Pencil
 from teicp_core.methods.quotient import ITERATION_LIMIT, QuotientMethod
@@ -43,7 +44,9 @@ class FirstOrder(QuotientMethod):
 
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
         rules = self.rules(problem)
-        loop.iterate_all(pencil, rules, room(2 + problem.n * rules.shifted, problem.n), rows, tallies, trace)
+        loop.iterate_all(
+            pencil, rules, room(2 + problem.n * rules.shifted, problem.n), rows, tallies, trace, take_stopwatch()
+        )
 
     def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
         return [] if self.rescale else [("Rescaling", {"rescale": True})]

@@ -8,6 +8,7 @@ import numpy as np
 from teicp_core.kernels import codes
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import dot
+from teicp_core.kernels.stopwatch import Stopwatch, lap
 from teicp_core.methods.least_eigenvalue import least_eigenvalue
 from teicp_core.methods.newton_loop import CODE, NFEV, NIT, NJEV
 from teicp_core.methods.pencil import Pencil
@@ -36,9 +37,12 @@ class Rules(NamedTuple):
 
 
 @kernel()
-def iterate_all(pencil: Pencil, rules: Rules, work: Floats, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
+def iterate_all(
+    pencil: Pencil, rules: Rules, work: Floats, rows: Floats, tallies: np.ndarray, trace: Floats, watch: Stopwatch
+) -> None:
     """`work` has room for two vectors, and for the power method n more."""
     n, w, last_move = pencil.n, pencil.F, work[0]
+    lap(watch, 0)
     for start in range(len(rows)):
         row, tally = rows[start], tallies[start]
         x, k, code = row[SCALARS:], 0, codes.CONVERGED
@@ -83,6 +87,7 @@ def iterate_all(pencil: Pencil, rules: Rules, work: Floats, rows: Floats, tallie
         row[ALPHA] = math.nan
         record(row, trace, k)
         tally[CODE], tally[NIT], tally[NFEV], tally[NJEV] = code, k, k + 1, k * rules.shifted
+        lap(watch, start + 1)
 
 
 @kernel(inline=True)

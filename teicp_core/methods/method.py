@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from teicp_core.methods.run import Status
-from teicp_core.methods.settings import check_settings
+from teicp_core.methods.settings import check_settings, settings_of, values_of
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats
 
@@ -72,6 +72,13 @@ class Method(ABC):
         values = {name: getattr(self, name) for name in changed}
         words = [f"{name}={getattr(value, '__name__', repr(value))}" for name, value in values.items()]
         return f"{type(self).__name__}({', '.join(words)})"
+
+    @property
+    def description(self) -> str:
+        """The label and the settings that were changed, in words."""
+        usual, declared = values_of(type(self)()), settings_of(self)
+        changed = [declared[name].in_words(value) for name, value in values_of(self).items() if value != usual[name]]
+        return f"{self.label}: {', '.join(changed)}" if changed else self.label
 
     @abstractmethod
     def advance(self, problem: Problem, starts: Floats) -> Ends:

@@ -10,6 +10,7 @@ from numba import cloudpickle
 from numpy.typing import ArrayLike
 
 from teicp_core.errors import check_number
+from teicp_core.kernels.stopwatch import take_stopwatch
 from teicp_core.limits import MAX_ITERATIONS
 from teicp_core.methods import newton_loop as loop
 from teicp_core.methods import own_ncp
@@ -199,7 +200,7 @@ class Newton(Method):
         z = np.array(starts, dtype=float, order="C")
         z[:, -1] /= math.sqrt(pencil.eigenvalue_unit)
         tallies, norms = np.zeros((len(z), 5), np.int64), np.empty(len(z))
-        loop.iterate_all(pencil, form, self.rules, work, z, tallies, norms, trace)
+        loop.iterate_all(pencil, form, self.rules, work, z, tallies, norms, trace, take_stopwatch())
         check_halt()
         own_ncp.raise_fault(self.own_function, form)
         with np.errstate(over="ignore"):

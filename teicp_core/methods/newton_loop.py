@@ -18,6 +18,7 @@ from teicp_core.kernels.linalg import (
     is_ill_conditioned,
     system_room,
 )
+from teicp_core.kernels.stopwatch import Stopwatch, lap
 from teicp_core.methods.lookahead import Lookahead, look_ahead
 from teicp_core.methods.ncp import Reformulation, fill_G, fill_H
 from teicp_core.methods.pencil import Pencil
@@ -225,6 +226,9 @@ def iterate_all(
     tallies: np.ndarray,
     norms: Floats,
     trace: Floats,
+    watch: Stopwatch,
 ) -> None:
+    lap(watch, 0)
     for k in range(len(points)):
         norms[k] = iterate(pencil, form, rules, work, points[k], tallies[k], trace)
+        lap(watch, k + 1)

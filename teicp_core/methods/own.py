@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from teicp_core.errors import InputError
 from teicp_core.kernels import codes
+from teicp_core.kernels.stopwatch import lap, take_stopwatch
 from teicp_core.limits import MAX_ITERATIONS
 from teicp_core.methods.blame import blame
 from teicp_core.methods.halt import check_halt
@@ -110,11 +111,23 @@ class OwnMethod(Method):
         kind = type(self.source)
         return f"{kind.__name__}()" if kind.__repr__ is object.__repr__ else repr(self.source)
 
+    @property
+    def description(self) -> str:
+        return self.label
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (cloudpickle.dumps(self.source), self.tol, self.max_iter)
 
     def advance(self, problem: Problem, starts: Floats) -> Ends:
-        return self._ends(problem, (self._walk(problem, start) for start in starts))
+        watch = take_stopwatch()
+
+        def walks() -> Iterator[Walk]:
+            lap(watch, 0)
+            for k, start in enumerate(starts):
+                yield self._walk(problem, start)
+                lap(watch, k + 1)
+
+        return self._ends(problem, walks())
 
     def follow(self, problem: Problem, start: Floats) -> tuple[Ends, pd.DataFrame]:
         walk = self._walk(problem, start)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from teicp_core.kernels.stopwatch import take_stopwatch
 from teicp_core.methods import path_loop as loop
 from teicp_core.methods.pencil import Pencil
 from teicp_core.methods.quotient import ITERATION_LIMIT, MU, TRIALS, QuotientMethod
@@ -51,7 +52,7 @@ class PathFollowing(QuotientMethod):
 
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
         rules = loop.Rules(self.tol, self.max_iter, math.radians(self.max_turn), self.inset)
-        loop.follow_all(pencil, rules, loop.Workspace.of(problem.n), rows, tallies, trace)
+        loop.follow_all(pencil, rules, loop.Workspace.of(problem.n), rows, tallies, trace, take_stopwatch())
 
     def own_columns(self, rows: Floats) -> dict[str, np.ndarray]:
         return super().own_columns(rows) | {"mu": rows[:, MU], "trials": rows[:, TRIALS].astype(int)}

@@ -12,6 +12,7 @@ import numpy as np
 from teicp_core.kernels import codes
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, system_room
+from teicp_core.kernels.stopwatch import Stopwatch, lap
 from teicp_core.methods.newton_loop import CODE, NFEV, NIT, NJEV
 from teicp_core.methods.pencil import SLOPES, VALUES, Pencil
 from teicp_core.methods.quotient import (
@@ -63,8 +64,11 @@ class Workspace(NamedTuple):
 
 
 @kernel()
-def follow_all(pencil: Pencil, rules: Rules, work: Workspace, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
+def follow_all(
+    pencil: Pencil, rules: Rules, work: Workspace, rows: Floats, tallies: np.ndarray, trace: Floats, watch: Stopwatch
+) -> None:
     n, z, tangent = pencil.n, work.z, work.tangent
+    lap(watch, 0)
     for start in range(len(rows)):
         row, tally = rows[start], tallies[start]
         evaluate_quotient(pencil, row, VALUES)
@@ -105,6 +109,7 @@ def follow_all(pencil: Pencil, rules: Rules, work: Workspace, rows: Floats, tall
         row[ALPHA] = math.nan
         record(row, trace, k)
         tally[CODE], tally[NIT] = code, k
+        lap(watch, start + 1)
 
 
 @kernel(inline=True)

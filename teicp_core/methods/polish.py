@@ -11,6 +11,7 @@ import numpy as np
 
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value, least_squares
+from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
 from teicp_core.methods.halt import check_halt
 from teicp_core.methods.pencil import (
     SLOPES,
@@ -58,7 +59,7 @@ def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     pairs = np.empty((count, problem.n + 1))
     pairs[:, :-1], pairs[:, -1] = problem.balance.to_balanced(x), eigenvalues / pencil.eigenvalue_unit
     residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
-    polish_all(pencil, Workspace.of(problem.n, problem.tolerance), pairs, residual, regular, positive)
+    polish_all(pencil, Workspace.of(problem.n, problem.tolerance), pairs, residual, regular, positive, take_stopwatch())
     check_halt()
     x, eigenvalues = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit
     return Polished(x, eigenvalues, residual, regular, positive)
@@ -90,10 +91,17 @@ def sharpen_on_face(problem: Problem, support: np.ndarray, x: Floats, eigenvalue
 
 @kernel()
 def polish_all(
-    pencil: Pencil, work: Workspace, pairs: Floats, residuals: Floats, regular: np.ndarray, positive: np.ndarray
+    pencil: Pencil,
+    work: Workspace,
+    pairs: Floats,
+    residuals: Floats,
+    regular: np.ndarray,
+    positive: np.ndarray,
+    watch: Stopwatch,
 ) -> None:
     n, other, tolerance = pencil.n, work.other, work.tolerance
     unit = pencil.a_size / pencil.b_size
+    lap(watch, 0)
     for k in range(len(pairs)):
         pair = pairs[k]
         residual, strength, gap = refine(pencil, work, pair, LOOSE)
@@ -123,6 +131,7 @@ def polish_all(
         if solved and not is_plain:
             residual = measure(pencil, pair, work.errors, VALUES)
         residuals[k] = residual if solved else math.inf
+        lap(watch, k + 1)
 
 
 @kernel(inline=True)

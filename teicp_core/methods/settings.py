@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from teicp_core import text
 from teicp_core.errors import check_choice, check_count, check_number
 from teicp_core.problem import check_flag
 
@@ -26,6 +27,16 @@ class Setting:
 
     def field(self, default: Any) -> Any:
         return field(default=default, metadata={"setting": self})
+
+    def in_words(self, value: Any) -> str:
+        """
+        >>> Setting("Weight τ", "").in_words(0.5), Setting("Line search", "", choices={"a": "Armijo"}).in_words("a")
+        ('weight τ = 0.5', 'line search “Armijo”')
+        """
+        label = self.label if self.label[:2].isupper() else self.label[0].lower() + self.label[1:]
+        if self.kind is bool:
+            return f"{label} {'on' if value else 'off'}"
+        return f"{label} “{self.choices.get(value, value)}”" if self.choices else f"{label} = {text.number(value, 12)}"
 
     def check(self, name: str, value: object) -> object:
         if self.or_function and callable(value):

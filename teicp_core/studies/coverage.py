@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from teicp_core.studies.multistart import Study
-from teicp_core.studies.solutions import Solution
+from teicp_core.studies.solutions import Solution, solution_table
 from teicp_core.studies.spectrum import Spectrum
 from teicp_core.tensors import Ints
 
@@ -28,6 +29,18 @@ def missed(found: Spectrum, study: Study) -> list[Missed]:
         absent = [each for each in absent if not each.continuum]
     reach = [bool(each.eigenvalue > lowest) for each in absent]
     return [Missed(each, can, "missed" if can else why_not) for each, can in zip(absent, reach, strict=True)]
+
+
+def solution_rows(study: Study, found: Spectrum | None = None) -> pd.DataFrame:
+    """The study's table, then the solutions that only the spectrum has, with the reason in `missed`.
+
+    The column `solution` holds the objects.
+    """
+    others = sorted(missed(found, study), key=lambda each: not each.reachable) if found else []
+    solutions = [*study.solutions, *(each.solution for each in others)]
+    counts = study.table[["hits", "share", "mean_iterations"]].reindex(range(len(solutions)))
+    table = solution_table(solutions).join(counts.fillna({"hits": 0, "share": 0.0}).astype({"hits": int}))
+    return table.assign(missed=[""] * len(study.solutions) + [each.reason for each in others], solution=solutions)
 
 
 def lacking(solutions: Sequence[Solution], among: Sequence[Solution]) -> list[Solution]:

@@ -48,6 +48,11 @@ def failure_groups(study: Study) -> list[FailureGroup]:
     return sorted(groups, key=lambda group: -group.count)
 
 
+def groups_by_reason(study: Study) -> list[FailureGroup]:
+    """In the order of a table: the most common reason first, and within a reason the largest group."""
+    return sorted(failure_groups(study), key=lambda group: list(study.failures).index(group.status))
+
+
 def _largest_crowd(study: Study, members: Ints) -> np.ndarray:
     if not len(members):
         return np.zeros(0, bool)

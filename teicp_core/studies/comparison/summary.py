@@ -11,6 +11,7 @@ from teicp_core.methods.run import Status
 from teicp_core.problem import Problem
 from teicp_core.studies.comparison.rates import success_within
 from teicp_core.studies.comparison.samples import Sample
+from teicp_core.studies.comparison.timing import time_per_solution
 from teicp_core.studies.solutions import Solution
 
 MEASURES = ("nit", "nfev", "njev", "seconds", "polish_seconds")
@@ -45,13 +46,32 @@ def summarise(source: Problem | Sample, method: str, runs: pd.DataFrame, finding
         row |= zip((f"within_{k}", f"within_{k}_low", f"within_{k}_high"), rate, strict=True)
 
     row |= {f"mean_{name}": float(solved[name].mean()) for name in MEASURES}
-    row["seconds_per_success"] = runs.seconds.sum() / len(solved) if len(solved) else math.nan
+    trials = tried.instance if len(findings) > 1 else tried.start
+    totals = tried[["seconds", "success"]].astype(float).groupby(trials).sum()
+    row["seconds_per_success"], *interval = time_per_solution(totals.seconds.to_numpy(), totals.success.to_numpy())
     reached = len(solved[["instance", "label"]].drop_duplicates())
     row["reached"] = reached / runs.instance.nunique() if len(runs) else math.nan
     row["in_spectrum"] = np.array([each.in_spectrum for each in findings], dtype=float).mean()
     row["complete"] = all(each.complete for each in findings)
     row["objection"] = next((each.objections[method] for each in findings if method in each.objections), "")
+    row |= zip(("seconds_per_success_low", "seconds_per_success_high"), interval, strict=True)
     return row
+
+
+def count_failures(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each problem, method and reason. `run` is the index of the one with the median number of steps."""
+    rows = [
+        (*names, status, len(alike), len(alike) / len(own), alike.nit.sort_values(kind="stable").index[len(alike) // 2])
+        for names, own in runs.groupby(["problem", "method"], sort=False)
+        for status, alike in sorted(own[~own.success].groupby("status"), key=lambda group: -len(group[1]))
+    ]
+    return pd.DataFrame(rows, columns=["problem", "method", "status", "count", "share", "run"])
+
+
+def clear_best(rows: pd.DataFrame, low: pd.Series, high: pd.Series) -> str | None:
+    """The method whose interval lies wholly above those of all the others."""
+    best = low.fillna(-math.inf).idxmax()
+    return rows.method[best] if low[best] > high.drop(best).fillna(-math.inf).max() else None
 
 
 def performance_profile(runs: pd.DataFrame, cost: str) -> pd.DataFrame:

@@ -1,29 +1,26 @@
-"""Run one contender from some starts, with its own time and the polish's taken apart."""
+"""The time of each run, what a solution costs, and when one contender may be called faster."""
 
-import sys
-import time
-from collections.abc import Callable
+import math
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
+import scipy  # its parts load on first use, which keeps them out of the app's start
 
-from teicp_core.methods.method import Ends, Method
+from teicp_core.kernels.stopwatch import lap_times
+from teicp_core.methods.method import Method
 from teicp_core.methods.run import Status
 from teicp_core.methods.solve import Outcomes, verify
 from teicp_core.problem import Problem
 from teicp_core.studies.chunks import Runner
+from teicp_core.studies.comparison.rates import Estimate
 from teicp_core.tensors import Floats
 
-Result = TypeVar("Result")
-
 TIMING = (
-    "Times leave out compiling, set-up and the polish. A contender's time on a tensor is measured as a whole, to "
-    "about half a millisecond, and shared among its runs in proportion to their evaluations."
+    "Each run is timed by itself, without compiling, set-up or the polish. "
+    "Time per solution is the time of all runs, failures too, over the number that succeed."
 )
-# A thread's processor time hardly depends on what else runs, but on Windows it ticks only 64 times a second.
-clock = time.perf_counter if sys.platform == "win32" else time.thread_time
-LEAST_SHARE = 0.02  # of a call's time that counts as work: less is lost in the noise of the set-up
+DRIFT = 0.1  # the standard deviation of a computer's speed from one contender's turn to the next, as a share
 
 
 class Timed(NamedTuple):
@@ -33,29 +30,29 @@ class Timed(NamedTuple):
 
 
 def run_timed(problem: Problem, method: Method, starts: Floats, runner: Runner) -> Timed:
-    chunks, claims, own, polishing = zip(*runner.map(partial(_chunk, problem, method), starts), strict=True)
+    chunks, own, polishing = zip(*runner.map(partial(_chunk, problem, method), starts), strict=True)
     outcomes = Outcomes._make(map(np.concatenate, zip(*chunks, strict=True)))
-    # A user's method may count no evaluations, and then its iterations stand for them.
-    work = np.maximum(outcomes.nfev + outcomes.njev, outcomes.nit + 1)
-    return Timed(outcomes, _shared(own, work), _shared(polishing, np.concatenate(claims)))
+    return Timed(outcomes, np.concatenate(own), np.concatenate(polishing))
 
 
-def _chunk(problem: Problem, method: Method, starts: Floats) -> tuple[Outcomes, np.ndarray, Floats, Floats]:
-    ends, own = _measure(partial(method.advance, problem), starts, starts[:0])
-    outcomes, polishing = _measure(partial(verify, problem), ends, Ends._make(column[:0] for column in ends))
-    return outcomes, ends.codes == Status.CONVERGED.code, own, polishing
+def _chunk(problem: Problem, method: Method, starts: Floats) -> Timed:
+    with lap_times(len(starts)) as own:
+        ends = method.advance(problem, starts)
+    is_claim, polishing = ends.codes == Status.CONVERGED.code, np.zeros(len(starts))
+    with lap_times(int(is_claim.sum())) as claims:
+        outcomes = verify(problem, ends)
+    polishing[is_claim] = claims
+    return Timed(outcomes, own, polishing)
 
 
-def _measure(call: Callable[[Any], Result], work: Any, nothing: Any) -> tuple[Result, Floats]:
-    """The result, and the seconds of the call on `nothing` and on the work."""
-    call(nothing)  # compiles, in whichever process this is
-    began = clock()
-    call(nothing)
-    set_up = clock()
-    result = call(work)
-    return result, np.array([set_up - began, clock() - set_up])
-
-
-def _shared(seconds: tuple[Floats, ...], weights: np.ndarray) -> Floats:
-    set_up, whole = np.sum(seconds, axis=0)
-    return max(whole - set_up, LEAST_SHARE * whole) * weights / max(weights.sum(), 1)
+def time_per_solution(seconds: Floats, successes: Floats) -> Estimate:
+    """From the totals of independent trials, which are starts or tensors, with a 95% interval by the jackknife."""
+    trials, total, found = len(seconds), seconds.sum(), successes.sum()
+    if not found:
+        return Estimate(math.nan, math.nan, math.nan)
+    if np.count_nonzero(successes) < 2 or np.count_nonzero(seconds) < 2:
+        return Estimate(total / found, 0.0, math.inf)
+    without_each = np.log((total - seconds) / (found - successes))
+    error = math.sqrt((trials - 1) * without_each.var() + DRIFT**2)
+    factor = math.exp(scipy.special.stdtrit(np.count_nonzero(successes) - 1, 0.975) * error)
+    return Estimate(total / found, total / found / factor, total / found * factor)

@@ -30,6 +30,25 @@ def time_words(seconds: float) -> str:
     """
     if math.isnan(seconds):
         return MISSING
-    rounded = float(f"{seconds:.2g}")
-    unit, size = ("s", 1.0) if rounded >= 1 else ("ms", 1e-3) if rounded >= 1e-3 else ("µs", 1e-6)
-    return f"{rounded / size:g} {unit}"
+    unit, size = _unit(seconds)
+    return f"{_two_digits(seconds / size)} {unit}"
+
+
+def time_interval_words(seconds: float, low: float, high: float) -> str:
+    """
+    >>> time_interval_words(0.00123, 0.00081, 0.00187)
+    '1.2 ms (0.81–1.9)'
+    """
+    if math.isnan(seconds):
+        return MISSING
+    ends = "–".join(_two_digits(each / _unit(seconds)[1]) for each in (low, high))
+    return f"{time_words(seconds)} ({ends if high < math.inf else 'no interval'})"
+
+
+def _unit(seconds: float) -> tuple[str, float]:
+    rounded = float(_two_digits(seconds))
+    return ("s", 1.0) if rounded >= 1 else ("ms", 1e-3) if rounded >= 1e-3 else ("µs", 1e-6)
+
+
+def _two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g}"

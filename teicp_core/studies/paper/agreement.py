@@ -1,4 +1,8 @@
-"""Whether a published figure, itself from a random sample, could have come from the experiment that we ran."""
+"""Whether a published figure agrees with ours.
+
+Each kind of figure has a fixed margin. Those are several times our own sampling error, and far from the differences
+that there are, so that the seed does not decide a verdict as it would with a test at some level.
+"""
 
 import math
 
@@ -8,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from teicp_core.studies.comparison.words import MISSING
 
-LEVEL = 0.001  # of each test. The tables hold some seventy, so at 5% a few would fail on every run.
+RULE = "A row agrees if all its figures are within their margins, and partly if only a count or a mean of steps is not."
 YES, PARTLY, NO, NOT_RUN = "yes", "partly", "no", "not run"
 
 
@@ -16,34 +20,17 @@ def word(essentials: bool, details: bool = True) -> str:
     return NO if not essentials else YES if details else PARTLY
 
 
-def same_share(theirs: int, their_total: int, ours: int, our_total: int) -> bool:
-    """Fisher's exact test."""
-    return scipy.stats.fisher_exact([[theirs, their_total - theirs], [ours, our_total - ours]]).pvalue >= LEVEL
+def same_hits(theirs: int, total: int, our_share: float) -> bool:
+    return abs(our_share * total - theirs) <= 4 * math.sqrt(max(theirs * (1 - theirs / total), 1))
+
+
+def same_steps(theirs: float, ours: ArrayLike, margin: float) -> bool:
+    return bool(np.size(ours) and abs(np.mean(np.asarray(ours)) - theirs) <= margin)
 
 
 def within_reach(theirs: int, their_total: int, low: float, high: float) -> bool:
     """Whether some rate in our interval gives their count, by the binomial test at 5%."""
     return scipy.stats.binomtest(theirs, their_total, min(max(theirs / their_total, low), high)).pvalue >= 0.05
-
-
-def same_iterations(theirs: float, their_size: int, ours: ArrayLike, rounding: float = 0.0) -> bool:
-    """A t-test with our spread for both samples, as the paper prints none.
-
-    A few counts may all be equal by chance, so the spread allows for one more that is off by 1.
-    """
-    counts = np.asarray(ours, dtype=float)
-    if len(counts) < 2:
-        return False
-    error = math.sqrt((counts.var(ddof=1) + 1 / len(counts)) * (1 / len(counts) + 1 / their_size))
-    return abs(counts.mean() - theirs) <= scipy.stats.t.isf(LEVEL / 2, len(counts) - 1) * error + rounding
-
-
-def same_mean(theirs: float, their_size: int, ours: float, our_size: int, spread: float, rounding: float) -> bool:
-    """A z-test of two means, where the standard deviation of one value is known."""
-    return (
-        abs(ours - theirs)
-        <= scipy.stats.norm.isf(LEVEL / 2) * spread * math.sqrt(1 / our_size + 1 / their_size) + rounding
-    )
 
 
 def iteration_words(ours: ArrayLike) -> str:

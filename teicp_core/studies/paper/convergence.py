@@ -43,7 +43,7 @@ def _row(run: Run, step: Step) -> Row:
     )
     ours = _printed(Step(step.k, now.eigenvalue, tuple(x), now.residual, alpha))
     theirs = _printed(step)
-    cells = ours[0], theirs[1], ours[1], ours[2], theirs[3], ours[3], theirs[4], ours[4]
+    cells = ours[0], theirs[1], ours[1], ours[2], theirs[3], ours[3], theirs[4], ours[4], theirs[2], ours[2]
     example = Example(run.problem, gallery.EXAMPLES[TENSOR].title, METHOD, run.start)
     return Row(cells, agreement.word(agrees), lambda: example)
 
@@ -59,9 +59,21 @@ TABLE = PaperTable(
         "Table 4 prints four decimals, and those give λ = 515.4181. The paper's unrounded tensor gave 515.4105.",
         TOLERANCE,
     ),
-    f"A row agrees if α is equal, x matches to 0.0001, ‖H‖ to 1% or to rounding error, and λ to {ROUNDING:.2f}, "
+    f"{agreement.RULE} They are none for α, 0.0001 for x, 1% or rounding error for ‖H‖, and {ROUNDING:.2f} for λ, "
     "which is as far as rounding Table 4 can move it.",
     pd.DataFrame(map(_printed, TABLE_5), columns=["k", "λ", "x", "‖H‖", "α"]),
-    ("k", "λ, paper", "λ, ours", "x", "‖H‖, paper", "‖H‖, ours", "α, paper", "α, ours"),
+    (
+        "k",
+        "λ, paper",
+        "λ, ours",
+        "x",
+        "‖H‖, paper",
+        "‖H‖, ours",
+        "α, paper",
+        "α, ours",
+        "agrees",
+        "x, paper",
+        "x, ours",
+    ),
     _compute,
 )

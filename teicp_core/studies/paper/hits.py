@@ -21,12 +21,14 @@ from teicp_core.studies.solutions import Solution
 from teicp_core.tensors import Ints
 
 TENSOR = "chen_qi_table2"
-QUICK, FULL = 4000, 20_000
+POWER_STARTS, NEWTON_STARTS = 4000, 20_000  # a few of Newton's runs are very long, so its means need more
+FULL_FACTOR = 5
 CLOSE = 2e-4  # four printed decimals, from a tensor that has four decimals itself
 COLUMNS = ("λ, paper", "λ, ours", "x", "hits, paper", "hits, ours", "iterations, paper", "iterations, ours")
+VECTORS = ("x, paper", "x, ours", "w, paper", "w, ours")
 TEST = (
-    f"A row agrees if λ, x and w match to {CLOSE:g}, the hits pass Fisher's exact test and the mean iterations a "
-    f"t-test, each at the {agreement.LEVEL:.1%} level. It agrees partly if only the solution matches."
+    f"{agreement.RULE} They are {CLOSE:g} for λ, x and w; for the hits, 4 standard deviations of the paper's count; "
+    "and for the mean iterations, a fifth of the paper's plus 2."
 )
 RECONSTRUCTED = (
     "The paper cites this tensor without printing it, so ours is reconstructed from a model's recall. "
@@ -34,8 +36,10 @@ RECONSTRUCTED = (
 )
 
 
-def _compute(published: Sequence[Found], method: Method, redraw: bool, request: Request) -> tuple[list[Row], list[str]]:
-    problem, count = gallery.example(TENSOR), FULL if request.full else QUICK
+def _compute(
+    published: Sequence[Found], method: Method, quick: int, redraw: bool, request: Request
+) -> tuple[list[Row], list[str]]:
+    problem, count = gallery.example(TENSOR), quick * FULL_FACTOR if request.full else quick
     starts = draw(problem, method, 10 * count if redraw else count, request.seed, "paper", "auto")
     notes = [f"We ran {count:,} starts, and give hits per {STARTS:,} and mean iterations with 95% intervals."]
     if redraw:
@@ -43,7 +47,7 @@ def _compute(published: Sequence[Found], method: Method, redraw: bool, request: 
         starts = starts[fit][:count]
         notes.append(f"Only {fit.mean():.0%} of the starts drawn have A xᵐ > 0. As in the paper, we redrew the others.")
     if not request.full:
-        notes.append(f"This is the quick run; the full one takes {FULL:,} starts.")
+        notes.append(f"This is the quick run; the full one takes {quick * FULL_FACTOR:,} starts.")
     study = Study(problem, method, starts, request.runner)
 
     matches = [next((each for each in study.solutions if _is(each, found)), None) for found in published]
@@ -60,20 +64,26 @@ def _row(study: Study, found: Found | None, solution: Solution | None) -> Row:
     """A solution that the paper lists, or that we found, or both."""
     members = study.members(solution) if solution else np.empty(0, np.int64)
     steps, alike = study.outcomes.nit[members], False
-    eigenvalue = hits = iterations = x = MISSING
+    eigenvalue = x = w = hits = iterations = ours = our_x = our_w = MISSING
     if found:
-        eigenvalue, x, _, hits, iterations = _printed(found)
-        alike = agreement.same_share(found.hits, STARTS, len(members), len(study.starts))
-        alike &= agreement.same_iterations(found.iterations, found.hits, steps, rounding=0.05)
-    ours, x = (f"{solution.eigenvalue:.4f}", text.vector(solution.x.round(4))) if solution else (MISSING, x)
-    cells = eigenvalue, ours, x, hits, _hits(study, members), iterations, agreement.iteration_words(steps)
+        eigenvalue, x, w, hits, iterations = _printed(found)
+        alike = agreement.same_hits(found.hits, STARTS, len(members) / len(study.starts))
+        alike &= agreement.same_steps(found.iterations, steps, found.iterations / 5 + 2)
+    if solution:
+        ours, our_x, our_w = (
+            f"{solution.eigenvalue:.4f}",
+            text.vector(solution.x.round(4)),
+            text.vector(solution.w.round(4)),
+        )
+    counts = hits, _hits(study, members), iterations, agreement.iteration_words(steps)
+    cells = eigenvalue, ours, our_x if solution else x, *counts, x, our_x, w, our_w
     return Row(cells, agreement.word(bool(found and solution), alike), partial(_example, study, members))
 
 
 def _failures(study: Study, published: Sequence[Found]) -> Row:
     members, theirs = np.flatnonzero(study.labels < 0), _failed(published)
-    cells = "failed", "failed", MISSING, str(theirs), _hits(study, members), MISSING, MISSING
-    agrees = agreement.word(agreement.same_share(theirs, STARTS, len(members), len(study.starts)))
+    cells = "failed", "failed", MISSING, str(theirs), _hits(study, members), *[MISSING] * 6
+    agrees = agreement.word(agreement.same_hits(theirs, STARTS, len(members) / len(study.starts)))
     return Row(cells, agrees, partial(_example, study, members))
 
 
@@ -111,8 +121,8 @@ POWER = PaperTable(
     ),
     TEST,
     _published(TABLE_1),
-    COLUMNS,
-    partial(_compute, TABLE_1, ProjectedPower(rescale=False), True),
+    (*COLUMNS, "agrees", *VECTORS),
+    partial(_compute, TABLE_1, ProjectedPower(rescale=False), POWER_STARTS, True),
 )
 NEWTON = PaperTable(
     "Solutions found by the semismooth Newton method",
@@ -121,12 +131,12 @@ NEWTON = PaperTable(
         RECONSTRUCTED,
         "The paper calls every failure a stationary point. About a third of them drift to t = 0 instead, drawn by a "
         "negative Pareto eigenvalue.",
-        "At λ = 0.2985 our runs are shorter than the paper's. A few take hundreds of steps, which makes a mean of "
-        "44 erratic, but we do not know that this is the whole cause.",
+        "At λ = 0.2985 our runs take about 22 steps, against the paper's 38. A few take hundreds, which makes a mean "
+        "of only 44 runs erratic, but we do not know that this is the whole cause.",
         "The tensor has 13 Pareto eigenvalues. The paper's 8 are all the positive ones.",
     ),
     TEST,
     _published(TABLE_2),
-    COLUMNS,
-    partial(_compute, TABLE_2, TO_THE_LETTER, False),
+    (*COLUMNS, "agrees", *VECTORS),
+    partial(_compute, TABLE_2, TO_THE_LETTER, NEWTON_STARTS, False),
 )

@@ -49,8 +49,9 @@ def _row(row: Means, tensors: Sample, result: Comparison) -> Row:
     solved, printed = runs[runs.success], Decimal(row.eigenvalue)
     mean, deviation = solved.eigenvalue.mean(), spread(row.order, row.n)
     decimals = -int(printed.as_tuple().exponent)
-    same_eigenvalue = agreement.same_mean(float(printed), TENSORS_6, mean, len(runs), deviation, 0.5 / 10**decimals)
-    same_steps = agreement.same_iterations(row.iterations, TENSORS_6, solved.nit)
+    margin = 6 * deviation * math.sqrt(1 / len(runs) + 1 / TENSORS_6) + 0.5 / 10**decimals
+    same_eigenvalue = abs(mean - float(printed)) <= margin
+    same_steps = agreement.same_steps(row.iterations, solved.nit, 0.9)
     agrees = agreement.word(len(solved) == len(runs) and same_eigenvalue, same_steps)
 
     size, all_solved, iterations, eigenvalue = _printed(row)
@@ -68,9 +69,13 @@ TABLE = PaperTable(
     "Newton on random nonnegative tensors",
     "For each size, 100 tensors with entries from (0, 1) and B = h, each from the one start x₀ = (1, ..., 1)/√n.",
     (TOLERANCE, "The paper's tensors are not published, so we draw our own by its recipe."),
-    "A row agrees if every tensor is solved, the mean λ passes a z-test and the mean iterations a t-test, "
-    f"each at the {agreement.LEVEL:.1%} level. It agrees partly if only the iterations differ.",
+    f"{agreement.RULE} Every tensor must be solved. The margins are 6 standard errors for the mean λ, "
+    "and 0.9 for the mean iterations.",
     pd.DataFrame(map(_printed, TABLE_6), columns=["(m, n)", "solved", "iterations", "λ"]),
-    ("(m, n)", *(f"{heading}, {whose}" for heading in ("solved", "iterations", "λ") for whose in ("paper", "ours"))),
+    (
+        "(m, n)",
+        *(f"{heading}, {whose}" for heading in ("solved", "iterations", "λ") for whose in ("paper", "ours")),
+        "agrees",
+    ),
     _compute,
 )

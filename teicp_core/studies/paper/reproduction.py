@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
+from itertools import zip_longest
 from typing import NamedTuple
 
 import pandas as pd
@@ -46,7 +47,7 @@ class PaperTable:
     differences: tuple[str, ...]  # where we differ from the paper, and why
     test: str  # what decides the column "agrees"
     published: pd.DataFrame
-    columns: tuple[str, ...]  # of the recomputed table
+    columns: tuple[str, ...]  # of the recomputed table. A row's cells fill all but "agrees"
     compute: Callable[[Request], tuple[list[Row], list[str]]]  # the rows, and notes on what was run
 
     def __repr__(self) -> str:
@@ -59,7 +60,8 @@ class Reproduction:
     def __init__(self, number: int, source: PaperTable, request: Request, rows: list[Row], notes: list[str]) -> None:
         self.number, self.source, self._rows = number, source, rows
         self.full, self.seed = request.full, request.seed
-        self.table = pd.DataFrame([(*row.cells, row.agrees) for row in rows], columns=[*source.columns, "agrees"])
+        figures = pd.DataFrame([row.cells for row in rows], columns=[c for c in source.columns if c != "agrees"])
+        self.table = figures.assign(agrees=[row.agrees for row in rows])[list(source.columns)]
         self.notes = (*notes, source.test)
 
     @property
@@ -77,12 +79,27 @@ class Reproduction:
         *others, last = (f"{k} " + words.format(s="s" * (k == 1), es="es" * (k == 1)) for k, words in tallies if k)
         return f"Of the {rows}, {', '.join(others)}{' and ' * bool(others)}{last}."
 
+    def display_table(self) -> pd.DataFrame:
+        """`table` with the verdict first. If it has vectors, a cell has two lines: the paper's figure over ours."""
+        table = self.table.drop(columns="x", errors="ignore")
+        if "x" in self.table:
+            paired = [name for name in self.source.published if f"{name}, ours" in table]
+            stacked = {name: table[f"{name}, paper"] + "\n" + table[f"{name}, ours"] for name in paired}
+            table = table[[name for name in table if "," not in name]].assign(**{"from": "paper\nours"}, **stacked)
+        return table[["agrees", *table.columns.drop("agrees")]]
+
     def example(self, row: int) -> Example:
         return self._rows[check_count("The row", row, 0, len(self._rows) - 1)].example()
 
+    def display_lines(self) -> pd.DataFrame:
+        """`display_table` with a row for each line."""
+        rows = self.display_table().to_numpy()
+        lines = [line for row in rows for line in zip_longest(*(cell.split("\n") for cell in row), fillvalue="")]
+        return pd.DataFrame(lines, columns=self.display_table().columns)
+
     def __repr__(self) -> str:
-        return "\n".join([self.heading, self.table.to_string(index=False), self.verdict, *self.notes])
+        return "\n".join([self.heading, self.display_lines().to_string(index=False), self.verdict, *self.notes])
 
     def _repr_html_(self) -> str:
         heading, *after = (f"<p>{escape(line)}</p>" for line in (self.heading, self.verdict, *self.notes))
-        return heading + self.table.to_html(index=False) + "".join(after)
+        return heading + self.display_lines().to_html(index=False) + "".join(after)

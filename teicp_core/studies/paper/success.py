@@ -73,6 +73,7 @@ TABLE = PaperTable(
         "(m, n)",
         *(f"{heading}, {whose}" for heading in HEADINGS for whose in ("paper", "ours")),
         "path following, 1 start",
+        "agrees",
     ),
     _compute,
 )

@@ -14,7 +14,6 @@ from typing import Any
 from teicp_core.errors import Cancelled, InputError
 from teicp_core.methods.halt import Halt
 from teicp_core.studies.chunks import cores
-from teicp_core.studies.comparison.timing import clock
 from teicp_core.ui.server.memory import Cache, footprint
 
 CACHE_BYTES = 400_000_000
@@ -22,6 +21,8 @@ CACHE_ENTRIES = 1000
 URGENT_SECONDS = 1.0  # after so long, a task gives way to pages and to younger tasks
 TURN_SECONDS = 4.0
 CORES = cores()
+# A thread's processor time hardly depends on what else runs, but on Windows it ticks only 64 times a second.
+clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 Work = Callable[["Task"], Any]
 

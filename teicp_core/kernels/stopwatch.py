@@ -1,0 +1,79 @@
+"""The time of each run in a batch. A run can be shorter than a call from Python, so kernels read the clock."""
+
+import ctypes
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from teicp_core.kernels.jit import call_clock, kernel
+from teicp_core.tensors import Floats, Ints
+
+IDLE_LAPS = 16
+
+
+class Stopwatch(NamedTuple):
+    clock: int  # the address of the system's function
+    which: int  # its first argument
+    readings: Ints  # two numbers before each run, and after the last. With no rows, nothing is timed
+
+    @property
+    def seconds(self) -> Floats:
+        """From each reading to the next."""
+        return np.diff(self.readings, axis=0) @ _system_clock()[2]
+
+
+OFF = Stopwatch(0, 0, np.zeros((0, 2), np.int64))
+_waiting = ContextVar("stopwatch", default=OFF)
+
+
+@kernel(inline=True)
+def lap(watch: Stopwatch, k: int) -> None:
+    """A batch calls this before its run k, and once more after its last run."""
+    if k < len(watch.readings):
+        call_clock(watch.clock, watch.which, watch.readings[k])
+
+
+def take_stopwatch() -> Stopwatch:
+    """For a batch that is about to run. One inside it, as when a user's method calls the library, is not timed."""
+    watch = _waiting.get()
+    _waiting.set(OFF)
+    return watch
+
+
+@contextmanager
+def lap_times(runs: int) -> Iterator[Floats]:
+    """On leaving, the array holds the seconds of each run of the batch made inside, without those of the clock."""
+    idle, watch = (Stopwatch(*_system_clock()[:2], np.zeros((k + 1, 2), np.int64)) for k in (IDLE_LAPS, runs))
+    seconds, token = np.empty(runs), _waiting.set(watch)
+    try:
+        yield seconds
+    finally:
+        _waiting.reset(token)
+    idle_laps(idle)
+    seconds[:] = np.maximum(watch.seconds - idle.seconds.min(), 0.0)
+
+
+@kernel()
+def idle_laps(watch: Stopwatch) -> None:
+    for k in range(len(watch.readings)):
+        lap(watch, k)
+
+
+@cache
+def _system_clock() -> tuple[int, int, Floats]:
+    """The function, its first argument, and the seconds that each of the two numbers of a reading stands for.
+
+    A thread's processor time hardly depends on what else runs, but on Windows it ticks only 64 times a second.
+    """
+    if sys.platform == "win32":
+        function, which = ctypes.windll.kernel32.QueryPerformanceCounter, -1
+        units = time.get_clock_info("perf_counter").resolution, 0.0
+    else:
+        function, which, units = ctypes.CDLL(None).clock_gettime, time.CLOCK_THREAD_CPUTIME_ID, (1.0, 1e-9)
+    return ctypes.cast(function, ctypes.c_void_p).value or 0, which, np.array(units)
