@@ -21,8 +21,8 @@ if study:
     others = missed(found, study) if found else []
     spectrum.show_line(experiment, study, others)
     if study.solutions or others:
-        outcomes.solution_table(experiment, study, others, height=303)
-    remark(*study.continuum_notes)
+        outcomes.solution_table(experiment, study, found, height=303)
+    remark(*study.continuum_notes, *study.problem.notes)
 
     left, right = st.columns([1.5, 1], gap="large")
     with left:

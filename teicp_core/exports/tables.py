@@ -27,7 +27,6 @@ Columns = dict[str, np.ndarray]  # a column of vectors has a row for each
 # What fits on a printed page.
 SOLUTION = ("eigenvalue", "x", "w", "support", "hits", "mean_iterations")
 FAILURE = ("status", "count", "scattered", "x", "residual")
-UNPRINTED = ["within 10", "polish"]
 START = ("start", "x0", "t0", "status", "eigenvalue", "nit")
 ITERATE = ("k", "eigenvalue", "x", "residual", "alpha", "direction")
 RUN = ("problem", "instance", "method", "start", "status", "eigenvalue", "nit", "nfev")
@@ -79,10 +78,7 @@ def tables_of(result: Result, spectrum: Spectrum | None = None) -> dict[str, Tab
             caption = (
                 f"Results from the same {text.count(result.plan.starts, 'start')} on each tensor. {READING} {TIMING}"
             )
-            summary, shown = (
-                (lambda: _of(result.summary)),
-                (lambda: _of(result.display_table().drop(columns=UNPRINTED, errors="ignore"))),
-            )
+            summary, shown = (lambda: _of(result.summary)), (lambda: _of(result.brief_table()))
             return {
                 "summary": Table("Summary", caption, summary, shown),
                 "runs": _table("Every run", "How each run ended.", partial(_runs, result), RUN),

@@ -1,5 +1,7 @@
 """Every use of Streamlit's private Python interfaces, so that an upgrade can break only this file."""
 
+from collections.abc import Callable
+
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -18,6 +20,17 @@ def is_connected(session_id: str) -> bool:
 def is_fragment_run() -> bool:
     """Whether a fragment runs alone, as for a poll, a lesson or a dialog."""
     return bool((context := get_script_run_ctx()) and context.fragment_ids_this_run)
+
+
+def take_over_media_sweep() -> Callable[[], None]:
+    """Stop Streamlit from sweeping unused media files after every script run, and return the sweep.
+
+    Two sweeps delete a download that has just been made. While any session polls, they come before the browser does.
+    """
+    manager = runtime.get_instance().media_file_mgr
+    sweep = manager.remove_orphaned_files
+    vars(manager)["remove_orphaned_files"] = lambda: None
+    return sweep
 
 
 def take_files(key: str) -> list[tuple[str, bytes]]:

@@ -65,6 +65,8 @@ class Comparison:
             return "It takes two contenders on one problem to say which is better."
         surest = [clear_best(rows, rows.success_low, rows.success_high) for rows in contests]
         fastest = [clear_best(rows, -rows.seconds_per_success_high, -rows.seconds_per_success_low) for rows in contests]
+        if not any(surest + fastest):
+            return "No contender is clearly the most reliable, or the fastest per solution."
         return f"{_lead(surest, 'the most reliable')} {_lead(fastest, 'the fastest per solution')}"
 
     def solutions(self, name: str) -> list[Solution]:
@@ -123,6 +125,10 @@ class Comparison:
         """The summary as short strings, without the columns that would be empty."""
         table = pd.DataFrame(map(_shown, self.summary.itertuples()))
         return table.loc[:, (table != words.MISSING).any()]
+
+    def brief_table(self) -> pd.DataFrame:
+        """The columns of `display_table` that fit a screen or a printed page."""
+        return self.display_table().drop(columns=["within 5", "within 10", "polish"], errors="ignore")
 
     def display_failures(self) -> pd.DataFrame:
         rows = self.failures

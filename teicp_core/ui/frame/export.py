@@ -19,11 +19,13 @@ from teicp_core.exports.tables import tables_of
 from teicp_core.figures.for_print import as_html, for_print
 from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.comparison import Comparison, Difference
+from teicp_core.studies.multistart import Study
 from teicp_core.studies.paper import Reproduction
+from teicp_core.studies.spectrum import Spectrum
 from teicp_core.ui.session import jobs, shelf, state
 from teicp_core.ui.widgets.blocks import remark, unseen
 
-LABELS = {"tex": "LaTeX", "mat": ".mat"}
+LABELS = {"tex": "LaTeX", "mat": ".mat", "xlsx": "Excel"}
 PRINT_SCALE = 3  # 2,700 pixels across
 
 
@@ -41,9 +43,11 @@ def _dialog(shown: shelf.Shelf) -> None:
         for key, drawing in shown.drawings.items():
             _figure_row(experiment, key, drawing)
         tabled = [each for each in shown.results if not isinstance(each, Difference)]
+        found = next((each for each in tabled if isinstance(each, Spectrum)), None)
         for position, result in enumerate(tabled):
             twins = [each for each in tabled if type(each) is type(result)]
-            _table_rows(experiment, result, position, f" ({twins.index(result) + 1})" * (len(twins) > 1))
+            suffix = f" ({twins.index(result) + 1})" * (len(twins) > 1)
+            _table_rows(experiment, result, position, suffix, found if isinstance(result, Study) else None)
         if jobs.desk().is_busy:
             remark("The page is still at work. These are its results so far.")
         elif shown.drawings or tabled:
@@ -83,12 +87,12 @@ def _map_file(*arguments: object) -> bytes:
     return map_file(*arguments)  # type: ignore[arg-type]
 
 
-def _table_rows(experiment: Experiment, result: Result, position: int, suffix: str) -> None:
-    for name, table in tables_of(result).items():
+def _table_rows(experiment: Experiment, result: Result, position: int, suffix: str, found: Spectrum | None) -> None:
+    for name, table in tables_of(result, found).items():
         size = f", {result.resolution} across" if isinstance(result, BasinMap) and name == "starts" else ""
         with _row(table.title + size + suffix):
             for kind in WRITERS:
-                make = partial(table_bytes, result, kind, name, experiment.source.title)
+                make = partial(table_bytes, result, kind, name, experiment.source.title, found)
                 _download(f"{name}{position}", "-".join(table.title.replace(",", "").lower().split()), kind, make)
 
 

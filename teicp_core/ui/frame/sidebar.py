@@ -13,6 +13,7 @@ from teicp_core.experiment import Experiment
 from teicp_core.limits import MAX_SEED_IN_APP, MAX_STARTS_IN_APP
 from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.settings import Setting, settings_of
+from teicp_core.methods.solve import notes_on
 from teicp_core.methods.starts import SAMPLINGS, parse_number, resolve_t0, unit_rows
 from teicp_core.ui.frame.history_controls import history_controls
 from teicp_core.ui.session import state
@@ -46,7 +47,7 @@ def sidebar() -> None:
         with st.expander(text.count(experiment.starts.number, "random start").capitalize(), key="starts-fold"):
             _start_widgets(experiment)
         with st.container():
-            remark(_selected_start(experiment), *method.notes(problem))
+            remark(_selected_start(experiment), *notes_on(problem, method))
             changed = [each.label for name, each in declared.items() if getattr(method, name) != getattr(usual, name)]
             if changed:
                 remark(f"Changed from the defaults: {'; '.join(changed)}.")

@@ -49,9 +49,15 @@ def _opening_names() -> list[str]:
 
 
 def _resolved(chosen: dict[str, Method], live: Method) -> dict[str, Method]:
-    """With the sidebar's method under a name that says what it is."""
-    name = next((name for name, method in _ready_made().items() if method == live), repr(live))
-    return dict((name, live) if each == LIVE else (each, method) for each, method in chosen.items())
+    """Each under a name that says what it is. Equal ones all stay, and the comparison notes that they are equal."""
+    names, resolved = {method: name for name, method in _ready_made().items()}, {}
+    for each, method in chosen.items():
+        method = live if each == LIVE else method
+        name = names.get(method, method.description)
+        while name in resolved:
+            name += " again"
+        resolved[name] = method
+    return resolved
 
 
 def _spelled(name: str, method: Method) -> str:

@@ -1,8 +1,10 @@
 """Many contenders on many problems: the controls, the summary and three plots."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from teicp_core import gallery, text
@@ -18,7 +20,7 @@ from teicp_core.ui.server.tasks import Task
 from teicp_core.ui.session import jobs, results, state
 from teicp_core.ui.upload import Upload
 from teicp_core.ui.views.contenders import choose_contenders, pin_live
-from teicp_core.ui.widgets.blocks import Door, chart, clicked_point, door_table, remark
+from teicp_core.ui.widgets.blocks import Door, chart, clicked_point, door_table, heading, remark
 from teicp_core.ui.widgets.linking import linked
 from teicp_core.ui.words import describe, plain
 
@@ -52,13 +54,15 @@ def contest(experiment: Experiment) -> None:
     def work(task: Task) -> Comparison:
         results.check_starts(starts, max(each.n for each in problems.values()))
         result = compare(problems, methods, **options, **task.running)
-        result.display_table()  # here in the background, as a large summary takes a while
+        result.display_table(), result.display_failures()  # here in the background, as a large summary takes a while
         return result
 
     job = jobs.ask("contest", (*problems.items(), *methods.items(), *options.items()), work)
     if result := jobs.result(job, "Comparing", patience=0.8):
+        heading(result.verdict)
         _summary(result)
         _plots(result)
+        _failures(result)
         remark(*result.notes[2:], " ".join(result.notes[:2]))
 
 
@@ -121,13 +125,30 @@ def _uploaded(experiment: Experiment) -> Problems:
 
 
 def _summary(result: Comparison) -> None:
-    table = result.display_table()
+    hint = "Open a run with the median number of iterations"
+    _table("summary-table", result, result.brief_table(), partial(_open_row, result), hint)
+
+
+def _failures(result: Comparison) -> None:
+    typical = result.failures.run
+    heading(text.count(int(result.failures["count"].sum()), "failure") if len(typical) else "No run failed")
+    if len(typical):
+        table, hint = result.display_failures(), "Open a typical run that failed this way"
+        _table("failed-table", result, table, lambda row: _open_run(result, int(typical[row])), hint)
+
+
+def _table(key: str, result: Comparison, table: pd.DataFrame, opened: Callable[[int], None], hint: str) -> None:
     shown = table.drop(columns="problem") if len(result.plan.problems) == 1 else table
     doors = [
-        Door(list(cells), contender_colour(result, method), partial(_open_row, result, row))
-        for row, (cells, method) in enumerate(zip(shown.to_numpy(), table.method, strict=True))
+        Door(
+            [{"text": cell, "wrap": True} if name in ("problem", "method") else cell for name, cell in cells.items()],
+            contender_colour(result, cells["method"]),
+            partial(opened, row),
+            hint,
+        )
+        for row, cells in enumerate(shown.to_dict("records"))
     ]
-    door_table("summary-table", [name.capitalize() for name in shown], doors, height=200)
+    door_table(key, [name.capitalize() for name in shown], doors, height=200)
 
 
 def _plots(result: Comparison) -> None:

@@ -58,11 +58,12 @@ def show_table(number: int, result: Reproduction | None) -> None:
         remark("These are the published figures. Recompute to see ours beside them.")
     else:
         st.markdown(f"**{plain(result.verdict)}** Click a row to open a run behind it.")
+        shown = result.display_table()
         doors = [
-            Door(list(cells), SWATCHES.get(cells[-1], "#B4B4B4"), partial(_open, result, row), "Open a run behind it")
-            for row, cells in enumerate(result.table.to_numpy())
+            Door(list(cells), SWATCHES.get(cells[0], "#B4B4B4"), partial(_open, result, row), "Open a run behind it")
+            for row, cells in enumerate(shown.to_numpy())
         ]
-        door_table(f"paper-table{number}", list(result.table), doors, height=362)
+        door_table(f"paper-table{number}", list(shown), doors, height=540)
     left, right = st.columns(2, gap="large")
     with left:
         st.markdown("**Where we differ, and why**")

@@ -68,7 +68,7 @@ def clicked_point(key: str, act: Callable[[int], None]) -> Callable[[], None]:
 class Door(NamedTuple):
     """A table's row that leads to a run."""
 
-    cells: Sequence[object]  # text, or {"text": ..., "bar": 0 to 1}
+    cells: Sequence[object]  # text, or {"text": ...} with "bar": 0 to 1 or "wrap": True
     swatch: str
     open: Callable[[], None]
     hint: str = "Open a typical run"

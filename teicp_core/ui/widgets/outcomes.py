@@ -1,6 +1,5 @@
 """A study's outcomes as tables whose rows open a run, and the filter that all plots share."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
@@ -13,10 +12,11 @@ from teicp_core.figures.map_scene import swatch_css
 from teicp_core.figures.palette import GREYS, outcome_names
 from teicp_core.methods.run import Status
 from teicp_core.methods.starts import with_t0
-from teicp_core.studies.coverage import Missed
-from teicp_core.studies.failures import failure_groups
+from teicp_core.studies.coverage import solution_rows
+from teicp_core.studies.failures import groups_by_reason
 from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.studies.solutions import Solution
+from teicp_core.studies.spectrum import Spectrum
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import Door, door_table, remark
@@ -46,33 +46,32 @@ def outcome_filter(experiment: Experiment, study: Study) -> None:
     )
 
 
-def solution_table(experiment: Experiment, study: Study, others: Sequence[Missed], height: int) -> None:
-    """The solutions found, and below them the `others` that only the spectrum has."""
-    palette, table = state.palette(), study.table
-    shown = table.nlargest(MOST_ROWS, "hits").sort_index()
-    doors = []
-    for label, row in shown.iterrows():
-        solution = study.solutions[label]
-        bar = {"text": text.percent(row.share), "bar": 0.7 * row.share / table.share.max()}
-        cells = [*_solution_cells(solution), f"{row.hits:,}", bar, f"{row.mean_iterations:.1f}"]
-        opener, faded = partial(open_solution, study, solution), is_filtered_out(experiment, solution)
-        doors.append(Door(cells, palette.colour(solution), opener, _hint("Open a typical run", solution), faded))
-    for each in sorted(others[-MOST_ROWS:], key=lambda each: not each.reachable):
-        cells = [*_solution_cells(each.solution), "0", each.reason, ""]
-        opener, hint = partial(open_solution, study, each.solution), _hint("Start a run here", each.solution)
-        doors.append(Door(cells, HOLLOW, opener, hint, is_filtered_out(experiment, each.solution)))
+def solution_table(experiment: Experiment, study: Study, found: Spectrum | None, height: int) -> None:
+    """The solutions that the starts found, and below them those that only the spectrum has."""
+    table, doors = solution_rows(study, found), []
+    parts = table[table.hits > 0].nlargest(MOST_ROWS, "hits"), table[table.hits == 0].nlargest(MOST_ROWS, "eigenvalue")
+    for row in pd.concat(parts).sort_index().itertuples():
+        solution = row.solution
+        share = row.missed or {"text": text.percent(row.share), "bar": 0.7 * row.share / table.share.max()}
+        cells = [*_solution_cells(solution), f"{row.hits:,}", share, f"{row.mean_iterations:.1f}" * bool(row.hits)]
+        swatch = state.palette().colour(solution) if row.hits else HOLLOW
+        hint = _hint("Open a typical run" if row.hits else "Start a run here", solution)
+        opener = partial(open_solution, study, solution)
+        doors.append(Door(cells, swatch, opener, hint, is_filtered_out(experiment, solution)))
     door_table("solution-table", SOLUTION_COLUMNS, doors, height)
-    if len(table) + len(others) > len(doors):
-        remark(f"This shows {len(doors):,} of {len(table) + len(others):,}: the most hit, and the largest of the rest.")
+    if len(table) > len(doors):
+        remark(
+            f"This shows {len(doors):,} of {len(table):,}: the most hit, and the largest of the rest. Export has all."
+        )
 
 
 def failure_table(experiment: Experiment, study: Study, height: int) -> None:
-    groups = failure_groups(study)
+    groups = groups_by_reason(study)
     doors = [
         Door(
             [
                 group.status.label,
-                {"text": f"{group.count:,}", "bar": group.count / groups[0].count},
+                {"text": f"{group.count:,}", "bar": group.count / max(each.count for each in groups)},
                 "no common place" if group.scattered else f"x ≈ {text.vector(group.x.round(2), most=4)}",
                 "" if group.scattered else text.number(group.residual, 2),
             ],
@@ -81,9 +80,7 @@ def failure_table(experiment: Experiment, study: Study, height: int) -> None:
             f"Open a typical run. {group.status.advice}",
             is_filtered_out(experiment, group.status),
         )
-        for status in study.failures
         for group in groups
-        if group.status is status
     ]
     door_table("failure-table", ("Reason", "Starts", "Where they end", "Residual"), doors, height)
 
@@ -127,4 +124,5 @@ def _solution_cells(solution: Solution) -> list[str]:
 
 
 def _hint(action: str, solution: Solution) -> str:
-    return f"{action}\nx = {text.vector(solution.x, 6, 200)}\nw = {text.vector(solution.w, 6, 200)}"
+    x, w = (text.vector(each, 6, 200) for each in (solution.x, solution.w))
+    return f"{action}\nx = {x}\nw = {w}\nThe backward error is {text.number(solution.backward_error, 1)}."
