@@ -90,7 +90,7 @@ class Study(Displayed):
     @property
     def continuum_notes(self) -> list[str]:
         return [
-            f"The solution at λ = {text.number(each.eigenvalue)} lies on a continuum, as far as rounding can tell."
+            f"The solution at λ = {text.number(each.eigenvalue)} is one of a continuum, as far as rounding can tell."
             for each in self.solutions
             if each.continuum
         ]
