@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import teicp_core as tc
+from teicp_core.kernels.stopwatch import OFF
 from teicp_core.methods import newton_loop
 from teicp_core.methods.halt import Halt
 from teicp_core.methods.pencil import Pencil
@@ -61,7 +62,7 @@ def test_a_compiled_loop_sees_a_halt_from_another_thread():
     settings = pencil, method.reformulation(problem, pencil), method.rules
     work, z = newton_loop.Workspace.of(pencil, method.rules), np.random.default_rng(0).random((1, 201))
     with ThreadPoolExecutor(1) as thread:
-        run = thread.submit(newton_loop.iterate_all, *settings, work, z, tallies, np.empty(1), np.empty((0, 0)))
+        run = thread.submit(newton_loop.iterate_all, *settings, work, z, tallies, np.empty(1), np.empty((0, 0)), OFF)
         while tallies[0, newton_loop.NJEV] < 2 and not run.done():
             wait([run], 0.001)
         halt.set()
