@@ -20,7 +20,7 @@ from test_formats_sources import workbook
 
 from teicp_core.errors import InputError
 from teicp_core.formats import AmbiguousFile, read_tensor
-from teicp_core.formats.isolation import call_in_child
+from teicp_core.formats.reader import call_in_child
 
 T = np.arange(1.0, 28).reshape(3, 3, 3)
 S = np.array([[0, 12, 0, 0], [0, 0, 23, 0], [31, 0, 0, 0], [0, 0, 43, 44.0]])

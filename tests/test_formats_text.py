@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from teicp_core.errors import InputError
 from teicp_core.formats import AmbiguousFile, read_tensor
-from teicp_core.formats.json_text import parse_json
+from teicp_core.formats.json_files import parse_json
 
 T = np.array([[[0, 3], [0, 0]], [[-0.5, 0], [0, 0]]])
 M = np.array([[1, -2], [0.5, 4]])

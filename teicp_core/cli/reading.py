@@ -12,9 +12,9 @@ from teicp_core.cli.options import Command, decorated, indices
 from teicp_core.cli.terminal import note
 from teicp_core.errors import InputError
 from teicp_core.formats import Reading, read_b, read_tensor
-from teicp_core.formats.base import ELEMENT_ORDERS
 from teicp_core.formats.entry_list import a_few_entries
 from teicp_core.formats.reader import PERMUTATIONS
+from teicp_core.formats.request import ELEMENT_ORDERS
 from teicp_core.formats.sources import contents
 from teicp_core.formats.tables.layouts import LAYOUTS
 from teicp_core.problem import IDENTITIES, Problem

@@ -7,7 +7,7 @@ from teicp_core.errors import InputError
 from teicp_core.experiment import Experiment
 from teicp_core.exports.link import experiment_from_token, token_in
 from teicp_core.exports.record import Limits, experiment_from, experiment_record, opened, problem_record
-from teicp_core.formats.json_text import parse_json
+from teicp_core.formats.json_files import parse_json
 from teicp_core.formats.sources import contents
 
 

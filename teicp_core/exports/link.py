@@ -27,7 +27,7 @@ from teicp_core.exports.record import (
     starts_from,
 )
 from teicp_core.exports.tensor_record import listed_record
-from teicp_core.formats.json_text import parse_json
+from teicp_core.formats.json_files import parse_json
 from teicp_core.limits import MAX_LINK, MAX_LINK_UNPACKED
 from teicp_core.problem import Problem
 from teicp_core.tensors import Floats

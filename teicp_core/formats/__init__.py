@@ -1,7 +1,7 @@
-"""Files to tensors and back. Each format that is read has a module, and `registry.FORMATS` lists them."""
+"""Files to tensors and back. `registry` lists the formats that are read."""
 
-from teicp_core.formats.base import AmbiguousTable, Choice
 from teicp_core.formats.reader import AmbiguousFile, Reading, read_b, read_tensor
+from teicp_core.formats.request import AmbiguousTable, Choice
 from teicp_core.formats.writer import TENSOR_FILE_TYPES, tensor_bytes, tensors_of
 
 __all__ = [

@@ -4,9 +4,9 @@ import numpy as np
 
 from teicp_core import text
 from teicp_core.errors import InputError
-from teicp_core.formats.base import Request
 from teicp_core.formats.entries import Entries, from_entries
-from teicp_core.formats.written.formula import constant
+from teicp_core.formats.notation.formula import constant
+from teicp_core.formats.request import Request
 from teicp_core.tensors import Floats
 
 BLOCK = 2**16  # entries searched at a time

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.base import HEAD, Request, Variable
 from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.number_text import Scanner
+from teicp_core.formats.request import HEAD, Request, Variable
 from teicp_core.tensors import Floats
 
 START = re.compile(r"%%?MatrixMarket\b(.*)", re.IGNORECASE)
@@ -15,12 +15,12 @@ BANNER = re.compile(r"matrix (array|coordinate) (real|double|integer|unsigned-in
 MIRROR_SIGNS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
-def recognise(request: Request) -> bool:
+def is_matrix_market(request: Request) -> bool:
     """Wherever the banner stands: as a table, the line of sizes would pass for an entry."""
     return bool(START.search(request.text, 0, HEAD))
 
 
-def variables(request: Request) -> list[Variable]:
+def read_matrix_market(request: Request) -> list[Variable]:
     words = " ".join(START.findall(request.text, 0, HEAD)[0].lower().split())
     banner = BANNER.fullmatch(words)
     if not banner or banner[3] not in MIRROR_SIGNS:

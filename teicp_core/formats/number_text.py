@@ -1,4 +1,4 @@
-"""Numbers between white space, each with its line."""
+"""Numbers as files spell them, one at a time or in bulk, each with its line."""
 
 import math
 import re
@@ -7,10 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.tables.cells import COMPLEX, FRACTION
 from teicp_core.tensors import Floats, Ints
 
 COMMENT = re.compile(r"(?:[#%]|//).*")
+FRACTION = re.compile(r"([-+]?\d+(?:\.\d*)?) ?//? ?(\d+(?:\.\d*)?)")  # Julia writes 1//2
+COMPLEX = re.compile(r"\(?[-+]?[\d.][-+\d.e ]*[ij]\)?", re.IGNORECASE)
+NUMBER = re.compile(r"[-+]?((\d+([.,]\d+|\.)?|[.,]\d+)([ed][-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
+# Thousands separators that cannot be decimal marks: spaces, or one mark followed by the other.
+SURELY_GROUPED = re.compile(r"[-+]?\d{1,3}(?:([\s'’])|([.,])(?=.*(?!\2)[.,]))\d{3}((\1|\2)\d{3})*([.,]\d+)?")
+TYPESET = str.maketrans("−–－．，", "---.,")
+GROUPED = re.compile(r"[-+]?\d{1,3}([.,'’]\d{3})+([.,]\d+)?")
 SPACE = re.compile(r"\s")
 BLOCK = 2**18  # characters converted at a time
 
@@ -80,6 +86,18 @@ class Scanner:
             values.append(to_numbers(block.split(), lines[-1]))
             self.position, self.line, found = end, self.line + len(widths) - 1, found + len(values[-1])
         return Numbers(np.concatenate(values), np.concatenate(lines))
+
+
+def plain_number(cell: str) -> str:
+    cell = cell.strip().translate(TYPESET)
+    grouped = SURELY_GROUPED.fullmatch(cell)
+    return cell.replace(grouped[1] or grouped[2], "") if grouped else cell
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell was meant as a number, even one that will be refused."""
+    cell = plain_number(cell)
+    return len(cell) < 400 and any(pattern.fullmatch(cell) for pattern in (NUMBER, FRACTION, GROUPED, COMPLEX))
 
 
 def to_numbers(words: list[str], lines: Ints | int) -> Floats:

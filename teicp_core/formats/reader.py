@@ -1,24 +1,28 @@
 """From a file, or an object in memory, to one checked tensor."""
 
 import os
+import pickle
+import subprocess
+import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from teicp_core.errors import InputError, brief, check_choice, check_count
-from teicp_core.formats import objects
-from teicp_core.formats.base import ELEMENT_ORDERS, PARTNERS, Request, Variable, folded_shape, listing
-from teicp_core.formats.isolation import call_in_child
 from teicp_core.formats.registry import identify
-from teicp_core.formats.sources import GZIP, contents, gunzip, is_file
+from teicp_core.formats.request import ELEMENT_ORDERS, PARTNERS, Request, Variable, folded_shape, listing
+from teicp_core.formats.sources import GZIP, contents, gunzip, is_file, read_objects
 from teicp_core.formats.tables.candidates import Table
 from teicp_core.formats.tables.layouts import LAYOUTS, to_tensor
 from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
 from teicp_core.tensors import Floats, as_real, as_tensor, shape_of
 
 PERMUTATIONS = ("only", "copy", "average")
+
+TIME_LIMIT = 60  # seconds, for a reader in a child process
 
 
 class AmbiguousFile(InputError):
@@ -117,12 +121,12 @@ def _filename(source: Any) -> str:
 
 def _read_source(source: Any, request: Request) -> Reading:
     if not is_file(source):
-        return _read("Python object", lambda request: objects.variables(source, request), request)
+        return _read("Python object", partial(read_objects, source), request)
     request.data = contents(source, request.max_entries)
     if gzipped := request.data.startswith(GZIP):
         request.data = gunzip(request.data, request.max_entries)
     form = identify(request)
-    arguments = form.label, form.variables, request
+    arguments = form.label, form.read, request
     reading = call_in_child(_read, *arguments) if form.isolated else _read(*arguments)
     reading.array.flags.writeable = False
     return replace(reading, format=f"{form.label}, gzipped") if gzipped else reading
@@ -220,3 +224,34 @@ def _choose(variables: list[Variable], request: Request) -> Variable:
     raise AmbiguousFile(
         f"The file holds several tensors: {listing(tensors)}. Choose one by name.", _tensor_names(variables)
     )
+
+
+def call_in_child(function: Callable[..., Reading], *arguments: object) -> Reading:
+    """For C libraries that a damaged file can crash or hang. Only our own messages are unpickled, never a file."""
+    try:
+        child = subprocess.run(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            input=pickle.dumps((function, arguments)),
+            capture_output=True,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(os.path.realpath(p) for p in sys.path)},
+            timeout=TIME_LIMIT,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"The file seems damaged: reading it took over {TIME_LIMIT} seconds.") from None
+    except OSError as error:
+        raise InputError(f"The process that reads this format could not start: {error}.") from None
+    if child.returncode:
+        raise InputError(f"The file seems damaged: its reader stopped with code {child.returncode}.")
+    outcome = pickle.loads(child.stdout)
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
+
+
+def serve() -> None:
+    function, arguments = pickle.load(sys.stdin.buffer)
+    try:
+        outcome = function(*arguments)
+    except InputError as error:
+        outcome = error
+    pickle.dump(outcome, sys.stdout.buffer)

@@ -1,42 +1,93 @@
-"""The table of formats. The first one that recognises a file reads it."""
+"""The formats that are read, and those that are named and refused so as not to pass for a table."""
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from teicp_core.formats import json_arrays, matrix_market, npy, npz, toolbox_text, unsupported
-from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.matlab import mat4, mat5, mat73, octave
-from teicp_core.formats.tables import delimited, tabular, xlsx
-from teicp_core.formats.written import brackets, display, typed
+from teicp_core.errors import InputError
+from teicp_core.formats import json_files, matrix_market, numpy_files, toolbox_text
+from teicp_core.formats.matlab import mat73, mat_files, octave
+from teicp_core.formats.notation import brackets, display, equations
+from teicp_core.formats.request import Request, Variable
+from teicp_core.formats.tables import delimited, xlsx
 
 
 class Format(NamedTuple):
     label: str
     recognise: Callable[[Request], bool]
-    variables: Callable[[Request], list[Variable]]
+    read: Callable[[Request], list[Variable]]
     isolated: bool = False  # read in a child process, because a damaged file can crash its library
 
 
-FORMATS = (
-    Format("NumPy .npy", npy.recognise, npy.variables),
-    Format("NumPy .npz", npz.recognise, npz.variables),
-    Format("MATLAB v7.3", mat73.recognise, mat73.variables, isolated=True),
-    Format("MATLAB v5-v7", mat5.recognise, mat5.variables),
-    Format("MATLAB v4", mat4.recognise, mat4.variables),
-    Format("Excel", xlsx.recognise, xlsx.variables),
-    Format("unsupported", unsupported.recognise, unsupported.refuse),  # whatever passes this is text
-    Format("Octave text", octave.recognise, octave.variables),
-    Format("Matrix Market", matrix_market.recognise, matrix_market.variables),
-    Format("Tensor Toolbox text", toolbox_text.recognise, toolbox_text.variables),
-    Format("JSON", json_arrays.recognise, json_arrays.variables),
-    Format("LaTeX table", tabular.recognise, tabular.variables),
-    Format("MATLAB display", display.recognise, display.variables),
-    Format("R or Julia display", display.recognise_r_or_julia, display.variables),
-    Format("array in brackets", brackets.recognise, brackets.variables),
-    Format("typed text", typed.recognise, typed.variables),
-    Format("table", delimited.recognise, delimited.variables),  # takes any other text, so it stays last
+BINARY_FORMATS = (
+    Format("NumPy .npy", numpy_files.is_npy, numpy_files.read_npy),
+    Format("NumPy .npz", numpy_files.is_npz, numpy_files.read_npz),
+    Format("MATLAB v7.3", mat73.is_mat73, mat73.read_mat73, isolated=True),
+    Format("MATLAB v5-v7", mat_files.is_mat5, mat_files.read_mat5),
+    Format("MATLAB v4", mat_files.is_mat4, mat_files.read_mat4),
+    Format("Excel", xlsx.is_xlsx, xlsx.read_xlsx),
 )
+TEXT_FORMATS = (
+    Format("Octave text", octave.is_octave, octave.read_octave),
+    Format("Matrix Market", matrix_market.is_matrix_market, matrix_market.read_matrix_market),
+    Format("Tensor Toolbox text", toolbox_text.is_toolbox_text, toolbox_text.read_toolbox_text),
+    Format("JSON", json_files.is_json, json_files.read_json),
+    Format("LaTeX table", delimited.is_latex_table, delimited.read_latex_table),
+    Format("MATLAB display", display.is_matlab_display, display.read_display),
+    Format("R or Julia display", display.is_r_or_julia_display, display.read_display),
+    Format("array in brackets", brackets.is_bare_array, brackets.read_bare_array),
+    Format("typed text", equations.has_equations, equations.read_equations),
+    Format("table", lambda request: True, delimited.read_delimited),  # takes any other text, so it stays last
+)
+
+SAVE = "Save the tensor as a plain numeric array in a .npy, .npz, .mat, .xlsx or CSV file."
+UNPACK = "Unpack it, and give the file inside that holds the tensor."
+RUN = "Code is never run here. Run it in MATLAB, write the tensor with `save tensor.mat A`, and give that file"
+UNSUPPORTED_BINARY = {
+    rb"\x80[\x02-\x05]|\(dp0\n|\(lp0\n|cnumpy[\w.]*\n": f"a Python pickle, which is unsafe to load. {SAVE}",
+    rb"(?s)PK.{28}mimetypeapplication/vnd.oasis": f"an OpenDocument file. {SAVE}",
+    rb"PK\x03\x04|PK\x05\x06": f"a zip archive that is neither .npz nor .xlsx. {UNPACK}",
+    rb"(?s).{257}ustar[\0 ]": f"a tar archive. {UNPACK}",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": f"a compressed archive. {UNPACK}",
+    rb"\xd0\xcf\x11\xe0": f"an old Excel or Office file. {SAVE}",
+    rb"\x89HDF": f"HDF5 that MATLAB did not write. {SAVE}",
+    rb"Octave-1-[LB]": "Octave's binary format. Save it with save -v7.",
+    rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]": "R's own format. Write the array with write.csv.",
+    rb"%PDF-": f"a PDF document. {SAVE}",
+}
+UNSUPPORTED_TEXT = {
+    r"^(\w+ is a )?[kt]tensor of (shape|size)|^Core is a": (
+        f"the display of a ktensor or ttensor, which shows its factors and not its entries. {SAVE}"
+    ),
+    r"\A<([?!]|[a-z]+[ >])": f"HTML or XML. {SAVE}",
+    r"(?i:^[rcpi][suhzr][ae])( +\d+){3,4}\n\(": (
+        "a Harwell-Boeing or Rutherford-Boeing matrix. Get it in Matrix Market format (.mtx), which collections offer "
+        'too. Python converts an unsymmetric one with scipy.io.mmwrite("a.mtx", scipy.io.hb_read("a.rua")).'
+    ),
+    r"^[^%#\n]*\bperms\(.*[=;]": (
+        f'MATLAB code that uses perms. {RUN}. Or list each entry once, and set permutations to "copy".'
+    ),
+    r"SparseArray\[(?s:.*)(_|Band\[)": (
+        'a Mathematica SparseArray with patterns. Write its entries with Export["a.json", Normal[A]].'
+    ),
+    r"^[^%#\n]*= ?(\w+\()*symtensor\(": f"MATLAB code that uses Tensor Toolbox's symtensor. {RUN}.",
+}
 
 
 def identify(request: Request) -> Format:
-    return next(candidate for candidate in FORMATS if candidate.recognise(request))
+    """The first format that recognises the file."""
+    if binary := next((each for each in BINARY_FORMATS if each.recognise(request)), None):
+        return binary
+    if description := _unsupported(request):
+        raise InputError(f"The file looks like {description}")
+    return next(each for each in TEXT_FORMATS if each.recognise(request))
+
+
+def _unsupported(request: Request) -> str:
+    """What the file is, and how to convert it."""
+    for signature, description in UNSUPPORTED_BINARY.items():
+        if re.match(signature, request.data):
+            return description
+    if not request.text:
+        return f"binary data in an unknown format, or a file that was cut short. {SAVE}"
+    return next((words for sign, words in UNSUPPORTED_TEXT.items() if re.search(sign, request.head, re.M)), "")

@@ -1,16 +1,21 @@
-"""The bytes of a path, an open file or a gzip stream, with their number checked as they arrive."""
+"""What a tensor is read from: a path, an open file or gzip, counted as its bytes arrive, or an object in memory."""
 
 import gzip
 import io
 import os
 import re
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.base import check_bytes
+from teicp_core.formats.entries import scatter
+from teicp_core.formats.request import Request, Variable, check_bytes
 from teicp_core.limits import FILE_BYTES_PER_ENTRY, MAX_ENTRIES, MAX_GZIP_RATIO, MAX_INFLATED
+from teicp_core.tensors import shape_of
 
 GZIP = b"\x1f\x8b"
 CHUNK = 2**20
@@ -83,3 +88,22 @@ def _of_stream(stream: IO[Any], limit: int) -> bytes:
         data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
         check_bytes("The file", data.tell(), limit)
     return data.getvalue()
+
+
+def read_objects(source: Any, request: Request) -> list[Variable]:
+    if isinstance(source, Mapping):
+        return [_variable(str(name), value, request) for name, value in source.items()]
+    if not (isinstance(source, list | tuple) or hasattr(source, "shape")):
+        raise InputError(f"source must be a path or bytes, an open file or an array, not {type(source).__name__}.")
+    return [_variable(None, source, request)]
+
+
+def _variable(name: str | None, value: Any, request: Request) -> Variable:
+    shape = shape_of(value)
+
+    def load() -> Any:
+        if hasattr(value, "subs") and hasattr(value, "vals"):  # so that repeated entries get their note
+            return scatter(np.reshape(value.subs, (-1, len(shape))), np.ravel(value.vals), shape, request)
+        return value
+
+    return request.see_text(name, str(value)) if isinstance(value, str | bytes) else Variable(name, shape, load)

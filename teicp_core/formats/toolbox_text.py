@@ -6,10 +6,9 @@ import re
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.entries import Entries, from_entries
+from teicp_core.formats.entries import Entries, from_entries, from_factors
 from teicp_core.formats.number_text import Scanner
-from teicp_core.formats.sparse import from_factors
+from teicp_core.formats.request import Request, Variable
 from teicp_core.tensors import Floats
 
 # A table may have "Matrix" for its title, but then no single number follows.
@@ -17,11 +16,11 @@ START = re.compile(r"(sptensor|ktensor|tensor|matrix)( +indices\S+)?(\n\d+(\n|$)
 BASES = {"indices-start-at-zero": 0, "indices-start-at-one": 1}
 
 
-def recognise(request: Request) -> bool:
+def is_toolbox_text(request: Request) -> bool:
     return bool(START.match(request.head))
 
 
-def variables(request: Request) -> list[Variable]:
+def read_toolbox_text(request: Request) -> list[Variable]:
     scanner = Scanner(request.text)
     keyword, *flags = map(str.lower, scanner.words("the keyword"))
     if flags and flags[0] not in BASES:

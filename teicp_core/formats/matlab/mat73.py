@@ -3,33 +3,22 @@
 import io
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.matlab.values import (
-    MAX_DEPTH,
-    TOO_DEEP,
-    Array,
-    Group,
-    Text,
-    Value,
-    as_variables,
-    cell,
-    complex_array,
-)
-from teicp_core.formats.sparse import from_compressed, scatter
+from teicp_core.formats.entries import from_compressed, scatter
+from teicp_core.formats.matlab.values import MAX_DEPTH, TOO_DEEP, Array, Group, Text, Value, as_variables
+from teicp_core.formats.request import Request, Variable
 
 NUMERIC = {"double", "single", "logical"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
 
 
-def recognise(request: Request) -> bool:
+def is_mat73(request: Request) -> bool:
     data = request.data
     return data.startswith(b"MATLAB") and (data[512:516] == b"\x89HDF" or data[124:128] == b"\0\2IM")
 
 
-def variables(request: Request) -> list[Variable]:
+def read_mat73(request: Request) -> list[Variable]:
     import h5py
 
     return as_variables(_members(h5py.File(io.BytesIO(request.data)), request, 0), request)
@@ -62,21 +51,21 @@ def _value(node: Any, request: Request, depth: int) -> Value:
     if isinstance(node, h5py.Group):
         return Group(kind, _members(node, request, depth + 1))
     if node.attrs.get("MATLAB_empty"):
-        return Array((0, 0), lambda: np.empty((0, 0)))
+        return Array.filled((0, 0), 0)
     if kind == "cell":
-        return cell([_value(node.file[ref], request, depth + 1) for ref in _data(node, request).ravel()])
+        return Group.cell(_value(node.file[ref], request, depth + 1) for ref in _data(node, request).ravel())
     if kind not in NUMERIC:
         return f"an object of class {kind}"
     shape = node.shape[::-1]
-    return complex_array(shape) if node.dtype.names else Array(shape, lambda: _data(node, request).T)
+    return Array.filled(shape, 1j) if node.dtype.names else Array(shape, lambda: _data(node, request).T)
 
 
 def _sparse(group: Any, request: Request) -> Array:
     shape = int(group.attrs["MATLAB_sparse"]), len(_child(group, "jc")) - 1
     if "data" not in group:
-        return Array(shape, lambda: np.zeros(shape))
+        return Array.filled(shape, 0)
     if _child(group, "data").dtype.names:
-        return complex_array(shape)
+        return Array.filled(shape, 1j)
 
     def load() -> NDArray:
         pointers, rows, values = (_data(_child(group, name), request).ravel() for name in ("jc", "ir", "data"))

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.matlab.values import MAX_DEPTH, Array, Group, Text, Value, as_variables, cell, complex_array
-from teicp_core.formats.sparse import scatter
+from teicp_core.formats.entries import scatter
+from teicp_core.formats.matlab.values import MAX_DEPTH, Array, Group, Text, Value, as_variables
+from teicp_core.formats.request import Request, Variable
 
 START = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n((?:[#%] (?!name:).*\n)*)", re.MULTILINE)
 
@@ -47,11 +47,11 @@ class Block:
         return np.array(numbers)
 
 
-def recognise(request: Request) -> bool:
+def is_octave(request: Request) -> bool:
     return bool(START.search(request.text[:4096]))
 
 
-def variables(request: Request) -> list[Variable]:
+def read_octave(request: Request) -> list[Variable]:
     if not request.text.endswith("\n"):
         request.notes.append("The last line is unfinished, so the file may have been cut short.")
     blocks = _blocks(request.text)
@@ -76,7 +76,7 @@ def _value(block: Block, rest: Iterator[Block], request: Request, depth: int) ->
     if not kind.endswith(("matrix", "scalar", "bool")):
         return "a range" if "range" in kind else f"of type {kind}"
     if "complex" in kind:
-        return complex_array(block.shape)
+        return Array.filled(block.shape, 1j)
     if kind == "permutation matrix":
         return Array((int(block.keys["size"]),) * 2, lambda: _permutation(block, request))
     return Array(block.shape, lambda: _array(block, request))
@@ -113,7 +113,7 @@ def _group(block: Block, rest: Iterator[Block], request: Request, depth: int) ->
         names.append(part.name)
         parts.append(_value(part, rest, request, depth))
     if block.type == "cell":
-        return cell(parts)
+        return Group.cell(parts)
     if block.type == "function handle":
         return "a function"
     if block.type != "scalar struct":  # each field is a cell, with a value for each element of the array

@@ -1,15 +1,15 @@
 """MATLAB values, whichever kind of file held them, and the Tensor Toolbox classes among them."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.sparse import from_factors, real, scatter
+from teicp_core.formats.entries import from_factors, real, scatter
+from teicp_core.formats.request import Request, Variable
 from teicp_core.limits import MAX_ORDER
 from teicp_core.tensors import orbits
 
@@ -21,13 +21,22 @@ class Array:
     shape: tuple[int, ...]
     load: Callable[[], NDArray]
 
+    @classmethod
+    def filled(cls, shape: tuple[int, ...], value: complex) -> "Array":
+        """With 1j it is a stand-in, by which complex data is refused without being read."""
+        return cls(shape, lambda: np.broadcast_to(value, shape))
+
 
 @dataclass(frozen=True)
 class Group:
     """A "cell", a "struct" or an object of the class `kind`. The parts of a cell are called 1, 2, ..."""
 
     kind: str
-    parts: Mapping[str, "Value"] = field(default_factory=dict)
+    parts: Mapping[str, "Value"]
+
+    @classmethod
+    def cell(cls, values: Iterable["Value"]) -> "Group":
+        return cls("cell", {str(k): value for k, value in enumerate(values, 1)})
 
     def array(self, name: str) -> Array:
         part = self.parts.get(name)
@@ -53,15 +62,6 @@ Value = Array | Group | Text | str  # a string says what the value is, if it can
 TOO_DEEP = "nested too deeply"
 
 
-def complex_array(shape: tuple[int, ...]) -> Array:
-    """A stand-in of the right shape and type, so that complex data is refused without being read."""
-    return Array(shape, lambda: np.broadcast_to(1j, shape))
-
-
-def cell(values: list[Value]) -> Group:
-    return Group("cell", {str(k): value for k, value in enumerate(values, 1)})
-
-
 def as_variables(values: Mapping[str, Value], request: Request) -> list[Variable]:
     return [variable for name, value in values.items() for variable in _unfold(name, value, request)]
 
@@ -74,8 +74,7 @@ def _unfold(name: str, value: Value, request: Request) -> Iterator[Variable]:
     elif isinstance(value, Array):
         yield Variable(name, value.shape, value.load)
     elif value.kind in TOOLBOX:
-        array = TOOLBOX[value.kind](value, request)
-        yield Variable(name, array.shape, array.load)
+        yield from _unfold(name, TOOLBOX[value.kind](value, request), request)
     elif value.kind in ("cell", "struct") and value.parts:
         for key, part in value.parts.items():
             yield from _unfold(f"{name}{{{key}}}" if value.kind == "cell" else f"{name}.{key}", part, request)

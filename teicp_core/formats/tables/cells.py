@@ -1,25 +1,23 @@
-"""The cells of a table to numbers."""
+"""Rows of cells to a tensor: the numbers are cut out and converted, and `layouts` decides what they mean."""
 
 import re
 from array import array
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.base import Request
+from teicp_core.formats.number_text import FRACTION, GROUPED, NUMBER, is_number, plain_number, quick_numbers
+from teicp_core.formats.request import Request, listing
+from teicp_core.formats.tables.candidates import Table
+from teicp_core.formats.tables.header import ENTRY, Row, entry_columns, find_frame, key
+from teicp_core.formats.tables.layouts import to_tensor
+from teicp_core.limits import MAX_COLUMNS, MAX_ORDER
 from teicp_core.tensors import Floats, Ints
 
-Row = tuple[int, list[str]]  # a line's number and its cells
+HEAD = 200  # rows that decide where the table is
 
-NUMBER = re.compile(r"[-+]?((\d+([.,]\d+|\.)?|[.,]\d+)([ed][-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
-FRACTION = re.compile(r"([-+]?\d+(?:\.\d*)?) ?//? ?(\d+(?:\.\d*)?)")  # Julia writes 1//2
-# Thousands separators that cannot be decimal marks: spaces, or one mark followed by the other.
-SURELY_GROUPED = re.compile(r"[-+]?\d{1,3}(?:([\s'’])|([.,])(?=.*(?!\2)[.,]))\d{3}((\1|\2)\d{3})*([.,]\d+)?")
-TYPESET = str.maketrans("−–－．，", "---.,")
-GROUPED = re.compile(r"[-+]?\d{1,3}([.,'’]\d{3})+([.,]\d+)?")
-COMPLEX = re.compile(r"\(?[-+]?[\d.][-+\d.e ]*[ij]\)?", re.IGNORECASE)
 # These run over a block of cells, each on a line of its own.
 SURE_COMMA = re.compile(r"^(?![ +-]*[1-9]\d{0,2},\d{3} *$).*,", re.MULTILINE)
 SURE_POINT = re.compile(r"^(?![ +-]*[1-9]\d{0,2}\.\d{3} *$).*\.(?!0 *$)", re.MULTILINE)
@@ -27,16 +25,57 @@ POINT = re.compile(r"\.(?!0 *$)", re.MULTILINE)
 BLOCK = 2**12  # cells converted at a time
 
 
-def _plain(cell: str) -> str:
-    cell = cell.strip().translate(TYPESET)
-    grouped = SURELY_GROUPED.fullmatch(cell)
-    return cell.replace(grouped[1] or grouped[2], "") if grouped else cell
+def read_table(
+    rows: Iterator[Row],
+    request: Request,
+    *,
+    expect_commas: bool = False,
+    expect_entries: bool = False,
+    expect_labels: bool = False,
+) -> Floats:
+    """`rows` leaves out empty rows. The flags say what the spelling suggests: decimal commas, a list, row labels."""
+    head = list(map(_not_too_wide, islice(rows, HEAD)))
+    frame = find_frame(head, request, expect_labels)
+    named = entry_columns(frame.names, frame.whole, request) if request.layout in (None, "entries") else None
+    columns = named or frame.columns
+    extra = [column for column in frame.columns if column not in columns] if named else []
+    if extra:
+        request.notes.append(f"Columns that were skipped: {listing([brief(frame.names[c]) for c in extra])}.")
+    if not frame.names and all(len(cells) > columns[-1] + 1 for _, cells in head[frame.start :]):
+        request.notes.append(f"Column {columns[-1] + 2} is empty, so the table was taken to end before it.")
+    body: Iterator[Row] = chain(head[frame.start :], rows)
+    may_be_flat = len(columns) == 1 and (request.n or request.order or frame.size_line)
+    if not (2 < len(columns) <= MAX_ORDER + 2 or may_be_flat or request.layout == "hyperedges"):
+        body = _not_too_tall(body, len(columns))
+    numbers, lines = read_numbers(body, columns, frame.labels + extra, request, expect_commas)
+    if len(numbers) == 1 and frame.names and all(ENTRY.fullmatch(key(name)) for name in frame.names.values()):
+        raise InputError("The header names single entries. Write them as a_{112} = 3, or give a row to each.")
+    table = Table(
+        numbers,
+        lines,
+        size_line=frame.size_line,
+        may_have_header=not (frame.names or frame.size_line),
+        may_have_row_numbers=not (named or frame.labels),
+        names_entries=bool(named),
+        looks_like_entries=expect_entries,
+    )
+    return to_tensor(table, request)
 
 
-def is_number(cell: str) -> bool:
-    """Whether the cell was meant as a number, even one that will be refused."""
-    cell = _plain(cell)
-    return len(cell) < 400 and any(pattern.fullmatch(cell) for pattern in (NUMBER, FRACTION, GROUPED, COMPLEX))
+def _not_too_tall(rows: Iterator[Row], width: int) -> Iterator[Row]:
+    """A matrix that is far from square is refused without reading it all."""
+    yield from islice(rows, width + HEAD)
+    for line, _ in rows:
+        raise InputError(
+            f"The table is not cubical: it has {width:,} column(s), but its rows go on past line {line}."
+            + " If it lists all the values of a tensor, set the order or set n." * (width == 1)
+        )
+
+
+def _not_too_wide(row: Row) -> Row:
+    if len(row[1]) > MAX_COLUMNS:
+        raise InputError(f"Line {row[0]} has {len(row[1]):,} cells, and the limit is {MAX_COLUMNS:,}.")
+    return row
 
 
 def read_numbers(
@@ -47,10 +86,10 @@ def read_numbers(
     marks = DecimalMarks()
     while block := list(islice(rows, BLOCK // len(columns) + 1)):
         cells = _select(block, columns, ignored)
-        numbers = _convert_quickly(cells)
+        numbers = quick_numbers([cell.replace(",", ".") for cell in cells] if "," in "".join(cells) else cells)
         if numbers is None:
             numbers = np.array([_number(row, c, line, columns) for line, row in block for c in columns])
-            cells = list(map(_plain, cells))
+            cells = list(map(plain_number, cells))
         values.frombytes(numbers.tobytes())
         lines.extend([line for line, _ in block])
         marks.see(cells, lines[-len(block) :])
@@ -74,19 +113,9 @@ def _select(block: list[Row], columns: list[int], ignored: list[int]) -> list[st
     return [cells[column] for _, cells in block for column in columns]
 
 
-def _convert_quickly(cells: list[str]) -> Floats | None:
-    """None if some cell needs a closer look."""
-    text = "".join(cells)
-    try:
-        numbers = np.array([cell.replace(",", ".") for cell in cells] if "," in text else cells, dtype=float)
-    except ValueError:
-        return None
-    return numbers if np.isfinite(numbers).all() and "_" not in text else None  # Python reads 1_0 as 10
-
-
 def _number(row: list[str], column: int, line: int, columns: list[int]) -> float:
     cell = row[column]
-    place, text = f"Line {line}, column {column + 1}", _plain(cell)
+    place, text = f"Line {line}, column {column + 1}", plain_number(cell)
     if NUMBER.fullmatch(text):
         number = float(re.sub("[dD]", "e", text).replace(",", "."))
         if np.isfinite(number):

@@ -1,4 +1,4 @@
-"""CSV, FROSTT and their kin: text to rows of cells."""
+"""Tables in text to rows of cells: CSV, FROSTT and their kin, and LaTeX's tabular with or without its environment."""
 
 import csv
 import re
@@ -6,10 +6,13 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from teicp_core.errors import InputError
-from teicp_core.formats.base import COMMENT, Request, Variable, line_at
-from teicp_core.formats.tables.cells import Row, is_number
-from teicp_core.formats.tables.table import read_table
-from teicp_core.limits import MAX_LINE
+from teicp_core.formats.notation.formula import constant
+from teicp_core.formats.notation.latex import BEGIN, CODE_COMMENT, line_ends, plain
+from teicp_core.formats.number_text import is_number
+from teicp_core.formats.request import COMMENT, Request, Variable, line_at, lines_of
+from teicp_core.formats.tables.cells import read_table
+from teicp_core.formats.tables.header import Row
+from teicp_core.limits import MAX_COLUMNS
 
 # On a tie the earlier one wins: commas come last because they may be decimal commas.
 SEPARATORS = ("\t", ";", "|", " ", ",")
@@ -20,12 +23,17 @@ QUOTED_LABEL = re.compile(r'\s*"\d+"[\s,;][^"]+')  # R quotes its row names, and
 PANDAS_FOOTER = re.compile(r"^\[\d+ rows x \d+ columns\]", re.MULTILINE)
 SAMPLE = 200  # lines that decide the separator
 
+# The environment, a header that starts with indices, or a first row of numbers
+LATEX_START = re.compile(
+    r"\\begin\{(?:tabular|longtable)\}|\b[ij](?:_\{?1\}?)?[$ ]*&[$ ]*[ij](?![a-z])|\A[-+\d.$ ]+&[^a-z]*\\\\"
+)
+ENVIRONMENT = re.compile(r"\\begin\{(?:tabular|longtable|array)")
+CAPTION = re.compile(r"\\caption\{((?:[^{}]|\{[^{}]*+\}){0,2000}+)\}")
+ROW_END = re.compile(rf"\\\\(?:\[[\w. ]*+\])?|{BEGIN}|\\end\{{[\w*]++\}}|\Z")
+ARITHMETIC = re.compile(r"(?=.*\d)(?:frac|sqrt|[-+*/^{}(). \d])++")
 
-def recognise(request: Request) -> bool:
-    return bool(request.text)
 
-
-def variables(request: Request) -> list[Variable]:
+def read_delimited(request: Request) -> list[Variable]:
     text = request.text
     data_lines = (line for line in _lines(text) if line.strip(" ,;\t\n") and not COMMENT.match(line))
     sample = [line[:1000] for line in islice(data_lines, SAMPLE)]
@@ -51,10 +59,7 @@ def _is_printed_by_pandas(sample: list[str]) -> bool:
 
 
 def _lines(text: str) -> Iterator[str]:
-    for match in re.finditer(r".*\n|.+", text):
-        if len(line := match[0]) > MAX_LINE:
-            raise InputError(f"Line {line_at(text, match.start())} is too long: the limit is {MAX_LINE:,} characters.")
-        yield TRAILING_COMMENT.sub("", line) if "# " in line or "% " in line else line
+    return (TRAILING_COMMENT.sub("", line) if "# " in line or "% " in line else line for line in lines_of(text))
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -93,3 +98,35 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
                 yield number, cells
     except csv.Error:
         raise InputError(f"Line {number} ends an overlong cell; is a quotation mark left open?") from None
+
+
+def is_latex_table(request: Request) -> bool:
+    head = request.head
+    return "\\\\" in head and bool(LATEX_START.search(head)) and "=" not in plain(CAPTION.sub("", head))
+
+
+def read_latex_table(request: Request) -> list[Variable]:
+    text = CODE_COMMENT.sub(line_ends, request.text)
+    if len(ENVIRONMENT.findall(text)) > 1:
+        raise InputError("The text has several tables. Give one at a time, or name them as in A(:,:,1) = ….")
+    return [Variable.of(read_table(_latex_rows(text), request))]
+
+
+def _latex_rows(text: str) -> Iterator[Row]:
+    if caption := CAPTION.search(text):  # a title, even if it stands below
+        yield line_at(text, caption.start()), [plain(caption[1])]
+        text = CAPTION.sub(line_ends, text, 1)
+    line, start = 1, 0
+    for end in ROW_END.finditer(text):
+        row = text[start : end.start()]
+        first = line + row.partition("&")[0].count("\n")
+        if any(cells := [_latex_cell(cell, first) for cell in row.split("&", MAX_COLUMNS)]):
+            yield first, cells
+        line, start = line + row.count("\n"), end.end()
+
+
+def _latex_cell(source: str, line: int) -> str:
+    if not source.strip() or is_number(source):
+        return source.strip()
+    cell = re.sub(r"^--? ?", "-", " ".join(plain(source).split()))
+    return repr(constant(cell, line)) if re.search("[/^]|frac|sqrt", cell) and ARITHMETIC.fullmatch(cell) else cell

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from teicp_core.errors import InputError
-from teicp_core.formats.base import AmbiguousTable, Choice, Request, folded_shape, listing
 from teicp_core.formats.entries import Entries, are_indices, from_entries
-from teicp_core.formats.tables.candidates import Candidate, Table, candidates, cubes
-from teicp_core.formats.tables.plausibility import default, find, oddities
+from teicp_core.formats.request import AmbiguousTable, Choice, Request, folded_shape, listing
+from teicp_core.formats.tables.candidates import Candidate, Table, candidates, cubes, default, find, oddities
 from teicp_core.limits import MAX_ORDER, check_shape
 from teicp_core.tensors import Floats
 from teicp_core.text import count

@@ -9,21 +9,25 @@ from itertools import islice
 from typing import Any
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.tables.cells import Row, is_number
-from teicp_core.formats.tables.table import HEAD, read_table
+from teicp_core.formats.number_text import is_number
+from teicp_core.formats.request import Request, Variable, check_bytes
+from teicp_core.formats.tables.cells import HEAD, read_table
+from teicp_core.formats.tables.header import Row
 from teicp_core.limits import MAX_INFLATED, MAX_SHEET_CELLS, MAX_SHEET_ROWS, MAX_WORKBOOK_RATIO, SMALL_WORKBOOK
 from teicp_core.tensors import Floats
 
 
-def recognise(request: Request) -> bool:
+def is_xlsx(request: Request) -> bool:
     return request.data.startswith(b"PK\x03\x04") and b"xl/w" in request.data
 
 
-def variables(request: Request) -> list[Variable]:
+def read_xlsx(request: Request) -> list[Variable]:
     import openpyxl
 
-    _check_size(request.data)
+    # zipfile never inflates a member past the size that it declares.
+    size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(request.data)).infolist())
+    limit = min(MAX_INFLATED, MAX_WORKBOOK_RATIO * len(request.data))
+    check_bytes("The unpacked workbook", size, limit, SMALL_WORKBOOK)
     # Its warnings are about styles and extensions, which hold no values.
     warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
 
@@ -41,14 +45,6 @@ def variables(request: Request) -> list[Variable]:
         return Variable(title, None, partial(_load, title, rows, request))
 
     return [variable(position, sheet.title) for position, sheet in enumerate(sheets(False))]
-
-
-def _check_size(data: bytes) -> None:
-    """zipfile never inflates a member past the size that it declares."""
-    size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-    limit = min(MAX_INFLATED, max(SMALL_WORKBOOK, MAX_WORKBOOK_RATIO * len(data)))
-    if size > limit:
-        raise InputError(f"The unpacked workbook is too large: {size:,} bytes is past the limit of {limit:,}.")
 
 
 def _load(title: str, rows: Callable[[], Iterator[Row]], request: Request) -> Floats:

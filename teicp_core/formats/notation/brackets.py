@@ -7,11 +7,11 @@ from itertools import accumulate
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.base import Request, Variable, line_at
+from teicp_core.formats.notation.formula import constant
+from teicp_core.formats.notation.latex import plain
 from teicp_core.formats.number_text import quick_numbers
+from teicp_core.formats.request import Request, Variable, line_at
 from teicp_core.formats.tables.layouts import from_lists
-from teicp_core.formats.written.formula import constant
-from teicp_core.formats.written.typeset import plain
 from teicp_core.limits import MAX_LINE, MAX_ORDER
 from teicp_core.tensors import Floats
 
@@ -29,7 +29,7 @@ NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 ELIDED = "Line {}: entries were left out at '...'. Copy all of them, or save the array to a file."
 
 
-def recognise(request: Request) -> bool:
+def is_bare_array(request: Request) -> bool:
     """Only a bare array: with a name or in LaTeX, it is typed text."""
     opening = OPENING.match(request.head)
     if not opening or re.match(r".\s*[^\W\d]", request.head[opening.end() :]):  # a table's title may be in brackets
@@ -37,7 +37,7 @@ def recognise(request: Request) -> bool:
     return "=" not in re.sub(KEYWORD, "", request.head) and "\\" not in request.head
 
 
-def variables(request: Request) -> list[Variable]:
+def read_bare_array(request: Request) -> list[Variable]:
     text = request.text if request.text.isascii() and not re.search("[#%]", request.text) else plain(request.text)
     values, end = read_array(text, 1, request)
     if rest := text[end:].strip("; \t\n"):

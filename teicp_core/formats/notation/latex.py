@@ -18,7 +18,7 @@ COMMANDS = {
     **dict.fromkeys(("hline", "toprule", "midrule", "bottomrule", "nonumber", "notag", "centering"), ""),
     **dict.fromkeys(("quad", "qquad"), " "),
 }
-COMMENT = re.compile(
+CODE_COMMENT = re.compile(
     r"^[ \t]*%\{[ \t]*$[\s\S]*?(?:^[ \t]*%\}|\Z)|(?:#|^[ \t]*//|(?<=;) *+//).*"
     # Python's i % 2 and 7 // 2 are no comments. They stay, to be refused.
     r"|(?<![\d\\])(?!(?:(?<=[\w)])|(?<=[\w)] ))% ?(?:[\d(]|[i-n]\d?\b))%.*",
@@ -58,7 +58,7 @@ def plain(text: str) -> str:
         text = re.sub("[⁰¹²³⁴-⁹⁻ⁱ]+", lambda run: f"^{{{run[0]}}}", text)
         text = re.sub("(\\d?)([¼-¾⅐-⅞])", lambda part: f"{part[1]} {part[2]}" if part[1] else f"({part[2]})", text)
         text = unicodedata.normalize("NFKC", text).translate(str.maketrans(SYMBOLS))
-    text = PROMPT.sub("", COMMENT.sub(line_ends, text))
+    text = PROMPT.sub("", CODE_COMMENT.sub(line_ends, text))
     if any(mark in text for mark in "\\$&"):
         text = _without_latex(text)
     if "SparseArray" in text:

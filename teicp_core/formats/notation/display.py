@@ -11,11 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.base import COMMENT, Request, Variable, check_variables, folded_shape, sizes
 from teicp_core.formats.entries import Entries, from_entries
+from teicp_core.formats.notation.assignments import Slice, from_slices
 from teicp_core.formats.number_text import to_number, to_numbers
-from teicp_core.formats.written.slices import Slice, from_slices
-from teicp_core.limits import MAX_LINE, check_shape
+from teicp_core.formats.request import COMMENT, Request, Variable, check_variables, folded_shape, lines_of, sizes
+from teicp_core.limits import check_shape
 from teicp_core.tensors import Floats
 
 NAME = r"(?P<name>[A-Za-z][\w.]{0,62})"
@@ -69,7 +69,7 @@ class Page:
 
 
 @dataclass
-class Shown:
+class Display:
     """One variable on the screen: matrices, or a list of entries."""
 
     name: str | None
@@ -94,7 +94,7 @@ class Shown:
         )
 
 
-def recognise(request: Request) -> bool:
+def is_matlab_display(request: Request) -> bool:
     lines = [" ".join(line.split()) for line in request.head.split("\n") if not PROMPT.match(line)]
     for line, following in pairwise([*lines, ""]):
         if any(pattern.fullmatch(line) for pattern in (OCTAVE_SPARSE, COLUMNS, SCALE)):
@@ -114,23 +114,20 @@ def recognise(request: Request) -> bool:
     return False
 
 
-def recognise_r_or_julia(request: Request) -> bool:
+def is_r_or_julia_display(request: Request) -> bool:
     return bool(R_OR_JULIA.search(request.head))
 
 
-def variables(request: Request) -> list[Variable]:
-    shown = [Shown(None)]
-    for number, line in enumerate(re.finditer(r"^.*", request.text, re.MULTILINE), 1):
-        if len(line[0]) > MAX_LINE:
-            raise InputError(f"Line {number} is too long: the limit is {MAX_LINE:,} characters.")
-        text = _plain(line[0])
+def read_display(request: Request) -> list[Variable]:
+    displays = [Display(None)]
+    for number, text in enumerate(map(_plain, lines_of(request.text)), 1):
         if text and not (COMMENT.match(text) or PROMPT.match(text) or SCALAR.fullmatch(text)):
-            _take(text, number, shown)
-            check_variables(shown)
-    shown = [each for each in shown if each.name or each.shape or not each.is_empty]
+            _take(text, number, displays)
+            check_variables(displays)
+    displays = [each for each in displays if each.name or each.shape or not each.is_empty]
     found, seen = [], Counter[str | None]()
-    for each in shown:
-        name = each.name or ("ans" if len(shown) > 1 else None)
+    for each in displays:
+        name = each.name or ("ans" if len(displays) > 1 else None)
         seen[name] += 1
         name = name if seen[name] == 1 else f"{name} ({seen[name]})"
         found.append(Variable(name, _shape(each), partial(_load, each, request)))
@@ -145,14 +142,14 @@ def _plain(line: str) -> str:
     return text
 
 
-def _take(text: str, line: int, shown: list[Shown]) -> None:
-    current = shown[-1]
+def _take(text: str, line: int, displays: list[Display]) -> None:
+    current = displays[-1]
     if match := TITLE.fullmatch(text):
         if match["name"] or not current.is_empty or current.shape:
-            shown.append(current := Shown(match["name"]))
+            displays.append(current := Display(match["name"]))
         _describe(current, match)
     elif match := LABEL.fullmatch(text):
-        _label(match, line, shown)
+        _label(match, line, displays)
     elif match := KIND.fullmatch(text):
         current.shape = _size(match) or current.shape
         current.count = int(match["count"]) if match["count"] else None
@@ -177,87 +174,87 @@ def _size(match: re.Match[str]) -> tuple[int, ...] | None:
     return tuple(map(int, re.findall(r"\d+", match["size"]))) if match["size"] else None
 
 
-def _describe(shown: Shown, title: re.Match[str]) -> None:
-    shown.base = 0 if title["python"] else 1
+def _describe(display: Display, title: re.Match[str]) -> None:
+    display.base = 0 if title["python"] else 1
     if title["order"]:
         order, n = int(title["order"]), int(title["n"])
-        shown.shape, shown.count, shown.symmetric = (n,) * order, math.comb(n + order - 1, order), True
+        display.shape, display.count, display.symmetric = (n,) * order, math.comb(n + order - 1, order), True
     else:
-        shown.shape, shown.count = _size(title), int(title["count"] or 0) if title["sparse"] else None
+        display.shape, display.count = _size(title), int(title["count"] or 0) if title["sparse"] else None
 
 
-def _label(match: re.Match[str], line: int, shown: list[Shown]) -> None:
-    current, name = shown[-1], match["name"]
+def _label(match: re.Match[str], line: int, displays: list[Display]) -> None:
+    current, name = displays[-1], match["name"]
     if match["slice"] is None:
-        shown.append(Shown(name, _size(match)))
+        displays.append(Display(name, _size(match)))
         return
     label = tuple(map(int, re.findall(r"\d+", match["slice"])))
     # Octave heads a display "A =", and then calls each slice "ans".
     is_same = name in (None, "ans", current.name) or (name == "data" and current.shape)
     if not is_same or label in current.pages or () in current.pages or current.lines:
-        shown.append(current := Shown(name))
+        displays.append(current := Display(name))
     current.name = current.name or (name if name != "data" else None)
     current.pages[label] = Page(label, line, current.scale)
 
 
-def _numbers(text: str, line: int, shown: Shown) -> None:
+def _numbers(text: str, line: int, display: Display) -> None:
     if re.search(r"\di( |$)", text):
         raise InputError(f"Line {line} has complex numbers, but the problem is defined for real numbers only.")
     if re.search("[…⋮⋱]|max.print", text):
         raise InputError(f"Line {line}: entries were left out. Copy all of them, or save the array to a file.")
     entry = ENTRY.fullmatch(text)
-    if shown.pages if entry else shown.lines:
+    if display.pages if entry else display.lines:
         raise InputError(f"Line {line}: {brief(text)} does not fit the lines above it.")
     if entry:
-        row = [*map(float, (entry[1] or entry[2]).split(",")), to_number(entry[3], line) * shown.scale]
-        if len(shown.rows) != len(row) * len(shown.lines):
+        row = [*map(float, (entry[1] or entry[2]).split(",")), to_number(entry[3], line) * display.scale]
+        if len(display.rows) != len(row) * len(display.lines):
             raise InputError(f"Line {line} has {len(row) - 1} indices, unlike the lines above it.")
-        shown.rows.extend(row)
-        shown.lines.append(line)
+        display.rows.extend(row)
+        display.lines.append(line)
     else:
-        page, numbers = shown.page(line), to_numbers(text.split(), line)
+        page, numbers = display.page(line), to_numbers(text.split(), line)
         width = page.width or len(page.blocks[-1][0] if page.blocks[-1] else numbers)
         if len(numbers) != width:
             raise InputError(f"Line {line} has {len(numbers)} number(s) where {width} belong.")
         page.blocks[-1].append(numbers)
-    shown.rounded |= "." in text
-    if not shown.lost and re.search(r"(?<![\d.])0\.0+( |$)", text):
-        shown.lost = line
+    display.rounded |= "." in text
+    if not display.lost and re.search(r"(?<![\d.])0\.0+( |$)", text):
+        display.lost = line
 
 
-def _shape(shown: Shown) -> tuple[int, ...] | None:
+def _shape(display: Display) -> tuple[int, ...] | None:
     """Enough to pass over the scalars and vectors beside a tensor."""
-    page = shown.pages.get(())
-    return (len(page.blocks[0]), page.columns) if page and 1 in (len(page.blocks[0]), page.columns) else shown.shape
+    page = display.pages.get(())
+    return (len(page.blocks[0]), page.columns) if page and 1 in (len(page.blocks[0]), page.columns) else display.shape
 
 
-def _load(shown: Shown, request: Request) -> Floats:
-    if shown.rounded:
+def _load(display: Display, request: Request) -> Floats:
+    if display.rounded:
         request.notes.append("A display is rounded. For full precision, save the variable to a file.")
-    if shown.lost:
+    if display.lost:
         request.notes.append(
-            f"A small number can show as 0.0000, as on line {shown.lost}. It is lost: it was read as 0."
+            f"A small number can show as 0.0000, as on line {display.lost}. It is lost: it was read as 0."
         )
-    if shown.pages:
-        return _from_pages(shown, request)
-    if shown.count not in (None, len(shown.lines)):
+    if display.pages:
+        return _from_pages(display, request)
+    if display.count not in (None, len(display.lines)):
         raise InputError(
-            f"The display is truncated or damaged: it has {len(shown.lines):,} of {shown.count:,} entries."
+            f"The display is truncated or damaged: it has {len(display.lines):,} of {display.count:,} entries."
         )
-    if not shown.lines and shown.count is None:
-        raise InputError(f"The display is truncated: no numbers follow {shown.name or 'its title'}.")
-    rows = np.array(shown.rows).reshape(len(shown.lines), -1 if shown.lines else 1)
-    entries = Entries.of_rows(rows, np.array(shown.lines))
-    return from_entries(entries, request, shape=shown.shape, base=shown.base, symmetric=shown.symmetric or None)
+    if not display.lines and display.count is None:
+        raise InputError(f"The display is truncated: no numbers follow {display.name or 'its title'}.")
+    rows = np.array(display.rows).reshape(len(display.lines), -1 if display.lines else 1)
+    entries = Entries.of_rows(rows, np.array(display.lines))
+    return from_entries(entries, request, shape=display.shape, base=display.base, symmetric=display.symmetric or None)
 
 
-def _from_pages(shown: Shown, request: Request) -> Floats:
-    slices = [Slice((None, None, *page.label), page.matrix(), page.line) for page in shown.pages.values()]
-    if shown.shape in (None, slices[0].values.shape) and () in shown.pages and folded_shape(slices[0].values.shape):
+def _from_pages(display: Display, request: Request) -> Floats:
+    slices = [Slice((None, None, *page.label), page.matrix(), page.line) for page in display.pages.values()]
+    if display.shape in (None, slices[0].values.shape) and () in display.pages and folded_shape(slices[0].values.shape):
         return slices[0].values
-    if len(slices) == 1 and not shown.shape:
-        check_shape(slices[0].values.shape + shown.page(0).label, shown.name or "The array", request.max_entries)
-    tensor, missing = from_slices(slices, request, shown.shape, 1)
+    if len(slices) == 1 and not display.shape:
+        check_shape(slices[0].values.shape + display.page(0).label, display.name or "The array", request.max_entries)
+    tensor, missing = from_slices(slices, request, display.shape, 1)
     if missing:
         raise InputError(
             f"The display is truncated: it has {len(slices):,} of the "

@@ -1,8 +1,9 @@
 """What a format is given, and what it hands back."""
 
+import json
 import math
 import re
-from collections.abc import Callable, Sequence, Sized
+from collections.abc import Callable, Iterator, Sequence, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,8 +11,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.formats.text import decode
-from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, MAX_VARIABLES, SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
+from teicp_core.limits import MAX_ENTRIES, MAX_LINE, MAX_ORDER, MAX_VARIABLES, SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
 from teicp_core.problem import IDENTITIES
 
 PARTNERS = {"A": "B", "a": "b"}
@@ -19,6 +19,10 @@ ELEMENT_ORDERS = {"column-major": "the first index changes fastest", "row-major"
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and not comments.
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//)")
 HEAD = 2**14  # characters that decide the format of a text
+
+# What is no part of the content: a terminal's colour codes, and Markdown's fences.
+WRAPPING = re.compile(r"\x1b\[[\d;]*m|^ *```\w* *$", re.MULTILINE)
+CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 @dataclass(frozen=True)
@@ -152,8 +156,8 @@ def folded_shape(shape: Sequence[int]) -> tuple[int, ...] | None:
     return next(((int(shape[0]),) * m for m in orders if int(shape[0]) ** (m - 1) == shape[1]), None)
 
 
-def check_bytes(what: str, size: int, limit: int) -> None:
-    limit = max(limit, SMALL_FILE)
+def check_bytes(what: str, size: int, limit: int, always_allowed: int = SMALL_FILE) -> None:
+    limit = max(limit, always_allowed)
     if size > limit:
         raise InputError(f"{what} is too large: {size:,} bytes is past the limit of {limit:,}.")
 
@@ -172,5 +176,25 @@ def listing(items: Sequence[object], most: int = 8) -> str:
     return ", ".join(map(str, items[:most])) + rest
 
 
+def lines_of(text: str) -> Iterator[str]:
+    """One at a time, each with its line end."""
+    for match in re.finditer(r".*\n|.+", text):
+        if len(match[0]) > MAX_LINE:
+            raise InputError(f"Line {line_at(text, match.start())} is too long: the limit is {MAX_LINE:,} characters.")
+        yield match[0]
+
+
 def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
+
+
+def decode(data: bytes) -> str:
+    """Text whose lines end in "\\n", or "" for binary data."""
+    from bs4 import UnicodeDammit
+
+    # The first of these that fits: a UTF, known as in JSON, or Western text. Statistics would misjudge mathematics.
+    text = UnicodeDammit(data, user_encodings=[json.detect_encoding(data), "cp1252", "latin-1"]).unicode_markup or ""
+    if len(CONTROL.findall(text[:4096])) > len(text[:4096]) // 50:
+        return ""
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return WRAPPING.sub("", text) if "\x1b" in text or "```" in text else text

@@ -7,8 +7,8 @@ from collections import defaultdict
 import numpy as np
 
 from teicp_core.errors import InputError
-from teicp_core.formats.base import Request, listing
-from teicp_core.formats.written.formula import VARIABLES, Node, Tree, evaluate, names_in, parse
+from teicp_core.formats.notation.formula import VARIABLES, Node, Tree, evaluate, names_in, parse
+from teicp_core.formats.request import Request, listing
 from teicp_core.limits import MAX_EXPANSION, MAX_ORDER, check_shape
 from teicp_core.tensors import Floats, symmetrize
 

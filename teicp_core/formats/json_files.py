@@ -1,21 +1,24 @@
 """JSON objects: named arrays, lists of entries, and flat values with a shape. `brackets` reads bare lists."""
 
+import json
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from teicp_core.errors import InputError, check_count
-from teicp_core.formats.base import Request, Variable, check_variables, listing, sizes
+from teicp_core.errors import InputError, brief, check_count
 from teicp_core.formats.entries import Entries, are_indices, from_entries
-from teicp_core.formats.json_text import parse_json
+from teicp_core.formats.request import Request, Variable, check_variables, line_at, listing, sizes
 from teicp_core.formats.tables.header import INDEX, VALUE, entry_columns, key
 from teicp_core.formats.tables.layouts import from_lists
-from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
+from teicp_core.limits import MAX_ENTRIES, MAX_NESTING, MAX_ORDER, check_shape
 from teicp_core.tensors import Floats, as_real, shape_of
+
+STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
 
 Object = dict[str, Any]
 
@@ -26,11 +29,45 @@ VALUE_KEYS = ("values", "vals", "data", "value")
 FACTS = ("shape", "size", "dims", "order", "dim", "n", "symmetric", "index_base", "base")
 
 
-def recognise(request: Request) -> bool:
+def parse_json(text: str) -> Any:
+    """Like `json.loads`, it takes NaN and Infinity. Unlike it, it refuses deep nesting and repeated keys."""
+    _check_depth(text)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        if error.pos >= len(text.rstrip()):
+            raise InputError(f"The JSON is truncated: it ends early, on line {error.lineno}.") from None
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
+        place = f"Line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place} is not valid JSON. {cause}: {brief(text[error.pos : error.pos + 20])}.") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("The JSON has a whole number with thousands of digits.") from None
+
+
+def _check_depth(text: str) -> None:
+    depth = 0
+    for token in STRING_OR_BRACKET.finditer(text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MAX_NESTING:
+            line = line_at(text, token.start())
+            raise InputError(f"Line {line}: the JSON is nested too deeply; the limit is {MAX_NESTING} levels.")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"The key {brief(key)} occurs twice in one JSON object.")
+    return members
+
+
+def is_json(request: Request) -> bool:
     return bool(re.match(r"""(\[\s*)?\{\s*(["'}]|$)""", request.head))
 
 
-def variables(request: Request) -> list[Variable]:
+def read_json(request: Request) -> list[Variable]:
     document = parse_json(request.text)
     if isinstance(document, dict) and document.get("format") == EXPERIMENT_FORMAT:
         raise InputError(
@@ -127,7 +164,7 @@ def _index_lists(columns: Object) -> Any:
 
 
 def _numbers(values: Any, label: str) -> Floats:
-    """By way of objects: among text, NumPy would give each number the room of the longest string."""
+    """By way of objects: among text, NumPy would give each number the size of the longest string."""
     return as_real(np.array(values, dtype=object), label)
 
 

@@ -1,4 +1,4 @@
-"""MATLAB v5 to v7: nested elements, each a type, a length and bytes.
+"""MATLAB's .mat up to v7. From v5 on, it is nested elements, each a type, a length and bytes. v4 is a run of matrices.
 
 Parsed here because `scipy.io.loadmat` can crash the process on a damaged file, and inflates a variable
 before its shape can be checked.
@@ -16,19 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from teicp_core.formats.base import Request, Variable
-from teicp_core.formats.matlab.values import (
-    MAX_DEPTH,
-    TOO_DEEP,
-    Array,
-    Group,
-    Text,
-    Value,
-    as_variables,
-    cell,
-    complex_array,
-)
-from teicp_core.formats.sparse import from_compressed, scatter
+from teicp_core.errors import InputError
+from teicp_core.formats.entries import from_compressed, scatter
+from teicp_core.formats.matlab.values import MAX_DEPTH, TOO_DEEP, Array, Group, Text, Value, as_variables
+from teicp_core.formats.request import Request, Variable
 
 # Types of element
 DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
@@ -41,17 +32,21 @@ IS_COMPLEX, IS_LOGICAL = 0x800, 0x200
 FILE_HEADER = 128
 PEEK = 4096  # bytes inflated to learn a variable's name, class and shape
 
+V4_DTYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
+V4_FULL, V4_TEXT, V4_SPARSE = range(3)
+V4_HEADER = 20
+
 
 class Element(NamedTuple):
     type: int
     data: memoryview
 
 
-def recognise(request: Request) -> bool:
+def is_mat5(request: Request) -> bool:
     return request.data[124:128] in (b"\0\1IM", b"\1\0MI") or request.data.startswith(b"MATLAB 5.0 MAT-file")
 
 
-def variables(request: Request) -> list[Variable]:
+def read_mat5(request: Request) -> list[Variable]:
     if request.data[126:128] not in (b"IM", b"MI"):
         raise ValueError("the header is incomplete")
     parser = Parser("<" if request.data[126:128] == b"IM" else ">", request)
@@ -105,7 +100,7 @@ class Parser:
 
     def matrix(self, head: memoryview, size: int, whole: Callable[[], memoryview], depth: int) -> tuple[str, Value]:
         if not size:
-            return "", Array((0, 0), lambda: np.empty((0, 0)))
+            return "", Array.filled((0, 0), 0)
         header = self.elements(head)
         flags = int(self.numbers(next(header))[0])
         kind = flags & 0xFF
@@ -130,7 +125,7 @@ class Parser:
         if kind in (CELL, STRUCT, OBJECT):
             return name, self.group(kind, shape, body(), depth + 1) if depth < MAX_DEPTH else TOO_DEEP
         if flags & IS_COMPLEX:
-            return name, complex_array(shape)
+            return name, Array.filled(shape, 1j)
         if kind == SPARSE:
             return name, Array(shape, lambda: self.sparse(shape, body(), bool(flags & IS_LOGICAL)))
         if kind in NUMERIC:
@@ -146,7 +141,7 @@ class Parser:
 
     def group(self, kind: int, shape: tuple[int, ...], body: Iterator[Element], depth: int) -> Value:
         if kind == CELL:
-            return cell([self.variable(element, depth)[1] for element in body])
+            return Group.cell(self.variable(element, depth)[1] for element in body)
         label = _text(next(body).data) if kind == OBJECT else "struct"
         if math.prod(shape) != 1:
             return f"a {label} array"
@@ -157,3 +152,50 @@ class Parser:
 
 def _text(data: memoryview) -> str:
     return bytes(data).partition(b"\0")[0].decode(errors="replace")
+
+
+def is_mat4(request: Request) -> bool:
+    return bool(_v4_byte_order(request.data[:V4_HEADER]))
+
+
+def _v4_byte_order(header: bytes) -> str:
+    """The format has no signature, so go by the order in which the header makes sense, if any."""
+    for machine, order in enumerate("<>" if len(header) == V4_HEADER else ""):
+        code, _, _, imaginary, name_length = struct.unpack(f"{order}5I", header)
+        precision, kind = divmod(code - 1000 * machine, 10)
+        if 0 <= precision < len(V4_DTYPES) and kind <= V4_SPARSE and imaginary <= 1 and 0 < name_length < 4096:
+            return order
+    return ""
+
+
+def read_mat4(request: Request) -> list[Variable]:
+    data, position = request.data, 0
+    values: dict[str, Value] = {}
+    while position < len(data):
+        order = _v4_byte_order(data[position : position + V4_HEADER])
+        if not order:
+            raise InputError(f"The file is truncated or damaged at byte {position:,}.")
+        code, rows, columns, imaginary, name_length = struct.unpack_from(f"{order}5I", data, position)
+        precision, kind = divmod(code % 1000, 10)
+        dtype = np.dtype(order + V4_DTYPES[precision])
+        start = position + V4_HEADER + name_length
+        name = data[position + V4_HEADER : start].rstrip(b"\0").decode("latin-1")
+        position = start + rows * columns * dtype.itemsize * (1 + imaginary)
+        if position > len(data):
+            raise InputError(f"The file is truncated: it ends inside the variable {name!r}.")
+        matrix = np.frombuffer(data, dtype, rows * columns, start).reshape((rows, columns), order="F")
+        if kind == V4_FULL:
+            values[name] = Array.filled(matrix.shape, 1j) if imaginary else Array(matrix.shape, matrix.view)
+        elif kind == V4_TEXT:
+            values[name] = Text(chr(int(matrix.item())) if matrix.size == 1 else "")
+        else:
+            values[name] = _v4_sparse(matrix, request)
+    return as_variables(values, request)
+
+
+def _v4_sparse(rows: NDArray, request: Request) -> Array:
+    """Rows of (i, j, real part, perhaps imaginary part), and a last row with the shape."""
+    shape = int(rows[-1, 0]), int(rows[-1, 1])
+    if rows.shape[1] > 3:
+        return Array.filled(shape, 1j)
+    return Array(shape, lambda: scatter(rows[:-1, :2], rows[:-1, 2], shape, request, base=1))
