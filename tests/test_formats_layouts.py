@@ -205,12 +205,22 @@ def test_our_own_tns_files_read_back_without_a_warning(tmp_path):
 @pytest.mark.parametrize(
     "matrix",
     [np.ones((4, 4)), np.eye(3), np.tri(4), np.arange(9).reshape(3, 3), np.vander([1, 2, 3, 4]), WHOLE, PATH,
-     [[1, 2, 3], [2, 3, 4], [3, 4, 5]], [[8, 1, 6], [3, 5, 7], [4, 9, 2]], [[2, 1, 0], [1, 2, 1], [0, 1, 2]]],
+     [[1, 2, 3], [2, 3, 4], [3, 4, 5]], [[8, 1, 6], [3, 5, 7], [4, 9, 2]], [[2, 1, 0], [1, 2, 1], [0, 1, 2]],
+     [[1, 2], [3, 4]], [[1, 2, 3], [3, 1, 2], [2, 3, 1]], [[1, 2, 3], [0, 1, 4], [5, 6, 0]],
+     [[2, 1, -1], [1, 3, 2], [3, 1, 5]], [[0, 1, 0], [0, 0, 1], [1, 0, 0]]],
 )  # fmt: skip
 def test_everyday_matrices_need_no_question(matrix):
     n = len(matrix)
     for text in csv(matrix), f"{n}\n{csv(matrix)}", f"{n} {n}\n{csv(matrix)}", str(np.asarray(matrix).tolist()):
         assert_array_equal(read(text).array, matrix)
+
+
+@pytest.mark.parametrize(
+    "entries", [{112: 3.5, 211: -0.5}, {11: 0.5, 22: 1.5}, {111: 0.5, 213: 0.25, 323: 1.5}, {1112: 0.5, 2121: -0.25}]
+)
+def test_everyday_lists_need_no_question(entries):
+    text, n = csv([*map(int, str(index)), value] for index, value in entries.items()), max("".join(map(str, entries)))
+    assert_array_equal(read(text).array, listed(int(n), entries))
 
 
 @pytest.mark.parametrize(("order", "n"), [(3, 2), (3, 3), (4, 2), (4, 3), (3, 5)])
@@ -334,7 +344,7 @@ def test_a_zip_archive_is_to_be_unpacked():
         tc.read_tensor(file.getvalue())
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize(
     ("text", "expected"), [("x²+y²", np.eye(2)), ("i×j, n = 2", [[1, 2], [2, 4]]), ("1,–2\n3,4", [[1, -2], [3, 4]])]
 )

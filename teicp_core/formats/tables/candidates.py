@@ -207,7 +207,9 @@ def _of_other_layouts(candidate: Candidate, rivals: list[Candidate], table: Tabl
     return DECISIVE * (table.names_entries or table.looks_like_entries) + _count(
         has_list and len(table.numbers) != table.numbers.shape[1] and _is_diagonal(table.numbers[:SAMPLE, :-1]),
         layout == "unfolding" and is_unwanted,
-        layout == "hyperedges" and _has_symmetric_matrix(rivals),
+        has_list and _ends_in_decimals(table),
+        layout == "hyperedges" and _has_regular_matrix(rivals),
+        layout == "hyperedges" and find(rivals, "matrix") and (np.diff(candidate.numbers) < 0).any(),
         request.is_frostt and (candidate.row_numbers or layout == "hyperedges"),
     )
 
@@ -230,7 +232,7 @@ def _of_entries(candidate: Candidate, rivals: list[Candidate], table: Table) -> 
     is_square = any(each.layout == "matrix" and each.row_numbers <= candidate.row_numbers for each in rivals)
     # A list may hold every entry, or end with a 0 that fixes n.
     zeros = np.count_nonzero(values == 0) - (values[-1] == 0 and (indices[-1] == indices.max()).all())
-    are_alike = are_indices(values).all()  # nothing sets the last column apart
+    are_alike = not (values % 1).any()  # nothing sets the last column apart
     is_orderly = tuple(indices[0]) == min(map(tuple, indices[:MAX_ORDER])) or is_sorted(indices)
     is_untidy = used < indices.max() + has_index_0 or not is_orderly
     return _count(
@@ -238,7 +240,7 @@ def _of_entries(candidate: Candidate, rivals: list[Candidate], table: Table) -> 
         zeros > 0 and len(values) < used**order and (has_index_0 or is_square),
         is_square and are_alike and (table.size_line or (is_untidy and not candidate.size_line)),
         is_square and table.origin != "cells",
-        _has_symmetric_matrix(rivals),
+        _has_regular_matrix(rivals),
         find(rivals, "unfolding") and order > 6 and not (values % 1).any() and (has_index_0 or used > 4),
         table.origin == "array" and has_index_0,
     )
@@ -288,9 +290,20 @@ def _is_diagonal(indices: Floats) -> bool:
     return bool((indices == indices[:, :1]).all()) and not has_repeats(indices)
 
 
-def _has_symmetric_matrix(rivals: list[Candidate]) -> bool:
-    matrix = find(rivals, "matrix")
-    return matrix is not None and len(matrix.numbers) > 2 and np.array_equal(matrix.numbers, matrix.numbers.T)
+def _ends_in_decimals(table: Table) -> bool:
+    """Distinct indices from 1, and no whole value. A square does not count, since it is a matrix by default."""
+    (height, width), indices = table.numbers.shape, table.numbers[:SAMPLE, :-1]
+    are_distinct = are_indices(indices).all() and indices.min() > 0 and not has_repeats(indices)
+    is_oblong_text = table.origin != "array" and 1 < height != width and not table.size_line
+    return bool(is_oblong_text and are_distinct and (table.numbers[:SAMPLE, -1] % 1).all())
+
+
+def _has_regular_matrix(rivals: list[Candidate]) -> bool:
+    """A symmetric one, or one whose rows have equal sums, as in a magic square or a circulant."""
+    if (matrix := find(rivals, "matrix")) is None or len(square := matrix.numbers) < 3:
+        return False
+    with np.errstate(all="ignore"):
+        return np.array_equal(square, square.T) or np.ptp(square.sum(axis=1)) == 0
 
 
 def _count(*signs: object) -> int:
