@@ -142,7 +142,9 @@ def test_matrix_market_from_scipy(matrix, store):
     assert_array_equal(read_tensor(file.getvalue()).array, matrix)
 
 
-@pytest.mark.parametrize("path", sorted((Path(__file__).parent / "cases").glob("*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted((Path(__file__).parents[1] / "cases").glob("*.json")), ids=lambda path: path.stem
+)
 def test_reference_cases(path):
     case, reading = json.loads(path.read_text()), read_tensor(path)
     assert (reading.identity, reading.partner) == ((case["B"], None) if isinstance(case["B"], str) else (None, "B"))
@@ -343,7 +345,7 @@ def test_parse_json_limits_depth_but_not_brackets_in_strings():
 
 
 def test_the_examples_in_the_manual():
-    manual = (Path(__file__).parents[1] / "docs/formats.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
     exec(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[0], {})
     *same, market, polynomial, sine, fraction = (
         read(text).array for text in re.findall(r"```text\n(.*?)```", manual, re.DOTALL)

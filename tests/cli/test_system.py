@@ -21,7 +21,7 @@ from teicp_core.cli.streams import SPELL_OUT
 from teicp_core.kernels import jit
 from teicp_core.ui import launch
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 on_posix = pytest.mark.skipif(os.name != "posix", reason="Windows has no such files or limits")
 ONE_KERNEL = """
 from numba.core import event

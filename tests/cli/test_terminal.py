@@ -15,7 +15,7 @@ from click.testing import CliRunner
 
 from teicp_core.cli import COMMANDS, main
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 TEICP = [sys.executable, "-m", "teicp_core"]
 on_posix = pytest.mark.skipif(os.name != "posix", reason="signals and closed pipes differ on Windows")
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 from teicp_core.errors import InputError
 from teicp_core.formats import read_tensor
 
-SAMPLES = Path(__file__).parents[2] / "shared" / "formats"
+SAMPLES = Path(__file__).parents[3] / "shared" / "formats"
 pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the sample files are not beside the project")
 
 
