@@ -10,19 +10,19 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from teicp_core.cli.interrupts import ending_at_once
-from teicp_core.cli.streams import closed_pipes_as_on_posix, spell_out_missing_symbols
+from teicp_core.cli.system import closed_pipes_as_on_posix, ending_at_once, spell_out_missing_symbols
 from teicp_core.errors import InputError
 
+# Each command's module, and its line in the help
 COMMANDS = {
-    "solve": "Run many starts and list the solutions found.",
-    "basins": "Draw the basins of attraction to a file.",
-    "compare": "Run methods or settings against one another.",
-    "run": "Repeat an experiment that the app exported.",
-    "paper": "Recompute the tables of the paper.",
-    "spectrum": "Find every solution, of any sign.",
-    "largest-h-eigenvalue": "Bracket the largest H-eigenvalue of a nonnegative tensor.",
-    "copositivity": "Decide whether a tensor is copositive.",
+    "solve": ("solve", "Run many starts and list the solutions found."),
+    "basins": ("solve", "Draw the basins of attraction to a file."),
+    "compare": ("compare", "Run methods or settings against one another."),
+    "run": ("solve", "Repeat an experiment that the app exported."),
+    "paper": ("compare", "Recompute the tables of the paper."),
+    "spectrum": ("spectrum", "Find every solution, of any sign."),
+    "largest-h-eigenvalue": ("spectrum", "Bracket the largest H-eigenvalue of a nonnegative tensor."),
+    "copositivity": ("spectrum", "Decide whether a tensor is copositive."),
 }
 
 
@@ -91,14 +91,15 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command = import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+        module, _ = COMMANDS[cmd_name]
+        command = getattr(import_module(f"{__name__}.{module}"), f"{cmd_name.replace('-', '_')}_command")
         if PLUGIN not in command.params:
             command.params.append(PLUGIN)
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -1,3 +1,5 @@
+"""The commands that set results side by side: `compare` and `paper`."""
+
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -6,9 +8,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from teicp_core.cli import options, reading, sections, writing
-from teicp_core.cli.output import print_json, print_table
-from teicp_core.cli.terminal import note, progress_bar
+from teicp_core.cli import file_options, options
+from teicp_core.cli.output import note, print_json, print_table, progress_bar
 from teicp_core.errors import InputError
 from teicp_core.exports.provenance import provenance
 from teicp_core.exports.table_files import records
@@ -17,14 +18,15 @@ from teicp_core.methods.starts import SAMPLINGS
 from teicp_core.problem import Problem
 from teicp_core.studies.comparison import Sample, compare, parse_contender, parse_sizes, sample
 from teicp_core.studies.comparison.plan import CENTRE
+from teicp_core.studies.paper import TABLES, Reproduction, recompute
 
 
-@sections.command("compare")
+@options.subcommand("compare")
 @click.argument("files", metavar="[FILE]...", nargs=-1, type=click.Path(path_type=Path, allow_dash=True))
-@sections.problem("--generate", "kind", type=click.Choice(list(GENERATORS)), help="Compare on random tensors.")
-@sections.problem("--sizes", metavar="MxN,...", default="4x5", help="Their orders and dimensions.")
-@sections.problem("--sample", "size", type=int, default=10, help="How many tensors of each size.")
-@sections.method(
+@options.problem("--generate", "kind", type=click.Choice(list(GENERATORS)), help="Compare on random tensors.")
+@options.problem("--sizes", metavar="MxN,...", default="4x5", help="Their orders and dimensions.")
+@options.problem("--sample", "size", type=int, default=10, help="How many tensors of each size.")
+@options.method(
     "--method",
     "contenders",
     metavar="NAME[:SETTING=VALUE,...]",
@@ -32,8 +34,8 @@ from teicp_core.studies.comparison.plan import CENTRE
     default=("newton", "path_following"),
     help="A contender, such as newton:tau=0.5,line_search=none. Repeat it for each.",
 )
-@sections.starts("--starts", type=int, default=100, help="How many starts on each tensor.")
-@sections.starts(
+@options.starts("--starts", type=int, default=100, help="How many starts on each tensor.")
+@options.starts(
     "--sampling",
     type=click.Choice([*SAMPLINGS, CENTRE]),
     default="paper",
@@ -41,12 +43,12 @@ from teicp_core.studies.comparison.plan import CENTRE
 )
 @options.t0_option
 @options.seed_option
-@writing.output_option
-@writing.table_option("summary", "runs", "failures")
+@file_options.output_option
+@file_options.table_option("summary", "runs", "failures")
 @options.json_option
-@partial(options.decorated, options=(*reading.READING, *reading.POSING, options.any_sign_option))
+@partial(options.decorated, options=(*file_options.READING, *file_options.POSING, options.any_sign_option))
 @options.with_workers
-def command(
+def compare_command(
     files: tuple[Path, ...],
     kind: str | None,
     sizes: str,
@@ -68,19 +70,19 @@ def command(
     if not files and kind is None:
         raise InputError("There is nothing to compare on. Name some files, or pass --generate KIND.")
     if not files:
-        _refuse_given(reading.OF_A_FILE, "files")
+        _refuse_given(file_options.OF_A_FILE, "files")
     if kind is None:
         _refuse_given(("sizes", "size"), "--generate")
 
     methods = {words: parse_contender(words) for words in contenders}
-    problems = _read(files, {name: arguments.pop(name) for name in reading.OF_A_FILE} | {"any_sign": any_sign})
+    problems = _read(files, {name: arguments.pop(name) for name in file_options.OF_A_FILE} | {"any_sign": any_sign})
     if kind is not None:
         for order, n in parse_sizes(sizes):
             problems[f"{kind} ({order}, {n})"] = sample(kind, order, n, size, seed=arguments["seed"], any_sign=any_sign)
     with progress_bar("Comparing") as progress:
         result = compare(problems, methods, progress=progress, **arguments)
 
-    writing.save_table(result, output, table)
+    file_options.save_table(result, output, table)
     if as_json:
         coverage = records(result.coverage.assign(x=result.coverage.x.map(lambda x: x.tolist())))
         print_json(
@@ -104,7 +106,7 @@ def _read(files: tuple[Path, ...], given: dict[str, Any]) -> dict[str, Problem |
     names, problems = Counter(path.name for path in files), {}
     for path in files:
         try:
-            problems[path.name if names[path.name] == 1 else str(path)] = reading.read_problem(path, **given)
+            problems[path.name if names[path.name] == 1 else str(path)] = file_options.read_problem(path, **given)
         except InputError as error:
             raise InputError(str(error) if path.name in str(error) else f"{path}: {error}") from None
     return dict(problems)
@@ -115,3 +117,41 @@ def _refuse_given(names: tuple[str, ...], needs: str) -> None:
     for option in context.command.params:
         if option.name in names and context.get_parameter_source(option.name) is ParameterSource.COMMANDLINE:
             raise InputError(f"{option.opts[0]} applies only with {needs}.")
+
+
+@options.subcommand("paper")
+@options.problem(
+    "--table",
+    "numbers",
+    type=click.Choice(list(TABLES)),
+    multiple=True,
+    help="A table to recompute; repeat it for more. Table 4 is the tensor behind Table 5.  [default: all]",
+)
+@options.problem("--full", is_flag=True, help="Every row at full size, which takes minutes.")
+@options.seed_option
+@options.json_option
+@options.with_workers
+def paper_command(numbers: tuple[int, ...], as_json: bool, **arguments: Any) -> None:
+    """Recompute the tables of Chen and Qi's paper, and set them beside the published figures."""
+    results = []
+    for number in dict.fromkeys(numbers or TABLES):
+        with progress_bar(f"Table {number}") as progress:
+            results.append(result := recompute(number, progress=progress, **arguments))
+        if not as_json:
+            click.secho(f"{result.heading}\n", bold=True)
+            print_table(result.display_lines(), left=("agrees", "from", "x", "w"))
+            click.echo("\n".join(["", result.verdict, *result.notes, *result.source.differences, ""]))
+    if as_json:
+        print_json({"tables": list(map(_record, results))})
+
+
+def _record(result: Reproduction) -> dict[str, Any]:
+    return {
+        "number": result.number,
+        "title": result.source.title,
+        "rows": records(result.table),
+        "settings": provenance(result),
+        "verdict": result.verdict,
+        "notes": result.notes,
+        "differences": result.source.differences,
+    }

@@ -1,14 +1,13 @@
 """Options that commands share. A `with_` decorator turns several into one argument of the command."""
 
-import functools
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from contextlib import nullcontext
+from functools import partial, wraps
 from typing import Any
 
 import click
 
-from teicp_core.cli import sections
 from teicp_core.cli.scheduler import connected
 from teicp_core.errors import InputError, check_count
 from teicp_core.methods import METHODS
@@ -17,18 +16,44 @@ from teicp_core.methods.starts import T0, parse_number
 
 Command = Callable[..., Any]
 
-any_sign_option = sections.problem("--any-sign", is_flag=True, help="Accept eigenvalues of any sign, not only λ > 0.")
-seed_option = sections.running("--seed", type=int, default=0, help="It decides all that is random.")
-json_option = sections.output("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
-t0_option = sections.starts(
+HEADINGS = ("Problem", "Reading a file", "Starts", "Method", "Output", "Running", "Other options")
+
+
+class HeadedOption(click.Option):
+    def __init__(self, declarations: Sequence[str], heading: str, **settings: Any) -> None:
+        super().__init__(declarations, show_default=True, **settings)
+        self.heading = heading
+
+
+class HeadedCommand(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        rows: dict[str, list[tuple[str, str]]] = {heading: [] for heading in HEADINGS}
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option) and (row := option.get_help_record(ctx)):
+                rows[getattr(option, "heading", HEADINGS[-1])].append(row)
+        for heading in filter(rows.get, HEADINGS):
+            with formatter.section(heading):
+                formatter.write_dl(rows[heading], col_max=24)
+
+
+subcommand = partial(click.command, cls=HeadedCommand)
+# Each declares an option under one heading of a command's help.
+problem, reading, starts, method, output, running, _ = (
+    partial(click.option, cls=HeadedOption, heading=heading) for heading in HEADINGS
+)
+
+any_sign_option = problem("--any-sign", is_flag=True, help="Accept eigenvalues of any sign, not only λ > 0.")
+seed_option = running("--seed", type=int, default=0, help="It decides all that is random.")
+json_option = output("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
+t0_option = starts(
     "--t0",
     metavar="NUMBER|follow",
     callback=lambda ctx, option, word: _t0(word),
     help="One t0 for all starts, or the root of each one's Rayleigh quotient.",
 )
 RUNNING = (
-    sections.running("--workers", type=int, help="How many cores to use.  [default: all]"),
-    sections.running("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler listens there."),
+    running("--workers", type=int, help="How many cores to use.  [default: all]"),
+    running("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler listens there."),
 )
 
 
@@ -46,7 +71,7 @@ class LiveChoice(click.Choice):
 def with_workers(command: Command) -> Command:
     """Gives `workers` and `executor`."""
 
-    @functools.wraps(command)
+    @wraps(command)
     def wrapper(scheduler: str | None, **rest: Any) -> Any:
         with nullcontext() if scheduler is None else connected(scheduler) as executor:
             return command(executor=executor, **rest)
@@ -61,7 +86,7 @@ def with_method(command: Command) -> Command:
         for name, setting in settings_of(kind).items():
             declared.setdefault(name, (setting, {}))[1][method_name] = getattr(kind, name)
 
-    @functools.wraps(command)
+    @wraps(command)
     def wrapper(method: str, **rest: Any) -> Any:
         given = {name: value for name in declared if (value := rest.pop(name)) is not None}
         for name in given:
@@ -69,7 +94,7 @@ def with_method(command: Command) -> Command:
                 raise InputError(f"{_flag(name)} is a setting of {' and '.join(declared[name][1])}, not of {method}.")
         return command(method=METHODS[method](**given), **rest)
 
-    choice = sections.method("--method", type=LiveChoice(METHODS), default="newton", help="The method to run.")
+    choice = method("--method", type=LiveChoice(METHODS), default="newton", help="The method to run.")
     return decorated(wrapper, (choice, *(_setting_option(name, *each) for name, each in declared.items())))
 
 
@@ -83,9 +108,9 @@ def _setting_option(name: str, setting: Setting, defaults: dict[str, Any]) -> Ca
     shown = ", ".join(f"{method}: {_in_words(value)}" for method, value in defaults.items())
     help_text = f"{setting.label}. {setting.help}  [default for {shown}]"
     if setting.kind is bool:
-        return sections.method(f"{_flag(name)}/--no-{_flag(name)[2:]}", name, default=None, help=help_text)
+        return method(f"{_flag(name)}/--no-{_flag(name)[2:]}", name, default=None, help=help_text)
     kind = LiveChoice(setting.choices) if setting.choices else setting.kind
-    return sections.method(_flag(name), name, type=kind, help=help_text)
+    return method(_flag(name), name, type=kind, help=help_text)
 
 
 def _in_words(default: object) -> str:

@@ -1,8 +1,10 @@
-"""Results, which go to standard output."""
+"""Results go to standard output, and notes and progress to standard error."""
 
 import json
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +12,21 @@ import click
 import pandas as pd
 from rich import box
 from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
 from teicp_core import text
-from teicp_core.cli.streams import as_printed
+from teicp_core.cli.system import as_printed
 from teicp_core.exports.provenance import provenance
 from teicp_core.exports.table_files import records
 from teicp_core.exports.tables import tables_of
+from teicp_core.kernels.jit import is_cache_working, is_compiling
+from teicp_core.studies import chunks
 from teicp_core.studies.multistart import Study
 from teicp_core.studies.solutions import Solution
 from teicp_core.studies.spectrum import Spectrum
+
+QUIET_SECONDS = 1.0  # shorter work shows no bar
 
 
 def print_table(table: pd.DataFrame, left: Sequence[str]) -> None:
@@ -75,3 +82,39 @@ def file_title() -> str:
 
 def print_json(record: dict[str, Any]) -> None:
     click.echo(json.dumps(record, allow_nan=False))
+
+
+class ConsoleWithCursor(Console):
+    def show_cursor(self, show: bool = True) -> bool:
+        """Never hide it: Ctrl-C leaves no time to bring it back."""
+        return False
+
+
+def note(*sentences: str) -> None:
+    for sentence in sentences:
+        click.secho(sentence, err=True, dim=True)
+
+
+@contextmanager
+def progress_bar(doing: str) -> Iterator[chunks.Progress]:
+    """Gives a study's `progress`. The bar appears only on a terminal, and only if the work is long."""
+    console = ConsoleWithCursor(stderr=True)
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    bar = Progress(*columns, console=console, transient=True, disable=not console.file.isatty())
+    task, finished = bar.add_task(doing, total=None), threading.Event()
+
+    def show() -> None:
+        if not finished.wait(QUIET_SECONDS):
+            with bar:
+                while not finished.is_set():
+                    compiling = "Compiling, once for this computer" if is_cache_working() else "Compiling"
+                    bar.update(task, description=compiling if is_compiling() else doing)
+                    finished.wait(0.1)
+
+    shower = threading.Thread(target=show, daemon=True)
+    shower.start()
+    try:
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+    finally:
+        finished.set()
+        shower.join()

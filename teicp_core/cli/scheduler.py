@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from teicp_core import text
-from teicp_core.cli.terminal import note
+from teicp_core.cli.output import note
 from teicp_core.errors import InputError
 
 PATIENCE = 5  # seconds

@@ -1,29 +1,34 @@
+"""The commands that need no starts: `spectrum`, `largest-h-eigenvalue` and `copositivity`."""
+
+import dataclasses
 from pathlib import Path
 from typing import Any
 
 import click
 
 from teicp_core import text
-from teicp_core.cli import options, reading, sections, writing
-from teicp_core.cli.output import file_title, print_json, print_solutions, solutions_record
-from teicp_core.cli.terminal import note, progress_bar
+from teicp_core.cli import file_options, options
+from teicp_core.cli.output import file_title, note, print_json, print_solutions, progress_bar, solutions_record
 from teicp_core.problem import Problem
+from teicp_core.studies.copositivity import copositivity
+from teicp_core.studies.perron import largest_h_eigenvalue
 from teicp_core.studies.spectrum import check_size, count_paths, spectrum
+from teicp_core.tensors import Floats
 
 
-@sections.command("spectrum")
-@reading.with_problem
+@options.subcommand("spectrum")
+@file_options.with_problem
 @options.seed_option
 @options.json_option
-@writing.output_option
+@file_options.output_option
 @options.with_workers
-def command(problem: Problem, as_json: bool, output: Path | None, **arguments: Any) -> None:
+def spectrum_command(problem: Problem, as_json: bool, output: Path | None, **arguments: Any) -> None:
     """Find the Pareto eigenpairs of every sign for the tensor in FILE, and say whether that is all of them."""
     check_size(problem)
     note(f"{text.count(count_paths(problem), 'path' if problem.order > 2 else 'eigenpair')} to follow.")
     with progress_bar("Solving support by support") as progress:
         found = spectrum(problem, progress=progress, **arguments)
-    writing.save_table(found, output, title=file_title())
+    file_options.save_table(found, output, title=file_title())
     if as_json:
         supports = {"doubtful": found.doubtful, "continua": found.continua}
         from_one = {name: [[i + 1 for i in support] for support in each] for name, each in supports.items()}
@@ -31,3 +36,32 @@ def command(problem: Problem, as_json: bool, output: Path | None, **arguments: A
     else:
         print_solutions(found.solutions, {})
         click.echo("\n" * bool(found.solutions) + found.summary)
+
+
+@options.subcommand("largest-h-eigenvalue")
+@file_options.with_tensor
+@options.json_option
+def largest_h_eigenvalue_command(A: Floats, as_json: bool) -> None:
+    """Find the largest H-eigenvalue of the nonnegative tensor in FILE, between a lower and an upper bound."""
+    with progress_bar("Closing the bounds"):
+        found = largest_h_eigenvalue(A)
+    if as_json:
+        print_json(dataclasses.asdict(found) | {"x": found.x.tolist()})
+    else:
+        click.echo(f"{found}\n{found.lower!r} ≤ λ ≤ {found.upper!r}")
+
+
+@options.subcommand("copositivity")
+@file_options.with_tensor
+@options.seed_option
+@options.json_option
+@options.with_workers
+def copositivity_command(A: Floats, as_json: bool, **arguments: Any) -> None:
+    """Decide whether A x^m ≥ 0 for all x ≥ 0, for the tensor in FILE: strict, boundary, no or undecided."""
+    with progress_bar("Testing") as progress:
+        found = copositivity(A, progress=progress, **arguments)
+    if as_json:
+        witness = None if found.witness is None else found.witness.tolist()
+        print_json({"verdict": found.verdict, "witness": witness, "reason": found.reason})
+    else:
+        click.echo(found)

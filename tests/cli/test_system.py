@@ -17,7 +17,7 @@ from click.testing import CliRunner
 import teicp_core as tc
 from teicp_core import warm_up
 from teicp_core.cli import main
-from teicp_core.cli.streams import SPELL_OUT
+from teicp_core.cli.system import SPELL_OUT
 from teicp_core.kernels import jit
 from teicp_core.ui import launch
 

@@ -1,16 +1,25 @@
-"""From a command's FILE and options to its tensor or problem, with notes on what was understood."""
+"""The files that a command names: FILE becomes its tensor or problem, with notes on what was understood.
 
-import functools
+Files are written before the result is printed, since a closed pipe may cut that short.
+"""
+
 import sys
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any
 
 import click
 
-from teicp_core.cli import sections, writing
+from teicp_core.cli import options
 from teicp_core.cli.options import Command, decorated, indices
-from teicp_core.cli.terminal import note
+from teicp_core.cli.output import note
+from teicp_core.cli.system import tidying_up_first
 from teicp_core.errors import InputError
+from teicp_core.exports import files
+from teicp_core.exports.provenance import Result
+from teicp_core.exports.table_files import WRITERS, table_bytes
 from teicp_core.formats import Reading, read_b, read_tensor
 from teicp_core.formats.entry_list import a_few_entries
 from teicp_core.formats.reader import PERMUTATIONS
@@ -18,27 +27,28 @@ from teicp_core.formats.request import ELEMENT_ORDERS
 from teicp_core.formats.sources import contents
 from teicp_core.formats.tables.layouts import LAYOUTS
 from teicp_core.problem import IDENTITIES, Problem
+from teicp_core.studies.basins import BasinMap
 from teicp_core.tensors import Floats, is_symmetric
 
 SWITCHES = ("layout", "header", "row_numbers", "index_base", "element_order", "order", "n", "permutations")
 OF_A_FILE = ("name", *SWITCHES, "b", "b_name", "free")
 FILE = click.argument("file", type=click.Path(path_type=Path, allow_dash=True))
 READING = (
-    sections.reading("--name", metavar="VARIABLE", help="The variable that is A, in a file with several."),
-    sections.reading("--layout", type=click.Choice(LAYOUTS), help="What a table's rows are."),
-    sections.reading(
+    options.reading("--name", metavar="VARIABLE", help="The variable that is A, in a file with several."),
+    options.reading("--layout", type=click.Choice(LAYOUTS), help="What a table's rows are."),
+    options.reading(
         "--header/--no-header", default=None, help="Whether a table's first row gives sizes or numbers the columns."
     ),
-    sections.reading(
+    options.reading(
         "--row-numbers/--no-row-numbers", default=None, help="Whether a table's first column only numbers the rows."
     ),
-    sections.reading("--index-base", type=int, metavar="0|1", help="Where the file's indices start."),
-    sections.reading(
+    options.reading("--index-base", type=int, metavar="0|1", help="Where the file's indices start."),
+    options.reading(
         "--element-order", type=click.Choice(list(ELEMENT_ORDERS)), help="How a flat list or an unfolding runs."
     ),
-    sections.reading("--order", type=int, help="The order m, if a formula or a flat list leaves it open."),
-    sections.reading("--n", type=int, help="The dimension, for a formula or a list that leaves out the last indices."),
-    sections.reading(
+    options.reading("--order", type=int, help="The order m, if a formula or a flat list leaves it open."),
+    options.reading("--n", type=int, help="The dimension, for a formula or a list that leaves out the last indices."),
+    options.reading(
         "--permutations",
         type=click.Choice(PERMUTATIONS),
         default="only",
@@ -46,20 +56,20 @@ READING = (
     ),
 )
 POSING = (
-    sections.problem(
+    options.problem(
         "--b",
         metavar="z|h|FILE",
         help="B: z for |x|^(m-2) x, h for x_i^(m-1), or a tensor.  [default: the file's B if it has one, or z]",
     ),
-    sections.reading("--b-name", metavar="VARIABLE", help="The variable that is B."),
-    sections.problem("--free", metavar="I,J,...", help="Indices, from 1, with no sign constraint."),
+    options.reading("--b-name", metavar="VARIABLE", help="The variable that is B."),
+    options.problem("--free", metavar="I,J,...", help="Indices, from 1, with no sign constraint."),
 )
 
 
 def with_tensor(command: Command) -> Command:
     """Gives `A`."""
 
-    @functools.wraps(command)
+    @wraps(command)
     def wrapper(file: Path, name: str | None, **rest: Any) -> Any:
         switches = {switch: rest.pop(switch) for switch in SWITCHES}
         return command(A=_noted("A", file, read_tensor(_contents(file), name, filename=file.name, **switches)), **rest)
@@ -70,7 +80,7 @@ def with_tensor(command: Command) -> Command:
 def with_problem(command: Command) -> Command:
     """Gives `problem`."""
 
-    @functools.wraps(command)
+    @wraps(command)
     def wrapper(file: Path, any_sign: bool = False, **rest: Any) -> Any:
         given = {name: rest.pop(name) for name in OF_A_FILE}
         return command(problem=read_problem(file, any_sign=any_sign, **given), **rest)
@@ -110,7 +120,7 @@ def read_problem(
 
 def _contents(path: Path) -> bytes:
     """Read once, since A and B may both come from one pipe."""
-    writing.protect(path)
+    protect(path)
     return contents(sys.stdin.buffer if str(path) == "-" else path)
 
 
@@ -123,3 +133,58 @@ def _noted(symbol: str, file: Path, reading: Reading, earlier: Reading | None = 
     known = (reading.doubt, *(earlier.notes if earlier else ()))  # the doubt was printed as a warning
     note(*("B: " * bool(earlier) + sentence for sentence in reading.notes if sentence not in known))
     return tensor
+
+
+def file_option(*names: str, endings: Collection[str], what: str, required: bool = False) -> Callable[..., Any]:
+    """Its path is checked before the work begins."""
+
+    def checked(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+        if path is not None:
+            files.check_destination(path, endings)
+            files.check_writable(path)
+        return path
+
+    kind = click.Path(path_type=Path, dir_okay=False)
+    words = f"Write {what} as {files.one_of(endings)}."
+    return options.output(*names, type=kind, callback=checked, required=required, help=words)
+
+
+output_option = file_option("-o", "--output", endings=WRITERS, what="a table")
+
+
+def protect(source: str | Path) -> None:
+    """A tensor and a table can both be .mat or .csv, so a slip could write one over the other."""
+    output = click.get_current_context().params.get("output")
+    with suppress(OSError):  # one of them is no file
+        if output and output.samefile(source):
+            raise InputError(f"-o would write over the input {output}. Choose another name.")
+
+
+def table_option(*names: str) -> Callable[..., Any]:
+    return options.output("--table", type=click.Choice(names), default=names[0], help="The table that -o writes.")
+
+
+def save_table(result: Result, path: Path | None, table: str | None = None, title: str = "") -> None:
+    if path is not None:
+        content = table_bytes(result, files.check_destination(path, WRITERS), table, title)
+        _attempt(partial(files.write_file, path, content))
+
+
+def save_map(basins: BasinMap, path: Path, **drawing: Any) -> bool:
+    return _attempt(partial(files.write_map, basins, path, **drawing))
+
+
+def _attempt(write: Callable[[], None]) -> bool:
+    """Whether the file was written. If not, the command still prints its result, and then fails."""
+    try:
+        with tidying_up_first():
+            write()
+    except files.WriteError as error:
+        click.get_current_context().call_on_close(partial(_fail, str(error)))
+        return False
+    return True
+
+
+def _fail(message: str) -> None:
+    click.ClickException(message).show()  # here, so that a second failure does not hide the first
+    raise click.exceptions.Exit(1)
