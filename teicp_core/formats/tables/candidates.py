@@ -299,11 +299,11 @@ def _ends_in_decimals(table: Table) -> bool:
 
 
 def _has_regular_matrix(rivals: list[Candidate]) -> bool:
-    """A symmetric one, or one whose rows have equal sums, as in a magic square or a circulant."""
+    """A symmetric one, or one whose rows and columns have equal sums, as in a magic square or a circulant."""
     if (matrix := find(rivals, "matrix")) is None or len(square := matrix.numbers) < 3:
         return False
     with np.errstate(all="ignore"):
-        return np.array_equal(square, square.T) or np.ptp(square.sum(axis=1)) == 0
+        return np.array_equal(square, square.T) or np.ptp([square.sum(axis=0), square.sum(axis=1)]) == 0
 
 
 def _count(*signs: object) -> int:
