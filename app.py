@@ -14,7 +14,7 @@ from teicp_core.ui.frame.sidebar import sidebar
 from teicp_core.ui.frame.toolbar import toolbar
 from teicp_core.ui.server.housekeeping import housekeeping
 from teicp_core.ui.session import jobs, shelf, state
-from teicp_core.ui.widgets.blocks import web_file
+from teicp_core.ui.widgets.blocks import unseen, web_file
 
 FOLDER = Path(__file__).parent / "pages"
 SCRIPTS = {
@@ -45,18 +45,19 @@ def main() -> None:
         address.read()
         if browser_storage.is_awaited():
             st.info("Your problem is being fetched from this browser.", icon=":material/hourglass_top:")
-    unseen = st.container(key="unseen")
+    scripts = st.container(key="unseen")
     if not browser_storage.is_awaited():
         sidebar()
         page.run()
         jobs.drop_unwanted()
         state.keep_colours()
         shown = shelf.take()
-        with unseen:
+        with scripts:
             address.write(shown.query)
         export_dialog(shown)
-    with unseen:
+    with scripts:
         browser_storage.exchange()
+        unseen("keyboard", {})
 
 
 def to_landing_page(request: Request) -> RedirectResponse:

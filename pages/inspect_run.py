@@ -18,10 +18,10 @@ VIEWS = {
 experiment = state.current()
 if selected := results.selected_run(experiment):
     run, outcome = selected
-    left, right = st.columns(2 if not run.success else [3, 1], gap="medium")
-    with left:
+    places = st.columns(1 if run.success else 2, gap="medium")
+    with places[0]:
         show_verdict(experiment, run, outcome)
-    with right:
+    with places[-1]:
         show_remedies(experiment, run)
 
     views = VIEWS if has_microscope(run) else {name: view for name, view in VIEWS.items() if name != "iteration"}

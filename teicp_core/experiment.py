@@ -2,24 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from enum import Enum
+from typing import Any, NamedTuple, cast
+
+import numpy as np
 
 from teicp_core import gallery
 from teicp_core.errors import InputError
+from teicp_core.limits import MAX_MAGNITUDE
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
 from teicp_core.methods.run import Run
 from teicp_core.methods.solve import solve
-from teicp_core.methods.starts import T0
+from teicp_core.methods.starts import T0, resolve_t0
 from teicp_core.problem import Problem
 from teicp_core.studies.basins import BasinMap, basin_map
 from teicp_core.studies.multistart import Outcome, Study, multistart
-from teicp_core.studies.planes import Plane, Window, choose_plane
+from teicp_core.studies.planes import Plane, Strip, Triangle, Window, choose_plane
 from teicp_core.studies.remedies import Remedy
-from teicp_core.tensors import Floats
+from teicp_core.tensors import Floats, Ints
 
 OPENING_EXAMPLE = "kofidis_regalia"
 OPENING_X0 = (0.3, 0.05, 0.65)  # a long path, with one damped step
+USUAL_WEIGHTS = (0.45, 0.2, 0.35)  # of a map's corners. The centre would be a solution of many symmetric problems
 
 Recipe = tuple[str] | tuple[str, int, int, int]  # an example's name, or a generator's kind, order, n and seed
 Signature = tuple[float, ...]  # a few numbers by which `Palette` knows a solution again
@@ -43,12 +48,26 @@ class Starts(NamedTuple):
     seed: int = 0
 
 
+class Group(Enum):
+    """Several outcomes that the filter can take together."""
+
+    FAILURES = "failures"
+
+
+Focus = Outcome | Group
+
+
+def members(study: Study, focus: Focus | None) -> Ints:
+    """The indices of the starts that pass the filter."""
+    return np.flatnonzero(study.labels < 0) if isinstance(focus, Group) else study.members(focus)
+
+
 class View(NamedTuple):
     t0: T0 = "auto"
     corners: tuple[Any, ...] = (0, 1, 2)  # each an index or a point
     zooms: tuple[Window, ...] = (Window(),)  # the way back, and last the window on show
     colouring: str = "solution"
-    focus: Outcome | None = None  # the filter on every plot
+    focus: Focus | None = None  # the filter on every plot
 
 
 class Start(NamedTuple):
@@ -77,7 +96,7 @@ class Experiment:
     def with_problem(self, problem: Problem, source: Source) -> "Experiment":
         """Another problem under the same settings, with a view and a start that suit it."""
         t0 = _usual_t0(problem)
-        x0 = OPENING_X0 if source.example == OPENING_EXAMPLE else (1.0,) * problem.n
+        x0 = OPENING_X0 if source.example == OPENING_EXAMPLE else (*USUAL_WEIGHTS, *[0.0] * problem.n)[: problem.n]
         method = self.method.for_another_problem()
         return Experiment(problem, source, Start(x0, t0), method, self.starts, View(t0, colouring=self.view.colouring))
 
@@ -99,6 +118,14 @@ class Experiment:
         """The selected start follows the map's t0, and so stays the run of its pixel."""
         return replace(self.with_view(t0=t0), start=self.start._replace(t0=t0))
 
+    def with_corners(self, corners: tuple[Any, ...]) -> "Experiment":
+        """Another triangle, whole. The selected start moves onto it, unless it lies there already."""
+        moved = self.with_view(corners=corners, zooms=(Window(),))
+        plane = cast(Triangle, moved.plane)
+        if plane.locate(np.array([self.start.x0]), np.zeros(1))[1][0]:
+            return moved
+        return replace(moved, start=Start(tuple((np.array(USUAL_WEIGHTS) @ plane.corners).tolist()), self.view.t0))
+
     def with_run(self, problem: Problem, source: Source, method: Method, start: Floats | None) -> "Experiment":
         """Go to a run from elsewhere. The view stays if the problem does."""
         moved = self if problem == self.problem else self.with_problem(problem, source)
@@ -106,11 +133,18 @@ class Experiment:
 
     def with_remedy(self, remedy: Remedy) -> "Experiment":
         changed = replace(self.with_view(focus=None), problem=remedy.run.problem, method=remedy.run.method)
-        return changed if remedy.t0 == self.start.t0 else changed.with_t0(remedy.t0)
+        if remedy.t0 == self.start.t0:
+            return changed
+        # For n = 2, t0 is an axis, and the start would leave a zoomed window.
+        return (changed.with_view(zooms=(Window(),)) if self.problem.n == 2 else changed).with_t0(remedy.t0)
 
     @property
     def plane(self) -> Plane:
-        return choose_plane(self.problem, self.method, self.view.t0, self._corners)
+        plane = choose_plane(self.problem, self.method, self.view.t0, self._corners)
+        t0 = abs(resolve_t0(self.problem, self.view.t0) or 0.0)
+        if isinstance(plane, Strip) and plane.t_max <= t0 <= MAX_MAGNITUDE:  # the axis grows to hold a remedy's t0
+            return Strip(1.25 * t0)
+        return plane
 
     def run(self) -> Run:
         return solve(self.problem, *self.start, method=self.method)

@@ -17,6 +17,15 @@ ORANGE_BASIN, GREEN_BASIN, COLLAPSED = (0.22, 0.8), (0.85, 0.95), (0.45, 0.95)
 def test_the_first_screen_holds_the_map_the_verdict_and_both_plots(page):
     expect(verdict(page)).to_contain_text("Converged to λ = 0.3633")
     expect(verdict(page)).to_contain_text(re.compile(r"Observed order1\.9.*holds.*BD-regularyes"))
+    for words in (
+        "Find λ > 0 and a unit vector x ≥ 0 such that w = λx − Ax³",
+        "starting guess",
+        "Grey means failure",
+    ):
+        expect(page.get_by_text(words)).to_be_in_viewport(ratio=1)
+    expect(Map(page).box.locator(".key span")).to_contain_text(["start", "its steps", "solution"])
+    stuck = Map(page).box.locator(".failures").get_by_role("button", name="Stationary point")
+    expect(stuck).to_have_attribute("title", re.compile("not a solution. Try"))
     assert json.loads(Map(page).canvas.get_attribute("data-frame"))["width"] >= 400
     for eigenvalue in known.solutions("kofidis_regalia")[:, 0]:
         expect(Map(page).box.get_by_role("button", name=re.compile(rf"λ = {eigenvalue:.4f}.*%"))).to_be_visible()
@@ -97,6 +106,24 @@ def test_one_filter_applies_to_all_plots(page):
     assert len(plotted(page, "residual-of-many")) == 2  # that outcome's runs, and the selected one
 
 
+def test_all_failures_can_be_filtered_and_the_axes_fit_them(page):
+    basins = Map(page)
+    basins.box.get_by_role("button", name="Failed:").click()
+    expect(basins.box.get_by_role("button", pressed=True)).to_have_text("Failed:")
+    assert (basins.rgba(*COLLAPSED)[3], basins.rgba(*GREEN_BASIN)[3] < 100) == (255, True)
+    go_to(page, "Inspect")
+    page.get_by_text("Many starts").click()
+    page.wait_for_url(re.compile("view=starts"))
+    page.reload()
+    expect(page.get_by_role("combobox", name="Filter by outcome")).to_have_value("All failures")
+    plot = page.locator(".st-key-residual-of-many .js-plotly-plot")
+    plot.locator(".scatterlayer .trace").first.wait_for()
+    names, last, across, up = plot.evaluate("""({ _fullData: runs, _fullLayout: { xaxis, yaxis } }) =>
+        [runs.map((each) => each.name), Math.max(...runs.flatMap((each) => [...each.x])), xaxis.range, yaxis.range]""")
+    assert len(names) > 1 and all(name.startswith("Failed") for name in names)
+    assert last - 1 <= across[1] <= 1.1 * last and up[0] > -5
+
+
 def test_a_start_can_be_typed_and_a_zero_start_is_refused(page):
     open_popover(page, "Type a start")
     expect(page.get_by_role("textbox", name="x₀")).to_have_value("0.3, 0.05, 0.65")
@@ -164,10 +191,12 @@ def test_a_larger_problem_has_a_map_through_chosen_corners(page):
     load_example(page, "Chen and Qi, Table 2 (reconstructed)")
     go_to(page, "Explore")
     expect(Map(page).box).to_contain_text("λ = 1.167")
+    expect(Map(page).box).to_contain_text("the face x₄ = 0")
     open_popover(page, "Corners")
     expect(page.get_by_role("combobox", name="Top")).to_have_value("e₃")
     choose(page, "Top", "e₄")
-    expect(Map(page).box).to_contain_text("λ = 0.6136")
+    expect(Map(page).box).to_contain_text(re.compile(r"the face x₃ = 0[\s\S]*λ = 0.6136"))
+    expect(verdict(page)).to_contain_text(re.compile(r"x₀ = \([\d.]+, [\d.]+, 0, [\d.]+\), t₀ = 1(?!,)"))
     choose(page, "Left", "λ = 1.167")
     expect(page.get_by_role("combobox", name="Left")).to_have_value(re.compile("λ = 1.167"))
     choose(page, "Right", "e₄")
@@ -188,7 +217,7 @@ def test_a_map_on_which_every_start_fails_says_why_and_can_be_cancelled(page):
 
 
 def test_the_spectrum_shows_what_a_method_misses_and_its_marks_open_runs(page):
-    expect(Map(page).box).to_contain_text("◇ not reached")
+    expect(Map(page).box).to_contain_text("solution not reached")
     choose(page, "Method", "Shifted projected power")
     go_to(page, "Solutions")
     expect(page.get_by_text("numerical evidence, not a proof")).to_be_visible()

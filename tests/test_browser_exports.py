@@ -29,8 +29,8 @@ def test_the_address_restores_what_is_on_screen_and_the_back_button_goes_by_page
     expect(basins.box).to_contain_text("zoom ×")
     settle(page)
     basins.wait().click(0.3, 0.3)
-    expect(verdict(page)).not_to_contain_text("(0.577, 0.577, 0.577)")
-    basins.box.get_by_role("button").first.click()
+    expect(verdict(page)).not_to_contain_text("(0.745, 0.331, 0.579)")
+    basins.box.locator(".legend button").first.click()
     expect(basins.box.get_by_role("button", pressed=True)).to_have_count(1)
     settle(page)
 

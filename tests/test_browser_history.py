@@ -37,7 +37,7 @@ def sidebar(page):
 
 
 def swatches(page):
-    entries = Map(page).wait().box.locator(".legend button")
+    entries = Map(page).wait().box.locator(".solutions button")
     return entries.evaluate_all("all => all.map((each) => [each.textContent, each.firstChild.style.background])")
 
 

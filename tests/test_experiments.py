@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 import teicp_core as tc
 from teicp_core.cli import main
-from teicp_core.experiment import Experiment, Source, Start, Starts, example_with_source, generated_with_source
+from teicp_core.experiment import Experiment, Group, Source, Start, Starts, example_with_source, generated_with_source
 from teicp_core.exports.experiment_file import experiment_bytes, experiment_from_file
 from teicp_core.exports.link import PartialLink, experiment_from_token, problem_text, token_of
 from teicp_core.exports.record import APP_LIMITS
@@ -79,6 +79,7 @@ FITTING = {
     "a failure in focus": Experiment.opening().with_view(
         focus=tc.Status.STALLED, zooms=(Window(), Window(0.1, 0, 1e-12))
     ),
+    "all failures in focus": Experiment.opening().with_view(focus=Group.FAILURES),
     "t0 follows": replace(Experiment.opening().with_t0(None), start=Start((1 / 3, -0.1, 1e-300), None)),
     **{name: replace(Experiment.opening(), method=kind(max_iter=7)) for name, kind in METHODS.items()},
 }

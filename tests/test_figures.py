@@ -8,7 +8,7 @@ import pytest
 from PIL import ImageColor
 
 import teicp_core as tc
-from teicp_core.experiment import Experiment, Source
+from teicp_core.experiment import Experiment, Source, example_with_source, generated_with_source
 from teicp_core.exports.link import experiment_from_token, token_of
 from teicp_core.exports.record import Limits
 from teicp_core.figures import step_plots
@@ -18,7 +18,9 @@ from teicp_core.figures.map_picture import COLOURINGS, paint
 from teicp_core.figures.map_scene import map_scene, path_scene, starts_on_map
 from teicp_core.figures.palette import COLOURS, GREYS, Palette, outcome_names
 from teicp_core.figures.tensor_picture import tensor_picture
+from teicp_core.gallery import EXAMPLES
 from teicp_core.studies.microscope import dissect
+from teicp_core.studies.solutions import solution_of
 from teicp_core.tensors import diagonal
 
 PROBLEM = known.problem("kofidis_regalia")
@@ -113,6 +115,41 @@ def test_a_start_with_another_t0_or_off_the_plane_is_not_on_the_map(basins):
         assert not starts_on_map(each, tc.solve(each.problem, -np.ones(each.problem.n), 1.0))
         assert not starts_on_map(each, tc.solve(each.problem, each.starts[5, :-1], -0.3))
     assert not starts_on_map(tc.basin_map(wide, resolution=8), tc.solve(wide, np.ones(5), 1.0))
+
+
+OPENINGS = {name: example_with_source(name) for name in EXAMPLES}
+OPENINGS |= {f"n = {n}": generated_with_source("symmetric", 4, n, 0, 10**7) for n in (2, 5, 20)}
+
+
+@pytest.mark.parametrize("name", OPENINGS)
+def test_a_problem_opens_on_a_start_that_is_on_its_map_and_takes_steps(name):
+    experiment = Experiment.opening().with_problem(*OPENINGS[name])
+    basins, run = experiment.basins(resolution=32), experiment.run()
+    assert starts_on_map(basins, run) and run.nit
+    assert len(basins.members(solution_of(run) if run.success else run.status))
+
+
+def test_a_map_names_its_slice_and_the_start_follows_its_corners():
+    wide = Experiment.opening().with_problem(*OPENINGS["n = 5"])
+    assert wide.plane.describe(wide.method) == "the face x₄ = x₅ = 0 · t₀ = 1"
+    moved = wide.with_corners((4, (1.0, 1.0, 0.0, 2.0, 0.0), 2))
+    assert moved.plane.describe(tc.PathFollowing()) == "the triangle e₅, Q, e₃"
+    assert starts_on_map(moved.basins(resolution=8), moved.run())
+    assert wide.with_corners((2, 0, 1)).start == wide.start
+
+
+def test_for_n_2_the_axis_holds_a_remedys_t0_and_a_method_without_t_rises_step_by_step():
+    narrow = Experiment.opening().with_problem(tc.Problem([[0.2, 0.1], [0.1, 0.3]]), Source(""))
+    assert not starts_on_map(narrow.basins(resolution=8), narrow.with_t0(2.0).run())
+    for experiment in (narrow, narrow.with_t0(2.0)):
+        scene = path_scene(experiment.basins(resolution=8), experiment.run())
+        assert not scene["isStartOff"] and 0 < scene["start"][1] < 1
+    power = replace(narrow, method=tc.ProjectedPower())
+    basins = power.basins(resolution=8)
+    scene = map_scene(basins, Palette(), "solution", None) | path_scene(basins, power.run())
+    assert not scene["ticks"] and not scene["isStartOff"]
+    assert (np.diff([each["place"][1] for each in scene["path"]["points"]]) < 0).all()
+    assert scene["path"]["points"][-1]["place"] == pytest.approx(scene["marks"][0]["place"], abs=1e-3)
 
 
 @pytest.mark.parametrize("window", [(0, 0, 1), (0.3, 0.21, 0.013), (0.5, -0.1, 0.4)])

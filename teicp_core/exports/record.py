@@ -7,7 +7,7 @@ import numpy as np
 
 from teicp_core import limits
 from teicp_core.errors import InputError, check_choice, check_count, check_number
-from teicp_core.experiment import Experiment, Signature, Source, Start, Starts, View, follow_recipe
+from teicp_core.experiment import Experiment, Focus, Group, Signature, Source, Start, Starts, View, follow_recipe
 from teicp_core.exports.fields import Fields, expect, label
 from teicp_core.exports.provenance import version
 from teicp_core.exports.tensor_record import tensor_from, tensor_record
@@ -51,6 +51,7 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
             "zooms": [list(window) for window in view.zooms[1:]],
             "colouring": view.colouring,
             "focus": _focus_record(view.focus),
+            "all_failures": view.focus is Group.FAILURES,
             "colours": experiment.colours,
         },
         "selected": {"x0": list(start.x0), "t0": start.t0},
@@ -161,7 +162,8 @@ def _view_from(record: Fields, problem: Problem, method: Method) -> View:
         raise InputError("A zoom must be three numbers: left, bottom and width.")
     view = View(_t0(record), corners, (Window(), *(Window(*each).checked() for each in zooms)))
     colouring = check_choice("The colouring", record.get("colouring"), COLOURINGS)
-    return view._replace(colouring=colouring, focus=_focus_from(record.get("focus"), problem))
+    focus = Group.FAILURES if record.get("all_failures", bool, False) else _focus_from(record.get("focus"), problem)
+    return view._replace(colouring=colouring, focus=focus)
 
 
 def _colours_from(record: Fields) -> tuple[Signature, ...]:
@@ -174,9 +176,9 @@ def _t0(record: Fields) -> T0:
     return t0 if t0 is None or t0 == "auto" else check_number(f"{record.name}.t0", t0)
 
 
-def _focus_record(focus: Outcome | None) -> Any:
+def _focus_record(focus: Focus | None) -> Any:
     if not isinstance(focus, Solution):
-        return focus and focus.value
+        return focus.value if isinstance(focus, Status) else None
     return {"eigenvalue": focus.eigenvalue, "x": focus.x.tolist(), "continuum": focus.continuum, "blur": focus.blur}
 
 

@@ -24,17 +24,24 @@ class Bundle(NamedTuple):
 
 
 def convergence_plot(
-    method: Method, column: str, trace: pd.DataFrame, colour: str, height: int, others: Sequence[Bundle] = ()
+    method: Method, column: str, trace: pd.DataFrame | None, colour: str, height: int, others: Sequence[Bundle] = ()
 ) -> go.Figure:
-    """`column` is "residual" or "alpha". Gradient steps are marked on the run, and other runs lie behind it."""
+    """`column` is "residual" or "alpha". Gradient steps are marked on the run, and other runs lie behind it.
+
+    With no `trace`, there are only the others, and the axes hold each of them to its end.
+    """
+    shown_share = 100 if trace is None else 90  # of the other runs, in per cent
+    trace = pd.DataFrame({column: []}) if trace is None else trace
     values = trace[column].to_numpy(float).clip(FLOOR)
     symbol = method.residual_symbol if column == "residual" else method.step_symbol
     hover = f"k = %{{x}}<br>{symbol} = %{{y:.3g}}<extra></extra>"
     marks = {"size": 8 if len(trace) <= 40 else 4, "color": colour, "line": {"width": 1, "color": "#444"}}
     own = {"x": trace.index.to_numpy(), "y": values, "hovertemplate": hover, "cliponaxis": False}
     line = {"color": colour, "width": 3 if others else 2}
-    traces = [_bundle_trace(bundle, column) for bundle in others]
-    traces.append(own | {"mode": "lines+markers", "name": "Selected run", "line": line, "marker": marks})
+    traces = [_bundle_trace(bundle, column) | {"opacity": 0.55 if len(trace) else 0.9} for bundle in others]
+    traces += [own | {"mode": "lines+markers", "name": "Selected run", "line": line, "marker": marks}] * bool(
+        len(trace)
+    )
     gradient = (trace["direction"] == "gradient").to_numpy() if "direction" in trace else np.zeros(len(trace), bool)
     if gradient.any():
         diamond = {"symbol": "diamond", "size": 9 if len(trace) <= 60 else 6, "color": WARNING}
@@ -42,7 +49,7 @@ def convergence_plot(
         traces.append(own | steps | {"mode": "markers", "name": "Gradient step", "marker": diamond})
 
     lengths = [len(each) - 1 for bundle in others for each in bundle.traces.values()]
-    last = max(len(trace) - 1, int(np.percentile(lengths, 90)) if lengths else 0, 1)
+    last = max(len(trace) - 1, int(np.percentile(lengths, shown_share)) if lengths else 0, 1)
     x = {"title": "iteration k", "range": [-0.03 * last, 1.03 * last], "dtick": 1 if last <= 12 else None}
     shown = np.concatenate([each["y"] for each in traces])
     shown = shown[np.isfinite(shown)]
@@ -82,7 +89,6 @@ def _bundle_trace(bundle: Bundle, column: str) -> dict[str, Any]:
         "customdata": np.repeat(list(bundle.traces), [len(run) for run in runs]).tolist(),
         "mode": "lines+markers",
         "name": bundle.name,
-        "opacity": 0.55,
         "line": {"color": bundle.colour, "width": 1.2, "dash": bundle.dash},
         # Only markers can be clicked, and a few on each run are enough.
         "marker": {"size": 3, "color": bundle.colour, "maxdisplayed": 400},

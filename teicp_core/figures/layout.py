@@ -4,9 +4,13 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from teicp_core import text
+from teicp_core.tensors import Floats
+
 ACCENT, WARNING, NEUTRAL = "#2B7BBA", "#D55E00", "#8A8A8A"
 INK, PAPER = "var(--st-text-color)", "var(--st-background-color)"  # a lesson's page, or the print, fills these in
 KEY = "key"  # the name of an annotation that stands in for a legend
+NUMBERS_NEED = "numbers_need"  # in a layout's meta: the width in pixels below which a heatmap's numbers would overlap
 DIVERGING = [[0, "#0072B2"], [0.5, "#F4F4F4"], [1, "#D55E00"]]
 
 
@@ -22,6 +26,14 @@ def figure(traces: list[dict[str, Any]], height: int, x: dict[str, Any], y: dict
     }
     # The dictionaries are ours, and validating them would take longer than the solver does.
     return go.Figure({"data": traces, "layout": layout | more}, _validate=False)
+
+
+def cell_numbers(matrix: Floats, digits: int, size: int, margins: int) -> tuple[dict[str, Any], dict[str, int]]:
+    """What makes a heatmap print its numbers in type of this `size`, and the layout's meta to go with it."""
+    words = [[text.number(value, digits) for value in row] for row in matrix]
+    cell = 0.5 * size * max(len(each) for row in words for each in row) + 2
+    printing = {"text": words, "texttemplate": "%{text}", "textfont": {"size": size}}
+    return printing, {NUMBERS_NEED: round(cell * matrix.shape[1]) + margins}
 
 
 def _axis(options: dict[str, Any]) -> dict[str, Any]:

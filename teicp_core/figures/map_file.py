@@ -27,11 +27,12 @@ HALO = [withStroke(linewidth=3.2, foreground="white")]
 
 def map_file(scene: Scene, title: str, settings: str, file_type: str) -> bytes:
     figure = Figure(figsize=(9.6, 6.6))
-    axes = figure.add_axes((0.04, 0.15, 0.61, 0.76))
+    axes = figure.add_axes((0.04, 0.15, 0.61, 0.74))
     _draw_plane(axes, scene)
     _draw_run(axes, scene)
     _draw_legend(figure, scene)
     figure.text(0.04, 0.95, text.shortened(title, 85), size=14, weight="bold", parse_math=False)
+    figure.text(0.04, 0.92, scene["slice"], size=9.5, color=QUIET)
     figure.text(0.04, 0.115, textwrap.fill(settings, 165), size=7.5, color=QUIET, va="top", parse_math=False)
     file = io.BytesIO()
     kind = "svg" if file_type == "html" else file_type
@@ -67,7 +68,8 @@ def _draw_run(axes: Axes, scene: Scene) -> None:
     for place in path["exits"]:
         axes.plot(*place, "x", ms=7, mew=2, color="#C4162A", clip_on=False)
     if scene["start"]:
-        axes.plot(*scene["start"], "o", ms=8, mfc="white", mec=INK, mew=2, zorder=5)
+        fill = "none" if scene.get("isStartOff") else "white"
+        axes.plot(*scene["start"], "o", ms=8, mfc=fill, mec=INK, mew=2, zorder=5)
 
 
 def _draw_legend(figure: Figure, scene: Scene) -> None:
@@ -88,7 +90,7 @@ def _draw_legend(figure: Figure, scene: Scene) -> None:
         f"and {hidden} or more smaller": hidden,
         "◆ a solution": scene["marks"],
         "◇ a solution that no start reaches": any(mark["missed"] for mark in scene["marks"]),
-        "○ the selected start": scene["start"],
+        "○ the selected start" + ", which is off the map" * scene.get("isStartOff", False): scene["start"],
     }
     for row, words in enumerate((words for words, applies in keys.items() if applies), len(shown)):
         axes.text(0.1, row + 0.4, words, va="center", size=9, color=QUIET)

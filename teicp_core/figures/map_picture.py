@@ -9,10 +9,12 @@ import numpy as np
 from PIL import Image, ImageColor
 
 from teicp_core import text
+from teicp_core.experiment import Focus, Group, members
 from teicp_core.figures.palette import GREYS, Palette, outcome_names
 from teicp_core.methods.run import Status
 from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.multistart import Outcome
+from teicp_core.studies.planes import HEIGHT, Strip
 from teicp_core.studies.solutions import Solution
 from teicp_core.tensors import Floats
 
@@ -46,12 +48,12 @@ class Picture:
     scale: Scale | None
 
 
-def paint(basins: BasinMap, palette: Palette, colouring: str = "solution", focus: Outcome | None = None) -> Picture:
+def paint(basins: BasinMap, palette: Palette, colouring: str = "solution", focus: Focus | None = None) -> Picture:
     palette.meet(basins.solutions)
     outcomes: list[Outcome] = [*basins.solutions, *basins.failures]
     hits = [solution.hits for solution in basins.solutions] + list(basins.failures.values())
-    highlighted = basins.members(focus)
-    if focus is not None and not len(highlighted):  # it stays in the legend, where a click clears it
+    highlighted = members(basins, focus)
+    if not (isinstance(focus, Group | None) or len(highlighted)):  # it stays in the legend, where a click clears it
         outcomes, hits = [*outcomes, focus], [*hits, 0]
     shares = np.divide(hits, len(basins.labels))
     legend = [Entry(*each) for each in zip(outcomes, outcome_names(outcomes), shares.tolist(), strict=True)]
@@ -103,7 +105,15 @@ def solution_places(basins: BasinMap, solutions: list[Solution]) -> tuple[Floats
     """Each solution's place in the plane, and whether it truly lies there."""
     x = np.array([solution.x for solution in solutions]).reshape(-1, basins.problem.n)
     squares = np.array([solution.eigenvalue for solution in solutions]) + basins.method.sigma(basins.problem)
-    return basins.plane.locate(x, np.sqrt(squares.clip(0)))
+    return locate(basins, x, np.sqrt(squares.clip(0)), np.ones(len(x)))
+
+
+def locate(basins: BasinMap, x: Floats, t: Floats, progress: Floats) -> tuple[Floats, np.ndarray]:
+    """Places in the plane. On a strip, a method that has no t rises with its `progress`, from 0 to 1."""
+    if isinstance(basins.plane, Strip) and not basins.method.uses_t0:
+        _, bottom, width = basins.window
+        t = basins.plane.t_max * (max(bottom, 0) / HEIGHT + width * (0.08 + 0.84 * progress))
+    return basins.plane.locate(x, t)
 
 
 def png_uri(pixels: np.ndarray) -> str:

@@ -8,8 +8,9 @@ import numpy as np
 from PIL import ImageColor
 
 from teicp_core import text
-from teicp_core.figures.map_picture import RAMP, entry_colour, paint, png_uri, solution_places, swatch
-from teicp_core.figures.palette import Palette
+from teicp_core.experiment import Focus, Group
+from teicp_core.figures.map_picture import RAMP, entry_colour, locate, paint, png_uri, solution_places, swatch
+from teicp_core.figures.palette import Palette, explanation
 from teicp_core.methods.run import Run, Status
 from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.comparison import Change, Difference
@@ -32,7 +33,7 @@ PICTURE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 
 
 def map_scene(
-    basins: BasinMap, palette: Palette, colouring: str, focus: Outcome | None, missed: Sequence[Missed] = ()
+    basins: BasinMap, palette: Palette, colouring: str, focus: Focus | None, missed: Sequence[Missed] = ()
 ) -> dict[str, Any]:
     """All that does not depend on the selected run."""
     picture = paint(basins, palette, colouring, focus)
@@ -45,13 +46,15 @@ def map_scene(
             "area": share,
             "swatch": swatch_css(outcome, palette, colouring),
             "picked": palette.key(outcome) == picked,
-            "hint": outcome.advice if isinstance(outcome, Status) else f"x = {text.vector(outcome.x)}",
+            "failure": outcome.label if isinstance(outcome, Status) else None,
+            "hint": explanation(outcome),
         }
         for position, (outcome, name, share) in enumerate(picture.legend)
         if position < LEGEND_ENTRIES or palette.key(outcome) == picked
     ]
     return _frame(basins, picture.pixels, picture.entry_of_pixel, basins.outcomes.nit) | {
         "legend": legend,
+        "allFailures": {"key": Group.FAILURES.value, "picked": focus is Group.FAILURES},
         "scale": picture.scale and picture.scale._asdict() | {"ramp": ", ".join(RAMP)},
         "marks": _marks(basins, palette, colouring, missed),
     }
@@ -90,6 +93,7 @@ def _frame(
         ]
         + _x0_ticks(basins),
         "ticks": _t0_ticks(basins),
+        "slice": basins.plane.describe(basins.method),
     }
 
 
@@ -128,14 +132,14 @@ def path_scene(basins: BasinMap, run: Run | None) -> dict[str, Any]:
         return {"start": None, "path": {"segments": [], "points": [], "exits": []}}
     trace = run.trace.iloc[np.unique(np.linspace(0, run.nit, PATH_POINTS).round().astype(int))]
     t = trace["t"].to_numpy() if "t" in trace else np.full(len(trace), run.start[-1])
-    x = run.iterates[trace.index]
-    places, inside = basins.plane.locate(x, t)
+    x, progress = run.iterates[trace.index], trace.index.to_numpy() / max(run.nit, 1)
+    places, inside = locate(basins, x, t, progress)
     places = basins.window.fractions(places)
     segments, exits = [], []
     for k, next_k in itertools.pairwise(range(len(places))):
         ends = places[[k, next_k]]
         if inside[k] and not inside[next_k]:
-            crossing = _crossing(basins, x[k], x[next_k], t[k], t[next_k])
+            crossing = _crossing(basins, np.column_stack([x, t, progress])[[k, next_k]])
             exits += [crossing.tolist()] * _is_on_picture(crossing)
             pieces = [(np.array([ends[0], crossing]), True), (np.array([crossing, ends[1]]), False)]
         else:
@@ -146,23 +150,24 @@ def path_scene(basins: BasinMap, run: Run | None) -> dict[str, Any]:
     shown = np.abs(places - 0.5).max(axis=1) < 0.7
     points = [{"place": places[k].tolist(), "inside": bool(inside[k])} for k in np.flatnonzero(shown)]
     start = places[0].tolist() if shown[0] else None
-    return {"start": start, "path": {"segments": segments, "points": points, "exits": exits[:3]}}
+    path = {"segments": segments, "points": points, "exits": exits[:3]}
+    return {"start": start, "isStartOff": not starts_on_map(basins, run), "path": path}
 
 
 def starts_on_map(basins: BasinMap, run: Run) -> bool:
     """If not, as with another t0, the run need not end as the pixel under its dot does."""
     with np.errstate(all="ignore"):
-        place, inside = basins.plane.locate(run.start[None, :-1], run.start[-1:])
+        place, inside = locate(basins, run.start[None, :-1], run.start[-1:], np.zeros(1))
     used = slice(None if run.method.uses_t0 else -1)
     own = basins.plane.starts(basins.problem, basins.method, place)[0] if inside[0] else np.nan * run.start
     return np.allclose(own[used], run.start[used])
 
 
-def _crossing(basins: BasinMap, x: Floats, next_x: Floats, t: float, next_t: float) -> Floats:
-    """The last place inside on the step from x, which is inside."""
-    shares = np.append(0, np.geomspace(1e-6, 1, 2000))
+def _crossing(basins: BasinMap, ends: Floats) -> Floats:
+    """The last place inside on a step between two rows (x, t, progress), of which the first is inside."""
     with np.errstate(all="ignore"):
-        places, inside = basins.plane.locate(x + np.outer(shares, next_x - x), t + shares * (next_t - t))
+        rows = ends[0] + np.outer(np.append(0, np.geomspace(1e-6, 1, 2000)), ends[1] - ends[0])
+        places, inside = locate(basins, rows[:, :-2], rows[:, -2], rows[:, -1])
     return basins.window.fractions(places[max(int(inside.argmin()) - 1, 0)])
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teicp_core import text
-from teicp_core.experiment import Signature
+from teicp_core.experiment import Focus, Group, Signature
 from teicp_core.methods.run import Status
 from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.solutions import Solution
@@ -39,6 +39,19 @@ GREYS = {
     Status.NOT_VERIFIED: Grey("#545454", lambda r, c: (r % 6 == 0) | (c % 6 == 0), "2px,5px"),
     Status.UNSUITABLE_START: Grey("#D4D4D4", lambda r, c: (r // 4 + c // 4) % 2 == 0, "1px,2px"),
     Status.METHOD_ERROR: Grey("#3C3C3C", lambda r, c: (r + c) % 8 < 3, "6px,2px,1px,2px"),
+}
+
+MEANINGS = {
+    Status.UNSUITABLE_START: "The method cannot begin at this start.",
+    Status.NONPOSITIVE_EIGENVALUE: "The run found an eigenpair, but its λ is not positive, as the problem asks.",
+    Status.NOT_VERIFIED: "The method stopped as if it had a solution, but the check found none there.",
+    Status.DIVERGED: "The iterates grew without bound.",
+    Status.T_COLLAPSED: "The run drove λ = t² down to 0, often towards an eigenvalue that is negative.",
+    Status.STATIONARY: "The run is stuck where no small step lowers the residual, and that point is not a solution.",
+    Status.LINE_SEARCH_FAILED: "No step length lowered the residual enough.",
+    Status.STALLED: "The run stopped making progress before it reached a solution.",
+    Status.MAX_ITERATIONS: "The run reached the iteration limit before it reached a solution.",
+    Status.METHOD_ERROR: "The method's own code raised an error.",
 }
 
 
@@ -75,12 +88,14 @@ class Palette:
             self._places[number] = self._place(outcome)
         return COLOURS[self._places[number] % len(COLOURS)]
 
-    def key(self, outcome: Outcome) -> str:
+    def key(self, outcome: Focus) -> str:
         """A name for the outcome that a widget can hold, and that `outcome` reads back."""
-        return outcome.value if isinstance(outcome, Status) else str(self.number(outcome))
+        return outcome.value if isinstance(outcome, Status | Group) else str(self.number(outcome))
 
-    def outcome(self, key: str) -> Outcome:
-        return self.known[int(key)] if key.isdigit() else Status(key)
+    def outcome(self, key: str) -> Focus:
+        if key.isdigit():
+            return self.known[int(key)]
+        return Group.FAILURES if key == Group.FAILURES.value else Status(key)
 
     def _place(self, solution: Solution) -> int:
         own = _signature(solution)
@@ -102,9 +117,21 @@ def _signature(solution: Solution) -> Signature:
     return round(float(solution.x @ np.cos(angles)), 7), round(float(solution.x @ np.sin(angles)), 7)
 
 
+def outcome_name(outcome: Outcome) -> str:
+    """A failure says that it is one, since "Stationary point" alone reads like an answer."""
+    return f"Failed: {outcome.label}" if isinstance(outcome, Status) else f"λ = {text.number(outcome.eigenvalue)}"
+
+
+def explanation(outcome: Outcome) -> str:
+    """For a tooltip: what the outcome means, and then what to try."""
+    if isinstance(outcome, Status):
+        return f"{MEANINGS[outcome]} {outcome.advice}"
+    return f"A solution, with λ = {text.number(outcome.eigenvalue, 6)} and x = {text.vector(outcome.x)}."
+
+
 def outcome_names(outcomes: list[Outcome]) -> list[str]:
     """Short names that all differ: x is added where λ does not tell two solutions apart, and then a count."""
-    short = [each.label if isinstance(each, Status) else f"λ = {text.number(each.eigenvalue)}" for each in outcomes]
+    short = [outcome_name(each) for each in outcomes]
     uses, given, names = Counter(short), Counter[str](), []
     for name, each in zip(short, outcomes, strict=True):
         if isinstance(each, Solution) and each.continuum:

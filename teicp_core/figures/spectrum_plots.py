@@ -46,8 +46,9 @@ def spectrum_line(study: Study, others: Sequence[Missed], colour: Colouring, hei
     y = {"visible": False, "range": [-0.8, MOST_LANES - 0.5], "fixedrange": True}
     name = {"text": "λ", "xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "right", "yanchor": "middle"}
     name |= {"showarrow": False, "font": {"size": 15}}
-    margin = {"l": 24, "r": 200, "t": 4, "b": 38}
-    legend = {"x": 1.01, "y": 1, "yanchor": "top", "maxheight": height, "font": {"size": 13}}
+    margin = {"l": 24, "r": 12, "t": 22, "b": 28}
+    legend = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom", "font": {"size": 13}}
+    legend["maxheight"] = height
     return figure(traces, height, x, y, showlegend=True, legend=legend, margin=margin, annotations=[name])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from teicp_core import text
-from teicp_core.figures.layout import ACCENT, DIVERGING, KEY, NEUTRAL, WARNING, figure
+from teicp_core.figures.layout import ACCENT, DIVERGING, KEY, NEUTRAL, WARNING, cell_numbers, figure
 from teicp_core.studies.microscope import Search, Step
 from teicp_core.tensors import Floats, magnitude
 
@@ -52,10 +52,14 @@ def matrix_plot(step: Step, height: int) -> go.Figure:
         "colorbar": {"thickness": 10},
         "hovertemplate": "∂%{y}/∂%{x} = %{z:.6g}<extra></extra>",
     }
+    meta: dict[str, int] = {}
     if n <= 6:
-        trace |= {"texttemplate": "%{z:.2~g}", "xgap": 2, "ygap": 2, "textfont": {"size": 13 if n <= 3 else 10}}
+        printing, meta = cell_numbers(step.G, 2, 13 if n <= 3 else 10, 44)
+        trace |= printing | {"xgap": 2, "ygap": 2}
     plain = {"showgrid": False}
-    return figure([trace], height, plain, plain | {"autorange": "reversed"}, margin={"l": 36, "r": 8, "t": 8, "b": 40})
+    return figure(
+        [trace], height, plain, plain | {"autorange": "reversed"}, margin={"l": 36, "r": 8, "t": 8, "b": 40}, meta=meta
+    )
 
 
 def search_plot(step: Step, search: Search, height: int) -> go.Figure:

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from teicp_core import text
-from teicp_core.figures.layout import DIVERGING, figure
+from teicp_core.figures.layout import DIVERGING, cell_numbers, figure
 from teicp_core.tensors import Floats, magnitude
 
 MOST_CELLS = 200  # along one side; beyond, a cell shows the largest entry of its block
@@ -22,18 +22,20 @@ def tensor_picture(tensor: Floats, height: int) -> go.Figure:
     trace: dict[str, Any] = {"type": "heatmap", "z": pooled, "zmin": -largest, "zmax": largest, "colorscale": DIVERGING}
     trace["colorbar"] = {"thickness": 12, "exponentformat": "power", "outlinewidth": 0}
     x, y = _axis(range(down, order)), _axis(range(down)) | {"autorange": "reversed"}
+    meta: dict[str, int] = {}
     if pooled.shape == matrix.shape:
         trace |= {"x": _labels(n, order - down), "y": _labels(n, down)}
         trace["hovertemplate"] = "entry (%{y},%{x}) = %{z:.6g}<extra></extra>"
         trace["xgap"] = trace["ygap"] = int(max(matrix.shape) <= 32)
         if max(matrix.shape) <= 10:
-            trace |= {"texttemplate": "%{z:.2~g}" if largest < 10 else "%{z:.3~g}", "textfont": {"size": 12}}
+            printing, meta = cell_numbers(matrix, 2 if largest < 10 else 3, 11 if matrix.shape[1] > 4 else 13, 125)
+            trace |= printing
         for axis, size in ((y, matrix.shape[0]), (x, matrix.shape[1])):
             axis |= {"type": "category", "dtick": 1 if size <= 16 else size // n if size > n else None}
     else:
         trace["hovertemplate"] = "largest entry of this block: %{z:.6g}<extra></extra>"
         x["showticklabels"] = y["showticklabels"] = False
-    return figure([trace], height, x, y)
+    return figure([trace], height, x, y, meta=meta)
 
 
 def _axis(positions: range) -> dict[str, Any]:

@@ -51,7 +51,9 @@ class Picture(NamedTuple):
         # An entry with no key is not a button.
         legend = [{name: value for name, value in entry.items() if name != "key"} for entry in scene["legend"]]
         frame = map_of(basins.method, basins.window, basins.problem.any_sign, resolution=4)
-        return cls(scene | {"legend": legend}, basins.image_of(basins.labels.astype(np.int8)), frame)
+        return cls(
+            scene | {"legend": legend, "allFailures": None}, basins.image_of(basins.labels.astype(np.int8)), frame
+        )
 
     def with_run(self, run: Run, caption: str) -> dict[str, Any]:
         return self.scene | path_scene(self.frame, run) | {"caption": caption}

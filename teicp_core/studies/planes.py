@@ -103,9 +103,17 @@ class Triangle:
             return weights @ VERTICES, (missed <= OFF_PLANE) & (weights.min(axis=1) >= -OFF_PLANE)
 
     def describe(self, method: Method) -> str:
-        if not method.uses_t0:
-            return ""
-        return "t₀ follows x₀" if self.t0 is None else f"t₀ = {text.number(self.t0)}"
+        """Which slice of all starts this is."""
+        t0 = "t₀ follows x₀" if self.t0 is None else f"t₀ = {text.number(self.t0)}"
+        names, n = ", ".join(self.corner_names), len(self.corners[0])
+        if not all(map(_is_vertex, self.corners)):
+            where = f"the triangle {names}"
+        elif n > 3:
+            others = [text.subscript("x", i + 1) for i in range(n) if not any(each[i] for each in self.corners)]
+            where = f"the face {' = '.join(others)} = 0" if n <= 6 else f"the face {names}, where every other xᵢ is 0"
+        else:
+            where = ""
+        return " · ".join(filter(None, [where, t0 * method.uses_t0]))
 
     @staticmethod
     def _weights(places: Floats) -> Floats:
@@ -144,10 +152,15 @@ class Strip:
         with np.errstate(all="ignore"):
             totals = x.sum(axis=1)
             across = np.where(totals > 1e-9, x[:, 1] / totals, np.nan)
-            return np.column_stack([across, HEIGHT * np.abs(t) / self.t_max]), np.abs(across - 0.5) <= 0.5 + OFF_PLANE
+            places = np.column_stack([across, HEIGHT * np.abs(t) / self.t_max])
+            return places, (np.abs(across - 0.5) <= 0.5 + OFF_PLANE) & (places[:, 1] <= HEIGHT + OFF_PLANE)
 
     def describe(self, method: Method) -> str:
-        return "x₀ across, t₀ upwards" if method.uses_t0 else "x₀ across; this method has no t₀"
+        return (
+            "x₀ across, t₀ upwards"
+            if method.uses_t0
+            else "x₀ across. This method has no t₀, so a run is drawn upwards, step by step"
+        )
 
 
 Plane = Triangle | Strip

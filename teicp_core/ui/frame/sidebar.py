@@ -35,7 +35,7 @@ def sidebar() -> None:
             "any_sign",
             problem.any_sign,
             lambda old, value: replace(old, problem=old.problem.with_any_sign(value)),
-            help="The paper asks for λ > 0. Pareto eigenvalues may have any sign.",
+            help="Whether a solution with λ ≤ 0 counts. The paper asks for λ > 0, but in general any sign does.",
         )
         _method_widget(experiment)
         declared = {name: each for name, each in settings_of(method).items() if each.applies(method, problem)}
@@ -74,7 +74,7 @@ def _method_widget(experiment: Experiment) -> None:
         lambda old, name: replace(old, method=used.get(name) or METHODS[name]()),
         options=list(METHODS),
         format_func=lambda name: METHODS[name].label,
-        help="What runs from each start.",
+        help="The algorithm that runs from each start.",
     )
 
 
@@ -112,7 +112,13 @@ def _start_widgets(experiment: Experiment) -> None:
     def bind(widget: Any, label: str, name: str, **options: Any) -> None:
         bound(widget, label, f"starts-{name}", getattr(experiment.starts, name), partial(edit, name), **options)
 
-    bind(st.number_input, "Number of starts", "number", step=500, help="For Solutions and Inspect.")
+    bind(
+        st.number_input,
+        "Number of starts",
+        "number",
+        step=500,
+        help="How many random starts Solutions and Inspect run.",
+    )
     bind(
         st.selectbox,
         "Drawn",

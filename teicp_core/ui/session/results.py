@@ -7,7 +7,7 @@ from typing import Any, cast
 import pandas as pd
 
 from teicp_core.errors import InputError
-from teicp_core.experiment import Experiment
+from teicp_core.experiment import Experiment, Focus, members
 from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.methods.method import Method
 from teicp_core.methods.run import Run
@@ -76,9 +76,9 @@ def check_starts(number: int, n: int) -> None:
         raise InputError(f"With n = {n}, the app runs at most {most_starts(n):,} starts. Ask for fewer.")
 
 
-def overlay(study: Study, focus: Outcome | None) -> dict[int, pd.DataFrame] | None:
+def overlay(study: Study, focus: Focus | None) -> dict[int, pd.DataFrame] | None:
     """The traces of the first starts that pass the filter."""
-    chosen = study.members(focus)[:OVERLAID_RUNS].tolist()
+    chosen = members(study, focus)[:OVERLAID_RUNS].tolist()
 
     def work(task: Task) -> dict[int, pd.DataFrame]:
         traces, points = {}, 0

@@ -1,5 +1,6 @@
 """The map on the Explore page."""
 
+from html import escape
 from typing import Any
 
 import streamlit as st
@@ -13,7 +14,20 @@ from teicp_core.studies.coverage import missed
 from teicp_core.studies.spectrum import Spectrum
 from teicp_core.ui.session import jobs, results, shelf, state
 from teicp_core.ui.widgets.canvas import map_canvas, offer_to_sharpen
-from teicp_core.ui.words import plain
+from teicp_core.ui.words import plain, statement, unbroken
+
+COLOUR_MEANS = {
+    "solution": "its colour is the solution that it reaches. Grey means failure.",
+    "iterations": "the darker it is, the more steps its run takes.",
+    "failure": "it is pale if it reaches a solution. Each grey is one way to fail.",
+    "gradient": "the darker it is, the more of its steps fall back on the gradient.",
+}
+
+
+def introduce(experiment: Experiment) -> None:
+    picture = f"Each point of the map is a starting guess, and {COLOUR_MEANS[experiment.view.colouring]}"
+    problem = f"<b>{escape(unbroken(statement(experiment.problem)))}</b>"
+    st.html(f'<div class="teicp-introduction">{problem}<div>{picture * (experiment.problem.n > 1)}</div></div>')
 
 
 def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> bool:
@@ -50,14 +64,13 @@ def _scene(experiment: Experiment, job: jobs.Job, basins: BasinMap, found: Spect
         scene = map_scene(basins, palette, view.colouring, view.focus, missed(found, basins) if found else [])
         zoom = 1 / basins.window.width
         facts = [
-            "Areas in this window" if zoom > 1 else "Basin areas",
-            basins.plane.describe(basins.method),
+            "Shares of this window" if zoom > 1 else "Shares of the map",
+            scene["slice"],
             f"zoom ×{text.number(zoom, 3)}" * (zoom > 1),
-            "◇ not reached" * any(mark["missed"] for mark in scene["marks"]),
-            "click for a run, drag to zoom",
+            "click for a run, drag to zoom" * (zoom == 1 and len(scene["slice"]) < 25),  # where the line has room
         ]
         serial = st.session_state.get("scene", {}).get("serial", 0) + 1
-        words = {"caption": " · ".join(filter(None, facts)), "serial": serial, "zoom": zoom}
+        words = {"caption": " · ".join(filter(None, facts)), "serial": serial, "zoom": zoom, "hasKey": True}
         st.session_state.scene_for = key
         st.session_state.scene = scene | words
     return st.session_state.scene

@@ -17,6 +17,7 @@ from teicp_core.ui.server.tasks import give_way
 from teicp_core.ui.session import shelf, state
 from teicp_core.ui.views.lesson_widgets import show_controls, show_panel
 from teicp_core.ui.widgets.linking import linked, write_address
+from teicp_core.ui.words import unbroken
 
 STAR = "★"
 
@@ -48,7 +49,7 @@ def show_contents(slug: str) -> bool:
 
 def show_title(slug: str, short: bool) -> None:
     back, onward = lessons.neighbours(slug, short=short)
-    with st.container(key="lesson-title", horizontal=True, vertical_alignment="center", wrap=False):
+    with st.container(key="lesson-title", horizontal=True, vertical_alignment="center"):
         st.header(LESSONS[slug].title, anchor=False)
         # A presenter's remote sends these two keys.
         for label, target, key in (("Back", back, "PageUp"), ("Next", onward, "PageDown")):
@@ -88,14 +89,14 @@ def show_lesson(slug: str) -> None:
         show_controls(
             f"lesson-controls-{slug}", lesson.controls, positions, scene.idle, on_move, off_example=bool(clicked)
         )
-        st.container(key="lesson-reading").markdown(_unbroken(scene.reading))
+        st.container(key="lesson-reading").markdown(unbroken(scene.reading))
 
     with column, st.container(key="lesson-words"):
-        st.markdown(_unbroken(scene.words.text))
+        st.markdown(unbroken(scene.words.text))
         st.latex(scene.words.formula)
-        st.markdown(_unbroken(f"**Try it.** {scene.words.question}"))
+        st.markdown(unbroken(f"**Try it.** {scene.words.question}"))
         with st.expander("The answer", key=f"lesson-answer-{slug}", type="compact"):
-            st.markdown(_unbroken(scene.words.answer))
+            st.markdown(unbroken(scene.words.answer))
         if st.button("Open this in the explorer", "lesson-explore", icon=":material/open_in_new:"):
             _explore(slug, scene.experiment)
 
@@ -105,11 +106,6 @@ def _offer_for_export(slug: str, scene: Scene) -> None:
     for number, panel in enumerate(scene.panels, 1):
         title = "The map" if isinstance(panel, dict) else re.sub("</?su[bp]>", "", panel.layout.title.text)
         shelf.put_drawing(f"{slug}-{number}", title, panel, scene.experiment.problem)
-
-
-def _unbroken(words: str) -> str:
-    """No line ends within an equation, or between a theorem and its number."""
-    return re.sub(r"(?<=[=≥−]) | (?=[=≥−] )|(?<=\d,) (?=[−\d])|(?<=Theorem) |(?<=Algorithm) ", "\u00a0", words)
 
 
 def _settings(slug: str) -> tuple[Positions, Point | None]:

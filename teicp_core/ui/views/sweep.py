@@ -72,7 +72,9 @@ def one_sweep(experiment: Experiment) -> None:
     palette = state.palette()
     palette.meet(found.solutions)
     plots = sweep_plots(found, settings[name].label, palette.colour, 390)
-    for column, plot, (key, title) in zip(st.columns(3, gap="medium"), plots, SWEEP_PLOTS.items(), strict=True):
+    for column, plot, (key, title) in zip(
+        st.container(key="narrow-columns").columns(3, gap="medium"), plots, SWEEP_PLOTS.items(), strict=True
+    ):
         with column:
             title += f" against {name}"
             chart(plot, key, title, found, on_select=clicked_point(key, partial(_apply, found)))

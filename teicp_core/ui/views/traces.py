@@ -1,13 +1,17 @@
 """Two views of the Inspect page: one run with its table, and many runs overlaid."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from teicp_core import text
-from teicp_core.experiment import Experiment
-from teicp_core.methods.run import Run
-from teicp_core.studies.multistart import Outcome
+from teicp_core.experiment import Experiment, Group, Start, members
+from teicp_core.figures.palette import outcome_name
+from teicp_core.methods.run import Run, Status
+from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.ui.session import results
 from teicp_core.ui.widgets import outcomes
+from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import colour_key, remark
 from teicp_core.ui.widgets.run import show_plots
 
@@ -40,19 +44,42 @@ def many_runs(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     focus = experiment.view.focus
     with st.container(horizontal=True, vertical_alignment="center"):
         outcomes.outcome_filter(experiment, study)
-        line = st.container()
-    if not (passing := len(study.members(focus))):
+        picker, line = st.container(width=290), st.container()
+    if not (passing := len(members(study, focus))):
         with line:
             remark("No start had this outcome. Pick another, or draw more starts.")
         return
     if not (traces := results.overlay(study, focus)):
         return
 
+    with picker:
+        _pick_a_run(experiment, study, list(traces))
     with line:
-        remark(f"The first {len(traces):,} of {text.count(passing, 'start')}. Click a point to select its run.")
+        part = f"The first {len(traces):,} of " * (len(traces) < passing)
+        remark(f"{part}{text.count(passing, 'start')}. Click a point to select its run.")
     bundles = outcomes.bundles(study, traces)
     colour_key((bundle.name, bundle.colour) for bundle in bundles)
-    show_plots(run, outcome, st.columns(2), (370, 370), bundles, study)
+    # A run that converges spans ten decades, and would flatten the failures to a line.
+    with_run = not (run.success and isinstance(focus, Group | Status))
+    show_plots(run, outcome, st.columns(2), (370, 370), bundles, study, with_run=with_run)
+
+
+def _pick_a_run(experiment: Experiment, study: Study, indices: list[int]) -> None:
+    def name(index: int) -> str:
+        outcome, steps = study.outcome(int(study.labels[index])), text.count(int(study.outcomes.nit[index]), "step")
+        return f"Start {index + 1} · {steps} · {outcome_name(outcome)}"
+
+    bound(
+        st.selectbox,
+        "Select an overlaid run",
+        "overlaid",
+        next((index for index in indices if Start.of(study.starts[index]) == experiment.start), None),
+        lambda old, index: old if index is None else replace(old, start=Start.of(study.starts[index])),
+        options=indices,
+        format_func=name,
+        placeholder="Select one of these runs",
+        label_visibility="collapsed",
+    )
 
 
 def _flat(symbol: str) -> str:

@@ -20,7 +20,7 @@ from teicp_core.ui.widgets.run import verdict_title
 
 
 def two_maps(experiment: Experiment, corner: Any) -> None:
-    columns, methods = st.columns(3, gap="medium"), []
+    columns, methods = st.container(key="narrow-columns").columns(3, gap="medium"), []
     for position, label in enumerate(("First", "Second")):
         with columns[position]:
             methods.append(choose_one(experiment, label, position))
@@ -37,15 +37,15 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
     palette, view = state.palette(), experiment.view
     for position, (basins, run) in enumerate(zip(maps, runs, strict=True)):
         with columns[position]:
-            facts = f"{text.percent(basins.success_rate)} solved", basins.plane.describe(basins.method)
             scene = map_scene(basins, palette, "solution", view.focus) | path_scene(basins, run)
+            facts = f"{text.percent(basins.success_rate)} solved", scene["slice"]
             map_canvas(f"map{position}", scene | {"caption": " · ".join(filter(None, facts))})
             shelf.put_drawing(f"map{position}", f"Basins of attraction ({position + 1})", scene, basins)
             if run:
                 _selected_run(run, position)
     with columns[2]:
-        with st.container(height=64, border=False):
-            heading("From the first to the second", "Click any map for a start, and drag to zoom.")
+        with st.container(key="difference-heading"):
+            heading("From the first to the second", "Click a map, or drag to zoom.")
         marker = path_scene(maps[0], None) | {"start": path_scene(maps[0], runs[0])["start"]}
         change = difference(*maps)
         scene = difference_scene(maps[0], change) | marker
@@ -69,4 +69,5 @@ def _selected_run(run: Run, position: int) -> None:
         on_click=inspect,
         args=(run.method,),
         width="stretch",
+        wrap=True,
     )

@@ -19,5 +19,7 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
   const head = make("thead", {}, make("tr", {}, ...data.columns.map((name) => make("th", {}, name))));
   const box = root.querySelector(".doors");
   box.style.maxHeight = `${data.height}px`;
+  const focused = root.activeElement?.sectionRowIndex;
   box.replaceChildren(make("table", {}, head, make("tbody", {}, ...rows)));
+  rows[focused]?.focus({ preventScroll: true });
 }

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 import streamlit as st
 
+from teicp_core.figures.layout import NUMBERS_NEED
 from teicp_core.ui.session import shelf
 
 KEY_ENTRIES = 24
@@ -39,6 +40,8 @@ def chart(figure: go.Figure, key: str, title: str = "", of: Any = None, **option
     """With a `title`, and the result that it is a picture `of`, the chart can be exported."""
     if title:
         shelf.put_drawing(key, title, figure, of)
+    if least := (figure.layout.meta or {}).get(NUMBERS_NEED):  # overprinted, −0.0031 would read as 0.003
+        st.html(f"<style>@container (width < {least}px) {{ .st-key-{key} .heatmap-label {{ display: none }} }}</style>")
     config = {"displaylogo": False, "modeBarButtons": [["resetScale2d"]]}
     st.plotly_chart(figure, key=key, config=config, height=figure.layout.height, selection_mode="points", **options)
 

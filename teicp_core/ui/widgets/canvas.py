@@ -19,7 +19,8 @@ WAY_BACK = 50  # zooms, since the address holds them all
 
 def map_canvas(key: str, scene: dict[str, Any]) -> None:
     """A map whose clicks and drags change the user's experiment."""
-    mount_canvas("basins", key, scene, {"pick": _pick, "zoom": _zoom, "focus": _focus, "drawn": _drawn})
+    acts: dict[str, Any] = {"pick": _pick, "zoom": _zoom, "focus": _focus, "drawn": _drawn}
+    mount_canvas("basins", key, scene | {"canZoom": True}, acts)
 
 
 def mount_canvas(
@@ -56,9 +57,13 @@ def _pick(pixel: dict[str, Any]) -> None:
 
 
 def _zoom(drag: dict[str, Any]) -> None:
+    """A box that is larger than the picture zooms out."""
+
     def edit(old: Experiment) -> Experiment:
-        (left, right), (top, bottom) = np.sort(np.reshape(drag["box"], (2, 2)).T.clip(0, 1)).tolist()
+        (left, right), (top, bottom) = np.sort(np.reshape(drag["box"], (2, 2)).T).tolist()
         window = Window(*drag["window"]).checked().zoomed(left, top, right, bottom)
+        if window.width > 0.999:
+            return old.with_view(zooms=(Window(),))
         if not old.plane.contains(window.centres(8, *np.indices((7, 8)))).any():
             raise InputError("That box lies outside the simplex.")
         return old.with_view(zooms=(Window(), *old.view.zooms[1:][-WAY_BACK:], window))

@@ -9,7 +9,6 @@ from teicp_core import text
 from teicp_core.experiment import Experiment
 from teicp_core.figures.map_picture import COLOURINGS
 from teicp_core.methods.starts import parse_point, resolve_t0
-from teicp_core.studies.planes import Window, choose_plane
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import remark
@@ -19,7 +18,7 @@ T0_STEPS = (*(k / 20 for k in range(1, 41)), 2.25, 2.5, 2.75, 3.0, 3.5, 4.0, 5.0
 
 
 def map_controls(experiment: Experiment) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="bottom", key="map-controls"):
         bound(
             st.selectbox,
             "Colour by",
@@ -28,7 +27,7 @@ def map_controls(experiment: Experiment) -> None:
             lambda old, value: old.with_view(colouring=value),
             options=list(COLOURINGS),
             format_func=COLOURINGS.get,
-            width=190,
+            width=170,
             help="What a pixel's colour says about the run that starts there.",
         )
         if experiment.method.uses_t0 and experiment.problem.n > 2:
@@ -66,7 +65,7 @@ def _t0_controls(experiment: Experiment) -> None:
         options=sorted(stops.values()),
         format_func=text.number,
         disabled=t0 is None,
-        help="Every pixel starts from λ₀ = t₀². Basins depend strongly on it.",
+        help="The guess of λ: every point of the map starts from λ₀ = t₀². The basins depend strongly on it.",
     )
     bound(
         st.toggle,
@@ -89,8 +88,7 @@ def _corner_controls(experiment: Experiment) -> None:
     def edit(position: int, old: Experiment, name: str) -> Experiment:
         corners = list(old.view.corners)
         corners[position] = choices[name] if name in choices else parse_point(problem, name, "A corner")
-        choose_plane(problem, old.method, old.view.t0, corners)
-        return old.with_view(corners=tuple(corners), zooms=(Window(),))
+        return old.with_corners(tuple(corners))
 
     remark("Each corner is a vertex eᵢ, a solution found so far, or a point that you type.")
     for corner in experiment.view.corners:
@@ -101,6 +99,6 @@ def _corner_controls(experiment: Experiment) -> None:
         options: dict[str, Any] = {
             "options": list(choices),
             "accept_new_options": True,
-            "width": 380,
+            "width": 330,
         }
         bound(st.selectbox, place, f"corner{position}", name, partial(edit, position), **options)

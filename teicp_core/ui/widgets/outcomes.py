@@ -6,10 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from teicp_core import text
-from teicp_core.experiment import Experiment
+from teicp_core.experiment import Experiment, Group
 from teicp_core.figures.convergence import Bundle
 from teicp_core.figures.map_scene import swatch_css
-from teicp_core.figures.palette import GREYS, outcome_names
+from teicp_core.figures.palette import GREYS, explanation, outcome_names
 from teicp_core.methods.run import Status
 from teicp_core.methods.starts import with_t0
 from teicp_core.studies.coverage import solution_rows
@@ -30,9 +30,10 @@ def outcome_filter(experiment: Experiment, study: Study) -> None:
     palette, focus = state.palette(), experiment.view.focus
     palette.meet(study.solutions)
     outcomes: list[Outcome] = [*study.solutions[:MOST_ROWS], *study.failures]
-    if focus is not None and not len(study.members(focus)):
+    if not (isinstance(focus, Group | None) or len(study.members(focus))):
         outcomes.append(focus)
-    names = {"all": "All outcomes"} | dict(zip(map(palette.key, outcomes), outcome_names(outcomes), strict=True))
+    names = {"all": "All outcomes", palette.key(Group.FAILURES): "All failures"}
+    names |= dict(zip(map(palette.key, outcomes), outcome_names(outcomes), strict=True))
     bound(
         st.selectbox,
         "Filter by outcome",
@@ -77,7 +78,7 @@ def failure_table(experiment: Experiment, study: Study, height: int) -> None:
             ],
             swatch_css(group.status, state.palette()),
             partial(state.select, study.starts[group.typical], inspect=True),
-            f"Open a typical run. {group.status.advice}",
+            f"{explanation(group.status)} Click to open a typical run.",
             is_filtered_out(experiment, group.status),
         )
         for group in groups
@@ -101,7 +102,8 @@ def bundles(study: Study, traces: dict[int, pd.DataFrame]) -> list[Bundle]:
 
 
 def is_filtered_out(experiment: Experiment, outcome: Outcome) -> bool:
-    focus = experiment.view.focus
+    if (focus := experiment.view.focus) is Group.FAILURES:
+        return not isinstance(outcome, Status)
     return focus is not None and state.palette().key(focus) != state.palette().key(outcome)
 
 

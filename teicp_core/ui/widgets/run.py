@@ -12,18 +12,28 @@ from teicp_core import text
 from teicp_core.experiment import Experiment, Start
 from teicp_core.figures.convergence import Bundle, convergence_plot
 from teicp_core.figures.layout import NEUTRAL
+from teicp_core.figures.palette import explanation, outcome_name
 from teicp_core.methods.run import Run
 from teicp_core.methods.starts import parse_number, parse_point
 from teicp_core.studies.diagnosis import diagnose
 from teicp_core.studies.multistart import Outcome, Study
+from teicp_core.studies.solutions import Solution
 from teicp_core.ui.session import results, state
 from teicp_core.ui.widgets.blocks import chart, clicked_point, remark
 
 PLOTS = {"residual": "Residual at each iteration", "alpha": "Step length at each iteration"}
+FINDINGS = {
+    "Observed order": "How fast the last residuals fell. At order 2, each step doubles the number of correct digits.",
+    "Strict complementarity": "It holds if no index has both xᵢ = 0 and wᵢ = 0.",
+    "Strongly BD-regular": "Whether every Jacobian G at the solution is invertible, which gives Newton its fast rate.",
+}
 
 
 def verdict_title(run: Run) -> str:
-    return f"Converged to λ = {text.number(run.eigenvalue)}" if run.success else run.status.label
+    if not run.success:
+        return outcome_name(run.status)
+    # As the legend has it, where a λ of 1e−25 is 0.
+    return f"Converged to {outcome_name(Solution.of(run.problem, run.x, run.eigenvalue))}"
 
 
 def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map: bool = False) -> None:
@@ -31,13 +41,18 @@ def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map:
     start = f"x₀ = {text.vector(run.start[:-1], 3, most=6)}"
     start += f", t₀ = {text.number(run.start[-1])}" * run.method.uses_t0 + ", off the map" * off_map
     facts = diagnose(run).findings if run.success else {}
-    findings = "".join(f"<span><small>{escape(name)}</small>{escape(value)}</span>" for name, value in facts.items())
+    findings = "".join(
+        f'<span title="{FINDINGS.get(name, "")}"><small>{escape(name)}</small>{escape(value)}</span>'
+        for name, value in facts.items()
+    )
+    hint = escape(explanation(outcome))
     message = run.message + f"\nx = {text.vector(run.x, most=6)}" * run.success
     unbroken = escape(message).replace(" = ", "&nbsp;=&nbsp;")
     with st.container(key="run-verdict", horizontal=True, wrap=False):
         st.html(
             f'<div class="teicp-verdict" style="--outcome: {state.palette().colour(outcome)}">'
-            f'<div class="teicp-title">{escape(title)}</div><div class="teicp-quiet">from {escape(start)}</div>'
+            f'<div class="teicp-title" title="{hint}">{escape(title)}</div>'
+            f'<div class="teicp-quiet">from {escape(start)}</div>'
             f'<div>{unbroken}</div><div class="teicp-findings">{findings}</div></div>'
         )
         with st.container(key="start-controls", width="content"), st.popover("Type a start", size="small"):
@@ -73,6 +88,8 @@ def show_plots(
     heights: Sequence[int],
     others: Sequence[Bundle] = (),
     study: Study | None = None,
+    *,
+    with_run: bool = True,
 ) -> None:
     """The residual in the first place, and the step length, if there is one, in the second.
 
@@ -83,7 +100,7 @@ def show_plots(
         if column in run.trace and (run.nit or others or column == "residual"):
             key = f"{column}-of-many" if others else column
             with place:
-                plot = convergence_plot(run.method, column, run.trace, colour, height, others)
+                plot = convergence_plot(run.method, column, run.trace if with_run else None, colour, height, others)
                 picked = clicked_point(key, lambda index: state.select(study.starts[index])) if study else "ignore"
                 chart(plot, key, PLOTS[column], study or run, on_select=picked)
 
@@ -97,7 +114,7 @@ def _start_form(experiment: Experiment, run: Run) -> None:
         x0 = parse_point(old.problem, st.session_state[x0_key])
         return replace(old, start=Start(x0, parse_number(t0, "t0") if t0 else None))
 
-    with st.form("typed-start", border=False, width=460):
+    with st.form("typed-start", border=False, width=330):
         x0 = ", ".join(map(repr, experiment.start.x0))
         st.text_input("x₀", x0, key=x0_key, help="n numbers. They are scaled to length 1.")
         if run.method.uses_t0:
