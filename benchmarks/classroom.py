@@ -77,7 +77,7 @@ class Student:
             else:
                 name, step = "Start t₀", self.random.choice([k for k in (-1, 1) if 10 <= self.twentieths + k <= 40])
                 self.twentieths += step
-            await self.page.evaluate(STOPWATCH, ["keydown", "return window.teicpAddress.token"])
+            await self.page.evaluate(STOPWATCH, ["keydown", "return window.teicpAddress.search"])
             await self.page.get_by_role("slider", name=name).press("ArrowLeft" if step < 0 else "ArrowRight")
             self.responses.append(await asyncio.wait_for(self.page.evaluate("window.timed"), PATIENCE))
             await self.check(self.scale * eigenvalues)

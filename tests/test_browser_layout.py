@@ -86,6 +86,8 @@ def test_on_a_phone_learn_has_a_menu_and_a_vertical_drag_zooms(browser, address)
         page.get_by_test_id("stExpandSidebarButton").tap()
         page.get_by_role("link", name="Explore").tap()
         basins = Map(page).wait()
+        page.get_by_test_id("stSidebarCollapseButton").get_by_role("button").tap()
+        expect(page.get_by_test_id("stSidebar")).not_to_be_in_viewport(ratio=0.01)
         settle(page)
         touch = context.new_cdp_session(page)
         for kind, y in (("touchStart", 0.4), ("touchMove", 0.5), ("touchMove", 0.6), ("touchMove", 0.8)):
