@@ -43,8 +43,7 @@ def main() -> None:
     toolbar(shows_experiment=page is not pages["learn"])
     with st.container(key="notices"):
         address.read()
-        if browser_storage.is_awaited():
-            st.info("Your problem is being fetched from this browser.", icon=":material/hourglass_top:")
+        browser_storage.show_wait()
     scripts = st.container(key="unseen")
     if not browser_storage.is_awaited():
         sidebar()

@@ -41,8 +41,8 @@ def swatches(page):
     return entries.evaluate_all("all => all.map((each) => [each.textContent, each.firstChild.style.background])")
 
 
-def upload_large(page, folder):
-    np.save(folder / "large.npy", np.random.default_rng(0).random((9, 9, 9)) + np.eye(9) * 1e-3)
+def upload_large(page, folder, n=9):
+    np.save(folder / "large.npy", np.random.default_rng(0).random((n, n, n)))
     page.get_by_role("radio", name="Upload").click()
     upload(page, folder / "large.npy")
     expect(
@@ -119,6 +119,13 @@ def test_a_large_upload_outlasts_a_reload_and_stays_in_its_own_browser(open_page
     expect(later.get_by_role("button", name="Forget them")).to_have_count(0)
     wait_until_stored(later)
     assert later.evaluate(STORED_TENSORS) == 0
+
+
+def test_an_upload_past_streamlits_usual_limit_on_messages_outlasts_a_reload(open_page, address, tmp_path):
+    page = open_page(address + "/problem")
+    upload_large(page, tmp_path, 135)  # 26 MB as text
+    page.reload()
+    expect(sidebar(page)).to_contain_text("order 3 · n = 135")
 
 
 def test_a_browser_without_storage_says_so(open_page, address, tmp_path):

@@ -16,6 +16,12 @@ def is_awaited() -> bool:
     return "awaited" in st.session_state
 
 
+def show_wait() -> None:
+    if is_awaited():
+        st.info("Your problem is being fetched from this browser.", icon=":material/hourglass_top:")
+        st.button("Go on without it", on_click=_answered, args=({"problem": None},))
+
+
 def has_failed() -> bool:
     """Whether the browser could not keep this problem, as when its disk is full or it allows no storage."""
     return st.session_state.get("browser_refused") == problem_key(state.current())
