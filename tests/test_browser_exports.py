@@ -32,7 +32,7 @@ def test_the_address_restores_what_is_on_screen_and_the_back_button_goes_by_page
     expect(verdict(page)).not_to_contain_text("(0.745, 0.331, 0.579)")
     basins.box.locator(".legend button").first.click()
     expect(basins.box.get_by_role("button", pressed=True)).to_have_count(1)
-    settle(page)
+    page.wait_for_url(lambda url: tc.read_experiment(url).view.focus is not None)
 
     other = open_page(page.url)
     expect(Map(other).wait().box.get_by_role("button", pressed=True)).to_have_count(1)
@@ -40,7 +40,7 @@ def test_the_address_restores_what_is_on_screen_and_the_back_button_goes_by_page
     expect(Map(other).box.locator(".legend")).to_have_text(basins.box.locator(".legend").text_content())
     page.go_back()
     expect(page.get_by_role("button", name="See its basins")).to_be_visible()
-    settle(page)
+    page.wait_for_url(lambda url: "/problem?" in url and tc.read_experiment(url).method.tau < 0.95)
     page.reload()
     expect(sidebar(page)).to_contain_text(re.compile("Odd order.*Weight τ0.94"))
 
