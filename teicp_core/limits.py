@@ -1,4 +1,4 @@
-"""Every limit on the size of a request. `docs/api.md` lists them for users."""
+"""Every limit on the size of a request. `docs/reference/limits.md` lists them for users."""
 
 from collections.abc import Sequence
 

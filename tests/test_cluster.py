@@ -25,7 +25,7 @@ from teicp_core.studies.chunks import Runner
 distributed = pytest.importorskip("distributed")
 
 ROOT = Path(__file__).parents[1]
-MANUAL = (ROOT / "docs/scale.md").read_text("utf-8")
+MANUAL = (ROOT / "docs/how-to/scale.md").read_text("utf-8")
 KR, TABLE_2 = known.problem("kofidis_regalia"), known.problem("chen_qi_table2")
 METHODS = {"newton": tc.Newton(), "path": tc.PathFollowing()}
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}

@@ -1,36 +1,76 @@
+"""The manual: its examples run, the tutorial prints what it shows, and its links lead somewhere."""
+
+import doctest
 import re
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import teicp_core as tc
-from teicp_core.cli import COMMANDS
+from teicp_core.cli import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+PAGES = [path.relative_to(ROOT).as_posix() for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]]
+# The examples of these pages need files or a cluster, so they have tests of their own.
+TESTED_APART = {"docs/tutorial.md", "docs/how-to/own-methods.md", "docs/how-to/scale.md"}
 
 
 def read(name):
-    return PAGES[name].read_text(encoding="utf-8")
+    return (ROOT / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    "name", ["README.md", "api.md", "other-methods.md", "spectrum.md", "compare.md", "paper.md", "exports.md"]
-)
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", read(name), re.DOTALL)
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", read(path), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def assert_shown(shown, printed):
+    """Three dots stand for lines that are left out, and a residual at rounding level may be any other."""
+    shown, printed = (re.sub(r"(?<=\}) +(\de-\d+|0)\b", " residual", text) for text in (shown, printed))
+    shown, printed = (re.sub(r"─+|(?<=\d\.\d\d)\d+(?=e-)", "", text) for text in (shown, printed))
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    assert doctest.OutputChecker().check_output(shown, printed, flags), printed
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "python") and name not in TESTED_APART])
 def test_the_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", read(name), re.DOTALL)
-    assert blocks
-    exec("\n".join(blocks), {})
+    exec("\n".join(blocks(name, "python")), {})
+
+
+def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    tutorial = "docs/tutorial.md"
+    for name, content in re.findall(r"as `(\S+)`:\n\n```csv\n(.*?)```", read(tutorial), re.DOTALL):
+        Path(name).write_text(content)
+    for session in blocks(tutorial, "console"):
+        command, shown = session.removeprefix("$ teicp ").split("\n", 1)
+        result = CliRunner().invoke(main, command)
+        assert result.exit_code == 0 and "Warning" not in result.output
+        assert_shown(shown, result.output)
+    exec("\n".join(blocks(tutorial, "python")), {})
+    assert_shown("".join(blocks(tutorial, "text")), capsys.readouterr().out)
+    assert sorted(path.name for path in tmp_path.glob("*.png")) == ["matrix.png", "tensor.png"]
 
 
 def test_every_public_name_and_command_is_in_the_reference():
-    reference = read("api.md")
-    assert [name for name in tc.__all__ if not re.search(rf"`{name}\b", reference)] == []
-    assert [name for name in COMMANDS if f"`teicp {name}" not in reference] == []
+    api, command_line = read("docs/reference/api.md"), read("docs/reference/command-line.md")
+    assert [name for name in tc.__all__ if not re.search(rf"`{name}\b", api)] == []
+    assert [name for name in COMMANDS if f"`teicp {name}" not in command_line] == []
+
+
+def test_the_readme_leads_to_every_page():
+    assert [name for name in PAGES[1:] if f"]({name})" not in read("README.md")] == []
 
 
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_somewhere(name):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", read(name))
-    assert [target for target in targets if not (PAGES[name].parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", read(name)):
+        target = (ROOT / name).parent / file if file else ROOT / name
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"

@@ -21,7 +21,7 @@ from teicp_core.methods import METHODS
 from teicp_core.methods.newton import NCP_FUNCTIONS, PLUGIN_FUNCTIONS
 
 ROOT = Path(__file__).parents[1]
-MANUAL = (ROOT / "docs/own-methods.md").read_text("utf-8")
+MANUAL = (ROOT / "docs/how-to/own-methods.md").read_text("utf-8")
 EXAMPLE, SCRIPT = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
 OUTSIDE = {"env": os.environ | {"PYTHONPATH": str(ROOT)}}
 BUGGY = "print('loaded')\nclass Buggy:\n    def iterates(self, problem, x0, t0):\n        yield x0, oops\n"

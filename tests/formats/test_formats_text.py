@@ -345,7 +345,7 @@ def test_parse_json_limits_depth_but_not_brackets_in_strings():
 
 
 def test_the_examples_in_the_manual():
-    manual = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/formats.md").read_text(encoding="utf-8")
     exec(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[0], {})
     *same, market, polynomial, sine, fraction = (
         read(text).array for text in re.findall(r"```text\n(.*?)```", manual, re.DOTALL)
