@@ -21,7 +21,7 @@ async function exchange(tab, data) {
 
   const answer = {};
   for (const key of data.superseded) recent.delete(key);
-  data.recent.forEach((entry, k) => recent.put({ ...entry, time: Date.now() + k }, entry.key));
+  data.recent.forEach((entry, k) => recent.put({ ...entry, visit: data.visit, time: Date.now() + k }, entry.key));
   if (data.problem) problems.put(data.problem.text, data.problem.key);
   for (const { problem: key } of data.recent.filter((entry) => entry.problem)) {
     used.put({ key, time: Date.now() }, key);
@@ -33,7 +33,8 @@ async function exchange(tab, data) {
   for (const { key } of entries.splice(0, entries.length - data.most)) recent.delete(key);
   const spare = (await oldestFirst(used)).filter(({ key }) => !entries.some((entry) => entry.problem === key));
   for (const { key } of spare.slice(0, -SPARE_PROBLEMS)) [problems, used].forEach((store) => store.delete(key));
-  if (data.wantsRecent && entries.length > data.recent.length) answer.recent = entries;
+  // Only with news, since an answer runs the page again and can overtake the user's click.
+  if (data.wantsRecent && entries.some((entry) => entry.visit !== data.visit)) answer.recent = entries;
   await written;
   return answer;
 }
