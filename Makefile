@@ -1,10 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
+QUICK := tests/problem tests/kernels tests/methods tests/solutions tests/spectra tests/studies tests/test_promises.py \
+	--ignore tests/methods/test_own_plugins.py
 
-.PHONY: run test lint bench
+.PHONY: run quick test lint bench
 
 run: .venv/installed
 	$(BIN)/teicp $(ARGS)
+
+quick: .venv/installed-dev
+	$(BIN)/pytest -q $(QUICK) $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest $(ARGS)

@@ -13,7 +13,7 @@ from teicp_core.ui.frame.export import export_dialog
 from teicp_core.ui.frame.sidebar import sidebar
 from teicp_core.ui.frame.toolbar import toolbar
 from teicp_core.ui.server.housekeeping import housekeeping
-from teicp_core.ui.session import jobs, shelf, state
+from teicp_core.ui.session import jobs, on_screen, state
 from teicp_core.ui.widgets.blocks import unseen, web_file
 
 FOLDER = Path(__file__).parent / "pages"
@@ -39,7 +39,7 @@ def main() -> None:
     page = st.navigation(list(pages.values()), position="top")
     if next_page := st.session_state.pop("next_page", None):
         address.switch_to(pages[next_page])
-    shelf.take()  # what an interrupted run left
+    on_screen.take()  # what an interrupted run left
     toolbar(shows_experiment=page is not pages["learn"])
     with st.container(key="notices"):
         address.read()
@@ -50,7 +50,7 @@ def main() -> None:
         page.run()
         jobs.drop_unwanted()
         state.keep_colours()
-        shown = shelf.take()
+        shown = on_screen.take()
         with scripts:
             address.write(shown.query)
         export_dialog(shown)
@@ -64,6 +64,4 @@ def to_landing_page(request: Request) -> RedirectResponse:
 
 
 # Given a function, Streamlit leaves the pages folder to st.navigation, even for a deep link on a cold server.
-app = st.App(
-    main, routes=[Route("/explore", to_landing_page)], lifespan=partial(housekeeping, jobs.clear_deserted_desks)
-)
+app = st.App(main, routes=[Route("/explore", to_landing_page)], lifespan=partial(housekeeping, jobs.stop_abandoned))

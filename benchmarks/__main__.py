@@ -11,6 +11,7 @@ NAMES = (
     "early_stop",
     "spectrum",
     "path_following",
+    "compare",
     "paper",
     "formats",
     "app",

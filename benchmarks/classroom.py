@@ -19,8 +19,8 @@ from playwright.async_api import Browser, Page, async_playwright
 
 import teicp_core as tc
 from benchmarks.app import PICTURE, STOPWATCH
-from teicp_core.experiment import Experiment
-from teicp_core.exports.link import PARAMETER, token_of
+from teicp_core.experiment.link import PARAMETER, token_of
+from teicp_core.experiment.value import Experiment
 from tests.server import VIEWPORT, find_browser, running_server
 
 MOST_STUDENTS, MOST_SECONDS = 40, 600

@@ -3,7 +3,7 @@
 import numpy as np
 
 import teicp_core as tc
-from teicp_core.gallery import EXAMPLES
+from teicp_core.problem.gallery import EXAMPLES
 
 RESOLUTION = 128
 

@@ -6,7 +6,7 @@ Run it as `python -m benchmarks.paper`. With the argument `full` it times the fu
 import sys
 import time
 
-from teicp_core.studies.paper import TABLES, recompute
+from teicp_core.paper import TABLES, recompute
 from teicp_core.warm_up import compile_all
 
 

@@ -10,10 +10,9 @@ import numpy as np
 
 import teicp_core as tc
 from benchmarks.timing import median_seconds, race, report
-from teicp_core.studies.comparison.merging import merge
-from teicp_core.studies.neighbours import pairs_within
-from teicp_core.studies.solutions import distinct
-from teicp_core.studies.spectrum.homotopy import APART, MARKS
+from teicp_core.solutions.distinct import distinct, merge
+from teicp_core.solutions.neighbours import pairs_within
+from teicp_core.spectra.homotopy import APART, SIGNATURE_LENGTH
 
 MILLION_STARTS = """
 import resource, sys, teicp_core as tc
@@ -92,7 +91,7 @@ def merging(count: int) -> Callable[[], object]:
 
 
 def census(count: int) -> Callable[[], object]:
-    return partial(pairs_within, np.random.default_rng(0).rayleigh(size=(count, MARKS)), APART)
+    return partial(pairs_within, np.random.default_rng(0).rayleigh(size=(count, SIGNATURE_LENGTH)), APART)
 
 
 if __name__ == "__main__":

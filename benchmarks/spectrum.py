@@ -2,8 +2,8 @@
 
 import time
 
-from teicp_core import gallery
-from teicp_core.studies.spectrum import spectrum
+from teicp_core.problem import gallery
+from teicp_core.spectra.spectrum import spectrum
 
 
 def main() -> None:

@@ -3,10 +3,9 @@
 import streamlit as st
 
 from teicp_core.ui.session import state
-from teicp_core.ui.views.contest import contest
-from teicp_core.ui.views.sweep import one_sweep
-from teicp_core.ui.views.two_maps import two_maps
-from teicp_core.ui.widgets.linking import linked
+from teicp_core.ui.views.compare import contest
+from teicp_core.ui.views.compare_maps import one_sweep, two_maps
+from teicp_core.ui.widgets.binding import linked
 
 VIEWS = {"starts": "Many starts", "maps": "Two maps", "sweep": "Sweep a setting"}
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from teicp_core.figures.map_scene import starts_on_map
+from teicp_core.plot.map_scene import starts_on_map
 from teicp_core.ui.session import results, state
-from teicp_core.ui.views.basins import introduce, show_map
+from teicp_core.ui.views.explore import introduce, show_map
 from teicp_core.ui.widgets.map_controls import map_controls, plane_controls
 from teicp_core.ui.widgets.run import show_plots, show_remedies, show_verdict
 

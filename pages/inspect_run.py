@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from teicp_core.studies.microscope import has_microscope
+from teicp_core.solutions.microscope import has_microscope
 from teicp_core.ui.session import results, state
-from teicp_core.ui.views.microscope import one_iteration
-from teicp_core.ui.views.traces import many_runs, one_run
-from teicp_core.ui.widgets.linking import linked
+from teicp_core.ui.views.inspect_run import many_runs, one_iteration, one_run
+from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.run import show_remedies, show_verdict
 
 VIEWS = {

@@ -2,8 +2,14 @@
 
 import streamlit as st
 
-from teicp_core.ui.views.lesson import chosen_lesson, prepare_in_background, show_contents, show_lesson, show_title
-from teicp_core.ui.views.lesson_widgets import load_plotly
+from teicp_core.ui.views.learn import (
+    chosen_lesson,
+    load_plotly,
+    prepare_in_background,
+    show_contents,
+    show_lesson,
+    show_title,
+)
 from teicp_core.ui.widgets.blocks import web_file
 
 st.html(f"<style>{web_file('lesson.css')}</style>")

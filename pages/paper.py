@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from teicp_core.studies.paper import TABLES
+from teicp_core.paper import TABLES
 from teicp_core.ui.session import state
 from teicp_core.ui.views import paper
-from teicp_core.ui.widgets.linking import linked
+from teicp_core.ui.widgets.binding import linked
 
 with st.container(horizontal=True, vertical_alignment="center"):
     number = linked(

@@ -2,15 +2,21 @@
 
 import streamlit as st
 
-from teicp_core.problem import SIGN_CONVENTION
+from teicp_core.problem.problem import SIGN_CONVENTION
 from teicp_core.ui.frame import browser_storage
 from teicp_core.ui.session import state
-from teicp_core.ui.views.choose_b import choose_b
-from teicp_core.ui.views.choose_problem import from_file, from_gallery, from_generator, from_text
 from teicp_core.ui.views.entry_editor import from_table
-from teicp_core.ui.views.tensors import show_tensors, tensor_downloads
+from teicp_core.ui.views.problem import (
+    choose_b,
+    from_file,
+    from_gallery,
+    from_generator,
+    from_text,
+    show_tensors,
+    tensor_downloads,
+)
+from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.blocks import heading, remark
-from teicp_core.ui.widgets.linking import linked
 from teicp_core.ui.words import describe
 
 SOURCES = {

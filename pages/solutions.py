@@ -5,7 +5,7 @@ import streamlit as st
 from teicp_core import text
 from teicp_core.studies.coverage import missed
 from teicp_core.ui.session import results, state
-from teicp_core.ui.views import spectrum
+from teicp_core.ui.views import solutions
 from teicp_core.ui.widgets import outcomes
 from teicp_core.ui.widgets.blocks import heading, remark
 
@@ -16,10 +16,10 @@ if study:
         heading(study.summary, "Click a row or a mark to open its run.")
         outcomes.outcome_filter(experiment, study)
 
-found = spectrum.are_these_all(experiment.problem, study)
+found = solutions.are_these_all(experiment.problem, study)
 if study:
     others = missed(found, study) if found else []
-    spectrum.show_line(experiment, study, others)
+    solutions.show_line(experiment, study, others)
     if study.solutions or others:
         outcomes.solution_table(experiment, study, found, height=303)
     remark(*study.continuum_notes, *study.problem.notes)
@@ -30,7 +30,7 @@ if study:
         if study.failures:
             spare_rows = max(8 - len(study.solutions) - len(others), 0)  # what the table above leaves of the screen
             outcomes.failure_table(experiment, study, height=135 + 32 * spare_rows)
-        spectrum.show_uses(experiment.problem)
+        solutions.show_uses(experiment.problem)
     if study.solutions:
         with right:
-            spectrum.show_discoveries(experiment, study, others if found else None, height=180)
+            solutions.show_discoveries(experiment, study, others if found else None, height=180)

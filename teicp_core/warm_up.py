@@ -6,17 +6,18 @@ import time
 
 import numpy as np
 
-from teicp_core.gallery import example
 from teicp_core.kernels.jit import must_compile
-from teicp_core.methods import METHODS, ncp, newton_loop
-from teicp_core.methods.polish import polish
-from teicp_core.methods.solve import solve
-from teicp_core.studies.microscope import dissect
-from teicp_core.studies.spectrum import spectrum
+from teicp_core.methods import METHODS
+from teicp_core.methods.newton import loop, ncp
+from teicp_core.problem.gallery import example
+from teicp_core.solutions.microscope import dissect
+from teicp_core.solutions.polish import polish
+from teicp_core.solutions.run import solve
+from teicp_core.spectra.spectrum import spectrum
 
 
 def is_cold() -> bool:
-    return must_compile(newton_loop.iterate_all) or must_compile(ncp.fill_merits)
+    return must_compile(loop.iterate_all) or must_compile(ncp.fill_merits)
 
 
 def compile_newton() -> None:
@@ -47,7 +48,7 @@ if __name__ == "__main__":
     # The first picture needs only the polish from here. The rest would slow the app while it compiles Newton's loop.
     compile_polish()
     for _ in range(600):
-        if must_compile(newton_loop.iterate_all):
+        if must_compile(loop.iterate_all):
             time.sleep(0.1)
     if hasattr(os, "nice"):
         os.nice(10)

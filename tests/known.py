@@ -34,3 +34,9 @@ def solutions(name, any_sign=False):
     """Rows (λ, x), by rising λ."""
     rows = np.array([[each["lambda"], *each["x"]] for each in CASES[name]["solutions"]])
     return rows if any_sign else rows[rows[:, 0] > 0]
+
+
+def random_problem(order, n, b, seed=0, **options):
+    rng = np.random.default_rng(seed)
+    shape = (n,) * order
+    return Problem(rng.uniform(-1, 1, shape), rng.uniform(0.2, 1, shape) if b == "tensor" else b, **options)

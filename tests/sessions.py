@@ -24,7 +24,7 @@ def give(app, experiment):
 
 
 def jobs_of(app):
-    return app.session_state["desk"].jobs
+    return app.session_state["session_jobs"].jobs
 
 
 def finish(app):

@@ -2,6 +2,8 @@
 
 import ast
 import os
+import pkgutil
+import re
 import shutil
 import subprocess
 import sys
@@ -18,22 +20,9 @@ from teicp_core.kernels.jit import source_key
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "teicp_core"
 LAYERS = [
-    *(
-        "errors",
-        "limits",
-        "text",
-        "tensors",
-        "polynomial",
-        "forms",
-        "balance",
-        "problem",
-        "gallery",
-        "formats",
-        "kernels",
-        "methods",
-    ),
-    *("plugins", "studies", "experiment", "warm_up", "figures", "exports", "lessons"),
-    *("ui", "cli", "__main__", "__init__"),
+    *("errors", "limits", "text", "result", "problem", "formats", "kernels", "methods", "solutions", "parallel"),
+    *("spectra", "studies", "paper", "experiment", "warm_up", "plot", "exports", "lessons", "ui", "cli", "__main__"),
+    "__init__",
 ]
 
 
@@ -75,7 +64,7 @@ print(len(compilations.buffer), warm_up.is_cold())
 def test_the_cache_is_keyed_on_every_kernel_source(tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "package")
     keys = [source_key(copy)]
-    for name in ("kernels/codes.py", "methods/pencil.py", "ui/session/state.py"):
+    for name in ("kernels/codes.py", "kernels/pencil.py", "ui/session/state.py"):
         with (copy / name).open("a") as file:
             file.write("# changed\n")
         keys.append(source_key(copy))
@@ -97,3 +86,52 @@ def test_a_wheel_works_outside_the_checkout(tmp_path, open_page):
         page = open_page(address + "/solutions")
         page.get_by_text("5 distinct solutions found").wait_for()
         page.get_by_test_id("stSidebar").get_by_text("Weight τ").wait_for()
+
+
+@pytest.mark.parametrize(
+    ("private", "home"),
+    [
+        (r"numba\.core|from numba import .*cloudpickle|\._cache\b", "kernels/numba_internals.py"),
+        (r"streamlit\.runtime|from streamlit import .*runtime", "ui/internals.py"),
+    ],
+)
+def test_a_librarys_internals_have_one_home(private, home):
+    users = [path for path in PACKAGE.rglob("*.py") if re.search(private, path.read_text(encoding="utf-8"))]
+    assert users == [PACKAGE / home]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "numba.cloudpickle:register_pickle_by_value",
+        "numba.core.caching:FunctionCache.load_overload",
+        "numba.core.caching:FunctionCache.save_overload",
+        "numba.core.caching:NullCache",
+        "numba.core.compiler:DefaultPassBuilder.define_nopython_pipeline",
+        "numba.core.compiler_machinery:register_pass",
+        "numba.core.event:Listener",
+        "numba.core.lowering:Lower.pre_lower",
+        "numba.core.typed_passes:NativeLowering.lowering_class",
+        "streamlit.runtime:Runtime.is_active_session",
+        "streamlit.runtime:Runtime.media_file_mgr",
+        "streamlit.runtime.media_file_manager:MediaFileManager.remove_orphaned_files",
+        "streamlit.runtime.memory_uploaded_file_manager:MemoryUploadedFileManager.remove_file",
+        "streamlit.runtime.scriptrunner:get_script_run_ctx",
+        "streamlit.runtime.uploaded_file_manager:UploadedFile",
+    ],
+)
+def test_an_upgrade_has_not_moved_an_internal_that_we_use(name):
+    try:
+        pkgutil.resolve_name(name)
+    except (ImportError, AttributeError):
+        pytest.fail(f"{name} is gone. Adapt {'kernels/numba_internals' if 'numba' in name else 'ui/internals'}.py.")
+
+
+def test_a_type_checker_knows_the_public_names(tmp_path):
+    (tmp_path / "use.py").write_text(
+        "import teicp_core as tc\ntc.slove\nreveal_type(tc.solve(tc.Problem([[1]]), [1]).x)"
+    )
+    command = [sys.executable, "-m", "mypy", "--no-pretty", str(tmp_path / "use.py")]
+    said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    assert 'no attribute "slove"' in said and 'Revealed type is "numpy.ndarray' in said and "Found 1 error" in said
+    assert (PACKAGE / "py.typed").exists()

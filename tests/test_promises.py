@@ -9,9 +9,9 @@ import click
 import app
 import teicp_core as tc
 from teicp_core.cli import COMMANDS, main
-from teicp_core.gallery import EXAMPLES, GENERATORS
 from teicp_core.lessons import LESSONS
 from teicp_core.methods import METHODS
+from teicp_core.problem.gallery import EXAMPLES, GENERATORS
 
 PROMISED = json.loads((Path(__file__).parent / "stored" / "promises.json").read_text())
 RESULTS = ("Run", "Study", "BasinMap", "Solution", "Spectrum", "Comparison", "Status", "InputError", "Cancelled")

@@ -9,7 +9,7 @@ import numpy as np
 from pypolsys import polsys, utils
 
 from benchmarks.peers.dense import contract
-from teicp_core.polynomial import Polynomial
+from teicp_core.problem.polynomial import Polynomial
 
 
 def loosest_that_loses_nothing(A: np.ndarray, solutions: int) -> tuple[float, list[np.ndarray]]:

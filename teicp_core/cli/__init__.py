@@ -32,7 +32,7 @@ class BadInput(click.ClickException):
 
 def _load_plugins(ctx: click.Context, option: click.Parameter, paths: tuple[str, ...]) -> None:
     for path in paths:
-        from teicp_core.plugins import load_plugin
+        from teicp_core.methods.plugins import load_plugin
 
         try:
             load_plugin(path)
@@ -71,7 +71,7 @@ class Commands(click.Group):
         with ending_at_once(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
             warnings.filterwarnings("default", category=UserWarning, module="teicp_core")
-            warnings.filterwarnings("always", category=UserWarning, module="teicp_core.studies")  # it may recur
+            warnings.filterwarnings("always", category=UserWarning, module="teicp_core.parallel")  # it may recur
             return super().main(*arguments, **settings)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

@@ -11,14 +11,15 @@ from click.core import ParameterSource
 from teicp_core.cli import file_options, options
 from teicp_core.cli.output import note, print_json, print_table, progress_bar
 from teicp_core.errors import InputError
-from teicp_core.exports.provenance import provenance
-from teicp_core.exports.table_files import records
-from teicp_core.gallery import GENERATORS
+from teicp_core.exports.tables import records
 from teicp_core.methods.starts import SAMPLINGS
+from teicp_core.paper import TABLES, recompute
+from teicp_core.paper.reproduction import Reproduction
 from teicp_core.problem import Problem
-from teicp_core.studies.comparison import Sample, compare, parse_contender, parse_sizes, sample
-from teicp_core.studies.comparison.plan import CENTRE
-from teicp_core.studies.paper import TABLES, Reproduction, recompute
+from teicp_core.problem.gallery import GENERATORS
+from teicp_core.result import provenance
+from teicp_core.studies.comparison.plan import CENTRE, Sample, parse_contender, parse_sizes, sample
+from teicp_core.studies.comparison.running import compare
 
 
 @options.subcommand("compare")

@@ -18,17 +18,18 @@ from teicp_core.cli.output import note
 from teicp_core.cli.system import tidying_up_first
 from teicp_core.errors import InputError
 from teicp_core.exports import files
-from teicp_core.exports.provenance import Result
-from teicp_core.exports.table_files import WRITERS, table_bytes
+from teicp_core.exports.tables import WRITERS, table_bytes
 from teicp_core.formats import Reading, read_b, read_tensor
 from teicp_core.formats.entry_list import a_few_entries
 from teicp_core.formats.reader import PERMUTATIONS
 from teicp_core.formats.request import ELEMENT_ORDERS
 from teicp_core.formats.sources import contents
 from teicp_core.formats.tables.layouts import LAYOUTS
-from teicp_core.problem import IDENTITIES, Problem
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats, is_symmetric
+from teicp_core.problem.tensors import IDENTITIES
+from teicp_core.result import Result
 from teicp_core.studies.basins import BasinMap
-from teicp_core.tensors import Floats, is_symmetric
 
 SWITCHES = ("layout", "header", "row_numbers", "index_base", "element_order", "order", "n", "permutations")
 OF_A_FILE = ("name", *SWITCHES, "b", "b_name", "free")

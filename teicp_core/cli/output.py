@@ -17,14 +17,15 @@ from rich.table import Table
 
 from teicp_core import text
 from teicp_core.cli.system import as_printed
-from teicp_core.exports.provenance import provenance
-from teicp_core.exports.table_files import records
-from teicp_core.exports.tables import tables_of
-from teicp_core.kernels.jit import is_cache_working, is_compiling
-from teicp_core.studies import chunks
+from teicp_core.exports.tables import records
+from teicp_core.kernels.jit import is_cache_working
+from teicp_core.kernels.numba_internals import is_compiling
+from teicp_core.parallel import chunks
+from teicp_core.result import provenance
+from teicp_core.solutions.solution import Solution
+from teicp_core.spectra.spectrum import Spectrum
+from teicp_core.studies.coverage import tables_of
 from teicp_core.studies.multistart import Study
-from teicp_core.studies.solutions import Solution
-from teicp_core.studies.spectrum import Spectrum
 
 QUIET_SECONDS = 1.0  # shorter work shows no bar
 

@@ -8,14 +8,14 @@ import click
 from teicp_core import text
 from teicp_core.cli import file_options, options
 from teicp_core.cli.output import file_title, note, print_json, print_study, progress_bar, study_record
-from teicp_core.exports.experiment_file import read_experiment
+from teicp_core.experiment.link import read_experiment
 from teicp_core.exports.files import MAP_FILE_TYPES
-from teicp_core.exports.table_files import records
-from teicp_core.exports.tables import tables_of
-from teicp_core.figures.map_picture import COLOURINGS
+from teicp_core.exports.tables import records
 from teicp_core.methods.starts import SAMPLINGS
+from teicp_core.plot.map_picture import COLOURINGS
 from teicp_core.problem import Problem
 from teicp_core.studies.basins import basin_map
+from teicp_core.studies.coverage import tables_of
 from teicp_core.studies.multistart import multistart
 
 

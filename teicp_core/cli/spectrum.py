@@ -10,10 +10,11 @@ from teicp_core import text
 from teicp_core.cli import file_options, options
 from teicp_core.cli.output import file_title, note, print_json, print_solutions, progress_bar, solutions_record
 from teicp_core.problem import Problem
-from teicp_core.studies.copositivity import copositivity
-from teicp_core.studies.perron import largest_h_eigenvalue
-from teicp_core.studies.spectrum import check_size, count_paths, spectrum
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
+from teicp_core.spectra.copositivity import copositivity
+from teicp_core.spectra.perron import largest_h_eigenvalue
+from teicp_core.spectra.spectrum import spectrum
+from teicp_core.spectra.supports import check_size, count_paths
 
 
 @options.subcommand("spectrum")

@@ -11,14 +11,14 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from teicp_core.errors import InputError, check_choice
-from teicp_core.exports.provenance import Result, in_words, provenance
-from teicp_core.exports.table_files import WRITERS, table_bytes
+from teicp_core.exports.tables import WRITERS, table_bytes
 from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes, tensors_of
-from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
+from teicp_core.problem.arrays import as_tensor
+from teicp_core.result import Result, in_words, provenance
+from teicp_core.solutions.run import Run
+from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.basins import BasinMap
-from teicp_core.studies.spectrum import Spectrum
-from teicp_core.tensors import as_tensor
 
 Destination = str | os.PathLike[str]
 MAP_FILE_TYPES = ("png", "svg", "pdf", "html")
@@ -62,10 +62,10 @@ def write_map(
     With an experiment's `colours`, each solution has the colour that it had in the app.
     """
     # Here, so that writing a table does not load matplotlib.
-    from teicp_core.figures.map_file import map_file
-    from teicp_core.figures.map_picture import COLOURINGS
-    from teicp_core.figures.map_scene import map_scene, path_scene
-    from teicp_core.figures.palette import Palette
+    from teicp_core.plot.map_file import map_file
+    from teicp_core.plot.map_picture import COLOURINGS
+    from teicp_core.plot.map_scene import map_scene, path_scene
+    from teicp_core.plot.palette import Palette
 
     file_type = check_destination(path, MAP_FILE_TYPES)
     if not isinstance(basins, BasinMap):

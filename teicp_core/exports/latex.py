@@ -6,7 +6,7 @@ import textwrap
 import numpy as np
 import pandas as pd
 
-from teicp_core.exports.tables import Columns
+from teicp_core.result import Columns
 
 LONG = 40  # rows that still fit on a page
 PAGE = 345.0  # points across a page of the class article, the narrowest in common use

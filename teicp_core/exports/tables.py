@@ -1,172 +1,152 @@
-"""The tables that a result holds, as named columns at full precision."""
+"""A result's table as CSV, Excel, JSON, LaTeX or a .mat file, each with its settings."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import NamedTuple
+import io
+import json
+import math
+import re
+from collections.abc import Callable
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from teicp_core import text
-from teicp_core.errors import InputError
-from teicp_core.exports.provenance import Result
-from teicp_core.methods.run import Run
-from teicp_core.studies.basins import BasinMap
-from teicp_core.studies.comparison import Comparison, Sample, Sweep
-from teicp_core.studies.comparison.result import READING
-from teicp_core.studies.comparison.timing import TIMING
-from teicp_core.studies.coverage import solution_rows
-from teicp_core.studies.failures import groups_by_reason
-from teicp_core.studies.multistart import Study
-from teicp_core.studies.paper import Reproduction
-from teicp_core.studies.solutions import Solution
-from teicp_core.studies.spectrum import Spectrum
+from teicp_core.errors import InputError, check_choice
+from teicp_core.exports.latex import latex_table
+from teicp_core.limits import MAX_COLUMNS, MAX_SHEET_ROWS
+from teicp_core.result import Columns, Result, Settings, Table, in_words, provenance
+from teicp_core.spectra.spectrum import Spectrum
+from teicp_core.studies.coverage import tables_of
 
-Columns = dict[str, np.ndarray]  # a column of vectors has a row for each
-
-# What fits on a printed page.
-SOLUTION = ("eigenvalue", "x", "w", "support", "hits", "mean_iterations")
-FAILURE = ("status", "count", "scattered", "x", "residual")
-START = ("start", "x0", "t0", "status", "eigenvalue", "nit")
-ITERATE = ("k", "eigenvalue", "x", "residual", "alpha", "direction")
-RUN = ("problem", "instance", "method", "start", "status", "eigenvalue", "nit", "nfev")
+UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
 
 
-class Table(NamedTuple):
-    title: str
-    caption: str
-    columns: Callable[[], Columns]  # made on request, as there can be millions of rows
-    printed: Callable[[], Columns]
+def table_bytes(
+    result: Result, file_type: str, name: str | None = None, title: str = "", spectrum: Spectrum | None = None
+) -> bytes:
+    """`name` picks one of the result's tables, and `title` names its problem."""
+    tables = tables_of(result, spectrum)
+    name = next(iter(tables)) if name is None else check_choice("The table", name, tables)
+    return WRITERS[file_type](name, tables[name], provenance(result, title))
 
 
-class Support(tuple[int, ...]):
-    """Indices from 1: a list in JSON, and elsewhere a set as on screen."""
-
-    def __str__(self) -> str:
-        return text.index_set([i - 1 for i in self])
-
-
-def tables_of(result: Result, spectrum: Spectrum | None = None) -> dict[str, Table]:
-    """By name, the main one first. With a `spectrum`, a study's solutions include those that its starts missed."""
-    if spectrum is not None and not (
-        isinstance(spectrum, Spectrum)
-        and isinstance(result, Study)
-        and spectrum.problem.content_key == result.problem.content_key
-    ):
-        raise InputError("spectrum must be the spectrum of a study's own problem.")
-    match result:
-        case Run():
-            caption = f"The iterates of a run. {result.message}"
-            return {"trace": _table("Trace of the run", caption, partial(_trace, result), ITERATE)}
-        case Study():
-            of, each = ("Solutions on the map", "pixel") if isinstance(result, BasinMap) else ("Solutions", "start")
-            others = f"The spectrum: {spectrum.summary}" if spectrum else "Starts can miss solutions."
-            caption = " ".join([result.summary, others, *result.continuum_notes])
-            return {
-                "solutions": _table(
-                    of, caption, partial(_found, result, spectrum), SOLUTION + ("missed",) * bool(spectrum)
-                ),
-                "starts": _table(f"Every {each}", f"How each {each}'s run ended.", partial(_starts, result), START),
-                "failures": _table(
-                    "Failures", "The failed runs, by reason and by where they end.", partial(_failures, result), FAILURE
-                ),
-            }
-        case Spectrum():
-            columns = partial(_solutions, result.solutions, result.problem.n)
-            return {"solutions": _table("The spectrum", result.summary, columns, SOLUTION)}
-        case Comparison():
-            caption = (
-                f"Results from the same {text.count(result.plan.starts, 'start')} on each tensor. {READING} {TIMING}"
-            )
-            summary, shown = (lambda: _of(result.summary)), (lambda: _of(result.brief_table()))
-            return {
-                "summary": Table("Summary", caption, summary, shown),
-                "runs": _table("Every run", "How each run ended.", partial(_runs, result), RUN),
-                "failures": Table(
-                    "Failures",
-                    "The failed runs, by reason.",
-                    partial(_failed_runs, result),
-                    lambda: _of(result.display_failures()),
-                ),
-            }
-        case Sweep():
-            caption = f"The same starts at each value of {result.setting}."
-            return {"sweep": _table("The sweep", caption, partial(_of, result.table), list(result.table))}
-        case Reproduction():
-            caption = f"{result.source.title}: Table {result.number} of Chen and Qi, recomputed."
-            title = f"Table {result.number}, recomputed"
-            return {"rows": Table(title, caption, partial(_of, result.table), lambda: _of(result.display_lines()))}
-    raise InputError(f"A {type(result).__name__} has no table to write.")
+def records(table: Columns | pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows for JSON, with null where a number is missing or infinite."""
+    columns = (np.asarray(column) for _, column in table.items())
+    values = [np.where(_is_missing(column), None, column).tolist() for column in columns]  # type: ignore[call-overload]
+    return [dict(zip(table, row, strict=True)) for row in zip(*values, strict=True)]
 
 
-def _table(title: str, caption: str, columns: Callable[[], Columns], printed: Sequence[str]) -> Table:
-    return Table(title, caption, columns, lambda: {k: v for k, v in columns().items() if k in printed})
+def _is_missing(column: np.ndarray) -> np.ndarray:
+    return ~np.isfinite(column) if column.dtype.kind == "f" else pd.isna(column)
 
 
-def _of(frame: pd.DataFrame) -> Columns:
-    return {name: frame[name].to_numpy() for name in frame}
+def _json(name: str, table: Table, settings: Settings) -> bytes:
+    return json.dumps({"settings": settings, name: records(table.columns())}, allow_nan=False).encode()
 
 
-def _solutions(solutions: Sequence[Solution], n: int, counts: Columns | None = None) -> Columns:
-    def column(name: str, kind: type = float) -> np.ndarray:
-        return np.array([getattr(each, name) for each in solutions], kind)
-
-    pair = {"eigenvalue": column("eigenvalue"), "x": column("x").reshape(-1, n), "w": column("w").reshape(-1, n)}
-    supports = np.fromiter((Support(i + 1 for i in each.support) for each in solutions), object, len(solutions))
-    checks = {"residual": column("residual"), "continuum": column("continuum", bool)}
-    return pair | checks | (counts or {}) | {"support": supports, "backward_error": column("backward_error")}
-
-
-def _found(study: Study, spectrum: Spectrum | None) -> Columns:
-    rows = solution_rows(study, spectrum)
-    columns = _solutions(rows.solution.tolist(), study.problem.n, _of(rows[["hits", "share", "mean_iterations"]]))
-    return columns | _of(rows[["missed"] * bool(spectrum)])
+def _flat(columns: Columns) -> pd.DataFrame:
+    """With a column for each entry of a vector."""
+    flat: dict[str, Any] = {}
+    for key, column in columns.items():
+        if column.ndim == 1:
+            flat[key] = column
+        else:
+            flat |= {f"{key}{'_' * key[-1].isdigit()}{i + 1}": part for i, part in enumerate(column.T)}
+    return pd.DataFrame(flat)
 
 
-def _failures(study: Study) -> Columns:
-    """The last columns are those of a typical run."""
-    groups = groups_by_reason(study)
-    typical, ends = np.array([each.typical for each in groups], int), study.outcomes
-    kinds = {"status": study.statuses[typical], "count": np.array([each.count for each in groups], int)}
-    kinds["scattered"] = np.array([each.scattered for each in groups], bool)
-    start = {"start": typical + 1, "x0": study.starts[typical, :-1], "t0": study.starts[typical, -1]}
-    return kinds | start | {name: getattr(ends, name)[typical] for name in ("eigenvalue", "x", "residual")}
+def _xlsx(name: str, table: Table, settings: Settings) -> bytes:
+    """A sheet for the table, and one for the settings."""
+    from openpyxl import Workbook
+
+    frame, book, file = _flat(table.columns()), Workbook(write_only=True), io.BytesIO()
+    if len(frame) >= MAX_SHEET_ROWS or len(frame.columns) > MAX_COLUMNS:
+        size, most = f"{len(frame):,} × {len(frame.columns):,}", f"{MAX_SHEET_ROWS - 1:,} × {MAX_COLUMNS:,}"
+        raise InputError(f"The table is {size}, and a sheet of Excel holds {most}. Write it as .csv or .mat.")
+    facts = [(key, in_words(value) if isinstance(value, dict) else value) for key, value in settings.items()]
+    for title, rows in (name, chain([frame.columns], frame.itertuples(index=False))), ("settings", facts):
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append([_sheet_cell(sheet, value) for value in row])
+    book.save(file)
+    return file.getvalue()
 
 
-def _starts(study: Study) -> Columns:
-    ends = study.outcomes
-    start = {"start": np.arange(1, len(study.starts) + 1), "x0": study.starts[:, :-1], "t0": study.starts[:, -1]}
-    verdict = {"status": study.statuses, "solution": (study.labels + 1).clip(0)}
-    return start | verdict | {name: getattr(ends, name) for name in ("eigenvalue", "x", "nit", "nfev", "njev")}
+def _sheet_cell(sheet: Any, value: Any) -> Any:
+    """Left to itself, openpyxl would drop a number's last digit, and take text that begins with = for a formula."""
+    from openpyxl.cell import WriteOnlyCell
+
+    if value is None or value != value:
+        return None
+    if isinstance(value, int) and abs(value) <= 2**53:
+        return value
+    is_number = isinstance(value, float) and math.isfinite(value)
+    cell = WriteOnlyCell(sheet, repr(float(value)) if is_number else UNSTORABLE.sub("\ufffd", str(value)))
+    cell.data_type = "n" if is_number else "s"
+    return cell
 
 
-def _trace(run: Run) -> Columns:
-    own = run.trace.drop(columns=["eigenvalue", *(f"x{i + 1}" for i in range(run.problem.n))])
-    return {"k": run.trace.index.to_numpy(), "eigenvalue": run.trace.eigenvalue.to_numpy(), "x": run.iterates} | _of(
-        own
-    )
+def _csv(name: str, table: Table, settings: Settings) -> bytes:
+    """The settings are further columns, so that the file is a plain table to every program."""
+    frame = _flat(table.columns())
+    constants: dict[str, Any] = {}
+    for key, value in settings.items():
+        if isinstance(value, dict):  # "problems" or "methods": each row gets those of its own
+            words = {each: in_words(own) for each, own in value.items()}
+            constants[f"{key[:-1]}_settings"] = frame[key[:-1]].map(words)
+        else:
+            constants[key] = json.dumps(value) if isinstance(value, list) else value
+    frame = pd.concat([frame, pd.DataFrame(constants, index=frame.index)], axis=1)
+    for key in frame.select_dtypes(exclude=["number", "bool"]):
+        frame[key] = frame[key].map({each: _no_formula(each) for each in frame[key].unique()})
+    content = frame.rename(columns=_no_formula).to_csv(index=False, lineterminator="\r\n")
+    # Excel takes a file for UTF-8 only if it begins with the mark.
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig", errors="replace")
 
 
-def _runs(result: Comparison) -> Columns:
-    runs = result.runs
-    numbered = runs.assign(instance=runs.instance + 1, start=runs.start + 1, label=(runs.label + 1).clip(lower=0))
-    return _of(numbered.rename(columns={"label": "solution"})) | _how_to_repeat(result, runs)
+def _no_formula(cell: object) -> object:
+    """A spreadsheet reads a cell that begins with an apostrophe as text. Some split cells at ; or a tab too."""
+    if not isinstance(cell, str):
+        return cell
+    return re.sub(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@])|^(?=[\t\r])""", "'", cell)
 
 
-def _failed_runs(result: Comparison) -> Columns:
-    """The last columns are those of a typical run."""
-    return _of(result.failures.drop(columns="run")) | _how_to_repeat(result, result.runs.loc[result.failures.run])
+def _mat(name: str, table: Table, settings: Settings) -> bytes:
+    from scipy.io import savemat
+
+    variables: dict[str, Any] = {}
+    for key, column in table.columns().items():
+        if column.dtype.kind not in "biuf":
+            column = np.array(["" if pd.isna(each) else str(each) for each in column], dtype=object)
+        variables[_identifier(key, variables)] = column.astype(float) if column.dtype.kind in "iu" else column
+    variables["settings"] = {key: _mat_value(value) for key, value in settings.items()}
+    file = io.BytesIO()
+    savemat(file, variables, oned_as="column", long_field_names=True)
+    return file.getvalue()
 
 
-def _how_to_repeat(result: Comparison, runs: pd.DataFrame) -> Columns:
-    """Each run's start, with x0 padded by NaN to the largest n, and for a sample the seed that generates its tensor."""
-    sources = result.plan.problems
-    x0 = np.full((len(runs), max(each.n for each in sources.values())), np.nan)
-    t0, seeds = np.empty(len(runs)), np.full(len(runs), None)
-    for (name, instance), rows in runs.groupby(["problem", "instance"]).indices.items():
-        problem = result.problem(name, instance)
-        starts = result.starts(problem, int(instance))[runs.start.to_numpy(int)[rows]]
-        x0[rows, : problem.n], t0[rows] = starts[:, :-1], starts[:, -1]
-        if isinstance(source := sources[name], Sample):
-            seeds[rows] = source.seed_of(int(instance))
-    return {"x0": x0, "t0": t0, "tensor_seed": seeds}
+def _identifier(words: str, taken: dict[str, Any]) -> str:
+    name = "_".join(re.findall(r"[A-Za-z]\w*", words.replace("λ", "lambda "), re.ASCII))[:50] or "column"
+    return f"{name}_{len(taken) + 1}" if name in taken else name
+
+
+def _mat_value(value: object) -> object:
+    if isinstance(value, dict) or (isinstance(value, list) and any(isinstance(each, list) for each in value)):
+        return json.dumps(value)
+    if type(value) is int and value < 2**53:  # MATLAB rounds whatever is computed from an integer type
+        return float(value)
+    return np.empty(0) if value is None else value
+
+
+def _tex(name: str, table: Table, settings: Settings) -> bytes:
+    return latex_table(table.printed(), table.caption, in_words(settings)).encode(errors="replace")
+
+
+WRITERS: dict[str, Callable[[str, Table, Settings], bytes]] = {
+    "csv": _csv,
+    "xlsx": _xlsx,
+    "json": _json,
+    "tex": _tex,
+    "mat": _mat,
+}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from teicp_core.errors import InputError
 from teicp_core.formats.request import Request, listing, sizes
 from teicp_core.limits import check_shape
-from teicp_core.tensors import Floats, Ints, as_real, is_symmetric, kruskal, orbits, symmetrize
+from teicp_core.problem.arrays import Floats, Ints, as_real, is_symmetric, kruskal, orbits, symmetrize
 
 
 class Entries(NamedTuple):

@@ -7,7 +7,7 @@ from teicp_core.errors import InputError
 from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.notation.formula import constant
 from teicp_core.formats.request import Request
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 BLOCK = 2**16  # entries searched at a time
 

@@ -16,7 +16,7 @@ from teicp_core.formats.request import Request, Variable, check_variables, line_
 from teicp_core.formats.tables.header import INDEX, VALUE, entry_columns, key
 from teicp_core.formats.tables.layouts import from_lists
 from teicp_core.limits import MAX_ENTRIES, MAX_NESTING, MAX_ORDER, check_shape
-from teicp_core.tensors import Floats, as_real, shape_of
+from teicp_core.problem.arrays import Floats, as_real, shape_of
 
 STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
 

@@ -8,7 +8,7 @@ from teicp_core.errors import InputError, brief
 from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.number_text import Scanner
 from teicp_core.formats.request import HEAD, Request, Variable
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 START = re.compile(r"%%?MatrixMarket\b(.*)", re.IGNORECASE)
 BANNER = re.compile(r"matrix (array|coordinate) (real|double|integer|unsigned-integer|pattern|complex) (\S+)")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.tensors import Floats, Ints
+from teicp_core.problem.arrays import Floats, Ints
 
 COMMENT = re.compile(r"(?:[#%]|//).*")
 FRACTION = re.compile(r"([-+]?\d+(?:\.\d*)?) ?//? ?(\d+(?:\.\d*)?)")  # Julia writes 1//2

@@ -18,7 +18,7 @@ from teicp_core.formats.sources import GZIP, contents, gunzip, is_file, read_obj
 from teicp_core.formats.tables.candidates import Table
 from teicp_core.formats.tables.layouts import LAYOUTS, to_tensor
 from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
-from teicp_core.tensors import Floats, as_real, as_tensor, shape_of
+from teicp_core.problem.arrays import Floats, as_real, as_tensor, shape_of
 
 PERMUTATIONS = ("only", "copy", "average")
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.limits import MAX_ENTRIES, MAX_LINE, MAX_ORDER, MAX_VARIABLES, SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
-from teicp_core.problem import IDENTITIES
+from teicp_core.problem.tensors import IDENTITIES
 
 PARTNERS = {"A": "B", "a": "b"}
 ELEMENT_ORDERS = {"column-major": "the first index changes fastest", "row-major": "the last index changes fastest"}

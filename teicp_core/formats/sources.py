@@ -15,7 +15,7 @@ from teicp_core.errors import InputError, brief
 from teicp_core.formats.entries import scatter
 from teicp_core.formats.request import Request, Variable, check_bytes
 from teicp_core.limits import FILE_BYTES_PER_ENTRY, MAX_ENTRIES, MAX_GZIP_RATIO, MAX_INFLATED
-from teicp_core.tensors import shape_of
+from teicp_core.problem.arrays import shape_of
 
 GZIP = b"\x1f\x8b"
 CHUNK = 2**20

@@ -9,7 +9,7 @@ from teicp_core.errors import InputError, brief
 from teicp_core.formats.entries import Entries, from_entries, from_factors
 from teicp_core.formats.number_text import Scanner
 from teicp_core.formats.request import Request, Variable
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 # A table may have "Matrix" for its title, but then no single number follows.
 START = re.compile(r"(sptensor|ktensor|tensor|matrix)( +indices\S+)?(\n\d+(\n|$)|$)", re.IGNORECASE)

@@ -7,7 +7,7 @@ import numpy as np
 
 from teicp_core.errors import InputError, check_choice
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 TENSOR_FILE_TYPES = ("npy", "mat", "tns")
 BLOCK = 2**16  # lines formatted at a time

@@ -11,7 +11,6 @@ import os
 import uuid
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -21,12 +20,9 @@ import numpy as np
 import platformdirs
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
-from numba.core import event
-from numba.core.caching import FunctionCache, NullCache
-from numba.core.compiler import Compiler
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-from teicp_core.kernels.compact import CompactCompiler
+from teicp_core.kernels.numba_internals import compiler_options, set_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -78,44 +74,6 @@ def _warn_once(error: Exception) -> None:
         )
 
 
-class _DiskCache(FunctionCache):
-    """numba's cache, but a damaged file or a full disk costs only the time to compile."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # pickle reports damage in many ways
-            # All of this kernel's files go, or a new index could point to the old code of another signature.
-            for path in Path(self.cache_path).glob(f"{self._impl.filename_base}.*"):
-                with suppress(OSError):
-                    path.unlink()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except Exception as error:  # a full disk, or a damaged index that could not be removed
-            _warn_once(error)
-
-
-class _MissingCache(NullCache):
-    """It explains the wait when a kernel is first needed, and not on import."""
-
-    def load_overload(self, signature: Any, context: Any) -> None:
-        if error := _folder_error():
-            _warn_once(error)
-
-
-def _cache_for(function: Callable[..., Any]) -> Any:
-    if _folder_error():
-        return _MissingCache()
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        return _DiskCache(function)
-    finally:
-        numba.config.CACHE_DIR = usual
-
-
 def kernel(
     *, inline: bool = False, merged: bool = False, unroll: bool = False, reorder: bool = False
 ) -> Callable[[Function], Function]:
@@ -128,13 +86,8 @@ def kernel(
     `unroll` is for long loops, which repay the compiler's time.
     `reorder` also lets sums be vectorised: their order is then the compiler's, and still the same for every start.
     """
-    options = {
-        "error_model": "numpy",
-        "fastmath": {"reassoc", "contract"} if reorder else False,
-        "no_cfunc_wrapper": True,
-        "_nrt": False,
-        "pipeline_class": Compiler if unroll or reorder else CompactCompiler,
-    }
+    options = {"error_model": "numpy", "fastmath": {"reassoc", "contract"} if reorder else False}
+    options |= compiler_options(compact=not (unroll or reorder))
 
     def decorate(function: Function) -> Function:
         if merged:
@@ -143,10 +96,18 @@ def kernel(
             return register_jitable(forceinline=True, **options)(function)
         compiled = numba.njit(function, nogil=True, **options)
         if not numba.config.DISABLE_JIT:
-            compiled._cache = _cache_for(function)
+            set_cache(compiled, _folder_error() or cache_folder(), _warn_once)
         return compiled
 
     return decorate
+
+
+def must_compile(compiled: Any) -> bool:
+    """Whether the first call of this kernel will wait for the compiler."""
+    if numba.config.DISABLE_JIT or compiled.signatures:
+        return False
+    folder = compiled.stats.cache_path
+    return not (folder and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc")))
 
 
 def call_address(address: int, a: float, b: float, out: np.ndarray) -> None:
@@ -190,30 +151,3 @@ def _lower_clock(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     kind = ir.FunctionType(ir.VoidType(), [which.type, data.type])
     builder.call(builder.inttoptr(address, kind.as_pointer()), [first, data])
     return context.get_dummy_value()
-
-
-def must_compile(compiled: Any) -> bool:
-    """Whether the first call of this kernel will wait for the compiler."""
-    if numba.config.DISABLE_JIT or compiled.signatures:
-        return False
-    folder = compiled.stats.cache_path
-    return not (folder and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc")))
-
-
-class _Compilations(event.Listener):
-    under_way = 0
-
-    def on_start(self, _: event.Event) -> None:
-        self.under_way += 1
-
-    def on_end(self, _: event.Event) -> None:
-        self.under_way -= 1
-
-
-_compilations = _Compilations()
-event.register("numba:compile", _compilations)
-
-
-def is_compiling() -> bool:
-    """Whether some thread waits for the compiler now. Loading from the cache does not count."""
-    return _compilations.under_way > 0

@@ -11,13 +11,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from teicp_core.polynomial import LANES
-from teicp_core.tensors import Floats
-
-VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.polynomial import LANES
 
 
 def padded(size: int) -> int:
@@ -60,6 +57,7 @@ class LanesModel(models.PrimitiveModel):
         super().__init__(manager, kind, VECTOR)
 
 
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 lanes_type = LanesType()
 type_callable(spread)(lambda context: lambda value: lanes_type)
 type_callable(load)(lambda context: lambda array, place: lanes_type)
@@ -95,7 +93,7 @@ def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> 
 
 def _call(builder: Any, name: str, arguments: Any) -> Any:
     kind = ir.FunctionType(VECTOR, [VECTOR] * len(arguments))
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), arguments)
+    return builder.call(builder.module.declare_intrinsic(f"llvm.{name}.v{LANES}f64", fnty=kind), arguments)
 
 
 @lower_builtin(add_times, lanes_type, types.float64, lanes_type)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.kernels.jit import call_clock, kernel
-from teicp_core.tensors import Floats, Ints
+from teicp_core.problem.arrays import Floats, Ints
 
 IDLE_LAPS = 16
 

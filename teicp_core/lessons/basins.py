@@ -8,15 +8,15 @@ import plotly.graph_objects as go
 from scipy.optimize import brentq
 
 from teicp_core import text
-from teicp_core.figures.layout import NEUTRAL
 from teicp_core.lessons import maps
 from teicp_core.lessons.drawing import LOWEST_EIGENVALUE, Racer, eigenvalue_plot, ending, residual_plot
 from teicp_core.lessons.lesson import Lesson, Point, Scene, Words, choice, shared, slider
 from teicp_core.methods.newton import Newton
-from teicp_core.methods.run import Run
+from teicp_core.plot.layout import NEUTRAL
+from teicp_core.problem.arrays import Floats
+from teicp_core.solutions.distinct import solution_of
+from teicp_core.solutions.run import Run
 from teicp_core.studies.planes import HEIGHT, Window
-from teicp_core.studies.solutions import solution_of
-from teicp_core.tensors import Floats
 
 FACTOR = 4
 ZOOMS = [FACTOR**k for k in range(7)]

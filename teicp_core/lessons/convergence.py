@@ -7,13 +7,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from teicp_core import text
-from teicp_core.experiment import Experiment, Source, Start
+from teicp_core.experiment.value import Experiment, Source, Start
 from teicp_core.lessons.drawing import BLUE, ORANGE, Racer, iteration_axis, residual_plot
 from teicp_core.lessons.lesson import Lesson, Scene, Words, choice, shared, slider
 from teicp_core.methods.newton import Newton
-from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
-from teicp_core.studies.diagnosis import diagnose
+from teicp_core.solutions.diagnosis import diagnose
+from teicp_core.solutions.run import Run
 
 GAPS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0)
 METHOD = Newton(tol=1e-10)

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from teicp_core import text
-from teicp_core.figures.map_scene import difference_scene
 from teicp_core.lessons import maps
 from teicp_core.lessons.drawing import BLUE, Racer, ending, residual_plot
 from teicp_core.lessons.lesson import Lesson, Point, Scene, Words, choice, shared
 from teicp_core.methods.newton import Newton
-from teicp_core.studies.comparison import Change, difference
+from teicp_core.plot.map_scene import difference_scene
+from teicp_core.studies.sweeps import Change, difference
 
 STARTS = {"Only damping": (0.16, 0.115, 0.725), "Only full steps": (0.66, 0.32, 0.02), "Both": (0.15, 0.4, 0.45)}
 METHODS = {"Damped": maps.DAMPED, "Full steps": maps.FULL_STEPS}

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from teicp_core import text
-from teicp_core.figures.convergence import FLOOR
-from teicp_core.figures.layout import INK, PAPER, WARNING
-from teicp_core.methods.run import Run
+from teicp_core.plot.convergence import FLOOR
+from teicp_core.plot.layout import INK, PAPER, WARNING
+from teicp_core.solutions.run import Run
 
 Part = dict[str, Any]
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from teicp_core.lessons import maps
 from teicp_core.lessons.drawing import GREEN, INK, Racer, residual_plot
 from teicp_core.lessons.lesson import Lesson, Point, Scene, Words, choice
+from teicp_core.methods.method import Status
 from teicp_core.methods.newton import Newton
-from teicp_core.methods.run import Status
 
 
 class Setup(NamedTuple):

@@ -8,7 +8,7 @@ from teicp_core.lessons.drawing import BLUE, FAINT, GREEN, INK, ORANGE, area, do
 from teicp_core.lessons.lesson import Lesson, Scene, Words, choice, shared, slider
 from teicp_core.lessons.slices import Slice
 from teicp_core.methods.newton import Newton
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 SLICE, METHOD = Slice(1, 1), Newton(ncp="fb")
 STEPS = 4

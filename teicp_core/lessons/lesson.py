@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeAlias, TypeVar
 
 import plotly.graph_objects as go
 
-from teicp_core.experiment import Experiment
+from teicp_core.experiment.value import Experiment
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

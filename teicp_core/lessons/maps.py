@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teicp_core.experiment import OPENING_EXAMPLE, Experiment, Start, View, example_with_source
-from teicp_core.figures.map_scene import map_scene, path_scene
-from teicp_core.figures.palette import Palette
+from teicp_core.experiment.value import OPENING_EXAMPLE, Experiment, Start, View, example_with_source
 from teicp_core.lessons.lesson import Point, shared
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
-from teicp_core.methods.run import Run
+from teicp_core.plot.map_scene import map_scene, path_scene
+from teicp_core.plot.palette import Palette
+from teicp_core.solutions.run import Run
 from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.planes import Window
 

@@ -8,7 +8,7 @@ from teicp_core.lessons.drawing import BLUE, GREEN, INK, ORANGE, dots, line, plo
 from teicp_core.lessons.lesson import Lesson, Scene, Words, choice, shared, slider
 from teicp_core.lessons.slices import Slice
 from teicp_core.methods.newton import Newton
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 SLICE = Slice(3, -4)
 PLACES = [k / 40 for k in range(-4, 35)]  # every kink lies on one of them

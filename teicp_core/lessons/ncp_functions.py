@@ -5,14 +5,13 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from teicp_core import text
-from teicp_core.experiment import Experiment, Source, Start
+from teicp_core.experiment.value import Experiment, Source, Start
+from teicp_core.kernels.pencil import Pencil
 from teicp_core.lessons.drawing import BLUE, FAINT, GREEN, HIDDEN, INK, ORANGE, Part, area, dots, label, line, plot
 from teicp_core.lessons.lesson import Lesson, Scene, Words, choice, slider
-from teicp_core.methods import ncp
-from teicp_core.methods.newton import Newton
-from teicp_core.methods.pencil import Pencil
+from teicp_core.methods.newton import Newton, ncp
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 FUNCTIONS = {"min": "min", "Fischer-Burmeister": "fb", "Penalised": "penalized_fb"}
 PROBLEM = Problem(np.diag([1, -0.5]))

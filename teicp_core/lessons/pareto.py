@@ -4,12 +4,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from teicp_core import text
-from teicp_core.experiment import Experiment, Source, Start
+from teicp_core.experiment.value import Experiment, Source, Start
 from teicp_core.lessons.drawing import BLUE, FAINT, GREEN, INK, ORANGE, Part, area, dots, label, line, plot
 from teicp_core.lessons.lesson import Lesson, Scene, Words, shared, slider
-from teicp_core.methods.polish import VERIFIED
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats, symmetrize
+from teicp_core.problem.arrays import Floats, symmetrize
+from teicp_core.solutions.polish import VERIFIED
 
 ANGLES = np.linspace(0, 90, 61)  # in degrees; every solution lies on one of them
 

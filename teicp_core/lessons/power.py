@@ -14,7 +14,6 @@ from teicp_core.lessons.drawing import (
     HIDDEN,
     INK,
     ORANGE,
-    PAPER,
     Part,
     Racer,
     area,
@@ -27,10 +26,11 @@ from teicp_core.lessons.drawing import (
 )
 from teicp_core.lessons.lesson import Lesson, Scene, Words, choice, shared, slider
 from teicp_core.methods.first_order import ProjectedPower
+from teicp_core.plot.layout import PAPER
+from teicp_core.problem.arrays import Floats
+from teicp_core.solutions.solution import Solution
 from teicp_core.studies.multistart import multistart
 from teicp_core.studies.planes import HEIGHT, VERTICES
-from teicp_core.studies.solutions import Solution
-from teicp_core.tensors import Floats
 
 PROBLEM, POWER = maps.PROBLEM, ProjectedPower()
 STARTS = 1000

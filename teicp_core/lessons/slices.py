@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teicp_core.experiment import Experiment, Source, Start
+from teicp_core.experiment.value import Experiment, Source, Start
 from teicp_core.methods.newton import Newton
 from teicp_core.problem import Problem
 

@@ -1,85 +1,158 @@
-"""The paper's two first-order rivals: their settings and their words."""
+"""The paper's two first-order rivals, and their one loop. Each steps against w and projects; they differ in how far."""
 
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from teicp_core.kernels.stopwatch import take_stopwatch
-from teicp_core.methods import first_order_loop as loop
-from teicp_core.methods.pencil import Pencil
-from teicp_core.methods.quotient import ITERATION_LIMIT, QuotientMethod
-from teicp_core.methods.run import Status
+from teicp_core.kernels import codes
+from teicp_core.kernels.codes import CODE, NFEV, NIT, NJEV
+from teicp_core.kernels.jit import kernel
+from teicp_core.kernels.linalg import dot, least_eigenvalue
+from teicp_core.kernels.pencil import Pencil
+from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
+from teicp_core.methods.quotient import (
+    ALPHA,
+    EIGENVALUE,
+    ITERATION_LIMIT,
+    OUTSIDE,
+    PATIENCE,
+    RESIDUAL,
+    SCALARS,
+    TOLERANCE,
+    FirstOrder,
+    differentiate_quotient,
+    evaluate_quotient,
+    record,
+)
 from teicp_core.methods.settings import Setting
-from teicp_core.polynomial import room
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
-from teicp_core.text import count, number, subscript
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.polynomial import aligned_zeros
+from teicp_core.text import number
 
-TOLERANCE = Setting(
-    "Tolerance ε",
-    "Stop when ‖min(x, w)‖ ≤ ε. The point is then polished and verified.",
-    low=0, group=ITERATION_LIMIT.group,
-)  # fmt: skip
+
+class Rules(NamedTuple):
+    shifted: bool  # the power method, or else scaling and projection
+    parameter: float  # the margin of the one, the relaxation factor of the other
+    safeguard: bool
+    least_start: float  # λ(x0) must be above this
+    tol: float
+    max_iter: int
+
+
+@kernel()
+def iterate_all(
+    pencil: Pencil, rules: Rules, work: Floats, rows: Floats, tallies: np.ndarray, trace: Floats, watch: Stopwatch
+) -> None:
+    """`work` has room for two vectors, and for the power method n more."""
+    n, w, last_move = pencil.n, pencil.F, work[0]
+    lap(watch, 0)
+    for start in range(len(rows)):
+        row, tally = rows[start], tallies[start]
+        x, k, code = row[SCALARS:], 0, codes.CONVERGED
+        for i in range(n):
+            last_move[i] = 0.0
+            if x[i] < OUTSIDE:
+                code = codes.UNSUITABLE_START
+        highest, lowest, cap = -math.inf, math.inf, math.inf
+        rise, turns = 0.0, 0
+        while True:
+            before = row[EIGENVALUE]
+            evaluate_quotient(pencil, row, rules.shifted)
+            turns += rise * (row[EIGENVALUE] - before) <= 0.0
+            rise = row[EIGENVALUE] - before
+            if row[EIGENVALUE] > highest:
+                highest, turns = row[EIGENVALUE], 0
+            if row[RESIDUAL] < lowest:
+                lowest, turns = row[RESIDUAL], 0
+
+            if k == 0 and not row[EIGENVALUE] > rules.least_start:
+                code = codes.UNSUITABLE_START
+            if code == codes.UNSUITABLE_START or row[RESIDUAL] <= rules.tol:
+                break
+            if not row[RESIDUAL] < math.inf:
+                code = codes.DIVERGED
+                break
+            if k == rules.max_iter or turns == PATIENCE or pencil.halted[0]:
+                code = codes.MAX_ITERATIONS if k == rules.max_iter else codes.STALLED
+                break
+
+            if rules.shifted:
+                row[ALPHA], reach = power_step(pencil, rules.parameter, work, row)
+            else:
+                row[ALPHA], reach = scaling_step(pencil, rules.parameter, cap, x)
+            record(row, trace, k)
+            if rules.safeguard and overshoots(x, reach, w, last_move):
+                cap = 0.5 * row[ALPHA]
+            for i in range(n):
+                x[i] = max(x[i] - reach * w[i], 0.0)  # never all 0, because x·w = 0
+            k += 1
+
+        row[ALPHA] = math.nan
+        record(row, trace, k)
+        tally[CODE], tally[NIT], tally[NFEV], tally[NJEV] = code, k, k + 1, k * rules.shifted
+        lap(watch, start + 1)
+
+
+@kernel(inline=True)
+def power_step(pencil: Pencil, margin: float, work: Floats, row: Floats) -> tuple[float, float]:
+    """max(g + r x, 0) is a step of 1/r along g = ∇λ. Return that, and the multiple of −w that it comes to."""
+    n, g, hessian = pencil.n, work[0], work[2:]
+    differentiate_quotient(pencil, row, g)
+    factor = pencil.order / dot(row[SCALARS:], pencil.Bx, n)  # g = −factor w
+    for i in range(n):
+        for j in range(i + 1):
+            hessian[i, j] = hessian[j, i] = -factor * (pencil.JF[j, i] + g[i] * pencil.Bx[j])
+    # λ is constant along x, so the least eigenvalue is at most 0, and r at least the margin.
+    r = margin - min(least_eigenvalue(hessian, work[1]), 0.0)
+    return 1.0 / r, factor / r
+
+
+@kernel(inline=True)
+def scaling_step(pencil: Pencil, relaxation: float, cap: float, x: Floats) -> tuple[float, float]:
+    """The step a|y| along y = −w from x scaled to B x^m = 1, and the multiple of −w that it comes to at length 1."""
+    n, below = pencil.n, dot(x, pencil.Bx, pencil.n)
+    scale = 1.0 if abs(below - 1.0) < 1e-15 else below ** (-1.0 / pencil.order)
+    growth = 1.0 / (below * scale)  # of w: scale^(m-1)
+    alpha = min(relaxation * growth * math.sqrt(dot(pencil.F, pencil.F, n)), cap)
+    return alpha, alpha * growth / scale
+
+
+@kernel(inline=True)
+def overshoots(x: Floats, reach: float, w: Floats, last_move: Floats) -> bool:
+    """Whether this move dwarfs x, or turns back and is long or hardly shorter than the last, which it replaces."""
+    before, now, along = dot(last_move, last_move, len(x)), 0.0, 0.0
+    for i in range(len(x)):
+        move = max(-reach * w[i], -x[i])
+        now += move * move
+        along += move * last_move[i]
+        last_move[i] = move
+    return now > 4.0 or (along < 0.0 and now > min(0.8 * before, 0.25))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FirstOrder(QuotientMethod):
-    tol: float = TOLERANCE.field(1e-6)
-    max_iter: int = ITERATION_LIMIT.field(10_000)
-    rescale: bool = Setting(
-        "Rescale the tensors",
-        "Iterate on A / max|A| and B / max|B|, so that their scale does not change the run.",
-        kind=bool, group=ITERATION_LIMIT.group,
-    ).field(True)  # fmt: skip
-
+class Rival(FirstOrder):
     @abstractmethod
-    def rules(self, problem: Problem) -> loop.Rules: ...
-
-    def pencil(self, problem: Problem) -> Pencil:
-        return super().pencil(problem) if self.rescale else Pencil.of(problem, rescale=False)
+    def rules(self, problem: Problem) -> Rules: ...
 
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
         rules = self.rules(problem)
-        loop.iterate_all(
-            pencil, rules, room(2 + problem.n * rules.shifted, problem.n), rows, tallies, trace, take_stopwatch()
-        )
-
-    def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
-        return [] if self.rescale else [("Rescaling", {"rescale": True})]
-
-    def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
-        last, steps = trace.iloc[-1], count(len(trace) - 1, "step")
-        if status is Status.UNSUITABLE_START:
-            x = last["x1" : f"x{problem.n}"].to_numpy()
-            if x.min() < loop.OUTSIDE:
-                entry = subscript("x", int(x.argmin()) + 1)
-                return f"The method works within x ≥ 0, but this start has {entry} = {number(x.min())}."
-            return (
-                f"The method starts only where A xᵐ > 0, but here A xᵐ / B xᵐ = {number(last.eigenvalue)}. "
-                "If λ may have any sign, it starts anywhere."
-            )
-        if status is Status.DIVERGED:
-            return f"The numbers overflowed after {steps}."
-        if status is Status.STALLED:
-            recent = trace.iloc[-loop.PATIENCE :]
-            low, high, least = recent.eigenvalue.min(), recent.eigenvalue.max(), recent.residual.min()
-            cause = "The steps overshoot, or circle." if least > 1e-12 else "The tolerance is below rounding error."
-            return (
-                f"The last {loop.PATIENCE} of {steps} gained nothing: λ stayed between {number(low)} and "
-                f"{number(high)}, and ‖min(x, w)‖ at {number(least, 3)} or more. {cause}"
-            )
-        return (
-            f"The limit of {steps} was reached at λ = {number(last.eigenvalue)}, "
-            f"with ‖min(x, w)‖ = {number(last.residual, 3)} where {number(self.tol)} is needed."
+        iterate_all(
+            pencil,
+            rules,
+            aligned_zeros(2 + problem.n * rules.shifted, problem.n),
+            rows,
+            tallies,
+            trace,
+            take_stopwatch(),
         )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ProjectedPower(FirstOrder):
+class ProjectedPower(Rival):
     """The shifted projected power method, after Chen, Yang and Ye, for symmetric A and B.
 
     With g and S the gradient and Hessian of λ(x), r = margin − (the least eigenvalue of S), and x becomes
@@ -92,6 +165,7 @@ class ProjectedPower(FirstOrder):
 
     label = "Shifted projected power"
     step_symbol = "1/r<sub>k</sub>"
+    climbs = True
 
     margin: float = Setting(
         "Convexity margin τ",
@@ -99,16 +173,8 @@ class ProjectedPower(FirstOrder):
         low=0, slider=(0.01, 2.0, 0.01),
     ).field(0.05)  # fmt: skip
 
-    def rules(self, problem: Problem) -> loop.Rules:
-        return loop.Rules(True, self.margin, False, -math.inf if problem.any_sign else 0.0, self.tol, self.max_iter)
-
-    def objection(self, problem: Problem) -> str | None:
-        if problem.free or problem.symmetric:
-            return super().objection(problem)
-        return (
-            f"{self.label} climbs A xᵐ / B xᵐ, whose maxima are solutions only if A and B are symmetric, "
-            "and these are not. Use Newton or path following."
-        )
+    def rules(self, problem: Problem) -> Rules:
+        return Rules(True, self.margin, False, -math.inf if problem.any_sign else 0.0, self.tol, self.max_iter)
 
     def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
         margins = [margin for margin in (ProjectedPower.margin, 1.0) if margin != self.margin]
@@ -116,7 +182,7 @@ class ProjectedPower(FirstOrder):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ScalingProjection(FirstOrder):
+class ScalingProjection(Rival):
     """Scaling and projection, after Ling, He and Qi: scale x to B x^m = 1, and with y = −w take max(x + a|y|y, 0).
 
     Inside the cone the steps shrink as |y|², so the tail is slow and the tolerance loose. With `safeguard` and
@@ -143,8 +209,8 @@ class ScalingProjection(FirstOrder):
         kind=bool, group="Direction and step",
     ).field(True)  # fmt: skip
 
-    def rules(self, problem: Problem) -> loop.Rules:
-        return loop.Rules(False, self.relaxation, self.safeguard, -math.inf, self.tol, self.max_iter)
+    def rules(self, problem: Problem) -> Rules:
+        return Rules(False, self.relaxation, self.safeguard, -math.inf, self.tol, self.max_iter)
 
     def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
         options = super().own_changes()

@@ -1,19 +1,68 @@
-"""What a method must say for itself. Polishing and verifying its claims is not its job."""
+"""What a method must say for itself, and how a run can end. Polishing and verifying its claims is not its job."""
 
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from teicp_core.methods.run import Status
+from teicp_core.kernels import codes
 from teicp_core.methods.settings import check_settings, settings_of, values_of
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
+
+
+class Status(StrEnum):
+    """How a run ended. The first failure that fits is the verdict."""
+
+    CONVERGED = "converged"
+    UNSUITABLE_START = "unsuitable_start"
+    NONPOSITIVE_EIGENVALUE = "nonpositive_eigenvalue"
+    NOT_VERIFIED = "not_verified"
+    DIVERGED = "diverged"
+    T_COLLAPSED = "t_collapsed"
+    STATIONARY = "stationary"
+    LINE_SEARCH_FAILED = "line_search_failed"
+    STALLED = "stalled"
+    MAX_ITERATIONS = "max_iterations"
+    METHOD_ERROR = "method_error"
+
+    @property
+    def code(self) -> int:
+        """A study labels a start that failed this way with minus this number."""
+        return getattr(codes, self.name)
+
+    @classmethod
+    def from_code(cls, code: int) -> "Status":
+        return next(status for status in cls if status.code == code)
+
+    @property
+    def label(self) -> str:
+        return _WORDS[self][0]
+
+    @property
+    def advice(self) -> str:
+        return _WORDS[self][1]
+
+
+_WORDS = {
+    Status.CONVERGED: ("Converged", "Other starts may find other solutions."),
+    Status.UNSUITABLE_START: ("Unsuitable start", "Pick another start, or another method."),
+    Status.NONPOSITIVE_EIGENVALUE: ("Found λ ≤ 0", "Accept λ of any sign, or pick another start."),
+    Status.NOT_VERIFIED: ("Not verified", "Tighten the tolerance."),
+    Status.DIVERGED: ("Diverged", "Take shorter steps, or start nearer to a solution."),
+    Status.T_COLLAPSED: ("t collapsed", "Accept λ of any sign, or start from a larger t₀."),
+    Status.STATIONARY: ("Stationary point", "Try a nonmonotone search or full steps, which can climb out."),
+    Status.LINE_SEARCH_FAILED: ("Line search failed", "Try another NCP function, full steps or a looser tolerance."),
+    Status.STALLED: ("Stalled", "Try another rule for the step, or another method."),
+    Status.MAX_ITERATIONS: ("Out of iterations", "Raise the iteration limit, or try another rule for the step."),
+    Status.METHOD_ERROR: ("Error in the method", "The message of such a run says what went wrong in its code."),
+}
 
 
 class Ends(NamedTuple):
@@ -62,6 +111,7 @@ class Method(ABC):
     residual_symbol: ClassVar[str] = "residual"  # what the trace's residual is, for an axis
     step_symbol: ClassVar[str] = "step"  # and its alpha, if it has one
     uses_t0: ClassVar[bool] = False
+    must_end_near: ClassVar[bool] = False  # whether a claim fails if the polish has to carry it far
     is_remedy: ClassVar[bool] = False  # whether to try it on a start where another method failed
 
     def __post_init__(self) -> None:

@@ -3,29 +3,28 @@
 import math
 import reprlib
 import threading
+import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, field, make_dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
-from numba import cloudpickle
 from numpy.typing import ArrayLike
 
 from teicp_core.errors import InputError
 from teicp_core.kernels import codes
+from teicp_core.kernels.halt import check_halt
+from teicp_core.kernels.numba_internals import cloudpickle
 from teicp_core.kernels.stopwatch import lap, take_stopwatch
 from teicp_core.limits import MAX_ITERATIONS
-from teicp_core.methods.blame import blame
-from teicp_core.methods.halt import check_halt
-from teicp_core.methods.method import Change, Ends, Method, trace_frame
-from teicp_core.methods.polish import FAR, polish
+from teicp_core.methods.method import Change, Ends, Method, Status, trace_frame
 from teicp_core.methods.quotient import ITERATION_LIMIT
-from teicp_core.methods.run import Status
 from teicp_core.methods.settings import Setting
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 from teicp_core.text import count, number
 
 NEARLY = 1e-4  # a method that stops by itself with this residual has met a test of its own
@@ -42,6 +41,8 @@ TOLERANCE = Setting(
 _turns: WeakValueDictionary[int, Any] = WeakValueDictionary()
 _naming_turns = threading.Lock()
 
+PACKAGE = Path(__file__).parents[1]
+
 
 class Metered(Problem):
     """The problem as a user's method gets it. It counts evaluations, so that costs can be compared."""
@@ -51,7 +52,7 @@ class Metered(Problem):
     @classmethod
     def of(cls, problem: Problem) -> "Metered":
         view = object.__new__(cls)
-        vars(view).update(vars(problem), free_mask=problem.free_mask.copy(), nfev=0, njev=0)
+        vars(view).update(vars(problem), a=problem.a, b=problem.b, free_mask=problem.free_mask.copy(), nfev=0, njev=0)
         return view
 
     def F(self, x: ArrayLike, eigenvalue: float) -> Floats:
@@ -78,6 +79,8 @@ class Walk(NamedTuple):
 @dataclass(frozen=True, kw_only=True, repr=False)
 class OwnMethod(Method):
     """The user's object, `source`, with the limits that we hold it to."""
+
+    must_end_near = True
 
     source: Any = field(hash=False)
     tol: float = TOLERANCE.field(1e-6)
@@ -210,8 +213,6 @@ class OwnMethod(Method):
         table = np.array(lines, float).reshape(-1, problem.n + 6)
         outcomes, nit, nfev, njev = table[:, :4].T.astype(np.int64)
         eigenvalues, x, residuals = table[:, 4], table[:, 5:-1], table[:, -1]
-        claims = np.flatnonzero(outcomes == codes.CONVERGED)
-        outcomes[claims[_is_far(problem, x[claims], eigenvalues[claims])]] = codes.NOT_VERIFIED
         return Ends(outcomes, x, eigenvalues, residuals, nit, nfev, njev, np.zeros_like(nit))
 
 
@@ -225,13 +226,18 @@ def _read(pair: Any, n: int) -> tuple[Floats, float] | None:
     return (x.astype(float), float(eigenvalue)) if is_sound else None
 
 
-def _is_far(problem: Problem, x: Floats, eigenvalues: Floats) -> np.ndarray:
-    """Whether the polish would carry each claim away. A loose tolerance lets any point through."""
-    polished = polish(problem, x, eigenvalues)
-    moved = np.minimum(*(np.abs(polished.x - sign * x).max(axis=1) for sign in (1, -1)))
-    scale = problem.a_size / problem.b_size + np.abs(eigenvalues)
-    return (moved > FAR) | (np.abs(polished.eigenvalue - eigenvalues) > FAR * scale)
-
-
 def _unpickle(source: bytes, tol: float, max_iter: int) -> OwnMethod:
     return OwnMethod(source=cloudpickle.loads(source), tol=tol, max_iter=max_iter)
+
+
+def blame(who: str, error: BaseException, file: str | None = None) -> str:
+    """`file` is the user's. By default it is the first that the traceback enters outside this package."""
+    places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    words = str(error)
+    if isinstance(error, SyntaxError) and error.filename:
+        words = error.msg
+        places.append((error.filename, error.lineno))
+    file = file or next((name for name, _ in places if not Path(name).is_relative_to(PACKAGE)), None)
+    lines = [line for name, line in places if name == file]
+    where = f" at {Path(file).name}, line {lines[-1]}" if file and lines else ""
+    return f"{who} raised {type(error).__name__}{where}{f': {words[:300]}' * bool(words)}".rstrip(".") + "."

@@ -1,21 +1,216 @@
-"""A homotopy that leads from almost every start to a Pareto eigenpair: its settings and its words."""
+"""Pseudo-arclength continuation of x_i ((1 − μ) F_i(x) + μ) = μ x0_i in z = (log x, log μ), from μ = 1 towards 0.
+
+F(x) is w at x/|x|, over a scale s. We divide equation i by x_i and add Σx − 1 to it. Since x·F = 0, the equations
+weighted by x then sum to (μ + Σx)(Σx − 1), which holds x to the simplex without singling out one of them.
+"""
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from teicp_core.kernels.stopwatch import take_stopwatch
-from teicp_core.methods import path_loop as loop
-from teicp_core.methods.pencil import Pencil
-from teicp_core.methods.quotient import ITERATION_LIMIT, MU, TRIALS, QuotientMethod
-from teicp_core.methods.run import Status
+from teicp_core.kernels import codes
+from teicp_core.kernels.codes import CODE, NFEV, NIT, NJEV
+from teicp_core.kernels.jit import kernel
+from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, padded_system
+from teicp_core.kernels.pencil import SLOPES, VALUES, Pencil
+from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
+from teicp_core.methods.method import Status
+from teicp_core.methods.quotient import (
+    ALPHA,
+    ITERATION_LIMIT,
+    MU,
+    RESIDUAL,
+    SCALARS,
+    TRIALS,
+    QuotientMethod,
+    differentiate_quotient,
+    evaluate_quotient,
+    record,
+)
 from teicp_core.methods.settings import Setting
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.polynomial import aligned_zeros
 from teicp_core.text import count, number
+
+FIRST_STEP, SHORTEST_STEP = 0.5, 1e-9
+FARTHEST = 0.5  # the first correction may be this long,
+CONTRACTION = 0.5  # and each later one this share of the one before
+ON_CURVE = 1e-4  # how far off the curve a point may stay; less in a tight bend, where h is small
+NEAR_END = 100.0  # tolerances. Rounding can hide a curve just above a continuum, and the polish then takes over
+GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
+
+
+class Rules(NamedTuple):
+    tol: float
+    max_iter: int
+    max_turn: float  # in radians
+    inset: float
+
+
+class Workspace(NamedTuple):
+    x0: Floats
+    gradient: Floats
+    z: Floats
+    tangent: Floats
+    trial: Floats
+    trial_tangent: Floats
+    trial_row: Floats
+    correction: Floats
+    system: Floats
+
+    @classmethod
+    def of(cls, n: int) -> "Workspace":
+        size = n + 1
+        return cls(
+            *(aligned_zeros(n), aligned_zeros(n), aligned_zeros(size), aligned_zeros(size)),
+            *(
+                aligned_zeros(size),
+                aligned_zeros(size),
+                aligned_zeros(SCALARS + n),
+                aligned_zeros(size),
+                padded_system(size, size + 2),
+            ),
+        )
+
+
+@kernel()
+def follow_all(
+    pencil: Pencil, rules: Rules, work: Workspace, rows: Floats, tallies: np.ndarray, trace: Floats, watch: Stopwatch
+) -> None:
+    n, z, tangent = pencil.n, work.z, work.tangent
+    lap(watch, 0)
+    for start in range(len(rows)):
+        row, tally = rows[start], tallies[start]
+        evaluate_quotient(pencil, row, VALUES)
+        row[MU], row[TRIALS] = 1.0, 0.0
+        code, k, h = codes.CONVERGED, 0, FIRST_STEP
+        arrived = row[RESIDUAL] <= rules.tol
+        scale = set_out(pencil, rules.inset, work, row)
+        tally[NFEV] = 2
+        while not arrived:
+            if h < SHORTEST_STEP and row[MU] <= NEAR_END * rules.tol:
+                break
+            if k == rules.max_iter or h < SHORTEST_STEP or pencil.halted[0]:
+                code = codes.MAX_ITERATIONS if k == rules.max_iter else codes.STALLED
+                break
+            if tangent[n] < 0.0:  # go no further than half the tolerance: rounding loses paths down there
+                h = min(h, (math.log(0.5 * rules.tol) - z[n]) / tangent[n])
+            for j in range(n + 1):
+                work.trial[j] = z[j] + h * tangent[j]
+            strain = correct(pencil, rules.max_turn, ON_CURVE * min(10.0 * h, 1.0), scale, work, tally)
+            row[TRIALS] += 1.0
+            if not strain <= 1.0:
+                h *= 0.5
+                continue
+
+            row[ALPHA] = h
+            record(row, trace, k)
+            copy(work.trial, z)
+            copy(work.trial_tangent, tangent)
+            row[MU], row[TRIALS] = math.exp(z[n]), 0.0
+            arrived = row[MU] <= rules.tol
+            if len(trace):  # the path itself needs no x and no λ
+                locate(pencil, z, row, VALUES)
+            h *= min(0.7 / strain, 2.0)
+            k += 1
+
+        if k:
+            locate(pencil, z, row, VALUES)
+        row[ALPHA] = math.nan
+        record(row, trace, k)
+        tally[CODE], tally[NIT] = code, k
+        lap(watch, start + 1)
+
+
+@kernel(inline=True)
+def set_out(pencil: Pencil, inset: float, work: Workspace, row: Floats) -> float:
+    """Set x0, z and the tangent at μ = 1 from the start in this row, and return the scale s."""
+    n, x0, tangent = pencil.n, work.x0, work.tangent
+    # The move is uneven, because a start on a mirror of the problem would lead to a fork in the curve.
+    total = 0.0
+    for i in range(n):
+        x0[i] = max(row[SCALARS + i], 0.0) + inset * (0.5 + (i + 1) * GOLDEN % 1.0)
+        total += x0[i]
+    for i in range(n):
+        work.trial_row[SCALARS + i] = x0[i] = x0[i] / total
+        work.z[i] = math.log(x0[i])
+    evaluate_quotient(pencil, work.trial_row, VALUES)
+    scale = 1.0
+    for i in range(n):
+        scale = max(scale, abs(pencil.F[i]))
+    length = math.sqrt(dot(pencil.F, pencil.F, n) + scale * scale)
+    for i in range(n):
+        tangent[i] = -pencil.F[i] / length
+    work.z[n], tangent[n] = 0.0, -scale / length
+    return scale
+
+
+@kernel(inline=True)
+def correct(
+    pencil: Pencil, max_turn: float, accuracy: float, scale: float, work: Workspace, tally: np.ndarray
+) -> float:
+    """Bring the trial back to the curve by Newton's method, at right angles to the tangent, and find its tangent.
+
+    Return the strain: the step's length as a share of the longest that seems safe. Above 1 it is rejected.
+    """
+    size, system, ahead = pencil.n + 1, work.system, work.trial_tangent
+    strain, allowed, length, error = 0.0, FARTHEST, 0.0, math.inf
+    while error > accuracy:
+        linearize(pencil, scale, work)
+        tally[NFEV] += 1
+        tally[NJEV] += 1
+        # det [Jacobian; tangent] is negative at μ = 1. Its sign changes only by a jump to another branch.
+        if not eliminate(system) < 0.0:
+            return math.inf
+        back_substitute(system, size, work.correction)
+        before, length = length, math.sqrt(dot(work.correction, work.correction, size))
+        # The next correction, as they shrink quadratically.
+        error = length * (length / before) ** 2 if before else length
+        if not length <= allowed:
+            return math.inf
+        strain, allowed = max(strain, math.sqrt(length / allowed)), CONTRACTION * length
+        for j in range(size):
+            work.trial[j] += work.correction[j]
+
+    back_substitute(system, size + 1, ahead)
+    cosine = 1.0 / math.sqrt(dot(ahead, ahead, size))  # its product with the old tangent is 1
+    for j in range(size):
+        ahead[j] *= cosine
+    return max(strain, math.acos(min(cosine, 1.0)) / max_turn) if work.trial[size - 1] < 0.0 else math.inf
+
+
+@kernel(inline=True)
+def locate(pencil: Pencil, z: Floats, row: Floats, slopes: bool) -> tuple[float, float]:
+    """Evaluate the row at z's x, and return that x's sum and length."""
+    x, total = row[SCALARS:], 0.0
+    for j in range(pencil.n):
+        x[j] = math.exp(z[j])
+        total += x[j]
+    length = math.sqrt(dot(x, x, pencil.n))
+    evaluate_quotient(pencil, row, slopes)
+    return total, length
+
+
+@kernel(inline=True)
+def linearize(pencil: Pencil, scale: float, work: Workspace) -> None:
+    """Fill the rows [Jacobian; tangent] at the trial, with right-hand sides for the correction and the new tangent."""
+    n, system, u = pencil.n, work.system, work.trial_row[SCALARS:]
+    mu, (total, length) = math.exp(work.trial[n]), locate(pencil, work.trial, work.trial_row, SLOPES)
+    differentiate_quotient(pencil, work.trial_row, work.gradient)
+    weight = (1.0 - mu) / scale
+    for i in range(n):
+        w, pull = pencil.F[i], mu * work.x0[i] / (length * u[i])
+        for j in range(n):
+            system[i, j] = (weight * (pencil.JF[j, i] - (pencil.order - 1) * w * u[j]) + length) * u[j]
+        system[i, i] += pull
+        system[i, n] = mu * (1.0 - w / scale) - pull
+        system[i, n + 1], system[i, n + 2] = pull - (1.0 - mu) * w / scale - mu - (total - 1.0), 0.0
+    copy(work.tangent, system[n])
+    system[n, n + 1], system[n, n + 2] = 0.0, 1.0
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -51,8 +246,8 @@ class PathFollowing(QuotientMethod):
     max_iter: int = ITERATION_LIMIT.field(5000)
 
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
-        rules = loop.Rules(self.tol, self.max_iter, math.radians(self.max_turn), self.inset)
-        loop.follow_all(pencil, rules, loop.Workspace.of(problem.n), rows, tallies, trace, take_stopwatch())
+        rules = Rules(self.tol, self.max_iter, math.radians(self.max_turn), self.inset)
+        follow_all(pencil, rules, Workspace.of(problem.n), rows, tallies, trace, take_stopwatch())
 
     def own_columns(self, rows: Floats) -> dict[str, np.ndarray]:
         return super().own_columns(rows) | {"mu": rows[:, MU], "trials": rows[:, TRIALS].astype(int)}
@@ -64,7 +259,7 @@ class PathFollowing(QuotientMethod):
             cause = (
                 "Rounding error hides the curve this far down." if last.mu < 1e-9 else "The curve nearly forks here."
             )
-            return f"After {steps}, no step longer than {number(loop.SHORTEST_STEP)} held the curve at {place}. {cause}"
+            return f"After {steps}, no step longer than {number(SHORTEST_STEP)} held the curve at {place}. {cause}"
         return f"The limit of {steps} was reached at {place}. The path ends at μ = {number(self.tol)}."
 
     def own_changes(self) -> list[tuple[str, dict[str, Any]]]:

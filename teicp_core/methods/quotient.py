@@ -3,21 +3,21 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from teicp_core import text
+from teicp_core.kernels.halt import check_halt
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import add_to_row, copy, dot
+from teicp_core.kernels.pencil import Pencil, apply_apart, move_slopes
 from teicp_core.limits import MAX_ITERATIONS
-from teicp_core.methods.halt import check_halt
-from teicp_core.methods.method import Change, Ends, Method, trace_frame
-from teicp_core.methods.pencil import Pencil, apply_apart, move_slopes
+from teicp_core.methods.method import Change, Ends, Method, Status, trace_frame
 from teicp_core.methods.settings import Setting
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
+from teicp_core.text import count, index_set, number, subscript
 
 # A row of the trace: these columns, then x. Only a path has the last two.
 EIGENVALUE, RESIDUAL, ALPHA, MU, TRIALS = range(5)
@@ -29,12 +29,22 @@ ITERATION_LIMIT = Setting(
     kind=int, low=0, high=MAX_ITERATIONS, group="Stopping and scale",
 )  # fmt: skip
 
+OUTSIDE = -1e-12  # an entry of x0 below this is negative by more than rounding
+PATIENCE = 100  # a run has stalled once λ turns this often with no new high, and no new low of the residual
+
+TOLERANCE = Setting(
+    "Tolerance ε",
+    "Stop when ‖min(x, w)‖ ≤ ε. The point is then polished and verified.",
+    low=0, group=ITERATION_LIMIT.group,
+)  # fmt: skip
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class QuotientMethod(Method):
     """What lies between such a method's compiled loop and its callers."""
 
     residual_symbol = "‖min(x<sub>k</sub>, w<sub>k</sub>)‖"
+    climbs: ClassVar[bool] = False  # whether it seeks a maximum of λ(x)
 
     @abstractmethod
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
@@ -76,10 +86,15 @@ class QuotientMethod(Method):
         return Ends(codes, rows[:, SCALARS:], rows[:, EIGENVALUE] * pencil.eigenvalue_unit, rows[:, RESIDUAL], *counts)
 
     def objection(self, problem: Problem) -> str | None:
-        if not problem.free:
-            return None
-        free = text.index_set(problem.free)
-        return f"{self.label} keeps all of x ≥ 0, but the indices {free} (counting from 1) are free. Use Newton."
+        if problem.free:
+            free = index_set(problem.free)
+            return f"{self.label} keeps all of x ≥ 0, but the indices {free} (counting from 1) are free. Use Newton."
+        if self.climbs and not problem.symmetric:
+            return (
+                f"{self.label} climbs A xᵐ / B xᵐ, whose maxima are solutions only if A and B are symmetric, "
+                "and these are not. Use Newton or path following."
+            )
+        return None
 
     def changes(self) -> list[Change]:
         options, now, usual = self.own_changes(), vars(self), vars(type(self)())
@@ -87,8 +102,53 @@ class QuotientMethod(Method):
             limit = min(max(10 * now["max_iter"], usual["max_iter"]), MAX_ITERATIONS)
             options.append((f"Up to {limit:,} iterations", {"max_iter": limit}))
         if now["tol"] != usual["tol"]:
-            options.append((f"Tolerance {text.number(usual['tol'])}", {"tol": usual["tol"]}))
+            options.append((f"Tolerance {number(usual['tol'])}", {"tol": usual["tol"]}))
         return [Change(words, replace(self, **setting)) for words, setting in options]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FirstOrder(QuotientMethod):
+    """One that steps along w or ∇λ, and stops when ‖min(x, w)‖ is small."""
+
+    tol: float = TOLERANCE.field(1e-6)
+    max_iter: int = ITERATION_LIMIT.field(10_000)
+    rescale: bool = Setting(
+        "Rescale the tensors",
+        "Iterate on A / max|A| and B / max|B|, so that their scale does not change the run.",
+        kind=bool, group=ITERATION_LIMIT.group,
+    ).field(True)  # fmt: skip
+
+    def pencil(self, problem: Problem) -> Pencil:
+        return super().pencil(problem) if self.rescale else Pencil.of(problem, rescale=False)
+
+    def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
+        return [] if self.rescale else [("Rescaling", {"rescale": True})]
+
+    def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
+        last, steps = trace.iloc[-1], count(len(trace) - 1, "step")
+        if status is Status.UNSUITABLE_START:
+            x = last["x1" : f"x{problem.n}"].to_numpy()
+            if x.min() < OUTSIDE:
+                entry = subscript("x", int(x.argmin()) + 1)
+                return f"The method works within x ≥ 0, but this start has {entry} = {number(x.min())}."
+            return (
+                f"The method starts only where A xᵐ > 0, but here A xᵐ / B xᵐ = {number(last.eigenvalue)}. "
+                "If λ may have any sign, it starts anywhere."
+            )
+        if status is Status.DIVERGED:
+            return f"The numbers overflowed after {steps}."
+        if status is Status.STALLED:
+            recent = trace.iloc[-PATIENCE:]
+            low, high, least = recent.eigenvalue.min(), recent.eigenvalue.max(), recent.residual.min()
+            cause = "The steps overshoot, or circle." if least > 1e-12 else "The tolerance is below rounding error."
+            return (
+                f"The last {PATIENCE} of {steps} gained nothing: λ stayed between {number(low)} and "
+                f"{number(high)}, and ‖min(x, w)‖ at {number(least, 3)} or more. {cause}"
+            )
+        return (
+            f"The limit of {steps} was reached at λ = {number(last.eigenvalue)}, "
+            f"with ‖min(x, w)‖ = {number(last.residual, 3)} where {number(self.tol)} is needed."
+        )
 
 
 @kernel()

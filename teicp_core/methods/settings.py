@@ -8,7 +8,7 @@ from typing import Any
 
 from teicp_core import text
 from teicp_core.errors import check_choice, check_count, check_number
-from teicp_core.problem import check_flag
+from teicp_core.problem.problem import check_flag
 
 
 @dataclass(frozen=True)

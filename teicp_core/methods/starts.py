@@ -1,16 +1,17 @@
 """Starts (x0, t0): checking them, drawing them, and choosing t0."""
 
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from teicp_core.errors import InputError, check_choice, check_count, check_number
+from teicp_core.kernels.pencil import rayleigh_quotients
 from teicp_core.limits import MAX_SEED, MAX_START_NUMBERS, MAX_STARTS
 from teicp_core.methods.method import Method
-from teicp_core.methods.pencil import rayleigh_quotients
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats, as_real
+from teicp_core.problem.arrays import Floats, as_real
 
 SAMPLINGS = {"paper": "As in the paper", "simplex": "Evenly on the simplex"}
 LEAST_T0 = 1e-3  # in units of `Problem.t_unit`; t0 = 0 would never move
@@ -105,3 +106,16 @@ def given(problem: Problem, starts: ArrayLike) -> Floats:
     check_size(problem, len(rows), "The number of starts")
     rows[:, :-1] = unit_rows(rows[:, :-1])
     return rows
+
+
+def start_settings(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The arguments that made some starts, as an export states them."""
+    origin = dict(arguments)
+    if "t0" in origin:
+        t0 = origin.pop("t0")
+        origin["t0_rule"] = "follow" if t0 is None else t0 if isinstance(t0, str) else float(t0)
+    if "corners" in origin:
+        origin["corners"] = [each + 1 if isinstance(each, int) else list(each) for each in origin["corners"]]
+    if "window" in origin:
+        origin["window"] = list(origin["window"])
+    return origin

@@ -10,17 +10,20 @@ import numpy as np
 from teicp_core.errors import InputError, check_count
 from teicp_core.limits import MAX_RESOLUTION
 from teicp_core.methods.method import Iterating, Method
-from teicp_core.methods.solve import fitting_method
 from teicp_core.methods.starts import T0, check_size
+from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.problem import Problem
-from teicp_core.studies.chunks import Progress, Runner
+from teicp_core.problem.arrays import Floats
+from teicp_core.result import Call
+from teicp_core.solutions.run import fitting_method
 from teicp_core.studies.multistart import Study
 from teicp_core.studies.planes import Plane, Window, choose_plane, image_height
-from teicp_core.tensors import Floats
 
 
 class BasinMap(Study):
     """A study of the pixels inside the plane, row by row from the top. A solution's share is its basin's area."""
+
+    _table_words = "Solutions on the map", "pixel"
 
     def __init__(
         self, problem: Problem, method: Method, plane: Plane, window: Window, resolution: int, runner: Runner
@@ -35,6 +38,9 @@ class BasinMap(Study):
     def grid(self) -> np.ma.MaskedArray:
         """The labels as an image, masked outside the simplex."""
         return self.image_of(self.labels)
+
+    def call(self) -> Call:
+        return Call("basins", "basin_map", (self.problem,), self.origin | {"method": self.method})
 
     def image_of(self, values: np.ndarray) -> np.ma.MaskedArray:
         """Lay out one value a start as the image."""

@@ -1,15 +1,17 @@
 """How much of the spectrum a study found, and how soon."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from teicp_core.errors import InputError
+from teicp_core.problem.arrays import Ints
+from teicp_core.result import Columns, Result, Table, columns_of
+from teicp_core.solutions.distinct import lacking
+from teicp_core.solutions.solution import PRINTED, Solution, solution_columns, solution_table
+from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.multistart import Study
-from teicp_core.studies.solutions import Solution, solution_table
-from teicp_core.studies.spectrum import Spectrum
-from teicp_core.tensors import Ints
 
 
 class Missed(NamedTuple):
@@ -43,17 +45,22 @@ def solution_rows(study: Study, found: Spectrum | None = None) -> pd.DataFrame:
     return table.assign(missed=[""] * len(study.solutions) + [each.reason for each in others], solution=solutions)
 
 
-def lacking(solutions: Sequence[Solution], among: Sequence[Solution]) -> list[Solution]:
-    """Those `solutions` that are not `among` the others, which are in order of λ."""
-    eigenvalues = np.array([each.eigenvalue for each in among])
-    spread = 1e-3 * np.abs(eigenvalues).max(initial=0.0)
+def tables_of(result: Result, found: Spectrum | None = None) -> dict[str, Table]:
+    """A result's tables. With a spectrum, a study's solutions include those that its starts missed."""
+    if not (tables := result.tables() if isinstance(result, Result) else {}):
+        raise InputError(f"A {type(result).__name__} has no table to write.")
+    if found is None:
+        return tables
+    key = found.problem.content_key if isinstance(found, Spectrum) else None
+    if not (isinstance(result, Study) and result.problem.content_key == key):
+        raise InputError("spectrum must be the spectrum of a study's own problem.")
 
-    def is_among(solution: Solution) -> bool:
-        first = np.searchsorted(eigenvalues, solution.eigenvalue - spread)
-        last = np.searchsorted(eigenvalues, solution.eigenvalue + spread, "right")
-        return any(solution.same_as(other) for other in among[max(first - 1, 0) : last + 1])
+    def columns() -> Columns:
+        rows = solution_rows(result, found)
+        return solution_columns(rows.solution.tolist(), result.problem.n, rows) | columns_of(rows[["missed"]])
 
-    return [solution for solution in solutions if not is_among(solution)]
+    caption = " ".join([result.summary, f"The spectrum: {found.summary}", *result.continuum_notes])
+    return tables | {"solutions": Table.of(tables["solutions"].title, caption, columns, (*PRINTED, "missed"))}
 
 
 def discoveries(study: Study) -> tuple[Ints, Ints]:

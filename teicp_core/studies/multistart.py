@@ -1,6 +1,7 @@
 """Run a method from many starts, and label each start with the solution or the failure that it met."""
 
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from functools import cached_property, partial
 from threading import Event
 from typing import Any
@@ -10,24 +11,34 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.methods import method_settings
 from teicp_core.methods import starts as starting
-from teicp_core.methods.method import Iterating, Method
-from teicp_core.methods.run import Run, Status
-from teicp_core.methods.solve import Outcomes, fitting_method, notes_on, solve, solve_chunk
+from teicp_core.methods.method import Iterating, Method, Status
+from teicp_core.methods.starts import start_settings
+from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.problem import Problem
-from teicp_core.studies.chunks import Progress, Runner
-from teicp_core.studies.display import Display, Displayed
-from teicp_core.studies.solutions import Solution, label_starts, solution_table
-from teicp_core.tensors import Floats, Ints
+from teicp_core.problem.arrays import Floats, Ints
+from teicp_core.result import Call, Columns, Result, Settings, Table
+from teicp_core.solutions.distinct import label_starts
+from teicp_core.solutions.run import Outcomes, Run, fitting_method, notes_on, solve, solve_chunk
+from teicp_core.solutions.solution import PRINTED, Solution, shown_solutions, solution_columns, solution_table
 
 Outcome = Solution | Status
 
+RADIUS = 0.1  # runs that end this close, in x and in λ, met the same obstacle
+MOST_PLACES = 5  # for each reason; the rest count as scattered
+PRINTED_OF_STARTS = ("start", "x0", "t0", "status", "eigenvalue", "nit")
+PRINTED_OF_FAILURES = ("status", "count", "scattered", "x", "residual")
 
-class Study(Displayed):
+
+class Study(Result):
     """What became of each start. The solutions are those found, which need not be all there are.
 
     `labels[i]` is an index into `solutions`, or minus the `Status.code` of start i's failure.
     """
+
+    _table_words = "Solutions", "start"
 
     def __init__(self, problem: Problem, method: Method, starts: Floats, runner: Runner, **origin: Any) -> None:
         self.problem, self.method, self.starts = problem, method, starts
@@ -106,8 +117,41 @@ class Study(Displayed):
         share = text.percent(how_many / len(self.labels))
         return f"No solution found from {starts}. {share} ended as “{status.label}”. {status.advice}"
 
-    def _display(self) -> Display:
-        return Display(self.summary, self.table[["eigenvalue", "x", "residual", "hits", "mean_iterations"]], self.notes)
+    def _display(self) -> list[str | pd.DataFrame]:
+        return [self.summary, shown_solutions(self.table, "hits", "mean_iterations"), *self.notes]
+
+    def tables(self) -> dict[str, Table]:
+        title, each = self._table_words
+        caption = " ".join([self.summary, "Starts can miss solutions.", *self.continuum_notes])
+        ended, failed = f"How each {each}'s run ended.", "The failed runs, by reason and by where they end."
+        return {
+            "solutions": Table.of(
+                title, caption, lambda: solution_columns(self.solutions, self.problem.n, self.table), PRINTED
+            ),
+            "starts": Table.of(f"Every {each}", ended, self._start_columns, PRINTED_OF_STARTS),
+            "failures": Table.of("Failures", failed, self._failure_columns, PRINTED_OF_FAILURES),
+        }
+
+    def _start_columns(self) -> Columns:
+        start = {"start": np.arange(1, len(self.starts) + 1), "x0": self.starts[:, :-1], "t0": self.starts[:, -1]}
+        verdict = {"status": self.statuses, "solution": (self.labels + 1).clip(0)}
+        return start | verdict | {k: getattr(self.outcomes, k) for k in ("eigenvalue", "x", "nit", "nfev", "njev")}
+
+    def _failure_columns(self) -> Columns:
+        """The last columns are those of a typical run."""
+        groups = groups_by_reason(self)
+        typical = np.array([each.typical for each in groups], int)
+        kinds = {"status": self.statuses[typical], "count": np.array([each.count for each in groups], int)}
+        kinds["scattered"] = np.array([each.scattered for each in groups], bool)
+        start = {"start": typical + 1, "x0": self.starts[typical, :-1], "t0": self.starts[typical, -1]}
+        return kinds | start | {k: getattr(self.outcomes, k)[typical] for k in ("eigenvalue", "x", "residual")}
+
+    def settings(self, title: str = "") -> Settings:
+        starts = {"starts": len(self.starts)} | start_settings(self.origin)
+        return self.problem.settings(title) | method_settings(self.method) | starts
+
+    def call(self) -> Call:
+        return Call("study", "multistart", (self.problem, len(self.starts)), self.origin | {"method": self.method})
 
 
 def _solve_all(problem: Problem, method: Method, starts: Floats, runner: Runner) -> Outcomes:
@@ -152,3 +196,61 @@ def multistart(
         return Study(problem, method, starting.given(problem, starts), runner)
     rows = starting.draw(problem, method, starts, seed, sampling, t0)
     return Study(problem, method, rows, runner, seed=int(seed), sampling=sampling, t0=t0)
+
+
+@dataclass(frozen=True, eq=False)
+class FailureGroup:
+    """Starts that failed for one reason at one place, or at no common place if `scattered`."""
+
+    status: Status
+    members: Ints  # indices into the study's starts
+    typical: int  # the member with the median number of iterations; x, eigenvalue and residual are where it ended
+    x: Floats
+    eigenvalue: float
+    residual: float
+    scattered: bool
+
+    @property
+    def count(self) -> int:
+        return len(self.members)
+
+
+def failure_groups(study: Study) -> list[FailureGroup]:
+    """The groups, the largest first. Every failed start is in exactly one."""
+    if not isinstance(study, Study):
+        raise InputError(f"study must be a result of multistart or basin_map, not {type(study).__name__}.")
+    groups = []
+    for status in study.failures:
+        waiting = np.flatnonzero(study.labels == -status.code)
+        for _ in range(0 if status in (Status.DIVERGED, Status.UNSUITABLE_START) else MOST_PLACES):
+            crowd = _largest_crowd(study, waiting)
+            if crowd.sum() < min(2, len(waiting)) or not len(waiting):
+                break
+            groups.append(_group(study, status, waiting[crowd], scattered=False))
+            waiting = waiting[~crowd]
+        if len(waiting):
+            groups.append(_group(study, status, waiting, scattered=True))
+    return sorted(groups, key=lambda group: -group.count)
+
+
+def groups_by_reason(study: Study) -> list[FailureGroup]:
+    """In the order of a table: the most common reason first, and within a reason the largest group."""
+    return sorted(failure_groups(study), key=lambda group: list(study.failures).index(group.status))
+
+
+def _largest_crowd(study: Study, members: Ints) -> np.ndarray:
+    if not len(members):
+        return np.zeros(0, bool)
+    ends = study.outcomes
+    # On this scale one radius is absolute near λ = 0, and relative far from it.
+    heights = np.arcsinh(ends.eigenvalue[members] * (study.problem.b_size / study.problem.a_size))
+    places = np.column_stack([ends.x[members], heights])
+    sample = places[:: 1 + len(places) // 200]
+    neighbours = [np.count_nonzero(np.abs(sample - place).max(axis=1) <= RADIUS) for place in sample]
+    return np.abs(places - sample[np.argmax(neighbours)]).max(axis=1) <= RADIUS
+
+
+def _group(study: Study, status: Status, members: Ints, *, scattered: bool) -> FailureGroup:
+    ends, typical = study.outcomes, study.typical(members)
+    end = ends.x[typical], float(ends.eigenvalue[typical]), float(ends.residual[typical])
+    return FailureGroup(status, members, typical, *end, scattered)

@@ -13,7 +13,7 @@ from teicp_core.errors import InputError, check_count, check_number
 from teicp_core.methods.method import Method
 from teicp_core.methods.starts import T0, resolve_t0, with_t0
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 HEIGHT = math.sqrt(3) / 2
 VERTICES = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, HEIGHT]])

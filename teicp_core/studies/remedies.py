@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from teicp_core import text
 from teicp_core.methods import METHODS
 from teicp_core.methods.method import Method
-from teicp_core.methods.run import Run, check_run
-from teicp_core.methods.solve import solve
 from teicp_core.methods.starts import T0
 from teicp_core.problem import Problem
+from teicp_core.solutions.run import Run, check_run, solve
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from teicp_core.formats import AmbiguousFile, AmbiguousTable, Choice, Reading, r
 from teicp_core.formats.entry_list import preview
 from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 NO_B = "None"
 VARIABLES = ("name", "b_name")  # the answers that are no switches of the reader

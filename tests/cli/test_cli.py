@@ -9,7 +9,7 @@ from PIL import Image, ImageColor
 
 import teicp_core as tc
 from teicp_core.cli import main
-from teicp_core.figures.palette import COLOURS
+from teicp_core.plot.palette import COLOURS
 
 
 @pytest.fixture(autouse=True)

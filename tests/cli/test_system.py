@@ -27,7 +27,7 @@ ONE_KERNEL = """
 from numba.core import event
 import numpy as np, teicp_core as tc
 from teicp_core.kernels.jit import is_cache_working
-from teicp_core.methods.pencil import rayleigh_quotients
+from teicp_core.kernels.pencil import rayleigh_quotients
 with event.install_recorder("numba:compile") as compilations:
     quotient = rayleigh_quotients(tc.Problem([[2, 1], [1, 2]]), np.ones((1, 2)))[0]
 print(quotient, "compiled" if compilations.buffer else "loaded", is_cache_working())

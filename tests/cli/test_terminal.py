@@ -145,7 +145,7 @@ def test_compiled_code_is_cached_outside_the_package(tmp_path, monkeypatch):
     code = """
 from numba.core import event
 import numpy as np, teicp_core as tc
-from teicp_core.methods.pencil import rayleigh_quotients
+from teicp_core.kernels.pencil import rayleigh_quotients
 with event.install_recorder("numba:compile") as compilations:
     print(rayleigh_quotients(tc.Problem([[2, 1], [1, 2]]), np.ones((1, 2)))[0], bool(compilations.buffer), tc.__file__)
 """

@@ -117,7 +117,7 @@ def test_other_shapes_are_refused_but_understood(file, monkeypatch):
         read_tensor(SAMPLES / "public" / file)
     for module in "reader", "entries", "notation.assignments":
         monkeypatch.setattr(f"teicp_core.formats.{module}.check_shape", lambda *arguments: None)
-    monkeypatch.setattr("teicp_core.tensors.check_shape", lambda *arguments: None)
+    monkeypatch.setattr("teicp_core.problem.arrays.check_shape", lambda *arguments: None)
     monkeypatch.setattr("teicp_core.formats.entries.is_symmetric", lambda tensor: False)
     array = read_tensor(SAMPLES / "public" / file).array
     assert [array[tuple(np.subtract(index, 1))] for index in entries] == pytest.approx(

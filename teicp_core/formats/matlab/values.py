@@ -11,7 +11,7 @@ from teicp_core.errors import InputError
 from teicp_core.formats.entries import from_factors, real, scatter
 from teicp_core.formats.request import Request, Variable
 from teicp_core.limits import MAX_ORDER
-from teicp_core.tensors import orbits
+from teicp_core.problem.arrays import orbits
 
 MAX_DEPTH = 8  # of structs and cells within each other
 

@@ -11,7 +11,7 @@ from teicp_core.errors import InputError
 from teicp_core.formats.entries import Entries, find_base, from_entries
 from teicp_core.formats.request import Request, Variable, listing, sizes
 from teicp_core.limits import check_shape
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 
 class Assignment(NamedTuple):

@@ -13,7 +13,7 @@ from teicp_core.formats.number_text import quick_numbers
 from teicp_core.formats.request import Request, Variable, line_at
 from teicp_core.formats.tables.layouts import from_lists
 from teicp_core.limits import MAX_LINE, MAX_ORDER
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 CALL = r"(?:(?:np|numpy|torch|ttb)\.)?(?:array|asarray|[mM]atrix|Array|tensor|double)"
 JULIA_TYPE = r"(?:Float\d\d|Int\d*|Any|Real|Rational\{\w+\})"

@@ -16,7 +16,7 @@ from teicp_core.formats.notation.assignments import Slice, from_slices
 from teicp_core.formats.number_text import to_number, to_numbers
 from teicp_core.formats.request import COMMENT, Request, Variable, check_variables, folded_shape, lines_of, sizes
 from teicp_core.limits import check_shape
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 NAME = r"(?P<name>[A-Za-z][\w.]{0,62})"
 SIZE = r"(?P<size>\d{1,18}(?:(?: ?[x×] ?|, )\d{1,18})+)"

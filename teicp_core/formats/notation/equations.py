@@ -21,7 +21,7 @@ from teicp_core.formats.notation.latex import line_ends, plain
 from teicp_core.formats.notation.polynomial import from_polynomial
 from teicp_core.formats.request import Request, Variable, check_variables, listing
 from teicp_core.limits import MAX_ENTRIES, MAX_EQUATIONS, MAX_FORMULA_LENGTH, MAX_ORDER
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 TARGET = re.compile(
     r"(?<![\w\\^])(?P<name>[A-Za-z][A-Za-z0-9]{0,62}+(?:(?:_|\.(?=[A-Za-z]))[A-Za-z0-9]{1,62}+){0,8}+)"

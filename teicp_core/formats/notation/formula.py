@@ -12,7 +12,7 @@ from teicp_core.errors import InputError, brief
 from teicp_core.formats.number_text import to_number
 from teicp_core.formats.request import Request, listing
 from teicp_core.limits import MAX_FORMULA_COST, MAX_FORMULA_LENGTH, MAX_NESTING, MAX_ORDER, check_shape
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "arcsin", "arccos", "arctan")},

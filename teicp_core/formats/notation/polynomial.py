@@ -10,7 +10,7 @@ from teicp_core.errors import InputError
 from teicp_core.formats.notation.formula import VARIABLES, Node, Tree, evaluate, names_in, parse
 from teicp_core.formats.request import Request, listing
 from teicp_core.limits import MAX_EXPANSION, MAX_ORDER, check_shape
-from teicp_core.tensors import Floats, symmetrize
+from teicp_core.problem.arrays import Floats, symmetrize
 
 Terms = dict[tuple[int, ...], float]  # each monomial, as its sorted variables, with its coefficient
 

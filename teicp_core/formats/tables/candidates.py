@@ -14,7 +14,7 @@ import numpy as np
 from teicp_core.formats.entries import are_indices
 from teicp_core.formats.request import ELEMENT_ORDERS, Request, folded_shape, sizes
 from teicp_core.limits import MAX_ORDER
-from teicp_core.tensors import Floats, Ints
+from teicp_core.problem.arrays import Floats, Ints
 from teicp_core.text import count
 
 Shape = tuple[int, ...]

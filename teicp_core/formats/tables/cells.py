@@ -14,7 +14,7 @@ from teicp_core.formats.tables.candidates import Table
 from teicp_core.formats.tables.header import ENTRY, Row, entry_columns, find_frame, key
 from teicp_core.formats.tables.layouts import to_tensor
 from teicp_core.limits import MAX_COLUMNS, MAX_ORDER
-from teicp_core.tensors import Floats, Ints
+from teicp_core.problem.arrays import Floats, Ints
 
 HEAD = 200  # rows that decide where the table is
 

@@ -13,7 +13,7 @@ from teicp_core.formats.entries import Entries, are_indices, from_entries
 from teicp_core.formats.request import AmbiguousTable, Choice, Request, folded_shape, listing
 from teicp_core.formats.tables.candidates import Candidate, Table, candidates, cubes, default, find, oddities
 from teicp_core.limits import MAX_ORDER, check_shape
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 from teicp_core.text import count
 
 LAYOUTS = ("entries", "matrix", "unfolding", "flat", "hyperedges")

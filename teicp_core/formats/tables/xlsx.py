@@ -14,7 +14,7 @@ from teicp_core.formats.request import Request, Variable, check_bytes
 from teicp_core.formats.tables.cells import HEAD, read_table
 from teicp_core.formats.tables.header import Row
 from teicp_core.limits import MAX_INFLATED, MAX_SHEET_CELLS, MAX_SHEET_ROWS, MAX_WORKBOOK_RATIO, SMALL_WORKBOOK
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 
 
 def is_xlsx(request: Request) -> bool:

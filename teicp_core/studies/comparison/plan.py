@@ -1,5 +1,6 @@
-"""What a comparison runs. It is small, and any run can be made again from it."""
+"""What a comparison runs: its problems, samples and contenders. It is small, and any run can be made again from it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,15 +8,90 @@ from typing import Any
 import numpy as np
 
 from teicp_core.errors import InputError, check_choice, check_count
-from teicp_core.limits import MAX_NAMES, MAX_SEED, MAX_STARTS, check_runs
+from teicp_core.limits import (
+    MAX_ENTRIES,
+    MAX_NAMES,
+    MAX_ORDER,
+    MAX_SAMPLE,
+    MAX_SEED,
+    MAX_SEED_IN_APP,
+    MAX_STARTS,
+    check_runs,
+    check_shape,
+)
+from teicp_core.methods import METHODS
 from teicp_core.methods.method import Method
-from teicp_core.methods.solve import fitting_method
-from teicp_core.methods.starts import SAMPLINGS, T0, draw, with_t0
+from teicp_core.methods.settings import Setting, settings_of
+from teicp_core.methods.starts import SAMPLINGS, T0, draw, parse_number, with_t0
 from teicp_core.problem import Problem
-from teicp_core.studies.comparison.samples import Sample, instances
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.gallery import GENERATORS, generate
+from teicp_core.problem.problem import check_flag
+from teicp_core.solutions.run import fitting_method
 
 CENTRE = "centre"  # the one start x0 = (1, ..., 1), as in the paper's Tables 5 and 6
+
+SWITCHES = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`size` problems of one generator and shape. Indexing it makes one."""
+
+    kind: str
+    order: int
+    n: int
+    size: int
+    seed: int
+    any_sign: bool = False
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, instance: int) -> Problem:
+        problem = generate(self.kind, self.order, self.n, seed=self.seed_of(range(self.size)[instance]))
+        return problem.with_any_sign(self.any_sign)
+
+    def settings(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def seed_of(self, instance: int) -> int:
+        """The seed for `generate`. Hashing keeps samples of other seeds or sizes from sharing random numbers."""
+        first = np.random.SeedSequence([self.order, self.n, self.seed]).generate_state(1)[0]
+        return (int(first) + instance) % (MAX_SEED_IN_APP + 1)
+
+
+def sample(
+    kind: str, order: int, n: int, size: int, *, seed: int = 0, any_sign: bool = False, max_entries: int = MAX_ENTRIES
+) -> Sample:
+    """`size` problems of `generate`, for one row of a comparison. A larger sample begins with the same ones.
+
+    >>> sample("symmetric", 4, 5, 100)[99]
+    Problem(order=4, n=5, B='z')
+    """
+    kind = check_choice("The kind of tensor", kind, GENERATORS)
+    order, n = check_count("The order", order, 2, MAX_ORDER), check_count("n", n, 1, MAX_ENTRIES)
+    check_shape((n,) * order, "A", max_entries)
+    size = check_count("The sample's size", size, 1, MAX_SAMPLE)
+    return Sample(kind, order, n, size, check_count("seed", seed, 0, MAX_SEED), check_flag("any_sign", any_sign))
+
+
+def parse_sizes(words: str) -> list[tuple[int, int]]:
+    """Typed pairs of order and n, each once.
+
+    >>> parse_sizes("4x5, 6×10")
+    [(4, 5), (6, 10)]
+    """
+    sizes = []
+    for word in re.split("[,;]", words.strip(",; ")):
+        if not (found := re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", word)):
+            raise InputError(f"Write sizes as order x n, with commas between, such as 4x5, 4x10; not {word[:30]!r}.")
+        sizes.append((int(found[1]), int(found[2])))
+    return list(dict.fromkeys(sizes))
+
+
+def instances(source: Problem | Sample) -> tuple[Problem] | Sample:
+    return source if isinstance(source, Sample) else (source,)
 
 
 @dataclass(frozen=True)
@@ -74,3 +150,37 @@ def _named(what: str, mapping: object) -> dict[str, Any]:
         if not isinstance(name, str):
             raise InputError(f"The names of {what} must be text, not {name!r}.")
     return dict(mapping)
+
+
+def parse_contender(text: str) -> Method:
+    """
+    >>> parse_contender("newton:tau=0.5,line_search=none")
+    Newton(tau=0.5, line_search='none')
+    """
+    name, _, rest = (part.strip() for part in text.partition(":"))
+    kind = METHODS[check_choice("A contender's method", name, METHODS)]
+    declared, given = settings_of(kind), {}
+    for pair in filter(str.strip, rest.split(",")):
+        key, equals, word = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f"Write a setting as name=value, as in newton:tau=0.5, not {pair[:30]!r}.")
+        if not declared:
+            raise InputError(f"{name} has no settings.")
+        key = check_choice(f"A setting of {name}", key.replace("-", "_"), declared)
+        if key in given:
+            raise InputError(f"{key} is set twice in one contender.")
+        given[key] = _value(declared[key], key, word)
+    return kind(**given)
+
+
+def as_kind(setting: Setting, number: float) -> float:
+    """A whole number as an int, if the setting wants one."""
+    return int(number) if setting.kind is int and number.is_integer() else number
+
+
+def _value(setting: Setting, name: str, word: str) -> object:
+    if setting.choices:
+        return word
+    if setting.kind is bool:
+        return SWITCHES[check_choice(name, word.lower(), SWITCHES)]
+    return as_kind(setting, parse_number(word, name))

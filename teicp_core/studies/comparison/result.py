@@ -1,25 +1,31 @@
-"""What `compare` returns."""
+"""What `compare` returns: the runs, and the tables that sum them up."""
 
+import math
 from collections import Counter
 from functools import cached_property
-from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from teicp_core import text
 from teicp_core.errors import check_choice, check_count
-from teicp_core.methods.run import Run, Status
-from teicp_core.methods.solve import solve
+from teicp_core.methods import method_settings
+from teicp_core.methods.method import Status
+from teicp_core.methods.starts import start_settings
 from teicp_core.problem import Problem
-from teicp_core.studies.comparison import words
-from teicp_core.studies.comparison.plan import Plan
-from teicp_core.studies.comparison.samples import instances
-from teicp_core.studies.comparison.summary import Findings, clear_best, count_failures, performance_profile, summarise
-from teicp_core.studies.comparison.timing import TIMING
-from teicp_core.studies.solutions import Solution
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
+from teicp_core.result import Call, Columns, Result, Settings, Table, columns_of
+from teicp_core.solutions.run import Run, solve
+from teicp_core.solutions.solution import Solution
+from teicp_core.studies.comparison import estimates
+from teicp_core.studies.comparison.estimates import TIMING, success_within, time_per_solution
+from teicp_core.studies.comparison.plan import Plan, Sample, instances
+
+MEASURES = ("nit", "nfev", "njev", "seconds", "polish_seconds")
+RUN_COLUMNS = ("problem", "instance", "method", "start", "status", "success", "label", "eigenvalue", *MEASURES)
+TRIES = (1, 5, 10)
+COSTS = {"nit": "Iterations", "nfev": "Evaluations", "seconds": "Time"}
 
 READING = (
     "Rates are of the suitable starts, and brackets hold 95% intervals. "
@@ -28,7 +34,77 @@ READING = (
 COVERAGE_COLUMNS = ("problem", "label", "eigenvalue", "x", "continuum", "complete")
 
 
-class Comparison:
+class Findings(NamedTuple):
+    """What is known of one tensor, apart from its runs."""
+
+    solutions: list[Solution]  # those that the runs' labels index; not kept for a sample
+    in_spectrum: int | None
+    complete: bool
+    objections: dict[str, str]
+
+
+def suitable(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[runs.status != Status.UNSUITABLE_START.value]
+
+
+def summarise(source: Problem | Sample, method: str, runs: pd.DataFrame, findings: list[Findings]) -> dict[str, Any]:
+    """One row of the summary, from one method's runs on one problem or sample."""
+    tried, solved = suitable(runs), runs[runs.success]
+    row: dict[str, Any] = {"order": source.order, "n": source.n, "tensors": len(findings), "runs": len(runs)}
+    row |= {"unsuitable": len(runs) - len(tried), "successes": len(solved)}
+
+    successes, starts = (np.bincount(each.instance.to_numpy(int), minlength=len(findings)) for each in (solved, tried))
+    rates = {k: success_within(k, successes, starts, sampled=isinstance(source, Sample)) for k in TRIES}
+    row |= zip(("success_rate", "success_low", "success_high"), rates[1], strict=True)
+    for k, rate in rates.items():
+        row |= zip((f"within_{k}", f"within_{k}_low", f"within_{k}_high"), rate, strict=True)
+
+    row |= {f"mean_{name}": float(solved[name].mean()) for name in MEASURES}
+    trials = tried.instance if len(findings) > 1 else tried.start
+    totals = tried[["seconds", "success"]].astype(float).groupby(trials).sum()
+    row["seconds_per_success"], *interval = time_per_solution(totals.seconds.to_numpy(), totals.success.to_numpy())
+    reached = len(solved[["instance", "label"]].drop_duplicates())
+    row["reached"] = reached / runs.instance.nunique() if len(runs) else math.nan
+    row["in_spectrum"] = np.array([each.in_spectrum for each in findings], dtype=float).mean()
+    row["complete"] = all(each.complete for each in findings)
+    row["objection"] = next((each.objections[method] for each in findings if method in each.objections), "")
+    row |= zip(("seconds_per_success_low", "seconds_per_success_high"), interval, strict=True)
+    return row
+
+
+def count_failures(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each problem, method and reason. `run` is the index of the one with the median number of steps."""
+    rows = [
+        (*names, status, len(alike), len(alike) / len(own), alike.nit.sort_values(kind="stable").index[len(alike) // 2])
+        for names, own in runs.groupby(["problem", "method"], sort=False)
+        for status, alike in sorted(own[~own.success].groupby("status"), key=lambda group: -len(group[1]))
+    ]
+    return pd.DataFrame(rows, columns=["problem", "method", "status", "count", "share", "run"])
+
+
+def clear_best(rows: pd.DataFrame, low: pd.Series, high: pd.Series) -> str | None:
+    """The method whose interval lies wholly above those of all the others."""
+    best = low.fillna(-math.inf).idxmax()
+    return rows.method[best] if low[best] > high.drop(best).fillna(-math.inf).max() else None
+
+
+def performance_profile(runs: pd.DataFrame, cost: str) -> pd.DataFrame:
+    """The corners of each method's Dolan-Moré curve. A case is one start on one tensor."""
+    check_choice("cost", cost, COSTS)
+    tried = suitable(runs)
+    # A start that is a solution already takes no steps, and 0/0 is no ratio.
+    spent = tried[cost].astype(float).clip(lower=1e-9 if cost == "seconds" else 1).where(tried.success)
+    ratios = spent / spent.groupby([tried.problem, tried.instance, tried.start]).transform("min")
+    rows = []
+    for method, own in ratios.groupby(tried.method, sort=False):
+        ordered = np.sort(own.dropna())
+        corners = np.union1d(ordered, [1.0])
+        shares = np.searchsorted(ordered, corners, side="right") / len(own)
+        rows += [(method, *corner) for corner in zip(corners, shares, strict=True)]
+    return pd.DataFrame(rows, columns=["method", "ratio", "share"])
+
+
+class Comparison(Result):
     """`runs` has a row for each run, and `summary` one for each problem and method.
 
     A run's `label` tells the solutions of its tensor apart. For a failure it is minus the `Status.code`.
@@ -124,7 +200,7 @@ class Comparison:
     def display_table(self) -> pd.DataFrame:
         """The summary as short strings, without the columns that would be empty."""
         table = pd.DataFrame(map(_shown, self.summary.itertuples()))
-        return table.loc[:, (table != words.MISSING).any()]
+        return table.loc[:, (table != estimates.MISSING).any()]
 
     def brief_table(self) -> pd.DataFrame:
         """The columns of `display_table` that fit a screen or a printed page."""
@@ -135,12 +211,55 @@ class Comparison:
         counts = [f"{count:,} ({text.percent(share)})" for count, share in zip(rows["count"], rows.share, strict=True)]
         return rows[["problem", "method"]].assign(reason=[Status(each).label for each in rows.status], runs=counts)
 
-    def __repr__(self) -> str:
-        return "\n".join([self.display_table().to_string(index=False), self.verdict, *self.notes])
+    def _display(self) -> list[str | pd.DataFrame]:
+        return [self.display_table(), self.verdict, *self.notes]
 
-    def _repr_html_(self) -> str:
-        after = "".join(f"<p>{escape(line)}</p>" for line in (self.verdict, *self.notes))
-        return self.display_table().to_html(index=False) + after
+    def tables(self) -> dict[str, Table]:
+        caption = f"Results from the same {text.count(self.plan.starts, 'start')} on each tensor. {READING} {TIMING}"
+        printed = "problem", "instance", "method", "start", "status", "eigenvalue", "nit", "nfev"
+        return {
+            "summary": Table(
+                "Summary", caption, lambda: columns_of(self.summary), lambda: columns_of(self.brief_table())
+            ),
+            "runs": Table.of("Every run", "How each run ended.", self._run_columns, printed),
+            "failures": Table(
+                "Failures",
+                "The failed runs, by reason.",
+                self._failure_columns,
+                lambda: columns_of(self.display_failures()),
+            ),
+        }
+
+    def _run_columns(self) -> Columns:
+        runs = self.runs
+        numbered = runs.assign(instance=runs.instance + 1, start=runs.start + 1, label=(runs.label + 1).clip(lower=0))
+        return columns_of(numbered.rename(columns={"label": "solution"})) | self._how_to_repeat(runs)
+
+    def _failure_columns(self) -> Columns:
+        """The last columns are those of a typical run."""
+        return columns_of(self.failures.drop(columns="run")) | self._how_to_repeat(self.runs.loc[self.failures.run])
+
+    def _how_to_repeat(self, runs: pd.DataFrame) -> Columns:
+        """Each run's start, with x0 padded by NaN to the largest n, and for a sample its tensor's seed."""
+        sources = self.plan.problems
+        x0 = np.full((len(runs), max(each.n for each in sources.values())), np.nan)
+        t0, seeds = np.empty(len(runs)), np.full(len(runs), None)
+        for (name, instance), rows in runs.groupby(["problem", "instance"]).indices.items():
+            problem = self.problem(name, instance)
+            starts = self.starts(problem, int(instance))[runs.start.to_numpy(int)[rows]]
+            x0[rows, : problem.n], t0[rows] = starts[:, :-1], starts[:, -1]
+            if isinstance(source := sources[name], Sample):
+                seeds[rows] = source.seed_of(int(instance))
+        return {"x0": x0, "t0": t0, "tensor_seed": seeds}
+
+    def settings(self, title: str = "") -> Settings:
+        problems = {name: each.settings() for name, each in self.plan.problems.items()}
+        methods = {name: method_settings(each) for name, each in self.plan.methods.items()}
+        return start_settings(self.call().keywords) | {"problems": problems, "methods": methods}
+
+    def call(self) -> Call:
+        starts = {name: getattr(self.plan, name) for name in ("starts", "seed", "sampling", "t0")}
+        return Call("comparison", "compare", (self.plan.problems, self.plan.methods), starts)
 
 
 def _lead(winners: list[str | None], title: str) -> str:
@@ -155,23 +274,23 @@ def _lead(winners: list[str | None], title: str) -> str:
 
 
 def _shown(row: Any) -> dict[str, str]:
-    reached = f"{round(row.reached, 1):g}" if row.runs else words.MISSING
+    reached = f"{round(row.reached, 1):g}" if row.runs else estimates.MISSING
     if row.runs and not np.isnan(row.in_spectrum):
         reached += f" of {'' if row.complete else '≥'}{round(row.in_spectrum, 1):g}"
-    success = words.rate_words(row.success_rate, row.success_low, row.success_high)
+    success = estimates.rate_words(row.success_rate, row.success_low, row.success_high)
     return {
         "problem": row.problem,
         "method": row.method,
         "success": success if row.runs else "does not fit",
-        "time per solution": words.time_interval_words(
+        "time per solution": estimates.time_interval_words(
             row.seconds_per_success, row.seconds_per_success_low, row.seconds_per_success_high
         ),
-        "within 5": words.rate_words(row.within_5, row.within_5_low, row.within_5_high),
-        "within 10": words.rate_words(row.within_10, row.within_10_low, row.within_10_high),
-        "unsuitable": f"{row.unsuitable:,} of {row.runs:,}" if row.unsuitable else words.MISSING,
+        "within 5": estimates.rate_words(row.within_5, row.within_5_low, row.within_5_high),
+        "within 10": estimates.rate_words(row.within_10, row.within_10_low, row.within_10_high),
+        "unsuitable": f"{row.unsuitable:,} of {row.runs:,}" if row.unsuitable else estimates.MISSING,
         "solutions": reached,
-        "iterations": words.mean_words(row.mean_nit),
-        "evaluations": words.mean_words(row.mean_nfev),
-        "time": words.time_words(row.mean_seconds),
-        "polish": words.time_words(row.mean_polish_seconds),
+        "iterations": estimates.mean_words(row.mean_nit),
+        "evaluations": estimates.mean_words(row.mean_nfev),
+        "time": estimates.time_words(row.mean_seconds),
+        "polish": estimates.time_words(row.mean_polish_seconds),
     }

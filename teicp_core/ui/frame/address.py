@@ -5,11 +5,11 @@ import uuid
 import streamlit as st
 
 from teicp_core.errors import InputError
-from teicp_core.exports.link import PARAMETER, PartialLink, experiment_from_token
-from teicp_core.exports.record import APP_LIMITS
+from teicp_core.experiment.link import PARAMETER, PartialLink, experiment_from_token
+from teicp_core.experiment.record import APP_LIMITS
 from teicp_core.ui.session import state
 from teicp_core.ui.session.history import Step
-from teicp_core.ui.widgets.linking import write_address
+from teicp_core.ui.widgets.binding import write_address
 from teicp_core.ui.words import plain
 
 ORIGIN = "from"

@@ -9,46 +9,45 @@ from urllib.parse import urlencode, urlsplit
 import plotly.graph_objects as go
 import streamlit as st
 
-from teicp_core.experiment import Experiment
-from teicp_core.exports.experiment_file import experiment_bytes
-from teicp_core.exports.link import PARAMETER, token_of
-from teicp_core.exports.provenance import Result, in_words, provenance
-from teicp_core.exports.script import EXPERIMENT_FILE, python_for
-from teicp_core.exports.table_files import WRITERS, table_bytes
-from teicp_core.exports.tables import tables_of
-from teicp_core.figures.for_print import as_html, for_print
+from teicp_core.experiment.link import PARAMETER, experiment_bytes, token_of
+from teicp_core.experiment.script import EXPERIMENT_FILE, python_for
+from teicp_core.experiment.value import Experiment
+from teicp_core.exports.tables import WRITERS, table_bytes
+from teicp_core.paper.reproduction import Reproduction
+from teicp_core.plot.layout import as_html, for_print
+from teicp_core.result import Result, in_words, provenance
+from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.basins import BasinMap
-from teicp_core.studies.comparison import Comparison, Difference
+from teicp_core.studies.comparison.result import Comparison
+from teicp_core.studies.coverage import tables_of
 from teicp_core.studies.multistart import Study
-from teicp_core.studies.paper import Reproduction
-from teicp_core.studies.spectrum import Spectrum
-from teicp_core.ui.session import jobs, shelf, state
+from teicp_core.ui.session import jobs, on_screen, state
 from teicp_core.ui.widgets.blocks import remark, unseen
 
 LABELS = {"tex": "LaTeX", "mat": ".mat", "xlsx": "Excel"}
 PRINT_SCALE = 3  # 2,700 pixels across
 
 
-def export_dialog(shown: shelf.Shelf) -> None:
-    """After the page, which has filled the shelf by then."""
+def export_dialog(shown: on_screen.Contents) -> None:
+    """After the page, which has listed what it shows by then."""
     if st.session_state.get("exporting"):
         _dialog(shown)
 
 
 @st.dialog("Export", width="medium", on_dismiss=lambda: st.session_state.update(exporting=False))
-def _dialog(shown: shelf.Shelf) -> None:
+def _dialog(shown: on_screen.Contents) -> None:
     experiment = shown.example or state.current()
     files, keep, code = st.tabs(["Figures and tables", "Link and experiment file", "Copy as Python"])
     with files, st.container(key="export-rows"):
         for key, drawing in shown.drawings.items():
             _figure_row(experiment, key, drawing)
-        tabled = [each for each in shown.results if not isinstance(each, Difference)]
+        tabled = [each for each in shown.results if each.tables()]
         found = next((each for each in tabled if isinstance(each, Spectrum)), None)
         for position, result in enumerate(tabled):
             twins = [each for each in tabled if type(each) is type(result)]
             suffix = f" ({twins.index(result) + 1})" * (len(twins) > 1)
             _table_rows(experiment, result, position, suffix, found if isinstance(result, Study) else None)
-        if jobs.desk().is_busy:
+        if jobs.session_jobs().is_busy:
             remark("The page is still at work. These are its results so far.")
         elif shown.drawings or tabled:
             remark("This is what the page shows now. Every file records the version and all settings.")
@@ -64,7 +63,7 @@ def _dialog(shown: shelf.Shelf) -> None:
         st.code(python_for(experiment, shown.results), wrap_lines=True)
 
 
-def _figure_row(experiment: Experiment, key: str, drawing: shelf.Drawing) -> None:
+def _figure_row(experiment: Experiment, key: str, drawing: on_screen.Drawing) -> None:
     of_problem = not isinstance(drawing.of, Comparison | Reproduction)
     title = f"{drawing.subject or experiment.source.title}: {drawing.title}" if of_problem else drawing.title
     settings, figure = in_words(provenance(drawing.of)), drawing.figure
@@ -82,7 +81,7 @@ def _figure_row(experiment: Experiment, key: str, drawing: shelf.Drawing) -> Non
 
 
 def _map_file(*arguments: object) -> bytes:
-    from teicp_core.figures.map_file import map_file  # matplotlib would slow every start of the app
+    from teicp_core.plot.map_file import map_file
 
     return map_file(*arguments)  # type: ignore[arg-type]
 
@@ -96,7 +95,7 @@ def _table_rows(experiment: Experiment, result: Result, position: int, suffix: s
                 _download(f"{name}{position}", "-".join(table.title.replace(",", "").lower().split()), kind, make)
 
 
-def _link(experiment: Experiment, shown: shelf.Shelf) -> None:
+def _link(experiment: Experiment, shown: on_screen.Contents) -> None:
     if shown.example:
         query, whole = shown.query, True
         remark("The link opens this lesson, and holds nothing of your own. The file holds the lesson's example.")

@@ -9,13 +9,13 @@ import streamlit as st
 
 from teicp_core import text
 from teicp_core.errors import check_count
-from teicp_core.experiment import Experiment
+from teicp_core.experiment.value import Experiment
 from teicp_core.limits import MAX_SEED_IN_APP, MAX_STARTS_IN_APP
 from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.settings import Setting, settings_of
-from teicp_core.methods.solve import notes_on
 from teicp_core.methods.starts import SAMPLINGS, parse_number, resolve_t0, unit_rows
-from teicp_core.ui.frame.history_controls import history_controls
+from teicp_core.solutions.run import notes_on
+from teicp_core.ui.frame.toolbar import history_controls
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import heading, remark

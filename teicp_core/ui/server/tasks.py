@@ -12,8 +12,8 @@ from contextlib import suppress
 from typing import Any
 
 from teicp_core.errors import Cancelled, InputError
-from teicp_core.methods.halt import Halt
-from teicp_core.studies.chunks import cores
+from teicp_core.kernels.halt import Halt
+from teicp_core.parallel.chunks import cores
 from teicp_core.ui.server.memory import Cache, footprint
 
 CACHE_BYTES = 400_000_000

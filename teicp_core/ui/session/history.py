@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from teicp_core.experiment import Experiment
-from teicp_core.exports.link import problem_key, token_of
+from teicp_core.experiment.link import problem_key, token_of
+from teicp_core.experiment.value import Experiment
 from teicp_core.formats.entry_list import a_few_entries
 from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.ui.words import describe

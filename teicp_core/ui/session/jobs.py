@@ -1,4 +1,4 @@
-"""A session's hold on background work: a page asks for a result, and is run again when there is a better one."""
+"""The slow work that one user has asked for, and its progress on the page."""
 
 import math
 import time
@@ -8,7 +8,8 @@ from typing import Any
 
 import streamlit as st
 
-from teicp_core.kernels.jit import is_cache_working, is_compiling
+from teicp_core.kernels.jit import is_cache_working
+from teicp_core.kernels.numba_internals import is_compiling
 from teicp_core.ui import internals
 from teicp_core.ui.server import tasks
 from teicp_core.ui.words import plain
@@ -18,6 +19,8 @@ GRACE_SECONDS = 5.0  # work outlasts a lost connection by so much, so that a rel
 
 
 class Job:
+    """One user's request for a result. Requests with the same key share one background task."""
+
     def __init__(self, slot: str, key: Hashable, work: tasks.Work) -> None:
         self.slot, self.key = slot, key
         self.is_released = self.outlives_page = False
@@ -39,7 +42,7 @@ class Job:
 
 
 @dataclass(eq=False)
-class Desk:
+class SessionJobs:
     """One session's jobs, one in each slot."""
 
     session_id: str
@@ -56,21 +59,21 @@ class Desk:
             job.release()
 
 
-_desks: set[Desk] = set()
+_sessions: set[SessionJobs] = set()
 
 
-def desk() -> Desk:
-    if "desk" not in st.session_state:
-        st.session_state.desk = Desk(internals.session_id())
-    own: Desk = st.session_state.desk
+def session_jobs() -> SessionJobs:
+    if "session_jobs" not in st.session_state:
+        st.session_state.session_jobs = SessionJobs(internals.session_id())
+    own: SessionJobs = st.session_state.session_jobs
     own.seen_at = time.monotonic()
-    _desks.add(own)
+    _sessions.add(own)
     return own
 
 
 def ask(slot: str, key: Hashable, work: tasks.Work) -> Job:
     """This slot's job for `key`, which must cover all that decides the result. Work for any other key is stale."""
-    own = desk()
+    own = session_jobs()
     own.asked.add(slot)
     job = stale = own.jobs.get(slot)
     if job is None or job.key != key:
@@ -93,7 +96,9 @@ def result(job: Job, doing: str, *, patience: float = 0.35, place: Any = None) -
         elif job.is_stopped:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.caption(f"{doing}: stopped.")
-                st.button("Start again", key=f"again-{job.slot}", on_click=desk().drop, args=(job.slot,), size="small")
+                st.button(
+                    "Start again", key=f"again-{job.slot}", on_click=session_jobs().drop, args=(job.slot,), size="small"
+                )
         elif not done:
             st.fragment(_watch, run_every=_poll_seconds(task))(job, version, doing)
     return best
@@ -101,7 +106,7 @@ def result(job: Job, doing: str, *, patience: float = 0.35, place: Any = None) -
 
 def _poll_seconds(task: tasks.Task) -> float:
     """Many sessions poll less often, or the server would do little else. Those with nothing to show come first."""
-    pollers = max(sum(each.is_busy for each in list(_desks)), 1)
+    pollers = max(sum(each.is_busy for each in list(_sessions)), 1)
     return POLL_SECONDS * (pollers if task.ready.is_set() else math.ceil(pollers / 4))
 
 
@@ -122,7 +127,7 @@ def _watch(job: Job, version: int, doing: str) -> None:
 
 def drop_unwanted() -> None:
     """At the end of a page: let go of what it did not ask for. The server's cache has the finished results."""
-    own = desk()
+    own = session_jobs()
     for slot, job in list(own.jobs.items()):
         is_only_copy = job.task.is_complete and not job.task.is_cached
         if not (slot in own.asked or job.outlives_page or is_only_copy):
@@ -130,12 +135,12 @@ def drop_unwanted() -> None:
     own.asked.clear()
 
 
-def clear_deserted_desks() -> None:
+def stop_abandoned() -> None:
     """Streamlit keeps a closed tab's session for minutes. If the tab does come back, its page asks again."""
-    for each in list(_desks):
+    for each in list(_sessions):
         if internals.is_connected(each.session_id):
             each.seen_at = time.monotonic()
         elif time.monotonic() - each.seen_at > GRACE_SECONDS:
-            _desks.discard(each)
+            _sessions.discard(each)
             for slot in list(each.jobs):
                 each.drop(slot)

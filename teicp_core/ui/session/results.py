@@ -7,19 +7,20 @@ from typing import Any, cast
 import pandas as pd
 
 from teicp_core.errors import InputError
-from teicp_core.experiment import Experiment, Focus, members
+from teicp_core.experiment.value import Experiment, Focus, members
 from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.methods.method import Method
-from teicp_core.methods.run import Run
 from teicp_core.problem import Problem
+from teicp_core.solutions.distinct import solution_of
+from teicp_core.solutions.run import Run
+from teicp_core.spectra.spectrum import spectrum
+from teicp_core.spectra.supports import count_paths
 from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.studies.remedies import Remedy, ranked, try_remedies
-from teicp_core.studies.solutions import solution_of
-from teicp_core.studies.spectrum import count_paths, spectrum
 from teicp_core.ui.server.tasks import CORES, Task
-from teicp_core.ui.session import jobs, shelf
-from teicp_core.ui.widgets import linking
+from teicp_core.ui.session import jobs, on_screen
+from teicp_core.ui.widgets import binding
 
 FULL_RESOLUTION = 512
 UNASKED_SECONDS = 45  # a finer map that would take longer waits for the user's word
@@ -38,7 +39,7 @@ def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcom
         return run, solution_of(run) if run.success else run.status
 
     selected = jobs.result(jobs.ask("run", run_key(experiment), work), "Running the selected start", place=place)
-    return selected and (shelf.put(selected[0]), selected[1])
+    return selected and (on_screen.put(selected[0]), selected[1])
 
 
 def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
@@ -63,7 +64,7 @@ def study(experiment: Experiment) -> Study | None:
         return experiment.study(**task.running)
 
     job = jobs.ask("study", key, work)
-    return shelf.put(jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8))
+    return on_screen.put(jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8))
 
 
 def most_starts(n: int) -> int:
@@ -94,11 +95,11 @@ def overlay(study: Study, focus: Focus | None) -> dict[int, pd.DataFrame] | None
 
 def wants_spectrum(problem: Problem) -> bool:
     """Small problems run by themselves, and others once the user has asked."""
-    return count_paths(problem) <= UNASKED_PATHS or bool(linking.requested("spectrum", problem.content_key[:8]))
+    return count_paths(problem) <= UNASKED_PATHS or bool(binding.requested("spectrum", problem.content_key[:8]))
 
 
 def ask_for_spectrum(problem: Problem) -> None:
-    linking.request("spectrum", problem.content_key[:8])
+    binding.request("spectrum", problem.content_key[:8])
 
 
 def spectrum_job(problem: Problem) -> jobs.Job:
@@ -121,7 +122,7 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
     """A list of maps, one for each method, coarse and then fine."""
     problem, view = experiment.problem, experiment.view
     key = problem.fingerprint, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
-    insisted = bool(linking.requested("sharpen", _digest(key)))
+    insisted = bool(binding.requested("sharpen", _digest(key)))
 
     def work(task: Task) -> list[BasinMap]:
         brief: dict[str, Any] = {"max_iter": 1}
@@ -146,7 +147,7 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
 
 def insist(job: jobs.Job) -> None:
     """Have these maps sharpened, however long it takes."""
-    linking.request("sharpen", _digest(cast(tuple[Any, bool], job.key)[0]))
+    binding.request("sharpen", _digest(cast(tuple[Any, bool], job.key)[0]))
 
 
 def _digest(key: object) -> str:

@@ -7,13 +7,13 @@ from dataclasses import replace
 import streamlit as st
 
 from teicp_core.errors import InputError
-from teicp_core.experiment import Experiment, Source, Start
-from teicp_core.exports.link import experiment_from_token
-from teicp_core.exports.record import APP_LIMITS
-from teicp_core.figures.palette import Palette
+from teicp_core.experiment.link import experiment_from_token
+from teicp_core.experiment.record import APP_LIMITS
+from teicp_core.experiment.value import Experiment, Source, Start
 from teicp_core.lessons import maps
+from teicp_core.plot.palette import Palette
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats
+from teicp_core.problem.arrays import Floats
 from teicp_core.ui.session.history import History, Step
 from teicp_core.ui.words import plain
 

@@ -10,11 +10,11 @@ import streamlit as st
 
 from teicp_core import text
 from teicp_core.errors import InputError
-from teicp_core.experiment import Experiment, Source
+from teicp_core.experiment.value import Experiment, Source
 from teicp_core.formats.entry_list import from_list, list_entries, parse_value
 from teicp_core.limits import MAX_EDITED_ROWS, MAX_ENTRIES_IN_APP, MAX_MAGNITUDE, MAX_ORDER, check_shape
 from teicp_core.problem import Problem
-from teicp_core.tensors import Floats, is_symmetric
+from teicp_core.problem.arrays import Floats, is_symmetric
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.blocks import remark
 from teicp_core.ui.words import plain

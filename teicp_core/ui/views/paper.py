@@ -4,15 +4,16 @@ from functools import partial
 
 import streamlit as st
 
-from teicp_core import gallery
-from teicp_core.experiment import Experiment, Source, example_with_source
-from teicp_core.figures.tensor_picture import tensor_picture
-from teicp_core.studies.paper import TABLES, Reproduction, recompute
-from teicp_core.studies.paper.agreement import NO, PARTLY, YES
+from teicp_core.experiment.value import Experiment, Source, example_with_source
+from teicp_core.paper import TABLES, recompute
+from teicp_core.paper.agreement import NO, PARTLY, YES
+from teicp_core.paper.reproduction import Reproduction
+from teicp_core.plot.tensor_picture import tensor_picture
+from teicp_core.problem import gallery
 from teicp_core.ui.server.tasks import Task
-from teicp_core.ui.session import jobs, shelf, state
-from teicp_core.ui.widgets import linking
-from teicp_core.ui.widgets.blocks import Door, chart, door_table, heading, remark
+from teicp_core.ui.session import jobs, on_screen, state
+from teicp_core.ui.widgets import binding
+from teicp_core.ui.widgets.blocks import RunRow, chart, heading, remark, run_table
 from teicp_core.ui.words import plain
 
 TENSOR_TABLE, TENSOR_EXAMPLE = 4, "chen_qi_table4"
@@ -24,14 +25,14 @@ def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
 
     def request(size: str) -> None:
         for number in TABLES:
-            jobs.desk().drop(f"paper{number}")
+            jobs.session_jobs().drop(f"paper{number}")
         st.session_state.pop("paper_order", None)
-        linking.request("paper-run", size)
+        binding.request("paper-run", size)
 
     quick, slow = "A quick run, in under a minute.", "Every size and sample of the paper. It takes minutes."
     st.button("Recompute all", type="primary", on_click=request, args=("quick",), help=quick)
     st.button("Full run", on_click=request, args=("full",), help=slow)
-    if not (size := linking.requested("paper-run", "quick", "full")):
+    if not (size := binding.requested("paper-run", "quick", "full")):
         return {}
     order = st.session_state.setdefault("paper_order", sorted(TABLES, key=lambda number: number != first))
     done: dict[int, Reproduction] = {}
@@ -52,18 +53,18 @@ def _recompute(number: int, full: bool, seed: int, task: Task) -> Reproduction:
 def show_table(number: int, result: Reproduction | None) -> None:
     source = TABLES[number]
     heading(f"Table {number}. {source.title}", source.about)
-    shelf.put(result)
+    on_screen.put(result)
     if result is None:
         st.table(source.published, hide_index=True, height="content" if len(source.published) <= 11 else 355)
         remark("These are the published figures. Recompute to see ours beside them.")
     else:
         st.markdown(f"**{plain(result.verdict)}** Click a row to open a run behind it.")
         shown = result.display_table()
-        doors = [
-            Door(list(cells), SWATCHES.get(cells[0], "#B4B4B4"), partial(_open, result, row), "Open a run behind it")
+        rows = [
+            RunRow(list(cells), SWATCHES.get(cells[0], "#B4B4B4"), partial(_open, result, row), "Open a run behind it")
             for row, cells in enumerate(shown.to_numpy())
         ]
-        door_table(f"paper-table{number}", list(shown), doors, height=540)
+        run_table(f"paper-table{number}", list(shown), rows, height=540)
     left, right = st.columns(2, gap="large")
     with left:
         st.markdown("**Where we differ, and why**")
@@ -84,7 +85,7 @@ def show_tensor() -> None:
     entry, problem = gallery.EXAMPLES[TENSOR_EXAMPLE], gallery.example(TENSOR_EXAMPLE)
     heading(f"Table {TENSOR_TABLE}. The tensor behind Table 5", entry.source)
     chart(picture := tensor_picture(problem.A, 470), "paper-tensor")
-    shelf.put_drawing("paper-tensor", "The entries of A", picture, problem, entry.title)
+    on_screen.put_drawing("paper-tensor", "The entries of A", picture, problem, entry.title)
     st.button("Open it in the explorer", icon=":material/arrow_forward:", on_click=opened)
 
 

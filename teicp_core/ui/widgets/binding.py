@@ -1,16 +1,19 @@
-"""The one way in which a widget shows a part of the experiment and changes it."""
+"""Widgets whose values live elsewhere: in the experiment, or in the page's address."""
 
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlencode
 
 import streamlit as st
 
-from teicp_core.experiment import Experiment
+from teicp_core.experiment.value import Experiment
 from teicp_core.ui.internals import is_fragment_run
-from teicp_core.ui.session import state
+from teicp_core.ui.session import on_screen, state
+from teicp_core.ui.widgets.blocks import unseen
 
 ECHO_SECONDS = 1.5
 
@@ -63,3 +66,50 @@ def showing(widget: Callable[..., Any], value: Any, options: dict[str, Any]) -> 
     if widget.__name__ in ("selectbox", "radio"):
         return {"index": None if value is None else list(options["options"]).index(value)}
     return {"default" if widget.__name__ in ("multiselect", "segmented_control") else "value": value}
+
+
+def linked(widget: Callable[..., Any], label: str, key: str, default: Any, **options: Any) -> Any:
+    """A widget that opens as the link says, if it can, and keeps its value while the user is on another page."""
+    openings = st.session_state.setdefault("openings", {})
+    value = _read(openings.setdefault(key, st.query_params.get(key)), default, options)
+    value = widget(label, key=key, persist_state="session", **options, **showing(widget, value, options))
+    if value != default:
+        on_screen.contents().query[key] = _spelled(value)
+    return value
+
+
+def request(key: str, what: str) -> None:
+    """Note that the user has asked for slow work, so that a reload or a link asks for it again."""
+    st.session_state.setdefault("requests", {})[key] = what
+
+
+def requested(key: str, *fitting: str) -> str | None:
+    """What the user or the link has asked for, if it is among the `fitting` values."""
+    what = st.session_state.setdefault("requests", {}).setdefault(key, st.query_params.get(key))
+    if what not in fitting:
+        return None
+    on_screen.contents().query[key] = what
+    return what
+
+
+def write_address(query: dict[str, str], key: str = "address") -> None:
+    """By script, since `st.query_params` would make every move of a slider a step of the back button."""
+    session = st.session_state
+    session.query, session.runs = query, session.get("runs", 0) + 1  # the script runs only if its data change
+    unseen("address", {"search": urlencode(query), "visit": session.visit, "run": session.runs}, key)
+
+
+def _spelled(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _read(words: str | None, default: Any, options: dict[str, Any]) -> Any:
+    if words is None:
+        return default
+    if "max_value" in options:
+        with suppress(ValueError):
+            return min(max(int(words), options["min_value"]), options["max_value"])
+        return default
+    if choices := (False, True) if isinstance(default, bool) else options.get("options"):
+        return next((each for each in choices if _spelled(each) == words), default)
+    return words

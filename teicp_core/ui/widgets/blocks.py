@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 import streamlit as st
 
-from teicp_core.figures.layout import NUMBERS_NEED
-from teicp_core.ui.session import shelf
+from teicp_core.plot.layout import NUMBERS_NEED
+from teicp_core.ui.session import on_screen
 
 KEY_ENTRIES = 24
 
@@ -39,7 +39,7 @@ def colour_key(entries: Iterable[tuple[str, str]]) -> None:
 def chart(figure: go.Figure, key: str, title: str = "", of: Any = None, **options: Any) -> None:
     """With a `title`, and the result that it is a picture `of`, the chart can be exported."""
     if title:
-        shelf.put_drawing(key, title, figure, of)
+        on_screen.put_drawing(key, title, figure, of)
     if least := (figure.layout.meta or {}).get(NUMBERS_NEED):  # overprinted, −0.0031 would read as 0.003
         st.html(f"<style>@container (width < {least}px) {{ .st-key-{key} .heatmap-label {{ display: none }} }}</style>")
     config = {"displaylogo": False, "modeBarButtons": [["resetScale2d"]]}
@@ -68,7 +68,7 @@ def clicked_point(key: str, act: Callable[[int], None]) -> Callable[[], None]:
     return selected
 
 
-class Door(NamedTuple):
+class RunRow(NamedTuple):
     """A table's row that leads to a run."""
 
     cells: Sequence[object]  # text, or {"text": ...} with "bar": 0 to 1 or "wrap": True
@@ -78,14 +78,14 @@ class Door(NamedTuple):
     faded: bool = False
 
 
-def door_table(key: str, columns: Sequence[str], doors: Sequence[Door], height: int) -> None:
+def run_table(key: str, columns: Sequence[str], rows: Sequence[RunRow], height: int) -> None:
     def opened() -> None:
         index = sent_by(key, "open")
-        if isinstance(index, int) and 0 <= index < len(doors):
-            doors[index].open()
+        if isinstance(index, int) and 0 <= index < len(rows):
+            rows[index].open()
 
-    rows = [{name: value for name, value in door._asdict().items() if name != "open"} for door in doors]
+    plain = [{name: value for name, value in row._asdict().items() if name != "open"} for row in rows]
     table = st.components.v2.component(
-        "doors", html='<div class="doors"></div>', css=web_file("doors.css"), js=web_file("doors.js")
+        "run_table", html='<div class="run-table"></div>', css=web_file("run_table.css"), js=web_file("run_table.js")
     )
-    table(key=key, data={"columns": columns, "rows": rows, "height": height}, on_open_change=opened)
+    table(key=key, data={"columns": columns, "rows": plain, "height": height}, on_open_change=opened)

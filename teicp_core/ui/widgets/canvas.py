@@ -9,7 +9,7 @@ import numpy as np
 import streamlit as st
 
 from teicp_core.errors import InputError
-from teicp_core.experiment import Experiment, Start
+from teicp_core.experiment.value import Experiment, Start
 from teicp_core.studies.planes import Strip, Window
 from teicp_core.ui.session import jobs, results, state
 from teicp_core.ui.widgets.blocks import sent_by, web_file

@@ -6,20 +6,19 @@ import pandas as pd
 import streamlit as st
 
 from teicp_core import text
-from teicp_core.experiment import Experiment, Group
-from teicp_core.figures.convergence import Bundle
-from teicp_core.figures.map_scene import swatch_css
-from teicp_core.figures.palette import GREYS, explanation, outcome_names
-from teicp_core.methods.run import Status
+from teicp_core.experiment.value import Experiment, Group
+from teicp_core.methods.method import Status
 from teicp_core.methods.starts import with_t0
+from teicp_core.plot.convergence import Bundle
+from teicp_core.plot.map_scene import swatch_css
+from teicp_core.plot.palette import GREYS, explanation, outcome_names
+from teicp_core.solutions.solution import Solution
+from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.coverage import solution_rows
-from teicp_core.studies.failures import groups_by_reason
-from teicp_core.studies.multistart import Outcome, Study
-from teicp_core.studies.solutions import Solution
-from teicp_core.studies.spectrum import Spectrum
+from teicp_core.studies.multistart import Outcome, Study, groups_by_reason
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
-from teicp_core.ui.widgets.blocks import Door, door_table, remark
+from teicp_core.ui.widgets.blocks import RunRow, remark, run_table
 
 MOST_ROWS = 500
 HOLLOW = "radial-gradient(closest-side, transparent 60%, #8A8A8A 65% 95%, transparent)"
@@ -49,7 +48,7 @@ def outcome_filter(experiment: Experiment, study: Study) -> None:
 
 def solution_table(experiment: Experiment, study: Study, found: Spectrum | None, height: int) -> None:
     """The solutions that the starts found, and below them those that only the spectrum has."""
-    table, doors = solution_rows(study, found), []
+    table, rows = solution_rows(study, found), []
     parts = table[table.hits > 0].nlargest(MOST_ROWS, "hits"), table[table.hits == 0].nlargest(MOST_ROWS, "eigenvalue")
     for row in pd.concat(parts).sort_index().itertuples():
         solution = row.solution
@@ -58,18 +57,18 @@ def solution_table(experiment: Experiment, study: Study, found: Spectrum | None,
         swatch = state.palette().colour(solution) if row.hits else HOLLOW
         hint = _hint("Open a typical run" if row.hits else "Start a run here", solution)
         opener = partial(open_solution, study, solution)
-        doors.append(Door(cells, swatch, opener, hint, is_filtered_out(experiment, solution)))
-    door_table("solution-table", SOLUTION_COLUMNS, doors, height)
-    if len(table) > len(doors):
+        rows.append(RunRow(cells, swatch, opener, hint, is_filtered_out(experiment, solution)))
+    run_table("solution-table", SOLUTION_COLUMNS, rows, height)
+    if len(table) > len(rows):
         remark(
-            f"This shows {len(doors):,} of {len(table):,}: the most hit, and the largest of the rest. Export has all."
+            f"This shows {len(rows):,} of {len(table):,}: the most hit, and the largest of the rest. Export has all."
         )
 
 
 def failure_table(experiment: Experiment, study: Study, height: int) -> None:
     groups = groups_by_reason(study)
-    doors = [
-        Door(
+    rows = [
+        RunRow(
             [
                 group.status.label,
                 {"text": f"{group.count:,}", "bar": group.count / max(each.count for each in groups)},
@@ -83,7 +82,7 @@ def failure_table(experiment: Experiment, study: Study, height: int) -> None:
         )
         for group in groups
     ]
-    door_table("failure-table", ("Reason", "Starts", "Where they end", "Residual"), doors, height)
+    run_table("failure-table", ("Reason", "Starts", "Where they end", "Residual"), rows, height)
 
 
 def bundles(study: Study, traces: dict[int, pd.DataFrame]) -> list[Bundle]:

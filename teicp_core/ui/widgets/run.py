@@ -9,15 +9,15 @@ from typing import Any
 import streamlit as st
 
 from teicp_core import text
-from teicp_core.experiment import Experiment, Start
-from teicp_core.figures.convergence import Bundle, convergence_plot
-from teicp_core.figures.layout import NEUTRAL
-from teicp_core.figures.palette import explanation, outcome_name
-from teicp_core.methods.run import Run
+from teicp_core.experiment.value import Experiment, Start
 from teicp_core.methods.starts import parse_number, parse_point
-from teicp_core.studies.diagnosis import diagnose
+from teicp_core.plot.convergence import Bundle, convergence_plot
+from teicp_core.plot.layout import NEUTRAL
+from teicp_core.plot.palette import explanation, outcome_name
+from teicp_core.solutions.diagnosis import diagnose
+from teicp_core.solutions.run import Run
+from teicp_core.solutions.solution import Solution
 from teicp_core.studies.multistart import Outcome, Study
-from teicp_core.studies.solutions import Solution
 from teicp_core.ui.session import results, state
 from teicp_core.ui.widgets.blocks import chart, clicked_point, remark
 

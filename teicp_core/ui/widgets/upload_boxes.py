@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from teicp_core.experiment import Experiment
+from teicp_core.experiment.value import Experiment
 from teicp_core.limits import MAX_ORDER
 from teicp_core.ui.internals import take_files
 from teicp_core.ui.session import state
 from teicp_core.ui.upload import NO_B, Answers, Upload
 from teicp_core.ui.widgets.blocks import remark
-from teicp_core.ui.widgets.readings import choose_reading
 from teicp_core.ui.words import plain
 
 PASTED, OWN_TEXT = "Pasted text", "Your text"
@@ -56,7 +55,6 @@ SAMPLES = {
     "Polynomial": "x1^4 + 2 x2^4 + x3^4 - 3 x1^2 x2 x3",
     "Formula": "sin(i1 + i2 + i3 + i4)",
 }
-
 
 Adopt = Callable[[Experiment, Upload, str | None], Experiment]  # last, the switch that changed a tensor in use
 
@@ -193,3 +191,21 @@ def text_box(role: str, adopt: Adopt, samples: bool = False) -> None:
                 persist_state="session",
             )
     box.show()
+
+
+def choose_reading(upload: Upload, where: str, use: Callable[[Upload], None]) -> None:
+    def chosen(options: dict[str, Any]) -> None:
+        upload.options |= options
+        use(upload)
+
+    st.warning(
+        f"{plain(upload.filename)} can be read in more than one way. Which did you mean?", icon=":material/help:"
+    )
+    cards = [card for _ in upload.readings[::2] for card in st.columns(2)]
+    for number, (choice, preview, is_usable) in enumerate(upload.readings):
+        with cards[number].container(border=True, height="stretch"):
+            st.markdown(f"**{plain(choice.description[0].upper() + choice.description[1:])}**")
+            st.text(preview)
+            st.space("stretch")
+            key = f"{where}-reading-{number}"
+            st.button("Choose", key, on_click=chosen, args=(choice.options,), disabled=not is_usable, width="stretch")

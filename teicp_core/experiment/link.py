@@ -1,0 +1,169 @@
+"""An experiment as a link and as a file."""
+
+import base64
+import hashlib
+import json
+import os
+import zlib
+from dataclasses import replace
+from typing import Any
+from urllib.parse import parse_qs
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from teicp_core.errors import InputError
+from teicp_core.experiment.fields import Fields, expect, label, listed_record
+from teicp_core.experiment.record import (
+    Limits,
+    experiment_from,
+    experiment_record,
+    method_from,
+    opened,
+    problem_from,
+    problem_record,
+    source_record,
+    starts_from,
+)
+from teicp_core.experiment.value import Experiment, Source
+from teicp_core.formats.json_files import parse_json
+from teicp_core.formats.sources import contents
+from teicp_core.limits import MAX_LINK, MAX_LINK_UNPACKED
+from teicp_core.problem import Problem, gallery
+from teicp_core.problem.arrays import Floats
+
+PARAMETER = "experiment"
+
+_known: WeakKeyDictionary[Problem, dict[str, Any]] = WeakKeyDictionary()
+
+
+class PartialLink(InputError):
+    """The tensor did not fit in the link. `rest` has its settings on the opening example.
+
+    `key` names the problem that was left out, for whoever has kept its `problem_text`.
+    """
+
+    def __init__(self, message: str, rest: Experiment, key: str) -> None:
+        super().__init__(message)
+        self.rest, self.key = rest, key
+
+
+def token_of(experiment: Experiment) -> tuple[str, bool]:
+    """The value of the address's parameter, and whether it holds the whole experiment, or leaves out the tensors."""
+    if problem := _problem_record(experiment.problem, experiment.source):
+        token = _packed(experiment_record(experiment, problem))
+        if len(token) <= MAX_LINK:
+            return token, True
+    record = experiment_record(experiment, {"key": problem_key(experiment)})
+    record["left_out"] = experiment.source.title[:200]
+    if len(token := _packed(record)) > MAX_LINK:  # with n in the thousands, even one point is too long
+        token = _packed({name: part for name, part in record.items() if name not in ("view", "selected")})
+    return token, False
+
+
+def problem_key(experiment: Experiment) -> str:
+    named = json.dumps([experiment.problem.content_key, experiment.source])
+    return hashlib.sha256(named.encode()).hexdigest()[:24]
+
+
+def problem_text(experiment: Experiment) -> str:
+    """What a link leaves out if it is not whole."""
+    return json.dumps(problem_record(experiment.problem, experiment.source), allow_nan=False)
+
+
+def token_in(address: str) -> str:
+    if not (found := parse_qs(address.partition("?")[2].partition("#")[0]).get(PARAMETER)):
+        raise InputError("The link holds no experiment.")
+    return found[-1]
+
+
+def experiment_from_token(token: str, bounds: Limits, left_out: str | None = None) -> Experiment:
+    """`left_out` is the `problem_text` that completes a partial link."""
+    record = opened(parse_json(_unpacked(token)))
+    if "left_out" in record.members:
+        return _completed(record, bounds, left_out)
+    experiment = experiment_from(record, bounds)
+    problem = record.part("problem")
+    if "A" not in problem.members and problem.get("check", default=None) != _check(experiment.problem.A):
+        raise InputError("The link's example or generator gives other entries here than where the link was made.")
+    return experiment
+
+
+def _completed(record: Fields, bounds: Limits, left_out: str | None) -> Experiment:
+    method, starts = method_from(record.part("method")), starts_from(record.part("starts"), bounds)
+    rest = replace(Experiment.opening(), method=method.for_another_problem(), starts=starts)
+    problem = Fields("problem", record.get("problem", default={}))
+    if left_out is None:
+        title = label("The title", record.get("left_out"))
+        message = f"The link holds only the settings, because “{title}” is too large for one. Use an experiment file."
+        raise PartialLink(message, rest, problem.get("key", str, ""))
+    problem.members.update(expect("The kept problem", parse_json(left_out), dict))
+    if "view" in record.members:
+        return experiment_from(record, bounds)
+    return replace(rest.with_problem(*problem_from(problem, bounds)), method=method)
+
+
+def _problem_record(problem: Problem, source: Source) -> dict[str, Any] | None:
+    if source.recipe is None:
+        A, B = _listed(problem, "A"), _listed(problem, "B")
+        return source_record(source) | {"A": A, "B": B} if A and B else None
+    record: dict[str, Any] = {"recipe": source.recipe, "check": _check(problem.A), "b_notes": source.b_notes}
+    record |= {"own_b": True} if source.own_b else {}
+    if len(source.recipe) == 1 and np.array_equal(gallery.example(source.recipe[0]).B, problem.B):
+        return record
+    return record | {"B": B} if (B := _listed(problem, "B")) else None
+
+
+def _listed(problem: Problem, name: str) -> Any:
+    """A or B for a link, or None if it is too large. Every run of a page asks, and a pass over 10⁷ entries is slow."""
+    known, tensor = _known.setdefault(problem, {}), getattr(problem, name)
+    if name not in known:
+        known[name] = tensor if isinstance(tensor, str) else listed_record(tensor)
+    return known[name]
+
+
+def _check(A: Floats) -> str:
+    """Of some entries, in single precision, which the last bits of another computer's sums do not reach."""
+    return hashlib.sha256(A.ravel()[:: A.size // 1000 + 1].astype("<f4").tobytes()).hexdigest()[:8]
+
+
+def _packed(record: dict[str, Any]) -> str:
+    words = json.dumps(record, separators=(",", ":"), allow_nan=False)
+    return base64.urlsafe_b64encode(zlib.compress(words.encode(), 9)).decode().rstrip("=")
+
+
+def _unpacked(token: str) -> str:
+    stream = zlib.decompressobj()
+    try:
+        words = stream.decompress(base64.urlsafe_b64decode(token + "=="), MAX_LINK_UNPACKED).decode()
+    except (ValueError, zlib.error):
+        words = ""
+    if len(words) == MAX_LINK_UNPACKED:
+        raise InputError(f"The link unpacks to more than {MAX_LINK_UNPACKED:,} bytes, which is the limit.")
+    if not (words and stream.eof):
+        raise InputError("The link is damaged, or was cut short.")
+    return words
+
+
+def experiment_bytes(experiment: Experiment) -> bytes:
+    record = experiment_record(experiment, problem_record(experiment.problem, experiment.source))
+    lines = ",\n".join(f' "{key}": {json.dumps(part, allow_nan=False)}' for key, part in record.items())
+    return f"{{\n{lines}\n}}\n".encode()
+
+
+def read_experiment(source: str | os.PathLike[str] | bytes) -> Experiment:
+    """Open an experiment that the app saved, from a path, from the file's bytes or from a link.
+
+    A link holds the whole experiment, so nothing is fetched.
+    """
+    if isinstance(source, str) and source.startswith(("http://", "https://")):
+        return experiment_from_token(token_in(source), Limits())
+    return experiment_from_file(source, Limits())
+
+
+def experiment_from_file(source: str | os.PathLike[str] | bytes, bounds: Limits) -> Experiment:
+    content = contents(source, bounds.entries)
+    words = content.decode(json.detect_encoding(content), errors="replace")
+    if not words.lstrip().startswith("{"):
+        raise InputError("This is no experiment file, which is a JSON object.")
+    return experiment_from(opened(parse_json(words)), bounds)

@@ -1,0 +1,147 @@
+"""Python code that reproduces results. Whatever came from a user enters it as a literal."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from teicp_core.experiment.value import Experiment, Source
+from teicp_core.methods.method import Method
+from teicp_core.methods.newton.method import PLUGIN_FUNCTIONS
+from teicp_core.methods.own import OwnMethod
+from teicp_core.methods.settings import values_of
+from teicp_core.problem import Problem, gallery
+from teicp_core.result import Result, version
+from teicp_core.studies.comparison.plan import Sample
+from teicp_core.studies.planes import Window
+
+EXPERIMENT_FILE = "experiment.json"
+MOST_TYPED = 256  # entries of a tensor that is written out
+UNSAID = {"window": Window(), "corners": (0, 1, 2), "sampling": "paper", "free": [], "any_sign": False}
+
+
+class Code(str):
+    """Source text, which stands for itself among literals."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def python_for(experiment: Experiment, results: Iterable[Result]) -> str:
+    script = Script(experiment)
+    for result in results:
+        script.add(result)
+    if not script.lines:
+        script.problem(experiment.problem)
+    imports = ["import runpy"] * script.uses_plugin + [f"import teicp_core as tc  # made with version {version()}"]
+    return "\n".join(
+        [*imports, "", *script.lines, f"print({', '.join(script.shown or ['problem'])}, sep='\\n\\n')", ""]
+    )
+
+
+class Script:
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment, self.uses_plugin = experiment, False
+        self.lines: list[str] = []
+        self.shown: list[str] = []
+        self.names: dict[object, Code] = {}
+
+    def add(self, result: Result) -> Code:
+        if result not in self.names:
+            variable, function, arguments, keywords = result.call()
+            code = call(function, *map(self.literal, arguments), **{k: self.literal(v) for k, v in keywords.items()})
+            self.shown.append(self.define(result, variable, code))
+        return self.names[result]
+
+    def literal(self, value: Any) -> Any:
+        """The value itself if it is plain, and otherwise a variable that the script defines."""
+        match value:
+            case Problem():
+                return self.problem(value)
+            case Method():
+                return self.method(value)
+            case Result():
+                return self.add(value)
+            case dict() if all(isinstance(each, Problem | Sample) for each in value.values()):
+                return self.define(object(), "problems", _block({k: self.contested(k, v) for k, v in value.items()}))
+            case dict():
+                return self.define(object(), "methods", _block({k: self.method_call(v) for k, v in value.items()}))
+        return value
+
+    def define(self, value: object, name: str, code: str) -> Code:
+        if value not in self.names:
+            repeats = sum(each.rstrip("0123456789") == name for each in self.names.values())
+            self.names[value] = Code(f"{name}{repeats + 1 if repeats else ''}")
+            self.lines.append(f"{self.names[value]} = {code}")
+        return self.names[value]
+
+    def problem(self, problem: Problem) -> Code:
+        return self.names.get(problem) or self.define(
+            problem, "problem", _problem_code(problem, self.experiment.source)
+        )
+
+    def contested(self, name: str, source: Problem | Sample) -> Code:
+        if isinstance(source, Sample):
+            shape = source.kind, source.order, source.n, source.size
+            return call("sample", *shape, seed=source.seed, any_sign=source.any_sign)
+        if source == self.experiment.problem:
+            return self.problem(source)
+        file = call("read_tensor", name)
+        B = (
+            source.B
+            if isinstance(source.B, str)
+            else Code(f"{call('read_tensor', name, Code(f'{file}.partner'))}.array")
+        )
+        return call("Problem", Code(f"{file}.array"), B, any_sign=source.any_sign)
+
+    def method(self, method: Method) -> Code:
+        return self.define(method, "method", self.method_call(method))
+
+    def method_call(self, method: Method) -> Code:
+        if isinstance(method, OwnMethod):
+            kind = type(method.source)
+            own = self.define(object(), "own", f"{self.plugin(kind, kind.__name__)}()")
+            self.lines.append(f"{own}.tol, {own}.max_iter = {method.tol!r}, {method.max_iter!r}")
+            return own
+        usual = values_of(type(method)())
+        changed = {name: value for name, value in values_of(method).items() if value != usual[name]}
+        if function := PLUGIN_FUNCTIONS.get(name := changed.get("ncp", "")):
+            changed["ncp"] = self.plugin(function, f"ncp_{name}")
+        return call(type(method).__name__, **changed)
+
+    def plugin(self, value: Any, name: str) -> Code:
+        self.uses_plugin = True
+        return Code(f"runpy.run_path({Path(sys.modules[value.__module__].__file__ or '').name!r})[{name!r}]")
+
+
+def call(function: str, *arguments: object, **keywords: object) -> Code:
+    said = [f"{name}={value!r}" for name, value in keywords.items() if name not in UNSAID or value != UNSAID[name]]
+    return Code(f"tc.{function}({', '.join([*map(repr, arguments), *said])})")
+
+
+def _block(members: dict[str, Code]) -> str:
+    return "{\n" + "".join(f"    {name!r}: {code},\n" for name, code in members.items()) + "}"
+
+
+def _problem_code(problem: Problem, source: Source) -> str:
+    A, B, made = _typed(problem.A), problem.B if isinstance(problem.B, str) else _typed(problem.B), None
+    match source.recipe:
+        case (name,):
+            made, usual = call("example", name), gallery.example(name)
+            same_b, same_sign = np.array_equal(usual.B, problem.B), usual.any_sign == problem.any_sign
+        case (kind, order, n, seed):
+            made = call("generate", kind, order, n, seed=seed)
+            same_b, same_sign = problem.b_kind == gallery.GENERATORS[kind].B, not problem.any_sign
+    if made and same_b and not problem.free:
+        return made + ("" if same_sign else f".with_any_sign({problem.any_sign})")
+    if made:
+        A, B = Code(f"{made}.A"), Code(f"{made}.B") if same_b and problem.b_kind == "tensor" else B
+    if A is None or B is None:
+        return f"{call('read_experiment', EXPERIMENT_FILE)}.problem  # the file that Export saves"
+    return call("Problem", A, B, free=list(problem.free), any_sign=problem.any_sign)
+
+
+def _typed(tensor: np.ndarray) -> Any:
+    return tensor.tolist() if tensor.size <= MOST_TYPED else None

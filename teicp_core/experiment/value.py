@@ -1,0 +1,195 @@
+"""One frozen value behind all the widgets: problem, method, starts, view and selected run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from teicp_core.errors import InputError
+from teicp_core.limits import MAX_MAGNITUDE
+from teicp_core.methods.method import Method
+from teicp_core.methods.newton import Newton
+from teicp_core.methods.starts import T0, resolve_t0
+from teicp_core.problem import Problem, gallery
+from teicp_core.problem.arrays import Floats, Ints
+from teicp_core.solutions.run import Run, solve
+from teicp_core.studies.basins import BasinMap, basin_map
+from teicp_core.studies.multistart import Outcome, Study, multistart
+from teicp_core.studies.planes import Plane, Strip, Triangle, Window, choose_plane
+from teicp_core.studies.remedies import Remedy
+
+OPENING_EXAMPLE = "kofidis_regalia"
+OPENING_X0 = (0.3, 0.05, 0.65)  # a long path, with one damped step
+USUAL_WEIGHTS = (0.45, 0.2, 0.35)  # of a map's corners. The centre would be a solution of many symmetric problems
+
+Recipe = tuple[str] | tuple[str, int, int, int]  # an example's name, or a generator's kind, order, n and seed
+Signature = tuple[float, ...]  # a few numbers by which `Palette` knows a solution again
+
+
+class Source(NamedTuple):
+    """Where the problem came from. The title and the notes may hold a user's text."""
+
+    title: str
+    notes: tuple[str, ...] = ()
+    example: str | None = None
+    uploaded: bool = False
+    b_notes: tuple[str, ...] = ()
+    recipe: Recipe | None = None  # what made A, unless it was edited since
+    own_b: bool = False  # whether the user chose B apart from A
+
+
+class Starts(NamedTuple):
+    number: int = 1000
+    sampling: str = "paper"
+    seed: int = 0
+
+
+class Group(Enum):
+    """Several outcomes that the filter can take together."""
+
+    FAILURES = "failures"
+
+
+Focus = Outcome | Group
+
+
+def members(study: Study, focus: Focus | None) -> Ints:
+    """The indices of the starts that pass the filter."""
+    return np.flatnonzero(study.labels < 0) if isinstance(focus, Group) else study.members(focus)
+
+
+class View(NamedTuple):
+    t0: T0 = "auto"
+    corners: tuple[Any, ...] = (0, 1, 2)  # each an index or a point
+    zooms: tuple[Window, ...] = (Window(),)  # the way back, and last the window on show
+    colouring: str = "solution"
+    focus: Focus | None = None  # the filter on every plot
+
+
+class Start(NamedTuple):
+    x0: tuple[float, ...]
+    t0: T0
+
+    @classmethod
+    def of(cls, row: Floats) -> "Start":
+        return cls(tuple(row[:-1].tolist()), float(row[-1]))
+
+
+@dataclass(frozen=True)
+class Experiment:
+    problem: Problem
+    source: Source
+    start: Start
+    method: Method = field(default_factory=Newton)
+    starts: Starts = field(default_factory=Starts)
+    view: View = field(default_factory=View)
+    colours: tuple[Signature, ...] = field(default=(), compare=False)  # the solutions, in the order of their colours
+
+    @classmethod
+    def opening(cls) -> "Experiment":
+        return cls(*example_with_source(OPENING_EXAMPLE), Start(OPENING_X0, "auto"))
+
+    def with_problem(self, problem: Problem, source: Source) -> "Experiment":
+        """Another problem under the same settings, with a view and a start that suit it."""
+        t0 = _usual_t0(problem)
+        x0 = OPENING_X0 if source.example == OPENING_EXAMPLE else (*USUAL_WEIGHTS, *[0.0] * problem.n)[: problem.n]
+        method = self.method.for_another_problem()
+        return Experiment(problem, source, Start(x0, t0), method, self.starts, View(t0, colouring=self.view.colouring))
+
+    def with_revision(self, problem: Problem, source: Source) -> "Experiment":
+        """The problem after an edit, or with another B. The view and the start stay, as far as they still fit."""
+        if (problem.n, problem.free) != (self.problem.n, self.problem.free):
+            return self.with_problem(problem, source)
+        if problem == self.problem:
+            return replace(self, source=source)
+        method = self.method.for_another_problem()
+        revised = replace(self.with_view(focus=None), problem=problem, source=source, method=method, colours=())
+        is_alike = (_usual_t0(problem), problem.t_unit) == (_usual_t0(self.problem), self.problem.t_unit)
+        return revised if is_alike else revised.with_t0(_usual_t0(problem))
+
+    def with_view(self, **changes: Any) -> "Experiment":
+        return replace(self, view=self.view._replace(**changes))
+
+    def with_t0(self, t0: T0) -> "Experiment":
+        """The selected start follows the map's t0, and so stays the run of its pixel."""
+        return replace(self.with_view(t0=t0), start=self.start._replace(t0=t0))
+
+    def with_corners(self, corners: tuple[Any, ...]) -> "Experiment":
+        """Another triangle, whole. The selected start moves onto it, unless it lies there already."""
+        moved = self.with_view(corners=corners, zooms=(Window(),))
+        plane = cast(Triangle, moved.plane)
+        if plane.locate(np.array([self.start.x0]), np.zeros(1))[1][0]:
+            return moved
+        return replace(moved, start=Start(tuple((np.array(USUAL_WEIGHTS) @ plane.corners).tolist()), self.view.t0))
+
+    def with_run(self, problem: Problem, source: Source, method: Method, start: Floats | None) -> "Experiment":
+        """Go to a run from elsewhere. The view stays if the problem does."""
+        moved = self if problem == self.problem else self.with_problem(problem, source)
+        return replace(moved, method=method, start=moved.start if start is None else Start.of(start))
+
+    def with_remedy(self, remedy: Remedy) -> "Experiment":
+        changed = replace(self.with_view(focus=None), problem=remedy.run.problem, method=remedy.run.method)
+        if remedy.t0 == self.start.t0:
+            return changed
+        # For n = 2, t0 is an axis, and the start would leave a zoomed window.
+        return (changed.with_view(zooms=(Window(),)) if self.problem.n == 2 else changed).with_t0(remedy.t0)
+
+    @property
+    def plane(self) -> Plane:
+        plane = choose_plane(self.problem, self.method, self.view.t0, self._corners)
+        t0 = abs(resolve_t0(self.problem, self.view.t0) or 0.0)
+        if isinstance(plane, Strip) and plane.t_max <= t0 <= MAX_MAGNITUDE:  # the axis grows to hold a remedy's t0
+            return Strip(1.25 * t0)
+        return plane
+
+    def run(self) -> Run:
+        return solve(self.problem, *self.start, method=self.method)
+
+    def study(self, **running: Any) -> Study:
+        number, sampling, seed = self.starts
+        return multistart(
+            self.problem, number, seed=seed, method=self.method, sampling=sampling, t0=self.study_t0, **running
+        )
+
+    def basins(self, *, resolution: int = 512, method: Method | None = None, **running: Any) -> BasinMap:
+        """The map on show, for this experiment's method or for a rival on the same pixels."""
+        pixels = {"resolution": resolution, "window": self.view.zooms[-1], **self.plane.arguments}
+        return basin_map(self.problem, method=method or self.method, **pixels, **running)
+
+    @property
+    def study_t0(self) -> T0:
+        return "auto" if self.starts.sampling == "paper" else self.view.t0
+
+    @property
+    def _corners(self) -> tuple[Any, ...] | None:
+        return self.view.corners if self.problem.n >= 3 else None
+
+
+def _usual_t0(problem: Problem) -> T0:
+    """With a shift, or with Perron's large eigenvalue, t0 = 1 is far from every solution."""
+    return None if problem.any_sign or (problem.b_kind == "h" and problem.A.min() >= 0) else "auto"
+
+
+def example_with_source(name: str) -> tuple[Problem, Source]:
+    problem, entry = gallery.example(name), gallery.EXAMPLES[name]
+    return problem, Source(entry.title, (entry.shows, entry.source), name, recipe=(name,))
+
+
+def generated_with_source(kind: str, order: int, n: int, seed: int, max_entries: int) -> tuple[Problem, Source]:
+    return gallery.generate(kind, order, n, seed=seed, max_entries=max_entries), generated_source(kind, order, n, seed)
+
+
+def generated_source(kind: str, order: int, n: int, seed: int) -> Source:
+    entry = gallery.GENERATORS[kind]
+    return Source(f"{entry.title}, seed {seed}", (entry.shows,), recipe=(kind, order, n, seed))
+
+
+def follow_recipe(recipe: Sequence[Any], max_entries: int) -> tuple[Problem, Source]:
+    match recipe:
+        case (name,):
+            return example_with_source(name)
+        case (kind, order, n, seed):
+            return generated_with_source(kind, order, n, seed, max_entries)
+    raise InputError("A recipe is an example's name, or a generator's kind, order, n and seed.")

@@ -1,0 +1,142 @@
+"""Algorithm 2, the damped semismooth Newton method: the one loop behind single runs and batches."""
+
+import math
+
+import numpy as np
+
+from teicp_core.kernels import codes
+from teicp_core.kernels.codes import CODE, NFEV, NIT
+from teicp_core.kernels.jit import kernel
+from teicp_core.kernels.linalg import (
+    back_substitute,
+    combine_rows,
+    copy,
+    copy_system,
+    dot,
+    eliminate,
+    is_ill_conditioned,
+)
+from teicp_core.kernels.pencil import Pencil
+from teicp_core.kernels.stopwatch import Stopwatch, lap
+from teicp_core.methods.newton.bookkeeping import (
+    BLOWN_UP,
+    ILL_CONDITIONED,
+    NEWTON,
+    NO_DESCENT,
+    SMALLEST_MOVE,
+    Rules,
+    Workspace,
+    reason_to_give_up,
+    record_gradient,
+    record_iterate,
+    record_step,
+    verdict,
+)
+from teicp_core.methods.newton.lookahead import look_ahead
+from teicp_core.methods.newton.ncp import Reformulation, fill_G, fill_H
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.polynomial import LANES
+
+
+@kernel(merged=True)
+def iterate(
+    pencil: Pencil, form: Reformulation, rules: Rules, work: Workspace, z: Floats, tally: np.ndarray, trace: Floats
+) -> float:
+    """Run Algorithm 2 on z in place, and return the last |H|. The merit function is Ψ = ½|H|²."""
+    k, merit = 0, fill_H(pencil, form, z, work.H)
+    while True:
+        record_iterate(rules, work, trace, k, z, merit)
+
+        # Step 1: stop if |H(z)| ≤ ε.
+        norm = math.sqrt(2.0 * merit)
+        if not rules.tol < norm < BLOWN_UP:
+            code = codes.CONVERGED if norm <= rules.tol else codes.DIVERGED
+            break
+
+        # Step 2: take G from Algorithm 1. Solve G d = −H, or else let d = −∇Ψ = −GᵀH.
+        fill_G(pencil, form, z, work.G)
+        combine_rows(work.G, work.H, work.gradient)
+        record_gradient(work, tally, trace, k)
+        code = reason_to_give_up(pencil, rules, work, k)
+        if code:
+            break
+        kind = choose_direction(rules, work)
+
+        # Step 3: find the first α of 1, 1/2, 1/4, ... with Ψ(z + α d) ≤ Ψ(z) + β α ∇Ψ·d.
+        alpha, merit, trials = armijo(pencil, form, rules, work, z, work.references[k])
+        record_step(work, tally, trace, k, kind, alpha, trials)
+        if math.isnan(alpha):
+            code = codes.LINE_SEARCH_FAILED
+            break
+
+        # Step 4: z becomes z + α d.
+        copy(work.trial, z)
+        k += 1
+
+    tally[CODE], tally[NIT] = verdict(pencil, rules, work, k, code, norm), k
+    return norm
+
+
+@kernel(inline=True)
+def armijo(
+    pencil: Pencil, form: Reformulation, rules: Rules, work: Workspace, z: Floats, reference: float
+) -> tuple[float, float, int]:
+    """Leave z + α d in work.trial, and H there in work.H. Return α, or NaN if none will do; Ψ; and the trials made."""
+    d, size = work.d, len(z)
+    slope, square = dot(work.gradient, d, size), dot(d, d, size)
+    shortest = SMALLEST_MOVE * math.sqrt(dot(z, z, size) / square)
+    screens = rules.damped and square > 1.0  # so long a step is seldom taken whole
+    alpha, merit, trials, accepted = 1.0, math.nan, 0, False
+    while not accepted and alpha > shortest:
+        if screens and trials % LANES == 0:
+            look_ahead(pencil, form, work.ahead, z, d, alpha, reference)
+        bound = reference + rules.beta * alpha * slope
+        if not (screens and work.ahead.least_merits[trials % LANES] > bound):
+            for j in range(size):
+                work.trial[j] = z[j] + alpha * d[j]
+            merit = fill_H(pencil, form, work.trial, work.H)
+            accepted = not rules.damped or merit <= bound
+        trials += 1
+        if not accepted:
+            alpha *= rules.backtrack
+    return alpha if accepted else math.nan, merit, trials
+
+
+@kernel(merged=True)
+def choose_direction(rules: Rules, work: Workspace) -> int:
+    """Set d to the solution of G d = −H if that is sound and descends, and otherwise to −∇Ψ."""
+    G, d, system, size = work.G, work.d, work.system, len(work.d)
+    copy_system(G, system)
+    for i in range(size):
+        system[i, size] = -work.H[i]
+    if eliminate(system) == 0.0 or is_ill_conditioned(G, system, rules.max_condition, work.spare, d):
+        kind = ILL_CONDITIONED
+    else:
+        back_substitute(system, size, d)
+        slope, square = dot(work.gradient, d, size), dot(d, d, size)
+        # For |d| ≤ 1, |d|^p is at most |d|², which spares the power.
+        if (square <= 1.0 and slope <= -rules.rho * square) or slope <= -rules.rho * square ** (0.5 * rules.p):
+            return NEWTON
+        kind = NO_DESCENT
+    for j in range(size):
+        d[j] = -work.gradient[j]
+    return kind
+
+
+@kernel()
+def iterate_all(
+    pencil: Pencil,
+    form: Reformulation,
+    rules: Rules,
+    work: Workspace,
+    points: Floats,
+    tallies: np.ndarray,
+    norms: Floats,
+    trace: Floats,
+    watch: Stopwatch,
+) -> None:
+    lap(watch, 0)
+    for k in range(len(points)):
+        tallies[k, NFEV] = 1
+        norms[k] = iterate(pencil, form, rules, work, points[k], tallies[k], trace)
+        lap(watch, k + 1)

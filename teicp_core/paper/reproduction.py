@@ -1,0 +1,112 @@
+"""A table of the paper, and what recomputing it gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
+
+import pandas as pd
+
+from teicp_core.errors import check_count
+from teicp_core.methods.method import Method
+from teicp_core.methods.newton import Newton
+from teicp_core.paper.agreement import NO, NOT_RUN, PARTLY, YES
+from teicp_core.parallel.chunks import Runner
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.result import Call, Result, Settings, Table, columns_of
+
+TO_THE_LETTER = Newton(early_stop=False, rescale=False)
+
+
+class Example(NamedTuple):
+    """A run behind a row. The start is a row (x0, t0), or None if the row has no run."""
+
+    problem: Problem
+    title: str
+    method: Method
+    start: Floats | None
+
+
+class Row(NamedTuple):
+    cells: tuple[str, ...]
+    agrees: str
+    example: Callable[[], Example]  # made on request, as the tensors are large
+
+
+class Request(NamedTuple):
+    full: bool
+    seed: int
+    runner: Runner
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PaperTable:
+    title: str
+    about: str
+    differences: tuple[str, ...]  # where we differ from the paper, and why
+    test: str  # what decides the column "agrees"
+    published: pd.DataFrame
+    columns: tuple[str, ...]  # of the recomputed table. A row's cells fill all but "agrees"
+    compute: Callable[[Request], tuple[list[Row], list[str]]]  # the rows, and notes on what was run
+
+    def __repr__(self) -> str:
+        return f"{self.title}\n{self.published.to_string(index=False)}"
+
+
+class Reproduction(Result):
+    """`table` sets our figures beside the published ones. `notes` say what was run, and how it was judged."""
+
+    def __init__(self, number: int, source: PaperTable, request: Request, rows: list[Row], notes: list[str]) -> None:
+        self.number, self.source, self._rows = number, source, rows
+        self.full, self.seed = request.full, request.seed
+        figures = pd.DataFrame([row.cells for row in rows], columns=[c for c in source.columns if c != "agrees"])
+        self.table = figures.assign(agrees=[row.agrees for row in rows])[list(source.columns)]
+        self.notes = (*notes, source.test)
+
+    @property
+    def heading(self) -> str:
+        return f"Table {self.number}. {self.source.title}"
+
+    @property
+    def verdict(self) -> str:
+        yes, partly, no, cut = ([row.agrees for row in self._rows].count(each) for each in (YES, PARTLY, NO, NOT_RUN))
+        ran = yes + partly + no
+        rows = f"{ran} rows" + " that were run" * bool(cut)
+        if yes == ran:
+            return f"All {rows} agree with the paper."
+        tallies = [(yes, "agree{s}"), (partly, "agree{s} in part"), (no, "do{es} not agree")]
+        *others, last = (f"{k} " + words.format(s="s" * (k == 1), es="es" * (k == 1)) for k, words in tallies if k)
+        return f"Of the {rows}, {', '.join(others)}{' and ' * bool(others)}{last}."
+
+    def display_table(self) -> pd.DataFrame:
+        """`table` with the verdict first. If it has vectors, a cell has two lines: the paper's figure over ours."""
+        table = self.table.drop(columns="x", errors="ignore")
+        if "x" in self.table:
+            paired = [name for name in self.source.published if f"{name}, ours" in table]
+            stacked = {name: table[f"{name}, paper"] + "\n" + table[f"{name}, ours"] for name in paired}
+            table = table[[name for name in table if "," not in name]].assign(**{"from": "paper\nours"}, **stacked)
+        return table[["agrees", *table.columns.drop("agrees")]]
+
+    def example(self, row: int) -> Example:
+        return self._rows[check_count("The row", row, 0, len(self._rows) - 1)].example()
+
+    def display_lines(self) -> pd.DataFrame:
+        """`display_table` with a row for each line."""
+        rows = self.display_table().to_numpy()
+        lines = [line for row in rows for line in zip_longest(*(cell.split("\n") for cell in row), fillvalue="")]
+        return pd.DataFrame(lines, columns=self.display_table().columns)
+
+    def _display(self) -> list[str | pd.DataFrame]:
+        return [self.heading, self.display_lines(), self.verdict, *self.notes]
+
+    def tables(self) -> dict[str, Table]:
+        title = f"Table {self.number}, recomputed"
+        caption = f"{self.source.title}: Table {self.number} of Chen and Qi, recomputed."
+        return {"rows": Table(title, caption, lambda: columns_of(self.table), lambda: columns_of(self.display_lines()))}
+
+    def settings(self, title: str = "") -> Settings:
+        return {"paper_table": self.number, "full": self.full, "seed": self.seed}
+
+    def call(self) -> Call:
+        return Call("table", "recompute", (self.number,), {"full": self.full, "seed": self.seed})

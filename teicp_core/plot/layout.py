@@ -1,0 +1,85 @@
+"""What all plots share, on screen and in print."""
+
+import json
+import textwrap
+from html import escape
+from typing import Any
+
+import plotly.graph_objects as go
+
+from teicp_core import text
+from teicp_core.problem.arrays import Floats
+
+ACCENT, WARNING, NEUTRAL = "#2B7BBA", "#D55E00", "#8A8A8A"
+INK, PAPER = "var(--st-text-color)", "var(--st-background-color)"  # a lesson's page, or the print, fills these in
+KEY = "key"  # the name of an annotation that stands in for a legend
+NUMBERS_NEED = "numbers_need"  # in a layout's meta: the width in pixels below which a heatmap's numbers would overlap
+DIVERGING = [[0, "#0072B2"], [0.5, "#F4F4F4"], [1, "#D55E00"]]
+
+WIDTH, PLOT_HEIGHT, LINE = 900, 400, 13
+STRIP_HEIGHT = 120  # a plot no higher than this stays so
+MOST_LINES = 40
+
+
+def figure(traces: list[dict[str, Any]], height: int, x: dict[str, Any], y: dict[str, Any], **more: Any) -> go.Figure:
+    layout = {
+        "height": height,
+        "margin": {"l": 64, "r": 12, "t": 8, "b": 44},
+        "showlegend": False,
+        "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom", "font": {"size": 13}},
+        "template": {"layout": {"hovermode": "closest"}},  # copying the usual one took a fifth of a page's time
+        "xaxis": _axis(x),
+        "yaxis": _axis(y),
+    }
+    # The dictionaries are ours, and validating them would take longer than the solver does.
+    return go.Figure({"data": traces, "layout": layout | more}, _validate=False)
+
+
+def cell_numbers(matrix: Floats, digits: int, size: int, margins: int) -> tuple[dict[str, Any], dict[str, int]]:
+    """What makes a heatmap print its numbers in type of this `size`, and the layout's meta to go with it."""
+    words = [[text.number(value, digits) for value in row] for row in matrix]
+    cell = 0.5 * size * max(len(each) for row in words for each in row) + 2
+    printing = {"text": words, "texttemplate": "%{text}", "textfont": {"size": size}}
+    return printing, {NUMBERS_NEED: round(cell * matrix.shape[1]) + margins}
+
+
+def _axis(options: dict[str, Any]) -> dict[str, Any]:
+    title = {"text": options.get("title", ""), "standoff": 10, "font": {"size": 15}}
+    return {"exponentformat": "power", "zeroline": False, "tickfont": {"size": 13}} | options | {"title": title}
+
+
+def for_print(figure: go.Figure, title: str, settings: str) -> go.Figure:
+    lines = textwrap.wrap(settings, 160, max_lines=MOST_LINES, placeholder=" …")
+    top, below = 60, 75 + LINE * len(lines)
+    printed = go.Figure(json.loads(figure.to_json().replace(INK, "#111111").replace(PAPER, "white")))
+    for trace in printed.data:
+        if trace.type == "scatter":
+            trace.showlegend = bool(trace.name) and trace.showlegend is not False
+    font = {"family": "Helvetica, Arial, sans-serif", "size": 14, "color": "#111111"}
+    caption = {"text": "<br>".join(escape(line, quote=False) for line in lines), "align": "left", "showarrow": False}
+    caption |= {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left", "yanchor": "top", "xshift": -60}
+    heading = escape(text.shortened(title, 95), quote=False)
+    printed.layout.legend = {"x": 1.02, "y": 1}
+    # The legend says what the page's own keys said.
+    kept = [each for each in printed.layout.annotations if each.name != KEY]
+    for axis in (printed.layout.xaxis, printed.layout.yaxis):
+        if axis.showticklabels is False:
+            axis.ticks = ""
+    is_strip = (figure.layout.height or PLOT_HEIGHT) <= STRIP_HEIGHT
+    printed.layout.annotations = [*kept, caption | {"yshift": -62, "font": {"size": 10, "color": "#555555"}}]
+    return printed.update_layout(
+        template="simple_white",
+        font=font,
+        title={"text": f"<b>{heading}</b>", "x": 0.022, "font": {"size": 17}},
+        showlegend=any(trace.name for trace in printed.data),
+        width=WIDTH,
+        height=top + (STRIP_HEIGHT if is_strip else PLOT_HEIGHT) + below,
+        margin={"l": 80, "r": 30, "t": top, "b": below},
+        paper_bgcolor="white",
+        plot_bgcolor="white",
+    )
+
+
+def as_html(printed: go.Figure) -> bytes:
+    """A page that needs no network."""
+    return printed.to_html(include_plotlyjs=True, config={"displaylogo": False}).encode()

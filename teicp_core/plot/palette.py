@@ -1,0 +1,143 @@
+"""A colour for each solution, kept by (λ, x) and not by rank, and a grey with a texture for each failure."""
+
+import math
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from teicp_core import text
+from teicp_core.experiment.value import Focus, Group, Signature
+from teicp_core.methods.method import Status
+from teicp_core.solutions.solution import Solution
+from teicp_core.studies.multistart import Outcome
+
+# Okabe and Ito's seven, then Paul Tol's: both sets were made for colour-blind eyes.
+COLOURS = (
+    *("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#0072B2", "#F0E442", "#D55E00"),
+    *("#5B4BB7", "#882255", "#99DDC8", "#999933", "#FFAABB", "#117733", "#AA4499", "#DDCC77", "#8C510A"),
+)
+MOST_ASSIGNED = 2 * len(COLOURS)  # a link holds so many. Any further solution's colour follows from its x alone
+
+
+class Grey(NamedTuple):
+    colour: str
+    texture: Callable[[Any, Any], Any]  # of rows and columns: where the grey is a shade off
+    dash: str
+
+
+GREYS = {
+    Status.T_COLLAPSED: Grey("#B4B4B4", lambda r, c: (r + c) % 6 == 0, "dash"),
+    Status.STATIONARY: Grey("#606060", lambda r, c: r < 0, "solid"),
+    Status.STALLED: Grey("#8A8A8A", lambda r, c: (r - c) % 6 == 0, "dot"),
+    Status.MAX_ITERATIONS: Grey("#767676", lambda r, c: r % 5 == 0, "dashdot"),
+    Status.LINE_SEARCH_FAILED: Grey("#9C9C9C", lambda r, c: c % 5 == 0, "longdash"),
+    Status.DIVERGED: Grey("#484848", lambda r, c: ((r + c) % 8 == 0) | ((r - c) % 8 == 0), "longdashdot"),
+    Status.NONPOSITIVE_EIGENVALUE: Grey("#C4C4C4", lambda r, c: (r % 5 < 2) & (c % 5 < 2), "8px,2px"),
+    Status.NOT_VERIFIED: Grey("#545454", lambda r, c: (r % 6 == 0) | (c % 6 == 0), "2px,5px"),
+    Status.UNSUITABLE_START: Grey("#D4D4D4", lambda r, c: (r // 4 + c // 4) % 2 == 0, "1px,2px"),
+    Status.METHOD_ERROR: Grey("#3C3C3C", lambda r, c: (r + c) % 8 < 3, "6px,2px,1px,2px"),
+}
+
+MEANINGS = {
+    Status.UNSUITABLE_START: "The method cannot begin at this start.",
+    Status.NONPOSITIVE_EIGENVALUE: "The run found an eigenpair, but its λ is not positive, as the problem asks.",
+    Status.NOT_VERIFIED: "The method stopped as if it had a solution, but the check found none there.",
+    Status.DIVERGED: "The iterates grew without bound.",
+    Status.T_COLLAPSED: "The run drove λ = t² down to 0, often towards an eigenvalue that is negative.",
+    Status.STATIONARY: "The run is stuck where no small step lowers the residual, and that point is not a solution.",
+    Status.LINE_SEARCH_FAILED: "No step length lowered the residual enough.",
+    Status.STALLED: "The run stopped making progress before it reached a solution.",
+    Status.MAX_ITERATIONS: "The run reached the iteration limit before it reached a solution.",
+    Status.METHOD_ERROR: "The method's own code raised an error.",
+}
+
+
+class Palette:
+    """The solutions of one problem met so far. Each keeps its number and its colour.
+
+    Colours go in the order of meeting. A palette that is given another's `assigned` colours every solution alike.
+    """
+
+    def __init__(self, assigned: Iterable[Signature] = ()) -> None:
+        self.known: list[Solution] = []
+        self.assigned = tuple(assigned)
+        self._by_support: dict[object, list[int]] = defaultdict(list)
+        self._places: dict[int, int] = {}  # by a solution's number, its place among the colours
+
+    def meet(self, solutions: Iterable[Solution]) -> None:
+        """The most hit come first, so that they get the colours that are easiest to tell apart."""
+        for solution in sorted(solutions, key=lambda each: -each.hits):
+            self.colour(solution)
+
+    def number(self, solution: Solution) -> int:
+        candidates = self._by_support[None if solution.continuum else tuple(solution.x > 1e-3)]
+        for index in candidates:
+            if self.known[index].same_as(solution):
+                return index
+        candidates.append(len(self.known))
+        self.known.append(solution)
+        return candidates[-1]
+
+    def colour(self, outcome: Outcome) -> str:
+        if isinstance(outcome, Status):
+            return GREYS[outcome].colour
+        if (number := self.number(outcome)) not in self._places:
+            self._places[number] = self._place(outcome)
+        return COLOURS[self._places[number] % len(COLOURS)]
+
+    def key(self, outcome: Focus) -> str:
+        """A name for the outcome that a widget can hold, and that `outcome` reads back."""
+        return outcome.value if isinstance(outcome, Status | Group) else str(self.number(outcome))
+
+    def outcome(self, key: str) -> Focus:
+        if key.isdigit():
+            return self.known[int(key)]
+        return Group.FAILURES if key == Group.FAILURES.value else Status(key)
+
+    def _place(self, solution: Solution) -> int:
+        own = _signature(solution)
+        tolerance = 1e-5 * abs(own[0]) if solution.continuum else 2e-7 + 4 * solution.blur
+        gaps = [math.dist(own, each) if len(each) == len(own) else math.inf for each in self.assigned]
+        if gaps and min(gaps) <= tolerance:
+            return gaps.index(min(gaps))
+        if len(self.assigned) >= MOST_ASSIGNED:
+            return zlib.crc32(f"{own[0]:.2g}".encode())
+        self.assigned += (own,)
+        return len(self.assigned) - 1
+
+
+def _signature(solution: Solution) -> Signature:
+    """λ for a continuum, and else two projections of x, which are short enough for a link at any n."""
+    if solution.continuum:
+        return (float(f"{solution.eigenvalue:.7g}"),)
+    angles = np.arange(1, len(solution.x) + 1) ** 1.5
+    return round(float(solution.x @ np.cos(angles)), 7), round(float(solution.x @ np.sin(angles)), 7)
+
+
+def outcome_name(outcome: Outcome) -> str:
+    """A failure says that it is one, since "Stationary point" alone reads like an answer."""
+    return f"Failed: {outcome.label}" if isinstance(outcome, Status) else f"λ = {text.number(outcome.eigenvalue)}"
+
+
+def explanation(outcome: Outcome) -> str:
+    """For a tooltip: what the outcome means, and then what to try."""
+    if isinstance(outcome, Status):
+        return f"{MEANINGS[outcome]} {outcome.advice}"
+    return f"A solution, with λ = {text.number(outcome.eigenvalue, 6)} and x = {text.vector(outcome.x)}."
+
+
+def outcome_names(outcomes: list[Outcome]) -> list[str]:
+    """Short names that all differ: x is added where λ does not tell two solutions apart, and then a count."""
+    short = [outcome_name(each) for each in outcomes]
+    uses, given, names = Counter(short), Counter[str](), []
+    for name, each in zip(short, outcomes, strict=True):
+        if isinstance(each, Solution) and each.continuum:
+            name += " (continuum)"
+        elif isinstance(each, Solution) and uses[name] > 1:
+            name += f" at {text.vector(each.x, 2, most=4)}"
+        given[name] += 1
+        names.append(name + f", no. {given[name]}" * (given[name] > 1))
+    return names

@@ -1,0 +1,65 @@
+"""How low the form T x^m goes on the cone: a search for B's least value, and bounds for A's."""
+
+import numpy as np
+
+from teicp_core.problem.arrays import Floats, diagonal_positions, evaluate_monomials, symmetrize
+from teicp_core.problem.polynomial import Polynomial
+
+
+def least_value(tensor: Floats, free: tuple[int, ...]) -> tuple[float, Floats]:
+    """The least T x^m found over unit x with x_i >= 0 off `free`, and its x. A search, not a proof."""
+    n, order = len(tensor), tensor.ndim
+    coefficients = Polynomial.of(symmetrize(tensor)).values
+    floor = np.zeros(n)
+    floor[list(free)] = -np.inf
+
+    def place(points: Floats) -> tuple[Floats, Floats, Floats]:
+        points = np.maximum(points, floor)
+        points /= np.linalg.norm(points, axis=1, keepdims=True)
+        slopes = evaluate_monomials(points, order - 1) @ coefficients.T
+        return points, (points * slopes).sum(axis=1), slopes
+
+    rng = np.random.default_rng(0)
+    samples = rng.random((400, n)) ** rng.integers(1, 8, (400, 1))
+    samples[0] = 1.0
+    samples[1:, list(free)] *= rng.choice([-1.0, 1.0], (399, len(free)))
+    samples[1] = np.arange(n) == tensor[(np.arange(n),) * order].argmin()
+    points, values, slopes = place(samples)
+    best = values.argsort()[:24]
+    points, values, slopes = points[best], values[best], slopes[best]
+
+    # Projected gradient descent on the sphere, each point with a step length of its own.
+    steps = np.full(len(points), 0.25)
+    for _ in range(int(np.clip(3e8 / coefficients.size, 10, 250))):
+        downhill = values[:, None] * points - slopes
+        downhill[(points == floor) & (downhill < 0)] = 0.0
+        lengths = np.linalg.norm(downhill, axis=1) + 1e-300
+        trial, trial_values, trial_slopes = place(points + steps[:, None] * (downhill / lengths[:, None]))
+        lower = trial_values < values
+        points[lower], values[lower], slopes[lower] = trial[lower], trial_values[lower], trial_slopes[lower]
+        steps = np.where(lower, np.minimum(1.5 * steps, 0.5), steps / 2)
+        if steps.max() < 1e-10:
+            break
+    return float(values.min()), points[values.argmin()]
+
+
+def lower_bound_on_sphere(polynomial: Polynomial, signed: bool) -> float:
+    """A bound below A x^m for unit x >= 0, or for all unit x if `signed`."""
+    # The monomials of a unit x, each times the root of its orbit's size, form a unit vector.
+    weighted = polynomial.values / np.sqrt(polynomial.orbit_sizes)
+    parts = [weighted] if signed else [weighted, np.minimum(weighted, 0.0)]
+    return -min(_norm_bound(part) for part in parts)
+
+
+def gershgorin_bound(polynomial: Polynomial, order: int, signed: bool) -> float:
+    """A bound below every eigenvalue for B = "h": read row i of w = 0 where |x_i| is largest."""
+    n = len(polynomial.values)
+    own = np.arange(n), diagonal_positions(n, order - 1)
+    harm = -np.abs(polynomial.values) if signed else np.minimum(polynomial.values, 0.0)
+    harm[own] = polynomial.values[own]
+    return float(harm.sum(axis=1).min())
+
+
+def _norm_bound(matrix: Floats) -> float:
+    """The 2-norm, or for many rows the cheaper Frobenius norm, which is no smaller."""
+    return float(np.linalg.norm(matrix, 2 if len(matrix) <= 500 else "fro"))

@@ -1,0 +1,1 @@
+"""From a claim to a solution or a reason: polish, verify, tell apart, diagnose."""

@@ -1,0 +1,96 @@
+"""What one successful run shows about Theorem 5: its order, strict complementarity and strong BD-regularity."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.methods.newton.bookkeeping import AT_ROUNDING
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.problem import Rows
+from teicp_core.solutions.run import Run, check_run
+
+ZERO = 1e-9  # a w_i that is a smaller share of its terms counts as 0
+SINGULAR, REGULAR = 1e-7, 1e-6  # between these least singular values, rounding could decide
+MOST_DEGENERATE = 10  # the test takes 2 to the power of this many determinants
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    order: float | None  # from the last three residuals above rounding; None if there are too few
+    ratio: float | None  # of the last two of them
+    degenerate: tuple[int, ...]  # the indices with x_i = w_i = 0
+    bd_regular: bool | None  # None: not established
+
+    @property
+    def strictly_complementary(self) -> bool:
+        return not self.degenerate
+
+    @property
+    def findings(self) -> dict[str, str]:
+        """Each finding in a few words."""
+        if self.order is None or self.ratio is None:
+            order = "too few steps to tell"
+        elif self.order < 0.7:
+            order = "none: it slows down"
+        elif self.order < 1.2:
+            order = f"{self.order:.1f} (linear, ratio {text.number(self.ratio, 2)})"
+        else:
+            order = f"{self.order:.1f} ({'superlinear' if self.order < 1.7 else 'quadratic'})"
+        return {
+            "Observed order": order,
+            "Strict complementarity": f"fails at i ∈ {text.index_set(self.degenerate)}" if self.degenerate else "holds",
+            "Strongly BD-regular": {True: "yes", False: "no, G is singular", None: "not established"}[self.bd_regular],
+        }
+
+
+def diagnose(run: Run) -> Diagnosis:
+    """Measure a successful run.
+
+    >>> from teicp_core import solve
+    >>> found = diagnose(solve(Problem([[2, 1], [1, 2]]), [1, 2]))
+    >>> round(found.order), found.strictly_complementary, found.bd_regular
+    (2, True, True)
+    """
+    check_run(run)
+    if not run.success:
+        raise InputError(f"Only a solution can be diagnosed, and this run failed. {run.message}")
+    problem, x = run.problem.balanced, run.problem.balance.to_balanced(run.x)
+    rows, vanishing = problem.rows_at(x, run.eigenvalue), (x == 0) & ~problem.free_mask
+    degenerate = vanishing & (np.abs(rows.shares) <= ZERO)
+    regular = run.regular or _is_bd_regular(problem, rows, vanishing, degenerate)
+    order, ratio = _observed_order(run.trace.residual.to_numpy())
+    return Diagnosis(order, ratio, tuple(np.flatnonzero(degenerate).tolist()), regular)
+
+
+def _observed_order(residuals: Floats) -> tuple[float | None, float | None]:
+    last = residuals[residuals > AT_ROUNDING][-3:]
+    if len(last) < 3 or not last[0] > last[1] > last[2]:
+        return None, None
+    return math.log(last[2] / last[1]) / math.log(last[1] / last[0]), float(last[2] / last[1])
+
+
+def _is_bd_regular(problem: Problem, rows: Rows, vanishing: np.ndarray, degenerate: np.ndarray) -> bool | None:
+    """At a solution, row i of G is a positive multiple of e_i or of ∇F_i, or, if degenerate, a mix of both."""
+    count = int(degenerate.sum())
+    if count > MOST_DEGENERATE or 2**count * problem.n**3 > 1e10:
+        return None
+    x, eigenvalue = rows.x, rows.eigenvalue
+    gradients = np.column_stack([problem.jacobian(x, eigenvalue), problem.apply_b(x) * (rows.eigenvalue_scale or 1.0)])
+    # Each row goes by its own size, unless its slopes have cancelled to far less than its terms.
+    sizes = np.maximum(np.linalg.norm(gradients, axis=1), REGULAR * (rows.terms + abs(eigenvalue) * vanishing))
+    gradients /= np.where(sizes > 0, sizes, 1.0)[:, None]
+    signs, least = set(), math.inf
+    for choice in itertools.product([True, False], repeat=count):
+        on_face = vanishing.copy()
+        on_face[degenerate] = choice
+        G = np.vstack([np.where(on_face[:, None], np.eye(problem.n, problem.n + 1), gradients), np.append(x, 0)])
+        signs.add(np.linalg.slogdet(G).sign)
+        least = min(least, np.linalg.svd(G, compute_uv=False)[-1])
+    if least > REGULAR and len(signs) == 1:
+        return True
+    return False if least < SINGULAR and not count else None

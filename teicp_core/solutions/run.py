@@ -1,0 +1,213 @@
+"""One start to one verified run, and many starts to their outcomes, by the same steps."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.kernels import codes
+from teicp_core.methods import method_settings
+from teicp_core.methods.method import Ends, Iterating, Method, Status
+from teicp_core.methods.newton import Newton
+from teicp_core.methods.own import OwnMethod
+from teicp_core.methods.starts import T0, with_t0
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.problem import check_problem
+from teicp_core.result import Call, Columns, Result, Settings, Table, columns_of
+from teicp_core.solutions.polish import VERIFIED, nearby_eigenpair, polish
+from teicp_core.text import count, number
+
+FAR = 0.05  # a polish that moves a point farther has done the method's work for it
+NEARBY = 0.7  # how far from a collapsed run to look for the eigenpair that draws it
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Result):
+    """One start, followed to its end.
+
+    `eigenvalue`, `x` and `w` are the polished pair if one was verified, and otherwise the last iterate.
+    `trace` has a row for each iterate, the start first, and leaves out the polish.
+    """
+
+    problem: Problem
+    method: Method
+    start: Floats  # (x0, t0)
+    status: Status
+    message: str
+    eigenvalue: float
+    x: Floats
+    w: Floats
+    residual: float
+    regular: bool  # whether the polish found the pair isolated, and known to rounding
+    nit: int
+    nfev: int
+    njev: int
+    trace: pd.DataFrame
+    notes: tuple[str, ...]  # what the method did to the problem, such as rescaling it
+
+    @property
+    def success(self) -> bool:
+        return self.status is Status.CONVERGED
+
+    @property
+    def iterates(self) -> Floats:
+        """x_k, a row for each k."""
+        return self.trace[[f"x{i + 1}" for i in range(self.problem.n)]].to_numpy()
+
+    def tables(self) -> dict[str, Table]:
+        caption, printed = (
+            f"The iterates of a run. {self.message}",
+            ("k", "eigenvalue", "x", "residual", "alpha", "direction"),
+        )
+        return {"trace": Table.of("Trace of the run", caption, self._trace_columns, printed)}
+
+    def _trace_columns(self) -> Columns:
+        own = self.trace.drop(columns=["eigenvalue", *(f"x{i + 1}" for i in range(self.problem.n))])
+        common = {"k": self.trace.index.to_numpy(), "eigenvalue": self.trace.eigenvalue.to_numpy(), "x": self.iterates}
+        return common | columns_of(own)
+
+    def settings(self, title: str = "") -> Settings:
+        start = {"x0": self.start[:-1].tolist(), "t0": float(self.start[-1]), "status": self.status.value}
+        return self.problem.settings(title) | method_settings(self.method) | start
+
+    def call(self) -> Call:
+        *x0, t0 = self.start.tolist()
+        return Call("run", "solve", (self.problem, x0, t0), {"method": self.method})
+
+    def __repr__(self) -> str:
+        fields = {
+            "status": self.status.value,
+            "message": " ".join([self.message, *self.notes]),
+            "eigenvalue": text.number(self.eigenvalue, 10),
+            "x": text.vector(self.x),
+            "w": text.vector(self.w),
+            "nit": f"{self.nit} (nfev {self.nfev}, njev {self.njev})",
+        }
+        return "\n".join(f"{name:>10}: {value}" for name, value in fields.items())
+
+
+def check_run(run: object) -> None:
+    if not isinstance(run, Run):
+        raise InputError(f"run must be a result of solve, or study.run(i), not {type(run).__name__}.")
+
+
+class Outcomes(NamedTuple):
+    """`Ends` after their claims were checked: a verified pair replaces the iterate, and its residual the method's."""
+
+    codes: np.ndarray
+    x: Floats
+    eigenvalue: Floats
+    residual: Floats
+    nit: np.ndarray
+    nfev: np.ndarray
+    njev: np.ndarray
+    gradient_steps: np.ndarray
+    regular: np.ndarray
+
+
+def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | Iterating | None = None) -> Run:
+    """Run a method, by default `Newton()`, from x0 scaled to length 1. t0=None is √|rayleigh(x0)|.
+
+    >>> run = solve(Problem([[2, 1], [1, 2]]), [1, 2])
+    >>> run.success, round(run.eigenvalue, 9), run.x.round(4)
+    (True, 3.0, array([0.7071, 0.7071]))
+    """
+    method = fitting_method(problem, method)
+    start = with_t0(problem, method, problem.as_point(x0, "x0")[None], t0)[0]
+    ends, trace = method.follow(problem, start)
+    outcome = verify(problem, method, ends)
+    status, x, eigenvalue = Status.from_code(outcome.codes[0]), outcome.x[0], float(outcome.eigenvalue[0])
+    nit, nfev, njev = (int(tally[0]) for tally in (outcome.nit, outcome.nfev, outcome.njev))
+    w, residual = np.full(problem.n, np.nan), np.inf
+    if np.isfinite(x).all() and not np.isnan(eigenvalue):
+        with np.errstate(all="ignore"):
+            w = problem.F(x, eigenvalue)
+            residual = problem.residual_with(x, eigenvalue, w)
+
+    steps = count(nit, "step")
+    if status is Status.CONVERGED:
+        verdict = f"After the polish it is verified, with a residual of {number(residual, 1)}."
+        message = f"Reached λ = {number(eigenvalue, 6)} in {steps}. {verdict}{_far_polish(ends.x[0], x)}"
+    elif status is Status.NONPOSITIVE_EIGENVALUE:
+        is_zero = abs(eigenvalue) <= 1e-6 * problem.rows_at(x, eigenvalue).eigenvalue_scale
+        value = "0 to tolerance" if is_zero else number(eigenvalue)
+        message = f"Reached a true eigenpair in {steps}, but its λ is {value}, and the problem asks for λ > 0."
+    elif status is Status.NOT_VERIFIED:
+        shortfall = f"the residual is {number(residual, 2)}, and {number(VERIFIED)} is needed"
+        cause = shortfall if residual > VERIFIED else "w is small only beside the largest entry, and not row by row"
+        message = f"The tolerance was met in {steps}, but polishing found no solution there: {cause}."
+    else:
+        message = method.explain(problem, status, trace)
+        if status is Status.T_COLLAPSED and start[-1] != 0:
+            message += " " + _what_draws_it(problem, method.sigma(problem), x)
+    end = eigenvalue, x, w, residual, bool(outcome.regular[0])
+    return Run(problem, method, start, status, message, *end, nit, nfev, njev, trace, notes_on(problem, method))
+
+
+def notes_on(problem: Problem, method: Method) -> tuple[str, ...]:
+    return *method.notes(problem), *problem.notes
+
+
+def _what_draws_it(problem: Problem, sigma: float, x: Floats) -> str:
+    """With t at 0, λ can fall no further. A lower eigenvalue nearby is what the run was heading for."""
+    found = nearby_eigenpair(problem, x, NEARBY)
+    zero = 1e-9 * problem.rows_at(found[1], found[0]).eigenvalue_scale if found else 0.0
+    if found is None or found[0] > zero - sigma:
+        return "No Pareto eigenvalue below its reach was found nearby."
+    eigenvalue = number(found[0]) if abs(found[0]) > zero else "0"
+    formula = "t² − σ" if problem.any_sign else "t²"
+    gap = number(float(np.linalg.norm(found[1] - x / np.linalg.norm(x))), 1)
+    return (
+        f"It is drawn to the Pareto eigenvalue {eigenvalue} at x = {text.vector(found[1].round(6), 3)}, {gap} away, "
+        f"which λ = {formula} cannot reach."
+    )
+
+
+def _far_polish(claimed: Floats, polished: Floats) -> str:
+    """A tolerance that is loose, or blind to small rows, leaves the finding to the polish."""
+    moved = float(_moved(claimed, polished))
+    return f" The method stopped {number(moved, 1)} away from this x." if moved > FAR else ""
+
+
+def _moved(before: Floats, after: Floats) -> Floats:
+    """x and −x count as one."""
+    return np.minimum(*(np.abs(after - sign * before).max(axis=-1) for sign in (1, -1)))
+
+
+def solve_chunk(problem: Problem, method: Method, starts: Floats) -> Outcomes:
+    return verify(problem, method, method.advance(problem, starts))
+
+
+def fitting_method(problem: Problem, method: Method | Iterating | None) -> Method:
+    check_problem(problem)
+    method = Newton() if method is None else method
+    if callable(getattr(method, "iterates", None)):
+        method = OwnMethod.of(method)
+    if not isinstance(method, Method):
+        raise InputError(f"method must be settings such as Newton(), or an object with `iterates`, not {method!r}.")
+    if objection := method.objection(problem):
+        raise InputError(objection)
+    return method
+
+
+def verify(problem: Problem, method: Method, ends: Ends) -> Outcomes:
+    """Polish every claim to have converged, and keep it only if it solves the problem."""
+    outcomes = Outcomes._make([*map(np.array, ends), np.zeros(len(ends.codes), bool)])
+    claims = np.flatnonzero(ends.codes == codes.CONVERGED)
+    polished = polish(problem, ends.x[claims], ends.eigenvalue[claims])
+    verified = polished.residual <= VERIFIED
+    if method.must_end_near:
+        x, eigenvalues = ends.x[claims], ends.eigenvalue[claims]
+        scale = problem.a_size / problem.b_size + np.abs(eigenvalues)
+        verified &= (_moved(x, polished.x) <= FAR) & (np.abs(polished.eigenvalue - eigenvalues) <= FAR * scale)
+    if not problem.any_sign:
+        outcomes.codes[claims[~polished.positive]] = codes.NONPOSITIVE_EIGENVALUE
+    outcomes.codes[claims[~verified]] = codes.NOT_VERIFIED
+    for name in ("x", "eigenvalue", "residual", "regular"):
+        getattr(outcomes, name)[claims[verified]] = getattr(polished, name)[verified]
+    return outcomes

@@ -1,0 +1,101 @@
+"""A verified solution, when two are the same, and a list of them as a table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from teicp_core import text
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.balance import Balance
+from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.result import Columns, columns_of
+
+SAME = 1e-7  # regular solutions this close are one
+SAME_IF_DEGENERATE = 1e-4  # a multiple root is known to fewer digits
+PRINTED = ("eigenvalue", "x", "w", "support", "hits", "mean_iterations")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """A verified eigenpair. If `continuum` is set, it stands for infinitely many."""
+
+    eigenvalue: float
+    x: Floats
+    w: Floats
+    residual: float
+    hits: int = 0
+    continuum: bool = False
+    blur: float = SAME  # how far apart two copies of x may lie, in balanced units
+    backward_error: float = 0.0
+    units: Floats | None = None  # those balanced units, unless they are the user's
+
+    @classmethod
+    def of(cls, problem: Problem, x: Floats, eigenvalue: float, hits: int = 0, continuum: bool = False) -> "Solution":
+        """With w and the errors from the user's own A and B, and rounding error cleared from λ and w."""
+        value, rows = float(eigenvalue), problem.rows_at(x, eigenvalue)
+        if value and abs(value) <= ROUNDING * rows.eigenvalue_scale:
+            at_zero = problem.rows_at(x, 0.0)
+            if at_zero.backward_error <= min(rows.backward_error + ROUNDING / 10, problem.tolerance):
+                value, rows = 0.0, at_zero
+        w = np.where(np.abs(rows.w) <= 100 * ROUNDING * rows.terms, 0.0, rows.w)
+        residual = problem.residual_with(x, value, rows.w)
+        units = problem.balance.units
+        return cls(value, x.copy(), w, residual, int(hits), bool(continuum), SAME, rows.backward_error, units)
+
+    @property
+    def support(self) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(self.x).tolist())
+
+    def same_as(self, other: "Solution") -> bool:
+        """For solutions of one problem, where x decides λ."""
+        if self.continuum or other.continuum:
+            return self.continuum == other.continuum and bool(np.isclose(self.eigenvalue, other.eigenvalue, 1e-6, 0))
+        if (blur := max(self.blur, other.blur)) <= SAME:
+            return bool((np.abs(self.x - other.x) <= 2 * SAME * np.abs(self.x)).all())
+        return bool(np.abs(self.balanced_x - other.balanced_x).max() <= 2 * blur)
+
+    @property
+    def balanced_x(self) -> Floats:
+        return Balance(self.units).to_balanced(self.x)
+
+    def __repr__(self) -> str:
+        extra = ", continuum=True" * self.continuum
+        return f"Solution(eigenvalue={self.eigenvalue:.10g}, x={text.vector(self.x)}, hits={self.hits}{extra})"
+
+
+def rising_order(solutions: Sequence[Solution]) -> list[int]:
+    """By λ. Rounding lets x, and not noise in λ, order the solutions that share one."""
+    keys = [(float(f"{each.eigenvalue:.12g}"), *-each.balanced_x.round(6), each.eigenvalue) for each in solutions]
+    return sorted(range(len(keys)), key=keys.__getitem__)
+
+
+def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
+    columns = ("eigenvalue", "x", "w", "support", "residual", "continuum")
+    return pd.DataFrame([[getattr(solution, name) for name in columns] for solution in solutions], columns=columns)
+
+
+class IndexSet(tuple[int, ...]):
+    """Indices from 1: a list in JSON, and elsewhere a set as on screen."""
+
+    def __str__(self) -> str:
+        return text.index_set([i - 1 for i in self])
+
+
+def solution_columns(solutions: Sequence[Solution], n: int, counts: pd.DataFrame | None = None) -> Columns:
+    """For a file. `counts` is a study's table, which has the hits."""
+
+    def column(name: str, kind: type = float) -> np.ndarray:
+        return np.array([getattr(each, name) for each in solutions], kind)
+
+    pair = {"eigenvalue": column("eigenvalue"), "x": column("x").reshape(-1, n), "w": column("w").reshape(-1, n)}
+    supports = np.fromiter((IndexSet(i + 1 for i in each.support) for each in solutions), object, len(solutions))
+    checks = {"residual": column("residual"), "continuum": column("continuum", bool)}
+    hits = {} if counts is None else columns_of(counts[["hits", "share", "mean_iterations"]])
+    return pair | checks | hits | {"support": supports, "backward_error": column("backward_error")}
+
+
+def shown_solutions(table: pd.DataFrame, *more: str) -> pd.DataFrame:
+    return table[["eigenvalue", "x", "residual", *more]].assign(x=table.x.map(text.vector))

@@ -1,0 +1,193 @@
+"""From the findings on all supports to one list of solutions, each checked row by row."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from teicp_core.parallel.progress import Stages
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.solutions.continua import same_level
+from teicp_core.solutions.distinct import first_copies, solves_between
+from teicp_core.solutions.polish import VERIFIED, Sharpened, polish, sharpen_on_face
+from teicp_core.solutions.solution import SAME, Solution, rising_order
+from teicp_core.spectra.singular import Candidate, Probed, probe, search
+from teicp_core.spectra.supports import Finding, Pair, Support, support_of
+
+SLACK = 1e-10  # a wᵢ that is a larger share of its terms is positive
+
+
+def gather(
+    given: Problem, findings: list[Finding], seed: int, stages: Stages
+) -> tuple[list[Solution], tuple[Support, ...], tuple[Support, ...]]:
+    """From the balanced problem's findings: the user's solutions, the doubtful supports, and those with continua."""
+    problem = given.balanced
+    for finding in findings:
+        stages.runner.check_cancel()
+        finding.roots = verified(problem, finding, finding.roots)
+        on_continua = verified(problem, finding, finding.continua)
+        finding.settled &= bool(on_continua) or not finding.continua
+        finding.continua = on_continua
+    doubtful = {finding.support for finding in findings if not finding.settled}
+    continua = [(finding.support, pair) for finding in findings for pair in finding.continua]
+    roots = _off_continua(problem, [pair for finding in findings for pair in finding.roots], continua)
+    isolated = _distinct(problem, roots)
+    supports = {support for support, _ in continua}
+    members = [(pair, False) for _, pair in continua]
+
+    # Supports that are settled despite singular roots are searched too, as a check on the argument.
+    if singular := [finding for finding in findings if finding.guesses or not finding.settled]:
+        candidates = [each for found in stages.each(partial(search, problem, seed), singular, 0.5) for each in found]
+        known = _distinct(problem, isolated + [Pair(*each[:2]) for each in candidates if each.regular])
+        regular = known[len(isolated) :]
+        isolated, extra, probed = _probe_all(problem, known, candidates, doubtful, stages)
+        isolated += extra
+        doubtful |= {support_of(problem, each.x) for each in regular + extra}  # no count had them
+        members += [(Pair(*each.candidate[:2]), each.eigenvalue_varies) for each in probed]
+        supports |= {each.continuum for each in probed if each.continuum}
+
+    solutions = [
+        Solution.of(given, given.balance.to_given(x), eigenvalue, continuum=continuum)
+        for pairs, continuum in ((isolated, False), (_representatives(problem, members), True))
+        for x, eigenvalue in pairs
+    ]
+    solutions = [solutions[i] for i in rising_order(solutions)]
+    return solutions, _in_order(doubtful), _in_order(supports)
+
+
+def _off_continua(problem: Problem, roots: list[Pair], continua: list[tuple[Support, Pair]]) -> list[Pair]:
+    """For a matrix, two solutions with one λ are joined by a segment of them if neither's w meets the other's x."""
+    if not continua:
+        return roots
+    values = np.array([pair.eigenvalue for _, pair in continua])
+    scales = np.array([problem.rows_at(*pair).eigenvalue_scale for _, pair in continua])
+    inside = _points(problem, [pair for _, pair in continua]) != 0
+    inside |= problem.free_mask
+
+    def is_joined(x: Floats, eigenvalue: float) -> bool:
+        rows = problem.rows_at(x, eigenvalue)
+        level = inside[np.abs(values - eigenvalue) <= 1e-12 * np.maximum(scales, rows.eigenvalue_scale)]
+        return bool((level[:, x != 0].all(axis=1) & ~level[:, rows.shares > SLACK].any(axis=1)).any())
+
+    return [pair for pair in roots if not is_joined(*pair)]
+
+
+def _probe_all(
+    problem: Problem, known: list[Pair], candidates: list[Candidate], doubtful: set[Support], stages: Stages
+) -> tuple[list[Pair], list[Pair], list[Probed]]:
+    """The known solutions that are isolated, the new ones that are, and the points that lie on continua."""
+    groups: dict[Support, list[Candidate]] = defaultdict(list)
+    kept, known_x = [], _points(problem, known)
+    open_masks = np.array([np.isin(np.arange(problem.n), each) for each in doubtful], bool).reshape(-1, problem.n)
+    for solution in known:
+        own, slack = (solution.x != 0) | problem.free_mask, problem.rows_at(*solution).shares > SLACK
+        # Without strict complementarity, a regular root may be the edge of a larger support's continuum.
+        if (open_masks[:, own].all(axis=1) & open_masks[:, ~own].any(axis=1) & ~open_masks[:, slack].any(axis=1)).any():
+            groups[support_of(problem, own)].append(Candidate(solution.x, solution.eigenvalue, exact=True))
+        else:
+            kept.append(solution)
+    for each in candidates:
+        # A degenerate point on a settled support is a blurred copy of a known solution.
+        support = support_of(problem, each.x)
+        if not each.regular and support in doubtful and not _is_near(known_x, each.x, 10 * SAME):
+            groups[support].append(each)
+    others = _points(problem, [each for group in groups.values() for each in group])
+    others = others[np.unique(others.round(2) + 0.0, axis=0, return_index=True)[1]]
+    results = stages.each(partial(probe, problem, others), list(groups.values()), 0.9)
+    probed = [each for found in results for each in found]
+
+    # Rounding blurs a multiple root into nearby supports. The truest copy has the most zeros.
+    alone = sorted((each for each in probed if not each.continuum), key=lambda each: np.count_nonzero(each.candidate.x))
+    kept += [Pair(*each.candidate[:2]) for each in alone if each.candidate.exact]
+    extra: list[Pair] = []
+    taken = _points(problem, [*known, *(each.candidate for each in probed if each.continuum)])
+    for candidate, _, _, blur in alone:
+        if not _is_near(taken, candidate.x, blur):
+            extra.append(Pair(candidate.x, candidate.eigenvalue))
+            taken = np.vstack([taken, candidate.x])
+    return kept, extra, [each for each in probed if each.continuum]
+
+
+def _representatives(problem: Problem, members: list[tuple[Pair, bool]]) -> list[Pair]:
+    """One well inside the continuum for each λ, or where λ varies along it, for each largest support."""
+    members = sorted(members, key=lambda member: (-np.count_nonzero(member[0].x), -np.abs(member[0].x).sum()))
+    chosen: list[tuple[Pair, bool]] = []
+    tolerance = 1e-12 if problem.order == 2 else 10 * SAME
+    for pair, varies in members:
+        if not any(
+            (other_varies and not pair.x[other.x == 0].any())
+            or (not varies and same_level(problem, np.array(pair.eigenvalue), *other, tolerance))
+            for other, other_varies in chosen
+        ):
+            chosen.append((pair, varies))
+    return [pair for pair, _ in chosen]
+
+
+def _distinct(problem: Problem, pairs: list[Pair]) -> list[Pair]:
+    """Smaller supports come first, and theirs is the copy with exact zeros."""
+    firsts = first_copies(problem, _points(problem, pairs), np.array([pair.eigenvalue for pair in pairs]))
+    return [pairs[i] for i in np.unique(firsts)]
+
+
+def _points(problem: Problem, items: Sequence[Pair | Candidate]) -> Floats:
+    return np.array([item.x for item in items]).reshape(-1, problem.n)
+
+
+def _is_near(points: Floats, x: Floats, distance: float) -> bool:
+    return bool((np.abs(points - x).max(axis=1) <= distance).any())
+
+
+def _in_order(supports: set[Support]) -> tuple[Support, ...]:
+    return tuple(sorted(supports, key=lambda support: (len(support), support)))
+
+
+def verified(problem: Problem, finding: Finding, pairs: list[Pair]) -> list[Pair]:
+    """The pairs that solve. One that is neither verified nor ruled out leaves its support in doubt."""
+    support, passed = np.isin(np.arange(problem.n), finding.support), []
+    for pair in pairs:
+        if not _solves_on(problem, support, pair):
+            root = sharpen_on_face(problem, support, *pair)
+            if root is None or np.abs(root.x - pair.x).max() > 10 * SAME:
+                finding.settled = False
+                continue
+            pair = Pair(root.x, root.eigenvalue)
+            if problem.backward_error(*pair) > problem.tolerance:
+                if _is_ruled_out(problem, root):
+                    continue
+                # Some xᵢ or wᵢ is 0 to within the root's error. The polish can use that as one more equation.
+                edge = np.where(problem.free_mask, pair.x, np.maximum(pair.x, 0.0))
+                end = polish(problem, edge[None], np.array([pair.eigenvalue]))
+                both = np.vstack([edge, end.x]), np.append(pair.eigenvalue, end.eigenvalue)
+                if not (end.residual[0] <= VERIFIED and solves_between(problem, *both)):
+                    finding.settled = False
+                    continue
+                pair = Pair(end.x[0], float(end.eigenvalue[0]))
+        if not _is_mirror_image(problem, pair):
+            passed.append(pair)
+    return passed
+
+
+def _solves_on(problem: Problem, support: np.ndarray, pair: Pair) -> bool:
+    """wᵢ must vanish on all of the support. Otherwise an xᵢ that was taken for 0 is only tiny."""
+    rows = problem.rows_at(*pair)
+    return max(rows.backward_error, np.abs(rows.shares[support]).max()) <= ROUNDING / 2
+
+
+def _is_ruled_out(problem: Problem, root: Sharpened) -> bool:
+    """Whether some xᵢ or wᵢ is negative by more than its error."""
+    x, eigenvalue, errors = root
+    rows = problem.rows_at(x, eigenvalue)
+    if (errors[:-1] > 1e-3 * np.abs(x))[x != 0].all():
+        return False  # the root is nearly singular, so the estimates mean little
+    slopes = np.column_stack([np.abs(problem.jacobian(x, eigenvalue)), rows.b_terms])
+    w_errors = slopes @ errors + problem.tolerance * rows.terms
+    return bool(((x < -errors[:-1]) & ~problem.free_mask).any() or (rows.w < -w_errors).any())
+
+
+def _is_mirror_image(problem: Problem, pair: Pair) -> bool:
+    """Where x and −x both solve with one λ, the one that leads with a positive entry stands for both."""
+    leads_negative = pair.x[np.argmax(np.abs(pair.x) > 1e-4)] < 0
+    return bool(leads_negative and problem.backward_error(-pair.x, pair.eigenvalue) <= problem.tolerance)

@@ -1,0 +1,290 @@
+"""The Compare page's first view: the contenders, the problems, the summary, three plots and the failures."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.experiment.value import Experiment, Source, generated_source
+from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_NAMES, MAX_SAMPLE, MAX_STARTS_IN_APP
+from teicp_core.methods import METHODS, method_name
+from teicp_core.methods.method import Method
+from teicp_core.methods.settings import values_of
+from teicp_core.plot.comparison_plots import contender_colour, coverage_plot, profile_plot, success_plot
+from teicp_core.problem import Problem, gallery
+from teicp_core.studies.comparison.plan import Sample, parse_contender, parse_sizes, sample
+from teicp_core.studies.comparison.result import COSTS, TRIES, Comparison
+from teicp_core.studies.comparison.running import compare
+from teicp_core.ui.internals import take_files
+from teicp_core.ui.server.tasks import Task
+from teicp_core.ui.session import jobs, on_screen, results, state
+from teicp_core.ui.upload import Upload
+from teicp_core.ui.widgets.binding import bound, linked
+from teicp_core.ui.widgets.blocks import RunRow, chart, clicked_point, heading, remark, run_table
+from teicp_core.ui.words import describe, plain
+
+LIVE = "As in the sidebar"
+HELP = (
+    "The sidebar's method, or a method with its default settings and at most one change. "
+    "Or type your own, such as newton:tau=0.5,line_search=none"
+)
+
+SOURCES = {"current": "The current one", "generator": "A generator", "files": "Files"}
+HEIGHT = 218
+
+Problems = dict[str, Problem | Sample]
+
+
+def choose_contenders(experiment: Experiment) -> dict[str, Method]:
+    return _choose(experiment, st.multiselect, "Contenders", "contenders", _opening_names(), many=True)
+
+
+def choose_one(experiment: Experiment, label: str, position: int) -> Method:
+    chosen = _choose(experiment, st.selectbox, label, f"rival{position}", [_opening_names()[position]], many=False)
+    return next(iter(chosen.values()))
+
+
+def pin_live(replacement: Method) -> None:
+    """Opening a run puts its method in the sidebar. The comparison must not change with that."""
+    method = state.current().method
+    if method != replacement:
+        lists: dict[str, dict[str, Method]] = st.session_state.get("chosen", {})
+        for key, chosen in lists.items():
+            lists[key] = _resolved(chosen, method)
+
+
+def _ready_made() -> dict[str, Method]:
+    plain = {kind.label: kind() for kind in METHODS.values()}
+    return plain | {f"{label}: {words}": other for label, method in plain.items() for words, other in method.changes()}
+
+
+def _opening_names() -> list[str]:
+    first, *others = METHODS.values()
+    return [LIVE, f"{first.label}: Full steps", *(kind.label for kind in others if kind.is_remedy)]
+
+
+def _resolved(chosen: dict[str, Method], live: Method) -> dict[str, Method]:
+    """Each under a name that says what it is. Equal ones all stay, and the comparison notes that they are equal."""
+    names, resolved = {method: name for name, method in _ready_made().items()}, {}
+    for each, method in chosen.items():
+        method = live if each == LIVE else method
+        name = names.get(method, method.description)
+        while name in resolved:
+            name += " again"
+        resolved[name] = method
+    return resolved
+
+
+def _spelled(name: str, method: Method) -> str:
+    """As one would type it, so that a link does not depend on our wording."""
+    usual = values_of(type(method)())
+    changes = ",".join(f"{setting}={value}" for setting, value in values_of(method).items() if value != usual[setting])
+    return "sidebar" if name == LIVE else f"{method_name(method)}:{changes}".removesuffix(":")
+
+
+def _choose(
+    experiment: Experiment, widget: Callable[..., Any], label: str, key: str, opening: list[str], *, many: bool
+) -> dict[str, Method]:
+    lists = st.session_state.setdefault("chosen", {})
+    known = {LIVE: experiment.method} | _ready_made() | lists.get(key, {})
+
+    def edit(old: Experiment, value: Any) -> Experiment:
+        lists[key] = {name: known.get(name) or parse_contender(name) for name in (value if many else [value])}
+        return old
+
+    if key not in lists:
+        lists[key] = {name: known[name] for name in opening}
+        if words := st.query_params.get(key):  # as if typed, so that a bad one gets its message
+            names = {_spelled(name, method): name for name, method in known.items()}
+            lines = [names.get(line, line) for line in words.split(";")]
+            state.change(lambda old: edit(old, lines if many else lines[0]), key)
+    chosen: dict[str, Method] = lists[key]
+    if list(chosen) != opening:
+        on_screen.contents().query[key] = ";".join(_spelled(name, method) for name, method in chosen.items())
+
+    shown = list(chosen) if many else next(iter(chosen))
+    bound(widget, label, key, shown, edit, options=list(known | chosen), accept_new_options=True, help=HELP)
+    return _resolved(chosen, experiment.method)
+
+
+def contest(experiment: Experiment) -> None:
+    methods = choose_contenders(experiment)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        sources = {"current": _current, "generator": _generated, "files": _uploaded}
+        source = _select("Problems", "contest-source", SOURCES, width=170)
+        help_text = "All contenders get the same ones, drawn as the sidebar says."
+        starts = _count("Starts on each", "contest-starts", 100, MAX_STARTS_IN_APP, step=50, help=help_text)
+        try:
+            problems, trouble = sources[source](experiment), ""
+        except InputError as error:
+            problems, trouble = {}, str(error)
+    if trouble:
+        st.error(plain(trouble), icon=":material/error:")
+        return
+    if not (problems and methods):
+        remark("Pick at least one contender." if problems else "Upload one or more tensor files.")
+        return
+
+    options: dict[str, Any] = {"seed": experiment.starts.seed, "sampling": experiment.starts.sampling}
+    options |= {"starts": starts, "t0": experiment.study_t0}
+
+    def work(task: Task) -> Comparison:
+        results.check_starts(starts, max(each.n for each in problems.values()))
+        result = compare(problems, methods, **options, **task.running)
+        result.display_table(), result.display_failures()  # here in the background, as a large summary takes a while
+        return result
+
+    job = jobs.ask("contest", (*problems.items(), *methods.items(), *options.items()), work)
+    if result := jobs.result(job, "Comparing", patience=0.8):
+        heading(result.verdict)
+        _summary(result)
+        _plots(result)
+        _failures(result)
+        remark(*result.notes[2:], " ".join(result.notes[:2]))
+
+
+def _select(label: str, key: str, names: dict[str, str], width: int) -> str:
+    return linked(st.selectbox, label, key, next(iter(names)), options=list(names), format_func=names.get, width=width)
+
+
+def _count(label: str, key: str, default: int, most: int, **options: Any) -> int:
+    return linked(st.number_input, label, key, default, min_value=1, max_value=most, width=130, **options)
+
+
+def _current(experiment: Experiment) -> Problems:
+    return {experiment.source.title: experiment.problem}
+
+
+def _generated(experiment: Experiment) -> Problems:
+    titles = {kind: entry.title for kind, entry in gallery.GENERATORS.items()}
+    kind = _select("Kind", "contest-kind", titles, width=210)
+    sizes = linked(st.text_input, "Sizes, m×n", "contest-sizes", "4x5, 4x10, 6x5", help="Order by dimension.")
+    size = _count("Tensors of each", "contest-size", 10, MAX_SAMPLE)
+    options: dict[str, Any] = {"seed": experiment.starts.seed, "any_sign": experiment.problem.any_sign}
+    return {
+        f"({order}, {n})": sample(kind, order, n, size, max_entries=MAX_ENTRIES_IN_APP, **options)
+        for order, n in parse_sizes(sizes)
+    }
+
+
+def _uploaded(experiment: Experiment) -> Problems:
+    """The files are kept here, because an uploader forgets its own when the page changes."""
+    session = st.session_state
+    kept: dict[str, tuple[Problem, tuple[str, ...]]] = session.setdefault("contest_files", {})
+    key = f"contest-upload{session.get('contest_uploads', 0)}"
+
+    def arrived() -> None:
+        session.contest_uploads, session.contest_refusals = session.get("contest_uploads", 0) + 1, []
+        for name, content in take_files(key):
+            try:
+                problem, notes = Upload(name, content).problem()
+                others = [each for other, (each, _) in kept.items() if other != name]
+                if len(others) >= MAX_NAMES or sum(each.A.size for each in (problem, *others)) > MAX_ENTRIES_IN_APP:
+                    raise InputError(
+                        f"{name}: the limit is {MAX_NAMES:,} files and {MAX_ENTRIES_IN_APP:,} entries in all."
+                    )
+                kept[name] = problem, notes
+            except InputError as error:
+                session.contest_refusals.append(f"Left out. {error}")
+
+    def remove(name: str) -> None:
+        kept.pop(name, None)
+
+    with st.popover(f"Files ({len(kept)})", key="contest-files"):
+        label = "Add tensor files. B is a file's variable B, or else z."
+        st.file_uploader(label, accept_multiple_files=True, key=key, on_change=arrived, width=520)
+        for k, (name, (problem, notes)) in enumerate(kept.items()):
+            with st.container(horizontal=True, wrap=False):
+                remark(" ".join([f"{name}: {describe(problem)}.", *notes]))
+                st.button("Remove", key=f"remove-file{k}", on_click=remove, args=(name,), size="small")
+    remark(*session.get("contest_refusals", [])[:3])
+    return {name: problem.with_any_sign(experiment.problem.any_sign) for name, (problem, _) in kept.items()}
+
+
+def _summary(result: Comparison) -> None:
+    hint = "Open a run with the median number of iterations"
+    _table("summary-table", result, result.brief_table(), partial(_open_row, result), hint)
+
+
+def _failures(result: Comparison) -> None:
+    typical = result.failures.run
+    heading(text.count(int(result.failures["count"].sum()), "failure") if len(typical) else "No run failed")
+    if len(typical):
+        table, hint = result.display_failures(), "Open a typical run that failed this way"
+        _table("failed-table", result, table, lambda row: _open_run(result, int(typical[row])), hint)
+
+
+def _table(key: str, result: Comparison, table: pd.DataFrame, opened: Callable[[int], None], hint: str) -> None:
+    shown = table.drop(columns="problem") if len(result.plan.problems) == 1 else table
+    rows = [
+        RunRow(
+            [{"text": cell, "wrap": True} if name in ("problem", "method") else cell for name, cell in cells.items()],
+            contender_colour(result, cells["method"]),
+            partial(opened, row),
+            hint,
+        )
+        for row, cells in enumerate(shown.to_dict("records"))
+    ]
+    run_table(key, [name.capitalize() for name in shown], rows, height=200)
+
+
+def _plots(result: Comparison) -> None:
+    singles = [name for name in result.plan.problems if result.solutions(name)]
+    columns = st.columns(3 if singles else 2, gap="medium")
+    choose = partial(linked, st.segmented_control, required=True, label_visibility="collapsed", size="small")
+    with columns[0]:
+        names = {k: "One start" if k == 1 else f"Within {k}" for k in TRIES}
+        tries = choose("Starts", "tries", 1, options=TRIES, format_func=names.get)
+        chart(
+            success_plot(result, tries, HEIGHT),
+            "success",
+            f"Success within {text.count(tries, 'start')}",
+            result,
+            on_select=clicked_point("success", partial(_open_row, result)),
+        )
+    with columns[1]:
+        cost = choose("Cost", "cost", "nfev", options=list(COSTS), format_func=COSTS.get)
+        chart(profile_plot(result, cost, HEIGHT), "profile", f"Performance profile, by {COSTS[cost].lower()}", result)
+    if singles:
+        with columns[2]:
+            name = singles[0]
+            if len(singles) > 1:
+                name = linked(
+                    st.selectbox, "Solutions of", "solutions-of", name, options=singles, label_visibility="collapsed"
+                )
+            else:
+                st.markdown("Which solutions each reaches")
+            chart(
+                coverage_plot(result, name, HEIGHT),
+                "coverage",
+                "Which solutions each reaches",
+                result,
+                on_select=clicked_point("coverage", partial(_open_run, result)),
+            )
+
+
+def _open_row(result: Comparison, row: int) -> None:
+    """The run with the median number of iterations, or the problem if the contender did not run."""
+    name, method = result.summary.loc[row, ["problem", "method"]]
+    runs = result.runs_of(name, method)
+    if len(runs):
+        _open_run(result, runs.nit.sort_values(kind="stable").index[len(runs) // 2])
+    else:
+        state.open_other(
+            lambda old: old.with_run(result.problem(name), Source(name), old.method, None), origin="compare"
+        )
+        state.go_to("problem")
+
+
+def _open_run(result: Comparison, index: int) -> None:
+    run, row = result.run(index), result.runs.iloc[index]
+    source, origin = Source(row.problem), result.plan.problems[row.problem]
+    if isinstance(origin, Sample):
+        source = generated_source(origin.kind, origin.order, origin.n, origin.seed_of(int(row.instance)))
+    pin_live(run.method)
+    state.open_other(lambda old: old.with_run(run.problem, source, run.method, run.start), origin="compare")
+    state.go_to("inspect")

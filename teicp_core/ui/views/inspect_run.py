@@ -1,0 +1,227 @@
+"""The Inspect page: the traces of many starts, and one iteration taken apart."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.experiment.value import Experiment, Group, Start, members
+from teicp_core.methods.method import Status
+from teicp_core.methods.newton.bookkeeping import ILL_CONDITIONED, NEWTON
+from teicp_core.methods.newton.own_ncp import name_of
+from teicp_core.plot.palette import outcome_name
+from teicp_core.plot.step_plots import matrix_plot, ncp_plot, search_plot
+from teicp_core.solutions.microscope import Search, Step, dissect
+from teicp_core.solutions.run import Run
+from teicp_core.studies.multistart import Outcome, Study
+from teicp_core.ui.session import jobs, on_screen, results
+from teicp_core.ui.widgets import outcomes
+from teicp_core.ui.widgets.binding import bound
+from teicp_core.ui.widgets.blocks import chart, colour_key, remark
+from teicp_core.ui.widgets.run import show_plots
+
+MOST_COORDINATES = 12
+
+PLAY_SECONDS = 1.0
+HEIGHT = 285
+LARGEST_MATRIX = 200
+
+
+def one_run(experiment: Experiment, run: Run, outcome: Outcome) -> None:
+    show_plots(run, outcome, st.columns(2), (215, 215))
+    table = run.trace.drop(columns=[f"x{i + 1}" for i in range(MOST_COORDINATES, run.problem.n)])
+    symbols = {"residual": run.method.residual_symbol, "alpha": run.method.step_symbol}
+    names = {"eigenvalue": "λ", "mu": "μ", "gradient_norm": "‖∇Ψ‖"} | {
+        name: _flat(symbol) for name, symbol in symbols.items()
+    }
+    names |= {f"x{i + 1}": text.subscript("x", i + 1) for i in range(run.problem.n)}
+    formats = {"eigenvalue": "%.7g", "residual": "%.2e", "gradient_norm": "%.2e", "alpha": "%.3g", "trials": "%d"}
+    columns = {
+        name: st.column_config.NumberColumn(
+            names.get(name, name), format=formats.get(name, "%.4f" if name[0] in "xt" else "%.3g")
+        )
+        for name in table.select_dtypes("number")
+    }
+    if "direction" in table:
+        table = table.assign(direction=table.direction.replace({"newton": "Newton", "gradient": "◆ gradient"}))
+    st.dataframe(table, column_config=columns, height=min(28 * len(table) + 38, 290), row_height=28, placeholder="")
+
+
+def many_runs(experiment: Experiment, run: Run, outcome: Outcome) -> None:
+    if (study := results.study(experiment)) is None:
+        return
+    focus = experiment.view.focus
+    with st.container(horizontal=True, vertical_alignment="center"):
+        outcomes.outcome_filter(experiment, study)
+        picker, line = st.container(width=290), st.container()
+    if not (passing := len(members(study, focus))):
+        with line:
+            remark("No start had this outcome. Pick another, or draw more starts.")
+        return
+    if not (traces := results.overlay(study, focus)):
+        return
+
+    with picker:
+        _pick_a_run(experiment, study, list(traces))
+    with line:
+        part = f"The first {len(traces):,} of " * (len(traces) < passing)
+        remark(f"{part}{text.count(passing, 'start')}. Click a point to select its run.")
+    bundles = outcomes.bundles(study, traces)
+    colour_key((bundle.name, bundle.colour) for bundle in bundles)
+    # A run that converges spans ten decades, and would flatten the failures to a line.
+    with_run = not (run.success and isinstance(focus, Group | Status))
+    show_plots(run, outcome, st.columns(2), (370, 370), bundles, study, with_run=with_run)
+
+
+def _pick_a_run(experiment: Experiment, study: Study, indices: list[int]) -> None:
+    def name(index: int) -> str:
+        outcome, steps = study.outcome(int(study.labels[index])), text.count(int(study.outcomes.nit[index]), "step")
+        return f"Start {index + 1} · {steps} · {outcome_name(outcome)}"
+
+    bound(
+        st.selectbox,
+        "Select an overlaid run",
+        "overlaid",
+        next((index for index in indices if Start.of(study.starts[index]) == experiment.start), None),
+        lambda old, index: old if index is None else replace(old, start=Start.of(study.starts[index])),
+        options=indices,
+        format_func=name,
+        placeholder="Select one of these runs",
+        label_visibility="collapsed",
+    )
+
+
+def _flat(symbol: str) -> str:
+    return symbol.replace("<sub>k</sub>", "ₖ")
+
+
+def one_iteration(experiment: Experiment, run: Run, outcome: Outcome) -> None:
+    k = _step_controls(experiment, run)
+    job = jobs.ask("step", (results.run_key(experiment), k), lambda _: dissect(run, k))
+    step: Step | None = jobs.result(job, "Taking the step apart", patience=1.0)
+    if step is None:
+        return
+    if not (np.isfinite(step.G).all() and math.isfinite(step.merit)):
+        st.info("This iterate has overflowed. Step back to see how.")
+        return
+    left, middle, right = st.columns(3, gap="medium")
+    with left:
+        st.markdown("**1. The residual H**")
+        chart(ncp_plot(step, HEIGHT), "ncp", f"The NCP function at iteration {k}", run)
+        _explain_residual(step)
+    with middle:
+        st.markdown("**2. The matrix G and the direction**")
+        if len(step.G) <= LARGEST_MATRIX:
+            chart(matrix_plot(step, HEIGHT), "matrix", f"The matrix G at iteration {k}", run)
+        _explain_direction(step)
+    with right:
+        st.markdown("**3. The step length**")
+        if step.search:
+            chart(search_plot(step, step.search, HEIGHT), "search", f"The line search at iteration {k}", run)
+            _explain_search(step, step.search)
+        else:
+            remark(f"The run ends here. {run.message}")
+
+
+def _step_controls(experiment: Experiment, run: Run) -> int:
+    session = st.session_state
+    if "stepping_through" not in session:
+        linked = st.query_params.get("k", "")
+        session.update(k=min(int(linked), run.nit) if linked.isdecimal() and len(linked) < 9 else 0, playing=False)
+    elif session.stepping_through != results.run_key(experiment) or "k" not in session:
+        session.update(k=0, playing=False)
+    session.stepping_through = results.run_key(experiment)
+    if session.pop("tick", False):
+        session.update(k=min(session.k + 1, run.nit), playing=session.k + 1 < run.nit)
+    if not run.nit:
+        return 0
+
+    def move(by: int) -> None:
+        session.update(k=min(max(session.k + by, 0), run.nit), playing=False)
+
+    def toggle() -> None:
+        session.update(playing=not session.playing, k=session.k % run.nit)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Previous", icon=":material/chevron_left:", on_click=move, args=(-1,), disabled=session.k == 0)
+        st.button("Next", icon=":material/chevron_right:", on_click=move, args=(1,), disabled=session.k == run.nit)
+        label, icon = ("Pause", "pause") if session.playing else ("Play", "play_arrow")
+        st.button(label, icon=f":material/{icon}:", on_click=toggle, key="play", width=100)
+        st.slider(
+            "Iteration k", 0, run.nit, key="k", format="k = %d", label_visibility="collapsed", persist_state="session"
+        )
+        if session.playing:
+            with st.container(width=1):
+                _tick(time.monotonic())
+    if session.k:
+        on_screen.contents().query["k"] = str(session.k)
+    return session.k
+
+
+@st.fragment(run_every=PLAY_SECONDS)
+def _tick(since: float) -> None:
+    if time.monotonic() - since > PLAY_SECONDS / 2:
+        st.session_state.tick = True
+        st.rerun()
+
+
+def _explain_residual(step: Step) -> None:
+    tau = step.form.tau
+    fb = r"a+b-\sqrt{a^2+b^2}"
+    phi = r"\min(a,b)" if step.form.use_min else fb if tau == 1 else rf"{tau:g}\,({fb})+{1 - tau:.3g}\,a_+b_+"
+    if function := step.method.own_function:
+        remark(f"φ is your function {name_of(function)}(a, b).")
+    else:
+        st.latex(rf"\phi={phi}")
+    st.latex(rf"H_i=\phi(x_i,F_i),\quad\|H\|={_tex(math.sqrt(2 * step.merit))}")
+    sets = (f"{name}: {text.index_set(held, most=8)}" for name, held in step.index_sets.items())
+    remark("Index sets: " + ",\u2002".join(each.replace(" ", "\u00a0") for each in sets))
+
+
+def _explain_direction(step: Step) -> None:
+    limit, search = step.method.max_condition, step.search
+    relation = "<" if step.condition < limit else r"\ge"
+    st.latex(rf"\kappa(G)={_tex(step.condition)}{relation} {_tex(limit)}")
+    if search is None:
+        return
+    if search.descent_test:
+        slope, bound = search.descent_test
+        sign = r"\le" if search.kind == NEWTON else ">"
+        st.latex(
+            rf"\begin{{aligned}}\nabla\Psi^\top d&={_tex(slope)}\\{sign}-\rho\|d\|^p&={_tex(bound)}\end{{aligned}}"
+        )
+    if search.kind == NEWTON:
+        remark("Newton's direction, from G d = −H, descends enough and is taken.")
+    else:
+        cause = "G is ill-conditioned" if search.kind == ILL_CONDITIONED else "it descends too little for its length"
+        remark(f"Newton's direction is dropped, because {cause}. The step follows −∇Ψ.")
+
+
+def _explain_search(step: Step, search: Search) -> None:
+    alpha, reached = search.trial_alphas[-1], search.trial_merits[-1]
+    if step.method.line_search == "none":
+        st.latex(rf"\alpha=1,\quad\Psi:{_tex(step.merit)}\to{_tex(reached)}")
+        remark("With full steps there is no test.")
+        return
+    base = r"\Psi(z)" if step.method.line_search == "armijo" else r"\max\Psi"
+    fall, needed = reached - search.reference, step.method.beta * alpha * search.slope
+    sign = r"\le" if search.accepted else r"\not\le"
+    st.latex(
+        rf"\begin{{aligned}}\Psi(z+\alpha d)-{base}&={_tex(fall)}\\"
+        rf"{sign}\beta\alpha\nabla\Psi^\top d&={_tex(needed)}\end{{aligned}}"
+    )
+    rejected = text.count(len(search.trial_alphas) - search.accepted, "rejected trial")
+    if not search.accepted:
+        remark(f"After {rejected}, the step is lost to rounding.")
+    else:
+        remark(f"α = {text.number(alpha, 3)} is taken{f' after {rejected}' * bool(alpha < 1)}.")
+
+
+def _tex(value: float) -> str:
+    if not math.isfinite(value):
+        return r"\infty"
+    digits, _, exponent = f"{value:.3g}".partition("e")
+    return (rf"{digits}\cdot " * (digits != "1") + f"10^{{{int(exponent)}}}") if exponent else digits

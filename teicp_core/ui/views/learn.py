@@ -1,0 +1,208 @@
+"""The Learn page: which lesson is open, the way to the others, and the lesson itself."""
+
+import json
+import re
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any, Literal
+
+import plotly.io
+import streamlit as st
+
+from teicp_core import lessons
+from teicp_core.experiment.value import Experiment
+from teicp_core.lessons import LESSONS, SHORT_ROUTE
+from teicp_core.lessons.lesson import Control, Panel, Point, Positions, Scene
+from teicp_core.lessons.maps import start_at
+from teicp_core.studies.planes import Window
+from teicp_core.ui.internals import is_fragment_run
+from teicp_core.ui.server.tasks import give_way
+from teicp_core.ui.session import on_screen, state
+from teicp_core.ui.widgets.binding import linked, write_address
+from teicp_core.ui.widgets.blocks import sent_by, web_file
+from teicp_core.ui.widgets.canvas import mount_canvas
+from teicp_core.ui.words import unbroken
+
+STAR = "★"
+
+
+def chosen_lesson() -> str:
+    """The link's lesson, or else the one that was open last. The address then names it."""
+    slug = st.query_params.get("lesson", st.session_state.get("lesson_open"))
+    if slug not in LESSONS:
+        slug = next(iter(LESSONS))
+    st.session_state.lesson_open = on_screen.contents().query["lesson"] = slug
+    return slug
+
+
+def _open(slug: str) -> None:
+    """This makes a step for the back button. Merely arriving must not, or going back would arrive again."""
+    st.query_params["lesson"] = slug
+
+
+def show_contents(slug: str) -> bool:
+    """A button for each lesson. Return whether Back and Next keep to the short route."""
+    with st.container(key="lesson-contents", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        for number, (other, lesson) in enumerate(LESSONS.items(), 1):
+            label = f"{number} {lesson.name}" + f" {STAR}" * (other in SHORT_ROUTE)
+            st.button(label, f"lesson-{other}", on_click=_open, args=(other,), type=_look(other == slug), size="small")
+        st.space("stretch")
+        help_text = f"Back and Next keep to the {len(SHORT_ROUTE)} lessons with a star."
+        return linked(st.toggle, f"{STAR} 45-minute route", "lesson_short_route", False, help=help_text)
+
+
+def show_title(slug: str, short: bool) -> None:
+    back, onward = lessons.neighbours(slug, short=short)
+    with st.container(key="lesson-title", horizontal=True, vertical_alignment="center"):
+        st.header(LESSONS[slug].title, anchor=False)
+        # A presenter's remote sends these two keys.
+        for label, target, key in (("Back", back, "PageUp"), ("Next", onward, "PageDown")):
+            st.button(
+                label,
+                f"lesson-{label}",
+                on_click=_open,
+                args=(target,),
+                type=_look(label == "Next"),
+                disabled=not target,
+                shortcut=key,
+            )
+
+
+def _look(stands_out: bool) -> Literal["primary", "secondary"]:
+    return "primary" if stands_out else "secondary"
+
+
+@st.fragment
+def show_lesson(slug: str) -> None:
+    """A fragment, so that a moving slider runs nothing else."""
+    lesson = LESSONS[slug]
+    positions, clicked = _settings(slug)
+    figure, column = st.container(key="lesson").columns([2.05, 1], gap="medium")
+    with figure, st.spinner("Solving…"):
+        scene = lesson.scene(positions, clicked)
+    _offer_for_export(slug, scene)
+    _put_in_address(slug, positions, clicked)
+
+    with figure:
+        with st.container(key="lesson-figure"):
+            places = st.columns([1.3, 1] if lesson.has_map else 2)
+            for index, (place, panel) in enumerate(zip(places, scene.panels, strict=True)):
+                with place:
+                    show_panel(f"lesson-panel{index}", panel, partial(_click, slug))
+        on_move = partial(_move, slug)
+        show_controls(
+            f"lesson-controls-{slug}", lesson.controls, positions, scene.idle, on_move, off_example=bool(clicked)
+        )
+        st.container(key="lesson-reading").markdown(unbroken(scene.reading))
+
+    with column, st.container(key="lesson-words"):
+        st.markdown(unbroken(scene.words.text))
+        st.latex(scene.words.formula)
+        st.markdown(unbroken(f"**Try it.** {scene.words.question}"))
+        with st.expander("The answer", key=f"lesson-answer-{slug}", type="compact"):
+            st.markdown(unbroken(scene.words.answer))
+        if st.button("Open this in the explorer", "lesson-explore", icon=":material/open_in_new:"):
+            _explore(slug, scene.experiment)
+
+
+def _offer_for_export(slug: str, scene: Scene) -> None:
+    on_screen.contents().example, on_screen.contents().drawings = scene.experiment, {}
+    for number, panel in enumerate(scene.panels, 1):
+        title = "The map" if isinstance(panel, dict) else re.sub("</?su[bp]>", "", panel.layout.title.text)
+        on_screen.put_drawing(f"{slug}-{number}", title, panel, scene.experiment.problem)
+
+
+def _settings(slug: str) -> tuple[Positions, Point | None]:
+    settings = st.session_state.setdefault("lesson_settings", {})
+    if slug not in settings:
+        settings[slug] = LESSONS[slug].read(st.query_params.get(slug, ""))
+    return settings[slug]
+
+
+def _put_in_address(slug: str, positions: Positions, clicked: Point | None) -> None:
+    words = LESSONS[slug].spell(positions, clicked)
+    if is_fragment_run():
+        query = st.session_state.query | {slug: words}
+        write_address({key: value for key, value in query.items() if value}, "lesson-address")
+    elif words:
+        on_screen.contents().query[slug] = words
+
+
+def _move(slug: str, positions: Positions, control: int) -> None:
+    """The first control of a lesson with a map chooses what to look at, so it replaces a click."""
+    clicked = _settings(slug)[1] if control else None
+    st.session_state.lesson_settings[slug] = positions, clicked
+
+
+def _click(slug: str, x0: Point) -> None:
+    st.session_state.lesson_settings[slug] = _settings(slug)[0], x0
+
+
+def _explore(slug: str, experiment: Experiment) -> None:
+    state.open_other(lambda _: experiment, origin=slug)
+    state.go_to("explore")
+    st.rerun()
+
+
+@st.cache_resource(show_spinner=False)
+def prepare_in_background() -> None:
+    """Once for each server, while the first visitor reads the first lesson."""
+
+    def prepare() -> None:
+        give_way()
+        with suppress(RuntimeError):  # if the server stops meanwhile, thread pools refuse more work
+            lessons.prepare()
+
+    threading.Thread(target=prepare, daemon=True).start()
+
+
+def load_plotly() -> None:
+    """The browser gets Plotly with Streamlit's first chart, so this draws an empty one out of sight."""
+    with st.container(key="lesson-plotly"):
+        st.plotly_chart({"data": [{"type": "scatter"}], "layout": {"template": {}}})
+
+
+def show_panel(key: str, panel: Panel, on_click: Callable[[Point], None]) -> None:
+    if isinstance(panel, dict):
+
+        def pick(pixel: dict[str, Any]) -> None:
+            on_click(start_at(Window(*pixel["window"]).checked(), pixel["resolution"], pixel["row"], pixel["column"]))
+
+        acts = {"pick": pick, "zoom": lambda _: st.session_state.update(lesson_dragged=True)}
+        mount_canvas("lesson-map", f"{key}-map", panel, acts, web_file("lesson_map.css"))
+        if st.session_state.pop("lesson_dragged", False):
+            st.toast("To zoom wherever you like, open this in the explorer.")
+    else:
+        plot = st.components.v2.component(
+            "lesson-plot", html='<div class="lesson-plot"></div>', js=web_file("lesson_plot.js"), isolate_styles=False
+        )
+        plot(key=f"{key}-plot", data=json.loads(plotly.io.to_json(panel, validate=False)))
+
+
+def show_controls(
+    key: str,
+    controls: tuple[Control, ...],
+    positions: Positions,
+    idle: tuple[int, ...],
+    on_move: Callable[[Positions, int], None],
+    *,
+    off_example: bool,
+) -> None:
+    """`on_move` gets the new positions and the control that moved. `off_example` unmarks the first choice."""
+
+    def moved() -> None:
+        if move := sent_by(key, "move"):
+            st.session_state.lesson_moves = st.session_state.get("lesson_moves", 0) + 1
+            new = zip(controls, move["positions"], strict=True)
+            on_move(tuple(int(position) % len(control.values) for control, position in new), move["control"])
+
+    shown = [
+        {"label": each.label, "names": each.names, "isSlider": each.is_slider, "isIdle": index in idle}
+        for index, each in enumerate(controls)
+    ]
+    files = {part: web_file(f"lesson_controls.{part}") for part in ("css", "js")}
+    component = st.components.v2.component("lesson-controls", html="<form></form>", css=files["css"], js=files["js"])
+    facts = {"positions": positions, "offExample": off_example, "moves": st.session_state.get("lesson_moves", 0)}
+    component(key=key, data={"controls": shown} | facts, on_move_change=moved)

@@ -1,0 +1,97 @@
+"""Are these all? The spectrum beside a study, and the two uses of it."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.experiment.value import Experiment
+from teicp_core.plot.spectrum_plots import discovery_plot, spectrum_line
+from teicp_core.problem import Problem
+from teicp_core.solutions.distinct import lacking
+from teicp_core.solutions.solution import Solution
+from teicp_core.spectra.copositivity import Copositivity, copositivity
+from teicp_core.spectra.perron import largest_h_eigenvalue
+from teicp_core.spectra.spectrum import Spectrum
+from teicp_core.spectra.supports import check_size, count_paths
+from teicp_core.studies.coverage import Missed
+from teicp_core.studies.multistart import Study
+from teicp_core.ui.session import jobs, on_screen, results, state
+from teicp_core.ui.widgets import outcomes
+from teicp_core.ui.widgets.blocks import chart, clicked_point
+from teicp_core.ui.words import plain
+
+COPOSITIVE = {"strict": "strictly", "boundary": "yes, but not strictly", "no": "no", "undecided": "undecided"}
+
+
+def are_these_all(problem: Problem, study: Study | None) -> Spectrum | None:
+    """The answer in a line, or the offer to compute it, or why that is too much."""
+    try:
+        check_size(problem)
+    except InputError as error:
+        _answer(f"Not known. {error}")
+        return None
+    work = text.count(count_paths(problem), "path" if problem.order > 2 else "eigenpair")
+    if not results.wants_spectrum(problem):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _answer("Not known yet: random starts can miss solutions.", width="content")
+            ask = partial(results.ask_for_spectrum, problem)
+            st.button(f"Find every solution ({work})", on_click=ask, type="primary", size="small")
+        return None
+    found: Spectrum | None = jobs.result(results.spectrum_job(problem), f"Following {work}", patience=0.6)
+    found = on_screen.put(found and replace(found, problem=problem))  # it is shared by both settings of "any sign"
+    if found and study and found.complete and lacking(study.solutions, found.solutions):
+        _answer("Not known. The starts found a solution that the spectrum lacks, so the spectrum is not complete.")
+    elif found:
+        _answer(f"The spectrum, from {work}: {found.summary[0].lower()}{found.summary[1:]}")
+    return found
+
+
+def show_line(experiment: Experiment, study: Study, others: list[Missed]) -> None:
+    solutions = [*study.solutions, *(each.solution for each in others)]
+    if solutions:
+        plot = spectrum_line(study, others, partial(_colour, experiment), 100)
+        opened = clicked_point("spectrum", lambda i: outcomes.open_solution(study, solutions[i]))
+        chart(plot, "spectrum", "Eigenvalues on a line", study, on_select=opened)
+
+
+def show_discoveries(experiment: Experiment, study: Study, others: list[Missed] | None, height: int) -> None:
+    reachable = None if others is None else len(study.solutions) + sum(each.reachable for each in others)
+    plot = discovery_plot(study, reachable, partial(_colour, experiment), height)
+    opened = clicked_point("discovery", lambda i: state.select(study.starts[i], inspect=True))
+    chart(plot, "discovery", "Solutions against starts tried", study, on_select=opened)
+
+
+def show_uses(problem: Problem) -> None:
+    if problem.free:
+        return
+    A, key = problem.A, problem.content_key
+    if A.min() >= 0 and (largest := jobs.result(jobs.ask("perron", key, lambda _: largest_h_eigenvalue(A)), "")):
+        value, gap = text.number(largest.eigenvalue, 10), text.number(largest.upper - largest.lower, 1)
+        st.markdown(f"**A is nonnegative.** Its largest H-eigenvalue is {value}, between bounds {gap} apart.")
+    if problem.symmetric:
+        job = jobs.ask("copositivity", key, lambda task: [copositivity(sign * A, **task.running) for sign in (1, -1)])
+        if verdicts := jobs.result(job, "Testing copositivity", patience=0.3):
+            own, negated = verdicts
+            st.markdown(
+                f"**Copositive?** A: {_briefly(own)}. −A: {_briefly(negated)}.",
+                help=plain(f"For A: {own.reason} With −A in its place: {negated.reason}"),
+            )
+
+
+def _briefly(result: Copositivity) -> str:
+    where = {"no": "negative", "boundary": "zero"}.get(result.verdict)
+    witness = "" if result.witness is None else f" ({where} at x = {text.vector(result.witness, 2, most=10)})"
+    return COPOSITIVE[result.verdict] + witness
+
+
+def _answer(words: str, width: str = "stretch") -> None:
+    st.markdown(f"**Are these all?** {plain(words)}", width=width)  # type: ignore[arg-type]
+
+
+def _colour(experiment: Experiment, solution: Solution) -> str:
+    return (
+        "rgba(150,150,150,0.2)" if outcomes.is_filtered_out(experiment, solution) else state.palette().colour(solution)
+    )

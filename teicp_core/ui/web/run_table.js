@@ -1,0 +1,25 @@
+// A table whose every row opens something. A cell is text, {text, bar} with a bar from 0 to 1, or {text, wrap}.
+export default function ({ data, parentElement: root, setTriggerValue }) {
+  const make = (tag, properties, ...children) => {
+    const element = Object.assign(document.createElement(tag), properties);
+    element.append(...children);
+    return element;
+  };
+  const rows = data.rows.map(({ cells, swatch, faded, hint }, index) => {
+    const open = () => setTriggerValue("open", index);
+    const row = make("tr", { onclick: open, onkeydown: (event) => event.key === "Enter" && open(), tabIndex: 0, title: hint });
+    row.className = faded ? "faded" : "";
+    for (const cell of cells) {
+      const bar = cell.bar === undefined ? [] : [make("b", { style: `width: ${1 + 80 * cell.bar}px; background: ${swatch}` })];
+      row.append(make("td", { className: cell.wrap ? "wrap" : "" }, ...bar, cell.text ?? cell));
+    }
+    if (swatch) row.firstChild.prepend(make("i", { style: `background: ${swatch}` }));
+    return row;
+  });
+  const head = make("thead", {}, make("tr", {}, ...data.columns.map((name) => make("th", {}, name))));
+  const box = root.querySelector(".run-table");
+  box.style.maxHeight = `${data.height}px`;
+  const focused = root.activeElement?.sectionRowIndex;
+  box.replaceChildren(make("table", {}, head, make("tbody", {}, ...rows)));
+  rows[focused]?.focus({ preventScroll: true });
+}

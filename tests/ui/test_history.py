@@ -1,0 +1,58 @@
+"""Steps to undo and recent problems, with no Streamlit."""
+
+import numpy as np
+
+import teicp_core as tc
+from teicp_core.experiment.value import Experiment, Source
+from teicp_core.ui.session import history as limits
+from teicp_core.ui.session.history import History, Step
+
+
+def step(value, title="mine", n=2):
+    return Step(Experiment.opening().with_problem(tc.Problem(np.full((n, n), value)), Source(title)))
+
+
+def titles(history):
+    return [each.title for each in history.recent.values()]
+
+
+def test_edits_are_one_recent_problem_and_two_texts_are_two():
+    history = History(Step(Experiment.opening()))
+    for value, title, revises in ((1, "text", False), (2, "text, edited", True), (3, "text, edited", True)):
+        history.advance(step(value, title), revises=revises)
+    history.advance(step(4, "text"), revises=False)
+    assert titles(history) == ["text", "text, edited", "text"]
+    assert "= 3" in list(history.recent.values())[1].entries
+    assert history.superseded == [step(2, "text, edited").key]
+
+
+def test_a_change_of_nothing_is_no_step_and_a_new_step_ends_the_redoing():
+    history = History(step(1))
+    for value in (2, 2, 3):
+        history.advance(step(value), revises=True)
+    history.undo()
+    history.undo()
+    history.undo()
+    history.redo()
+    assert history.present.experiment == step(2).experiment
+    history.advance(step(5), revises=True)
+    assert (len(history.past), history.future) == (2, [])
+
+
+def test_the_history_is_bounded_in_steps_and_in_entries(monkeypatch):
+    history = History(step(0))
+    for value in range(1, 2 * limits.MOST_STEPS):
+        history.advance(step(value), revises=False)
+    assert (len(history.past), len(history.recent)) == (limits.MOST_STEPS, limits.MOST_RECENT)
+    monkeypatch.setattr(limits, "MOST_ENTRIES", 300)
+    for value in range(5):
+        history.advance(step(value, n=10), revises=False)
+    assert len(history.past) == 2
+
+
+def test_an_edit_keeps_the_view_and_the_start():
+    before = Experiment.opening().with_t0(0.5).with_view(focus=tc.Status.STALLED)
+    after = before.with_revision(before.problem.replace(A=2 * before.problem.A), Source("edited"))
+    assert (after.start, after.view) == (before.start, before.view._replace(focus=None))
+    rescaled = before.with_revision(before.problem.replace(A=1e9 * before.problem.A), Source("edited"))
+    assert rescaled.view.t0 == rescaled.start.t0 == "auto"
