@@ -9,10 +9,10 @@ from teicp_core import text
 from teicp_core.cli import file_options, options
 from teicp_core.cli.output import file_title, note, print_json, print_study, progress_bar, study_record
 from teicp_core.experiment.link import read_experiment
+from teicp_core.experiment.value import COLOURINGS
 from teicp_core.exports.files import MAP_FILE_TYPES
 from teicp_core.exports.tables import records
 from teicp_core.methods.starts import SAMPLINGS
-from teicp_core.plot.map_picture import COLOURINGS
 from teicp_core.problem import Problem
 from teicp_core.studies.basins import basin_map
 from teicp_core.studies.coverage import tables_of

@@ -8,12 +8,22 @@ import numpy as np
 from teicp_core import limits
 from teicp_core.errors import InputError, check_choice, check_count, check_number
 from teicp_core.experiment.fields import Fields, expect, label, tensor_from, tensor_record
-from teicp_core.experiment.value import Experiment, Focus, Group, Signature, Source, Start, Starts, View, follow_recipe
+from teicp_core.experiment.value import (
+    COLOURINGS,
+    Experiment,
+    Focus,
+    Group,
+    Signature,
+    Source,
+    Start,
+    Starts,
+    View,
+    follow_recipe,
+)
 from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.method import Method, Status
 from teicp_core.methods.settings import settings_of, values_of
 from teicp_core.methods.starts import SAMPLINGS, T0, unit_rows
-from teicp_core.plot.map_picture import COLOURINGS
 from teicp_core.problem import Problem
 from teicp_core.result import version
 from teicp_core.solutions.polish import VERIFIED

@@ -26,6 +26,12 @@ USUAL_WEIGHTS = (0.45, 0.2, 0.35)  # of a map's corners. The centre would be a s
 
 Recipe = tuple[str] | tuple[str, int, int, int]  # an example's name, or a generator's kind, order, n and seed
 Signature = tuple[float, ...]  # a few numbers by which `Palette` knows a solution again
+COLOURINGS = {
+    "solution": "Solution",
+    "iterations": "Iterations",
+    "failure": "Reason for failure",
+    "gradient": "Share of gradient steps",
+}
 
 
 class Source(NamedTuple):

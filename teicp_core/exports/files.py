@@ -62,8 +62,8 @@ def write_map(
     With an experiment's `colours`, each solution has the colour that it had in the app.
     """
     # Here, so that writing a table does not load matplotlib.
+    from teicp_core.experiment.value import COLOURINGS
     from teicp_core.plot.map_file import map_file
-    from teicp_core.plot.map_picture import COLOURINGS
     from teicp_core.plot.map_scene import map_scene, path_scene
     from teicp_core.plot.palette import Palette
 

@@ -18,12 +18,6 @@ from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.planes import HEIGHT, Strip
 
-COLOURINGS = {
-    "solution": "Solution",
-    "iterations": "Iterations",
-    "failure": "Reason for failure",
-    "gradient": "Share of gradient steps",
-}
 RAMP = ("#FDE725", "#5EC962", "#21918C", "#3B528B", "#440154")  # viridis, dark for hard work
 PALE = "#DCEBF5"  # every solution, when the failures are the subject
 FADED = 45  # the opacity, out of 255, of what the filter leaves out

@@ -252,7 +252,7 @@ def test_a_comparison_takes_a_typed_contender_and_files_and_its_rows_open_runs(p
     page.locator(".st-key-export button").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").first.click()
-    assert "\n'=odd_order.npy,Semismooth Newton: weight τ = 0.5," in download.value.path().read_text("utf-8")
+    assert "\n'=odd_order.npy,Semismooth Newton: τ = 0.5," in download.value.path().read_text("utf-8")
     page.get_by_role("button", name="Close").click()
     rows.nth(3).click()
     expect(page.get_by_test_id("stSidebar")).to_contain_text(re.compile("=chen_qi_table2.npy.*Weight τ0.50"))

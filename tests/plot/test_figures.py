@@ -10,11 +10,11 @@ from PIL import ImageColor
 import teicp_core as tc
 from teicp_core.experiment.link import experiment_from_token, token_of
 from teicp_core.experiment.record import Limits
-from teicp_core.experiment.value import Experiment, Source, example_with_source, generated_with_source
+from teicp_core.experiment.value import COLOURINGS, Experiment, Source, example_with_source, generated_with_source
 from teicp_core.plot import step_plots
 from teicp_core.plot.comparison_plots import success_plot
 from teicp_core.plot.convergence import convergence_plot
-from teicp_core.plot.map_picture import COLOURINGS, paint
+from teicp_core.plot.map_picture import paint
 from teicp_core.plot.map_scene import map_scene, path_scene, starts_on_map
 from teicp_core.plot.palette import COLOURS, GREYS, Palette, outcome_names
 from teicp_core.plot.tensor_picture import tensor_picture

@@ -6,9 +6,8 @@ from typing import Any
 import streamlit as st
 
 from teicp_core import text
-from teicp_core.experiment.value import Experiment
+from teicp_core.experiment.value import COLOURINGS, Experiment
 from teicp_core.methods.starts import parse_point, resolve_t0
-from teicp_core.plot.map_picture import COLOURINGS
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import remark
