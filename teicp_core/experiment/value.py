@@ -22,6 +22,11 @@ from teicp_core.studies.remedies import Remedy
 
 OPENING_EXAMPLE = "kofidis_regalia"
 OPENING_X0 = (0.3, 0.05, 0.65)  # a long path, with one damped step
+# A start, and the corners of a map that holds it. Table 4's is the paper's own, which Table 5 follows.
+EXAMPLE_STARTS: dict[str, tuple[tuple[float, ...], tuple[Any, ...]]] = {
+    OPENING_EXAMPLE: (OPENING_X0, (0, 1, 2)),
+    "chen_qi_table4": ((0.25, 0.25, 0.25, 0.25), (0, 1, (0.0, 0.0, 0.5, 0.5))),
+}
 USUAL_WEIGHTS = (0.45, 0.2, 0.35)  # of a map's corners. The centre would be a solution of many symmetric problems
 
 Recipe = tuple[str] | tuple[str, int, int, int]  # an example's name, or a generator's kind, order, n and seed
@@ -100,9 +105,10 @@ class Experiment:
     def with_problem(self, problem: Problem, source: Source) -> "Experiment":
         """Another problem under the same settings, with a view and a start that suit it."""
         t0 = _usual_t0(problem)
-        x0 = OPENING_X0 if source.example == OPENING_EXAMPLE else (*USUAL_WEIGHTS, *[0.0] * problem.n)[: problem.n]
-        method = self.method.for_another_problem()
-        return Experiment(problem, source, Start(x0, t0), method, self.starts, View(t0, colouring=self.view.colouring))
+        usual = (*USUAL_WEIGHTS, *[0.0] * problem.n)[: problem.n], View().corners
+        x0, corners = EXAMPLE_STARTS.get(source.example or "", usual)
+        view = View(t0, corners, colouring=self.view.colouring)
+        return Experiment(problem, source, Start(x0, t0), self.method.for_another_problem(), self.starts, view)
 
     def with_revision(self, problem: Problem, source: Source) -> "Experiment":
         """The problem after an edit, or with another B. The view and the start stay, as far as they still fit."""

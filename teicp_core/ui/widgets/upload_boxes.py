@@ -201,7 +201,8 @@ def choose_reading(upload: Upload, where: str, use: Callable[[Upload], None]) ->
     st.warning(
         f"{plain(upload.filename)} can be read in more than one way. Which did you mean?", icon=":material/help:"
     )
-    cards = [card for _ in upload.readings[::2] for card in st.columns(2)]
+    with st.container(key=f"cards-{where}"):
+        cards = [card for _ in upload.readings[::2] for card in st.columns(2)]
     for number, (choice, preview, is_usable) in enumerate(upload.readings):
         with cards[number].container(border=True, height="stretch"):
             st.markdown(f"**{plain(choice.description[0].upper() + choice.description[1:])}**")
