@@ -13,7 +13,8 @@ def reported_over_alone(problem: tc.Problem, method: tc.Newton | tc.PathFollowin
     solved = result.starts(problem, 0)[result.runs.success]
     began = time.thread_time()
     method.advance(problem, solved)
-    return result.summary.mean_seconds[0] * len(solved) / (time.thread_time() - began)
+    alone = (time.thread_time() - began) / len(solved)
+    return result.summary.mean_seconds[0] / alone
 
 
 def main() -> None:
