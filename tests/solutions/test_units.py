@@ -155,6 +155,14 @@ def test_continua_beside_a_stiff_row_keep_their_own_eigenvalues():
         assert [each.eigenvalue for each in result.solutions if each.continuum] == pytest.approx([1, 2])
 
 
+def test_two_soft_eigenvalues_beside_a_stiff_row_are_no_eigenspace():
+    """The soft block's solution has w₃ > 0, so a second one has x₃ just large enough to cancel that."""
+    soft = np.array([[1.046, 0.742], [1.619, -1.206]])
+    found = tc.spectrum(tc.Problem([[*soft[0], 0.724], [*soft[1], -0.627], [-1.321, -0.108, 3.8e13]]))
+    assert found.complete and {each.support for each in found.solutions} == {(0, 1), (0, 1, 2), (0, 2)}
+    assert eigenvalues(found) == pytest.approx([*[np.linalg.eigvals(soft).max()] * 2, 3.8e13])
+
+
 def test_a_stiff_spring_between_two_masses():
     """The soft mode is known to a part in 10¹⁶ of the spring's stiffness."""
     found = tc.spectrum(tc.Problem(-1e9 * np.array([[1, -1], [-1, 1]]) - np.diag([1, 2])))
