@@ -21,7 +21,7 @@ if study:
     others = missed(found, study) if found else []
     solutions.show_line(experiment, study, others)
     if study.solutions or others:
-        outcomes.solution_table(experiment, study, found, height=303)
+        outcomes.solution_table(experiment, study, others, height=303)
     remark(*study.continuum_notes, *study.problem.notes)
 
     left, right = st.columns([1.5, 1], gap="large")

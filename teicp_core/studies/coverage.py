@@ -1,5 +1,6 @@
 """How much of the spectrum a study found, and how soon."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,12 +34,12 @@ def missed(found: Spectrum, study: Study) -> list[Missed]:
     return [Missed(each, can, "missed" if can else why_not) for each, can in zip(absent, reach, strict=True)]
 
 
-def solution_rows(study: Study, found: Spectrum | None = None) -> pd.DataFrame:
+def solution_rows(study: Study, others: Sequence[Missed]) -> pd.DataFrame:
     """The study's table, then the solutions that only the spectrum has, with the reason in `missed`.
 
     The column `solution` holds the objects.
     """
-    others = sorted(missed(found, study), key=lambda each: not each.reachable) if found else []
+    others = sorted(others, key=lambda each: not each.reachable)
     solutions = [*study.solutions, *(each.solution for each in others)]
     counts = study.table[["hits", "share", "mean_iterations"]].reindex(range(len(solutions)))
     table = solution_table(solutions).join(counts.fillna({"hits": 0, "share": 0.0}).astype({"hits": int}))
@@ -56,7 +57,7 @@ def tables_of(result: Result, found: Spectrum | None = None) -> dict[str, Table]
         raise InputError("spectrum must be the spectrum of a study's own problem.")
 
     def columns() -> Columns:
-        rows = solution_rows(result, found)
+        rows = solution_rows(result, missed(found, result))
         return solution_columns(rows.solution.tolist(), result.problem.n, rows) | columns_of(rows[["missed"]])
 
     caption = " ".join([result.summary, f"The spectrum: {found.summary}", *result.continuum_notes])

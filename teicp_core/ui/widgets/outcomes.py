@@ -1,5 +1,6 @@
 """A study's outcomes as tables whose rows open a run, and the filter that all plots share."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
@@ -13,8 +14,7 @@ from teicp_core.plot.convergence import Bundle
 from teicp_core.plot.map_scene import swatch_css
 from teicp_core.plot.palette import GREYS, explanation, outcome_names
 from teicp_core.solutions.solution import Solution
-from teicp_core.spectra.spectrum import Spectrum
-from teicp_core.studies.coverage import solution_rows
+from teicp_core.studies.coverage import Missed, solution_rows
 from teicp_core.studies.multistart import Outcome, Study, groups_by_reason
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
@@ -46,9 +46,9 @@ def outcome_filter(experiment: Experiment, study: Study) -> None:
     )
 
 
-def solution_table(experiment: Experiment, study: Study, found: Spectrum | None, height: int) -> None:
+def solution_table(experiment: Experiment, study: Study, others: Sequence[Missed], height: int) -> None:
     """The solutions that the starts found, and below them those that only the spectrum has."""
-    table, rows = solution_rows(study, found), []
+    table, rows = solution_rows(study, others), []
     parts = table[table.hits > 0].nlargest(MOST_ROWS, "hits"), table[table.hits == 0].nlargest(MOST_ROWS, "eigenvalue")
     for row in pd.concat(parts).sort_index().itertuples():
         solution = row.solution
