@@ -19,7 +19,7 @@ from teicp_core.cli import main
 from teicp_core.methods import METHODS, plugins
 from teicp_core.methods.newton.method import NCP_FUNCTIONS, PLUGIN_FUNCTIONS
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/how-to/own-methods.md").read_text("utf-8")
 EXAMPLE, SCRIPT = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
 OUTSIDE = {"env": os.environ | {"PYTHONPATH": str(ROOT)}}

@@ -24,7 +24,7 @@ from teicp_core.parallel.chunks import Runner
 
 distributed = pytest.importorskip("distributed")
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/how-to/scale.md").read_text("utf-8")
 KR, TABLE_2 = known.problem("kofidis_regalia"), known.problem("chen_qi_table2")
 METHODS = {"newton": tc.Newton(), "path": tc.PathFollowing()}
