@@ -1,5 +1,6 @@
 """What a format is given, and what it hands back."""
 
+import codecs
 import json
 import math
 import re
@@ -23,6 +24,7 @@ HEAD = 2**14  # characters that decide the format of a text
 # What is no part of the content: a terminal's colour codes, and Markdown's fences.
 WRAPPING = re.compile(r"\x1b\[[\d;]*m|^ *```\w* *$", re.MULTILINE)
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)
 
 
 @dataclass(frozen=True)
@@ -192,6 +194,8 @@ def decode(data: bytes) -> str:
     """Text whose lines end in "\\n", or "" for binary data."""
     from bs4 import UnicodeDammit
 
+    if data in BYTE_ORDER_MARKS:  # bs4 would take the empty text for a failure, and log that
+        return ""
     # The first of these that fits: a UTF, known as in JSON, or Western text. Statistics would misjudge mathematics.
     text = UnicodeDammit(data, user_encodings=[json.detect_encoding(data), "cp1252", "latin-1"]).unicode_markup or ""
     if len(CONTROL.findall(text[:4096])) > len(text[:4096]) // 50:

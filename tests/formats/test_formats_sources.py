@@ -208,3 +208,10 @@ def test_standard_input(text, options, largest):
     result = CliRunner().invoke(main, ["solve", "-", "--json", "--starts", "50", *options.split()], input=text)
     assert result.exit_code == 0, result.output
     assert_allclose(json.loads(result.stdout)["solutions"][-1]["eigenvalue"], largest)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_a_bare_byte_order_mark_is_refused_and_nothing_is_logged(encoding, caplog):
+    with pytest.raises(InputError, match="cut short"):
+        read_tensor("\ufeff".encode(encoding))
+    assert not caplog.records
