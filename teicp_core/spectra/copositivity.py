@@ -22,7 +22,7 @@ from teicp_core.problem.balance import Balance
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.solutions.polish import polish
 from teicp_core.spectra.spectrum import Spectrum, spectrum
-from teicp_core.spectra.supports import count_paths
+from teicp_core.spectra.supports import EPSILON, count_paths
 
 MAX_COPOSITIVITY_PATHS = 150_000
 MAX_UNFOLDING = 2000  # rows of the matrix whose eigenvalues are computed
@@ -122,7 +122,7 @@ class _Form:
         if (scaled_value := float(y @ contract(self.scaled, y))) < self.least:
             self.least, self.lowest = scaled_value, x
         value, terms = float(x @ contract(self.given, x)), float(x @ contract_sizes(self.given, x))
-        if value < -self.order * (self.n + 2) * np.finfo(float).eps * terms:
+        if value < -self.order * (self.n + 2) * EPSILON * terms:
             return Copositivity("no", x, f"A xᵐ = {text.number(value)} at x = {text.vector(x)}.")
         return None
 

@@ -1,8 +1,12 @@
-"""From the findings on all supports to one list of solutions, each checked row by row."""
+"""From the findings on all supports to one list of solutions, each checked row by row.
+
+Where a support's roots are not all regular, its solutions are searched for, and probed to tell them from continua.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +14,35 @@ from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import ROUNDING
-from teicp_core.solutions.continua import same_level
+from teicp_core.solutions.continua import same_level, surroundings
 from teicp_core.solutions.distinct import first_copies, solves_between
 from teicp_core.solutions.polish import VERIFIED, Sharpened, polish, sharpen_on_face
 from teicp_core.solutions.solution import SAME, Solution, rising_order
-from teicp_core.spectra.singular import Candidate, Probed, probe, search
-from teicp_core.spectra.supports import Finding, Pair, Support, support_of
+from teicp_core.spectra.supports import Face, Finding, Pair, Support, support_of
 
 SLACK = 1e-10  # a wᵢ that is a larger share of its terms is positive
+STARTS = 48  # of the search on one support
+MOST_GUESSES = 2000
+
+
+class Candidate(NamedTuple):
+    """A solution that the polish reached, or that was known before."""
+
+    x: Floats
+    eigenvalue: float
+    regular: bool = False
+    exact: bool = False  # a regular root of its support, though not strictly complementary
+
+    @property
+    def pair(self) -> Pair:
+        return Pair(self.x, self.eigenvalue)
+
+
+class Probed(NamedTuple):
+    candidate: Candidate
+    continuum: Support | None  # where the solutions that lead away from it lie, unless it is isolated
+    eigenvalue_varies: bool
+    blur: float  # points this close need no probe of their own
 
 
 def gather(
@@ -40,13 +65,13 @@ def gather(
 
     # Supports that are settled despite singular roots are searched too, as a check on the argument.
     if singular := [finding for finding in findings if finding.guesses or not finding.settled]:
-        candidates = [each for found in stages.each(partial(search, problem, seed), singular, 0.5) for each in found]
-        known = _distinct(problem, isolated + [Pair(*each[:2]) for each in candidates if each.regular])
+        candidates = [each for found in stages.each(partial(_search, problem, seed), singular, 0.5) for each in found]
+        known = _distinct(problem, isolated + [each.pair for each in candidates if each.regular])
         regular = known[len(isolated) :]
         isolated, extra, probed = _probe_all(problem, known, candidates, doubtful, stages)
         isolated += extra
         doubtful |= {support_of(problem, each.x) for each in regular + extra}  # no count had them
-        members += [(Pair(*each.candidate[:2]), each.eigenvalue_varies) for each in probed]
+        members += [(each.candidate.pair, each.eigenvalue_varies) for each in probed]
         supports |= {each.continuum for each in probed if each.continuum}
 
     solutions = [
@@ -75,6 +100,46 @@ def _off_continua(problem: Problem, roots: list[Pair], continua: list[tuple[Supp
     return [pair for pair in roots if not is_joined(*pair)]
 
 
+def _search(problem: Problem, seed: int, finding: Finding) -> list[Candidate]:
+    """Polish the ends of paths, which reach all isolated complex roots, and random points, for the real ones."""
+    face = Face(problem, finding.support)
+    rng = np.random.default_rng([seed, face.size, *face.support])
+    points = np.where(face.free, rng.normal(size=(STARTS, face.size)), rng.exponential(size=(STARTS, face.size)))
+    x, eigenvalues, _ = face.embed(points / np.linalg.norm(points, axis=1, keepdims=True))
+    if finding.guesses:
+        guessed_x, guessed_values = (np.array(column) for column in zip(*finding.guesses, strict=True))
+        # Many paths end at each multiple root. Two guesses to a place are enough to have it hit twice.
+        places = guessed_x.round(2) + 0.0
+        first = np.unique(places, axis=0, return_index=True)[1]
+        last = len(places) - 1 - np.unique(places[::-1], axis=0, return_index=True)[1]
+        chosen = rng.permutation(np.union1d(first, last))[:MOST_GUESSES]
+        x, eigenvalues = np.vstack([guessed_x[chosen], x]), np.append(guessed_values[chosen], eigenvalues)
+    ends = polish(problem, x, eigenvalues)
+    solved = np.flatnonzero(ends.residual <= ROUNDING)
+    return [Candidate(ends.x[i], float(ends.eigenvalue[i]), bool(ends.regular[i])) for i in solved]
+
+
+def _probe(problem: Problem, others: Floats, candidates: list[Candidate]) -> list[Probed]:
+    """Probe the distinct points among degenerate solutions of one support, the most often hit first."""
+    x, values = np.array([each.x for each in candidates]), np.array([each.eigenvalue for each in candidates])
+    exact = np.array([each.exact for each in candidates])
+    _, place, hits = np.unique(x.round(3) + 0.0, axis=0, return_inverse=True, return_counts=True)
+    hits = np.where(exact, len(x) + 1, hits[place])
+    waiting, results = np.argsort(-hits, kind="stable"), []
+    while len(waiting):
+        own, waiting = candidates[waiting[0]], waiting[1:]
+        around = surroundings(problem, own.x, own.eigenvalue, others)
+        support = support_of(problem, around.support) if around.continuum else None
+        results.append(probed := Probed(own, support, around.eigenvalue_varies, around.blur))
+        taken = _distances(x[waiting], own.x) <= np.where(exact[waiting], SAME, probed.blur)
+        if probed.continuum == support_of(problem, own.x):
+            # An isolated singular root draws several paths, so what was hit once belongs to the continuum.
+            level = probed.eigenvalue_varies | same_level(problem, values[waiting], own.x, own.eigenvalue)
+            taken |= level & (hits[waiting] == 1)
+        waiting = waiting[~taken]
+    return results
+
+
 def _probe_all(
     problem: Problem, known: list[Pair], candidates: list[Candidate], doubtful: set[Support], stages: Stages
 ) -> tuple[list[Pair], list[Pair], list[Probed]]:
@@ -92,21 +157,21 @@ def _probe_all(
     for each in candidates:
         # A degenerate point on a settled support is a blurred copy of a known solution.
         support = support_of(problem, each.x)
-        if not each.regular and support in doubtful and not _is_near(known_x, each.x, 10 * SAME):
+        if not each.regular and support in doubtful and (_distances(known_x, each.x) > 10 * SAME).all():
             groups[support].append(each)
     others = _points(problem, [each for group in groups.values() for each in group])
     others = others[np.unique(others.round(2) + 0.0, axis=0, return_index=True)[1]]
-    results = stages.each(partial(probe, problem, others), list(groups.values()), 0.9)
+    results = stages.each(partial(_probe, problem, others), list(groups.values()), 0.9)
     probed = [each for found in results for each in found]
 
     # Rounding blurs a multiple root into nearby supports. The truest copy has the most zeros.
     alone = sorted((each for each in probed if not each.continuum), key=lambda each: np.count_nonzero(each.candidate.x))
-    kept += [Pair(*each.candidate[:2]) for each in alone if each.candidate.exact]
+    kept += [each.candidate.pair for each in alone if each.candidate.exact]
     extra: list[Pair] = []
     taken = _points(problem, [*known, *(each.candidate for each in probed if each.continuum)])
     for candidate, _, _, blur in alone:
-        if not _is_near(taken, candidate.x, blur):
-            extra.append(Pair(candidate.x, candidate.eigenvalue))
+        if (_distances(taken, candidate.x) > blur).all():
+            extra.append(candidate.pair)
             taken = np.vstack([taken, candidate.x])
     return kept, extra, [each for each in probed if each.continuum]
 
@@ -136,8 +201,9 @@ def _points(problem: Problem, items: Sequence[Pair | Candidate]) -> Floats:
     return np.array([item.x for item in items]).reshape(-1, problem.n)
 
 
-def _is_near(points: Floats, x: Floats, distance: float) -> bool:
-    return bool((np.abs(points - x).max(axis=1) <= distance).any())
+def _distances(points: Floats, x: Floats) -> Floats:
+    """In the largest entry, which is how a blur is measured."""
+    return np.abs(points - x).max(axis=-1)
 
 
 def _in_order(supports: set[Support]) -> tuple[Support, ...]:
@@ -150,7 +216,7 @@ def verified(problem: Problem, finding: Finding, pairs: list[Pair]) -> list[Pair
     for pair in pairs:
         if not _solves_on(problem, support, pair):
             root = sharpen_on_face(problem, support, *pair)
-            if root is None or np.abs(root.x - pair.x).max() > 10 * SAME:
+            if root is None or _distances(root.x, pair.x) > 10 * SAME:
                 finding.settled = False
                 continue
             pair = Pair(root.x, root.eigenvalue)

@@ -158,10 +158,8 @@ class RootCount:
         for ends in results:
             self.finding.roots += ends.roots
             self.finding.guesses += ends.guesses
-        signatures, singular_eigenvalues = (
-            np.vstack([ends.signatures for ends in results]),
-            np.concatenate([ends.singular_eigenvalues for ends in results]),
-        )
+        signatures = np.vstack([ends.signatures for ends in results])
+        singular_eigenvalues = np.concatenate([ends.singular_eigenvalues for ends in results])
         regular = ~np.isnan(signatures[:, 0])
         known, pooled = len(self.signatures), np.vstack([self.signatures, signatures[regular]])
         twins = pairs_within(pooled, APART)

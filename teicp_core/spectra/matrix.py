@@ -7,9 +7,8 @@ import numpy as np
 import scipy  # its parts load on first use, which keeps them out of the app's start
 
 from teicp_core.problem.arrays import Floats
-from teicp_core.spectra.supports import Face, Finding
+from teicp_core.spectra.supports import EPSILON, Face, Finding
 
-EPSILON = float(np.finfo(float).eps)
 SURE = 1e-7  # the largest error of an eigenvector whose signs are trusted
 EVEN = 1e3  # entries within this factor of each other are all seen at one level
 LEVEL_RATIO = 2.0**12  # between the sizes of λ at which a stiff face is examined
@@ -156,10 +155,8 @@ def _clusters(matrix: Floats, values: np.ndarray, drifts: Floats, noise: float) 
     if not len(values):
         return
     groups, identity = scipy.cluster.hierarchy.DisjointSet(range(len(values))), np.eye(len(matrix))
-    tree = scipy.sparse.csgraph.minimum_spanning_tree(
-        1 + np.abs(values[:, None] - values)
-    )  # an edge of weight 0 would be no edge
-    for i, j in zip(*tree.nonzero(), strict=True):
+    weights = 1 + np.abs(values[:, None] - values)  # an edge of weight 0 would be no edge
+    for i, j in zip(*scipy.sparse.csgraph.minimum_spanning_tree(weights).nonzero(), strict=True):
         between = (values[i] + share * (values[j] - values[i]) for share in (0.5, 0.29))
         misfits = (np.linalg.svd(matrix - value * identity, compute_uv=False)[-1] for value in between)
         gap = abs(values[i] - values[j])
@@ -197,9 +194,8 @@ def _walls(face: Face, space: Floats, error: float) -> Floats | None:
     if np.linalg.norm(on_b) <= 10 * error * face.units[1] or (np.linalg.norm(signs, axis=1) <= error).any():
         return None
     eigenvalue = float(np.vdot(on_b, a[face.rows]) / np.vdot(on_b, on_b))
-    sizes = np.abs(face.a).sum(axis=1) + (abs(eigenvalue) + face.units[0] / face.units[1]) * np.abs(face.b).sum(axis=1)
     w = eigenvalue * b - a
-    matters = np.linalg.norm(w, axis=1) > error * sizes
+    matters = np.linalg.norm(w, axis=1) > error * face.row_sizes(eigenvalue)
     walls = np.vstack([signs, w[matters & ~face.inside]])
     return walls / np.linalg.norm(walls, axis=1, keepdims=True)
 

@@ -20,8 +20,8 @@ from teicp_core.methods.starts import with_t0
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints, as_tensor, monomials
 from teicp_core.problem.polynomial import Polynomial
+from teicp_core.spectra.supports import EPSILON
 
-EPSILON = float(np.finfo(float).eps)
 LARGEST_FOR_NEWTON = 100  # the paper's largest n. Its loop is written for small systems
 LONGEST_STEP = 100.0  # in log x
 MOST_STEPS = 500

@@ -17,6 +17,8 @@ from teicp_core.problem.problem import check_problem
 
 Support = tuple[int, ...]
 
+EPSILON = float(np.finfo(float).eps)
+
 
 def count_roots(problem: Problem, size: int) -> int:
     """The complex eigenvectors of a generic problem of this kind on a support of this size."""
@@ -124,6 +126,11 @@ class Face:
         other.units = level, 1.0
         return other
 
+    def row_sizes(self, eigenvalue: float | Floats) -> Floats:
+        """The scale of each wᵢ at this λ, or a row of them for each λ in a column."""
+        size = np.abs(eigenvalue) + self.units[0] / self.units[1]
+        return np.abs(self.a).sum(axis=1) + size * np.abs(self.b).sum(axis=1)
+
     def embed(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """For rows x of length 1 on the support: x in full, the λ that fits the support's rows best, and w."""
         x = np.zeros((len(points), self.problem.n))
@@ -146,8 +153,7 @@ class Face:
         with np.errstate(invalid="ignore"):
             x, eigenvalues, w = self.embed(points / np.linalg.norm(points, axis=1, keepdims=True))
 
-        sizes = np.abs(eigenvalues)[:, None] + self.units[0] / self.units[1]
-        row_sizes = np.abs(self.a).sum(axis=1) + sizes * np.abs(self.b).sum(axis=1)
+        row_sizes = self.row_sizes(eigenvalues[:, None])
         feasible = ((w >= -(self.degree * errors + ROUNDING) * row_sizes) | self.inside).all(axis=1)
         if self.stretch is not None:
             x[:, self.rows] *= self.stretch
