@@ -3,21 +3,14 @@
 import streamlit as st
 
 from teicp_core.paper import TABLES
+from teicp_core.ui.frame.toolbar import view_switch
 from teicp_core.ui.session import state
 from teicp_core.ui.views import paper
-from teicp_core.ui.widgets.binding import linked
+
+NAMES = {number: f"Table {number}" for number in sorted([*TABLES, paper.TENSOR_TABLE])}
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    number = linked(
-        st.segmented_control,
-        "Table",
-        "paper-table",
-        2,
-        options=sorted([*TABLES, paper.TENSOR_TABLE]),
-        format_func="Table {}".format,
-        required=True,
-        label_visibility="collapsed",
-    )
+    number = view_switch("Table", "paper-table", 2, NAMES)
     results = paper.recomputed(state.current(), number)
 
 if number in TABLES:

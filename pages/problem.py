@@ -4,27 +4,19 @@ import streamlit as st
 
 from teicp_core.problem.problem import SIGN_CONVENTION
 from teicp_core.ui.frame import browser_storage
+from teicp_core.ui.frame.toolbar import view_switch
 from teicp_core.ui.session import state
-from teicp_core.ui.views.entry_editor import from_table
-from teicp_core.ui.views.problem import (
-    choose_b,
-    from_file,
-    from_gallery,
-    from_generator,
-    from_text,
-    show_tensors,
-    tensor_downloads,
-)
-from teicp_core.ui.widgets.binding import linked
+from teicp_core.ui.views import entry_editor
+from teicp_core.ui.views import problem as view
 from teicp_core.ui.widgets.blocks import heading, remark
 from teicp_core.ui.words import describe
 
 SOURCES = {
-    "Gallery": from_gallery,
-    "Generate": from_generator,
-    "Upload": from_file,
-    "Paste": from_text,
-    "Edit": from_table,
+    "Gallery": view.from_gallery,
+    "Generate": view.from_generator,
+    "Upload": view.from_file,
+    "Paste": view.from_text,
+    "Edit": entry_editor.from_table,
 }
 
 experiment = state.current()
@@ -32,15 +24,7 @@ problem, source = experiment.problem, experiment.source
 left, right = st.columns([1, 1.1], gap="large")
 
 with left:
-    name = linked(
-        st.segmented_control,
-        "Source",
-        "source",
-        "Gallery",
-        options=list(SOURCES),
-        required=True,
-        label_visibility="collapsed",
-    )
+    name = view_switch("Source", "source", "Gallery", {name: name for name in SOURCES})
     SOURCES[name](experiment)
     if browser_storage.has_failed():
         st.warning("This browser could not store the tensor, so a reload would lose it. Export the experiment file.")
@@ -54,10 +38,10 @@ with right:
     symmetry = "symmetric" if problem.symmetric else "not symmetric"
     notes = *source.notes, *source.b_notes
     heading(source.title, f"{describe(problem)} · {symmetry}", *notes)
-    choose_b(experiment)
+    view.choose_b(experiment)
     # The picture gives way to the notes, so that all stays on the first screen.
-    show_tensors(problem, max(220, 370 - 21 * sum(1 + len(note) // 80 for note in notes)))
+    view.show_tensors(problem, max(220, 370 - 21 * sum(1 + len(note) // 80 for note in notes)))
     with st.container(horizontal=True):
         st.button("See its basins", icon=":material/arrow_forward:", on_click=state.go_to, args=("explore",))
-        tensor_downloads(problem)
+        view.tensor_downloads(problem)
     remark(SIGN_CONVENTION)

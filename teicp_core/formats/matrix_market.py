@@ -47,12 +47,11 @@ def read_matrix_market(request: Request) -> list[Variable]:
 def _array(scanner: Scanner, n: int, sign: int) -> Floats:
     """Column by column. With symmetry, only the lower triangle is stored."""
     count = (n * n + sign * n) // 2 if sign else n * n
-    numbers = scanner.rest(count)
-    numbers.check_count(count)
+    values = scanner.rest(count).exactly(count)
     if not sign:
-        return numbers.values.reshape(n, n).T
+        return values.reshape(n, n).T
     transposed = np.zeros((n, n))
-    transposed[np.triu_indices(n, int(sign < 0))] = numbers.values
+    transposed[np.triu_indices(n, int(sign < 0))] = values
     return transposed.T
 
 

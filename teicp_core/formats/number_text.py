@@ -25,12 +25,13 @@ class Numbers(NamedTuple):
     values: Floats
     lines: Ints
 
-    def check_count(self, count: int) -> None:
+    def exactly(self, count: int) -> Floats:
         if len(self.values) < count:
             end = f" on line {self.lines[-1]}" if len(self.lines) else ""
             raise InputError(f"The file is truncated: it ends{end} after {len(self.values):,} of {count:,} numbers.")
         if len(self.values) > count:
             raise InputError(f"Line {self.lines[count]} goes on past the {count:,} numbers that the header declares.")
+        return self.values
 
     def rows(self, width: int, count: int) -> tuple[Floats, Ints]:
         """`count` lines with `width` numbers on each, and where they are."""
@@ -39,8 +40,7 @@ class Numbers(NamedTuple):
         if (widths != width).any():
             row = (widths != width).argmax()
             raise InputError(f"Line {self.lines[starts[row]]} has {widths[row]} number(s) where {width} belong.")
-        self.check_count(width * count)
-        return self.values.reshape(count, width), self.lines[starts]
+        return self.exactly(width * count).reshape(count, width), self.lines[starts]
 
 
 class Scanner:

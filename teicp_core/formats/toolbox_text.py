@@ -33,12 +33,12 @@ def read_toolbox_text(request: Request) -> list[Variable]:
         if keyword == "ktensor":
             return _ktensor(scanner, shape, request)
         numbers = scanner.rest(math.prod(shape))
-        numbers.check_count(math.prod(shape))
+        values = numbers.exactly(math.prod(shape))
         if keyword == "tensor":
-            return numbers.values.reshape(shape, order="F")
+            return values.reshape(shape, order="F")
         if len(shape) == 2 and np.count_nonzero(np.diff(numbers.lines)) == shape[0] - 1:
             return numbers.rows(shape[1], shape[0])[0]
-        return request.fold(numbers.values, shape, "row-major", "as pyttb writes a matrix, unlike Tensor Toolbox")
+        return request.fold(values, shape, "row-major", "as pyttb writes a matrix, unlike Tensor Toolbox")
 
     return [Variable(None, shape, load)]
 

@@ -26,16 +26,13 @@ METHODS = {"Damped": maps.DAMPED, f"Full, at most {FULL_STEPS.max_iter}": FULL_S
 LEVEL, BRACKET = 0.4776, (0.305, 0.315)  # a short line on the map that crosses the curve det G = 0
 
 
-def starts_at(places: Floats) -> Floats:
-    return maps.experiment_from((), maps.DAMPED).plane.starts(maps.PROBLEM, maps.DAMPED, places)[:, :-1]
-
-
 @shared
 def centre() -> tuple[float, float]:
     """A place on the map whose start has a singular G."""
 
     def determinant(across: float) -> float:
-        return np.linalg.det(maps.DAMPED.system(maps.PROBLEM, starts_at(np.array([[across, LEVEL]]))[0], maps.T0)[1])
+        (x0,) = maps.starts_at(np.array([[across, LEVEL]]))
+        return np.linalg.det(maps.DAMPED.system(maps.PROBLEM, x0, maps.T0)[1])
 
     return brentq(determinant, *BRACKET), LEVEL
 
@@ -89,7 +86,7 @@ def _neighbours(picture: maps.Picture, clicked: Point | None) -> tuple[Point, Po
         solved = ends >= 0
         beside = nearest(np.add(centre(), min(0.2 * window.width, 0.02) * np.array([1, 0.5])), solved)
         here = nearest(places[beside], solved & (ends != ends[beside]))
-    first, second = starts_at(places[[here, nearest(places[here], ends != ends[here])]]).tolist()
+    first, second = maps.starts_at(places[[here, nearest(places[here], ends != ends[here])]]).tolist()
     return tuple(first), tuple(second)
 
 

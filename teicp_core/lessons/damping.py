@@ -1,7 +1,5 @@
 """What damping buys, and what it costs."""
 
-from typing import NamedTuple
-
 from teicp_core import text
 from teicp_core.lessons import maps
 from teicp_core.lessons.drawing import BLUE, Racer, ending, residual_plot
@@ -23,23 +21,18 @@ NAMES = {
 }
 
 
-class Rates(NamedTuple):
-    damped: float
-    full: float
-
-
 @shared
-def comparison() -> tuple[maps.Picture, Rates]:
+def comparison() -> tuple[maps.Picture, float, float]:
+    """The map of who solves each start, and the success rates with damping and with full steps."""
     full, damped = maps.map_of(maps.FULL_STEPS), maps.map_of(maps.DAMPED)
     found = difference(full, damped)
     scene = difference_scene(damped, found)
     scene["legend"] = [entry | {"name": NAMES[change]} for change, entry in zip(Change, scene["legend"], strict=True)]
-    rates = Rates(damped.success_rate, full.success_rate)
-    return maps.Picture.of(damped, scene), rates
+    return maps.Picture.of(damped, scene), damped.success_rate, full.success_rate
 
 
 def show(example: Point, followed: Newton, clicked: Point | None) -> Scene:
-    picture, rates = comparison()
+    picture, damped_rate, full_rate = comparison()
     experiments = {method: maps.experiment_from(clicked or example, method) for method in METHODS.values()}
     runs = {method: experiment.run() for method, experiment in experiments.items()}
     damped, full = runs[maps.DAMPED], runs[maps.FULL_STEPS]
@@ -50,8 +43,8 @@ def show(example: Point, followed: Newton, clicked: Point | None) -> Scene:
     words = Words(
         "**Damping** halves the step until the merit Ψ = ½‖H‖² falls enough. So ‖H‖ never rises, let alone blows "
         "up. But a run that may not climb can get stuck in a dip that holds no solution.\n\n"
-        f"Of the starts on this map, damping solves **{text.percent(rates.damped)}** and full steps solve "
-        f"**{text.percent(rates.full)}**.",
+        f"Of the starts on this map, damping solves **{text.percent(damped_rate)}** and full steps solve "
+        f"**{text.percent(full_rate)}**.",
         r"\begin{gathered} \Psi(z + \alpha d) \le \Psi(z) + \beta \alpha\, \nabla\Psi(z)^\top d \\"
         r"\alpha = 1,\ \tfrac12,\ \tfrac14,\ \dots \end{gathered}",
         "Theorem 5 promises global convergence. How can the damped method fail at all?",

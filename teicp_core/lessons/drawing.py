@@ -21,9 +21,11 @@ HIGHEST_RESIDUAL = 1e16  # a run that blows up leaves the plot, and does not fla
 
 
 def plot(title: str, traces: Sequence[Part], x: Part, y: Part, notes: Sequence[Part] = (), **more: Any) -> go.Figure:
+    """A trace that has a name is in the legend."""
+    data = [trace | {"showlegend": bool(trace.get("name"))} for trace in traces]
     axes = {name: axis | {"title": {"text": axis.get("title")}} for name, axis in (("xaxis", x), ("yaxis", y))}
     layout = {"title": {"text": title}, "annotations": list(notes)} | axes | more
-    return go.Figure({"data": list(traces), "layout": layout}, _validate=False)
+    return go.Figure({"data": data, "layout": layout}, _validate=False)
 
 
 def line(x: ArrayLike, y: ArrayLike, colour: str, width: float = 4, dash: str = "solid", **more: Any) -> Part:
@@ -71,7 +73,7 @@ def residual_plot(title: str, racers: Sequence[Racer], behind: Sequence[Run] = (
         return np.nan_to_num(run.trace.residual.to_numpy(), nan=np.inf).clip(FLOOR, 1e10 * HIGHEST_RESIDUAL)
 
     traces = [line(run.trace.index.to_numpy(), residuals(run), FAINT, 1.5) for run in behind]
-    traces += [history(racer, residuals(racer.run)) | {"showlegend": bool(racer.name)} for racer in racers]
+    traces += [history(racer, residuals(racer.run)) for racer in racers]
     shown = np.log10(np.concatenate([trace["y"] for trace in traces]).clip(max=HIGHEST_RESIDUAL))
     fell_back = [racer.run.trace[racer.run.trace.direction == "gradient"] for racer in racers]
     steps = np.concatenate([each.index for each in fell_back])
@@ -88,15 +90,10 @@ def eigenvalue_plot(title: str, racers: Sequence[Racer], levels: Sequence[float]
     """λ at each iteration, against the `levels` of the solutions."""
     x = iteration_axis([racer.run for racer in racers])
     traces = [line(x["range"], [level, level], FAINT, 1.5, "dot") for level in levels]
-    for racer in racers:
-        traces.append(history(racer, racer.run.trace.eigenvalue.to_numpy().clip(1e-3, 1e3)) | {"showlegend": True})
-    y = {
-        "title": "λ<sub>k</sub>",
-        "type": "log",
-        "range": np.log10([LOWEST_EIGENVALUE, top]).tolist(),
-        "showgrid": False,
-    }
-    return plot(title, traces, x, y | {"tickvals": levels, "ticktext": [f"{level:.3f}" for level in levels]})
+    traces += [history(racer, racer.run.trace.eigenvalue.to_numpy().clip(1e-3, 1e3)) for racer in racers]
+    y = {"title": "λ<sub>k</sub>", "type": "log", "range": np.log10([LOWEST_EIGENVALUE, top]).tolist()}
+    ticks = {"tickvals": levels, "ticktext": [f"{level:.3f}" for level in levels], "showgrid": False}
+    return plot(title, traces, x, y | ticks)
 
 
 def iteration_axis(runs: Sequence[Run]) -> Part:

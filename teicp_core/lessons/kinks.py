@@ -62,9 +62,9 @@ def _steps(places: list[float], left: float, right: float) -> go.Figure:
     fan = np.array([-2, -2, 2, 2])
     zigzag = np.repeat(places, 2)[:-1], np.column_stack([np.zeros(len(places)), heights]).ravel()[:-1]
     traces = [
-        area(fan, fan * [left, right, right, left], "rgba(0,158,115,0.16)", name="slopes in ∂f(0)", showlegend=True),
+        area(fan, fan * [left, right, right, left], "rgba(0,158,115,0.16)", name="slopes in ∂f(0)"),
         line(x, values, BLUE, 5),
-        line(*zigzag, ORANGE, 2.5, name="Newton's steps", showlegend=True),
+        line(*zigzag, ORANGE, 2.5, name="Newton's steps"),
         dots(places, np.zeros(len(places)), ORANGE, 11),
         dots(places[:1], heights[:1], ORANGE, 17),
     ]
@@ -76,7 +76,7 @@ def _slopes(start: float, left: float, right: float) -> go.Figure:
     x, values, slopes = _graph()
     chords = values / np.where(x == 0, np.nan, x)
     traces = [
-        line(x, chords, FAINT, 3, "dot", name="slope to the root, f(x)/x", showlegend=True),
+        line(x, chords, FAINT, 3, "dot", name="slope to the root, f(x)/x"),
         line(x, slopes, BLUE, 5),
         line([0, 0], [right, left], GREEN, 7),
         dots([0, 0], [right, left], GREEN, 20),

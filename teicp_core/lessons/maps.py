@@ -10,6 +10,7 @@ from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
 from teicp_core.plot.map_scene import map_scene, path_scene
 from teicp_core.plot.palette import Palette
+from teicp_core.problem.arrays import Floats
 from teicp_core.solutions.run import Run
 from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.planes import Window
@@ -65,7 +66,12 @@ def picture(method: Method, window: Window, any_sign: bool) -> Picture:
     return Picture.of(basins, map_scene(basins, palette(), "solution", None))
 
 
+def starts_at(places: Floats) -> Floats:
+    """The x0 at each of these places on the map."""
+    return experiment_from((), DAMPED).plane.starts(PROBLEM, DAMPED, places)[:, :-1]
+
+
 def start_at(window: Window, resolution: int, row: int, column: int) -> Point:
     """The x0 of a pixel, exactly as the map ran it."""
     place = window.centres(resolution, np.array([row]), np.array([column]))
-    return tuple(experiment_from((), DAMPED).plane.starts(PROBLEM, DAMPED, place)[0, :-1].tolist())
+    return tuple(starts_at(place)[0].tolist())

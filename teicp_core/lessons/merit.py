@@ -63,8 +63,7 @@ def _tangents(
     reach, (place, value) = np.array([-0.16, 0.16]), point
     traces = [line(s, values, BLUE, 5)]
     for side, slope, colour, dash in zip(("left", "right"), slopes, (ORANGE, GREEN), ("solid", "dash"), strict=True):
-        name = f"{side} tangent"
-        traces.append(line(place + reach, value + slope * reach, colour, 3, dash, name=name, showlegend=True))
+        traces.append(line(place + reach, value + slope * reach, colour, 3, dash, name=f"{side} tangent"))
     traces += [dots(kinked, np.interp(kinked, s, values), INK, 19, "diamond"), dots([place], [value], ORANGE, 12)]
     return plot(title, traces, {"title": "x₂", "range": [s[0], s[-1]]}, {"range": heights, "zeroline": True})
 

@@ -72,12 +72,12 @@ def _surface(method: Newton, shape: str) -> go.Figure:
     traces = [_band(across[bands == band], up[bands == band], band) for band in np.unique(bands)]
     traces += [
         line(*_seen([-REACH, 0, 0], [0, 0, -REACH], 0), FAINT, 2, "dot"),
-        line(*_seen([REACH, 0, 0], [0, 0, REACH], 0), GREEN, 10, name="φ = 0", showlegend=True),
+        line(*_seen([REACH, 0, 0], [0, 0, REACH], 0), GREEN, 10, name="φ = 0"),
     ]
     kinks = np.transpose(KINKS[shape][0])
     places = _seen(kinks[0], kinks[1], phi(method, *kinks))
     mark = dots(*places, INK) if shape == "fb" else line(*places, INK, 3, "dash")
-    traces.append(mark | {"name": "kink", "showlegend": True})
+    traces.append(mark | {"name": "kink"})
     notes = [
         label(words, _seen(*place), colour, right)
         for words, place, colour, right in (
@@ -109,8 +109,8 @@ def _against_t(method: Newton) -> go.Figure:
     first, second = (phi(method, 1, t**2 - eigenvalue) for eigenvalue in (positive, negative))
     roots = np.sqrt(positive) * np.array([-1, 1])
     traces = [
-        line(t, first, BLUE, name=f"λ = {text.number(positive)}: two zeros", showlegend=True),
-        line(t, second, ORANGE, name=f"λ = {text.number(negative)}: none", showlegend=True),
+        line(t, first, BLUE, name=f"λ = {text.number(positive)}: two zeros"),
+        line(t, second, ORANGE, name=f"λ = {text.number(negative)}: none"),
         dots(roots, [0, 0], GREEN, 20, "diamond"),
     ]
     y = {"title": "H<sub>i</sub>(e<sub>i</sub>, t)", "range": [-1.7, 3], "zeroline": True}

@@ -99,7 +99,7 @@ def _landscape(racers: tuple[Racer, Racer]) -> go.Figure:
         )
     for name, symbol in (("maximum", "triangle-up"), ("saddle", "x")):
         across, up = _places(np.array([each.x for each in survey().by_newton if kind(each) == name])).T
-        traces.append(dots(across, up, "#111", 16, symbol, edge="#FFF", name=name, showlegend=True))
+        traces.append(dots(across, up, "#111", 16, symbol, edge="#FFF", name=name))
     across, up = _places(racers[0].run.iterates[:1]).T
     start = dots(across, up, "#FFF", 12, edge="#111")
     notes = [label(text.subscript("e", i + 1), VERTICES[i], up=1 if i == 2 else -1) for i in range(3)]

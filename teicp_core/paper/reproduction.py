@@ -40,6 +40,11 @@ class Request(NamedTuple):
     runner: Runner
 
 
+def paired(*figures: str) -> list[str]:
+    """For each figure, the paper's column and then ours."""
+    return [f"{figure}, {whose}" for figure in figures for whose in ("paper", "ours")]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class PaperTable:
     title: str
@@ -83,8 +88,8 @@ class Reproduction(Result):
         """`table` with the verdict first. If it has vectors, a cell has two lines: the paper's figure over ours."""
         table = self.table.drop(columns="x", errors="ignore")
         if "x" in self.table:
-            paired = [name for name in self.source.published if f"{name}, ours" in table]
-            stacked = {name: table[f"{name}, paper"] + "\n" + table[f"{name}, ours"] for name in paired}
+            both = [name for name in self.source.published if f"{name}, ours" in table]
+            stacked = {name: table[f"{name}, paper"] + "\n" + table[f"{name}, ours"] for name in both}
             table = table[[name for name in table if "," not in name]].assign(**{"from": "paper\nours"}, **stacked)
         return table[["agrees", *table.columns.drop("agrees")]]
 

@@ -9,7 +9,7 @@ import pandas as pd
 from teicp_core import text
 from teicp_core.paper import agreement
 from teicp_core.paper.published import TABLE_5, Step
-from teicp_core.paper.reproduction import TO_THE_LETTER, Example, PaperTable, Request, Row
+from teicp_core.paper.reproduction import TO_THE_LETTER, Example, PaperTable, Request, Row, paired
 from teicp_core.problem import gallery
 from teicp_core.solutions.run import Run, solve
 
@@ -62,18 +62,6 @@ TABLE = PaperTable(
     f"{agreement.RULE} They are none for α, 0.0001 for x, 1% or rounding error for ‖H‖, and {ROUNDING:.2f} for λ, "
     "which is as far as rounding Table 4 can move it.",
     pd.DataFrame(map(_printed, TABLE_5), columns=["k", "λ", "x", "‖H‖", "α"]),
-    (
-        "k",
-        "λ, paper",
-        "λ, ours",
-        "x",
-        "‖H‖, paper",
-        "‖H‖, ours",
-        "α, paper",
-        "α, ours",
-        "agrees",
-        "x, paper",
-        "x, ours",
-    ),
+    ("k", *paired("λ"), "x", *paired("‖H‖", "α"), "agrees", *paired("x")),
     _compute,
 )

@@ -13,7 +13,7 @@ from teicp_core.methods.method import Method
 from teicp_core.methods.starts import draw
 from teicp_core.paper import agreement
 from teicp_core.paper.published import STARTS, TABLE_1, TABLE_2, Found
-from teicp_core.paper.reproduction import TO_THE_LETTER, Example, PaperTable, Request, Row
+from teicp_core.paper.reproduction import TO_THE_LETTER, Example, PaperTable, Request, Row, paired
 from teicp_core.problem import gallery
 from teicp_core.problem.arrays import Ints
 from teicp_core.solutions.solution import Solution
@@ -24,8 +24,7 @@ TENSOR = "chen_qi_table2"
 POWER_STARTS, NEWTON_STARTS = 4000, 20_000  # a few of Newton's runs are very long, so its means need more
 FULL_FACTOR = 5
 CLOSE = 2e-4  # four printed decimals, from a tensor that has four decimals itself
-HIT_COLUMNS = ("λ, paper", "λ, ours", "x", "hits, paper", "hits, ours", "iterations, paper", "iterations, ours")
-VECTORS = ("x, paper", "x, ours", "w, paper", "w, ours")
+COLUMNS = (*paired("λ"), "x", *paired("hits", "iterations"), "agrees", *paired("x", "w"))
 TEST = (
     f"{agreement.RULE} They are {CLOSE:g} for λ, x and w; for the hits, 4 standard deviations of the paper's count; "
     "and for the mean iterations, a fifth of the paper's plus 2."
@@ -70,11 +69,8 @@ def _row(study: Study, found: Found | None, solution: Solution | None) -> Row:
         alike = agreement.same_hits(found.hits, STARTS, len(members) / len(study.starts))
         alike &= agreement.same_steps(found.iterations, steps, found.iterations / 5 + 2)
     if solution:
-        ours, our_x, our_w = (
-            f"{solution.eigenvalue:.4f}",
-            text.vector(solution.x.round(4)),
-            text.vector(solution.w.round(4)),
-        )
+        ours = f"{solution.eigenvalue:.4f}"
+        our_x, our_w = text.vector(solution.x.round(4)), text.vector(solution.w.round(4))
     counts = hits, _hits(study, members), iterations, agreement.iteration_words(steps)
     cells = eigenvalue, ours, our_x if solution else x, *counts, x, our_x, w, our_w
     return Row(cells, agreement.word(bool(found and solution), alike), partial(_example, study, members))
@@ -121,7 +117,7 @@ POWER = PaperTable(
     ),
     TEST,
     _published(TABLE_1),
-    (*HIT_COLUMNS, "agrees", *VECTORS),
+    COLUMNS,
     partial(_compute, TABLE_1, ProjectedPower(rescale=False), POWER_STARTS, True),
 )
 NEWTON = PaperTable(
@@ -137,6 +133,6 @@ NEWTON = PaperTable(
     ),
     TEST,
     _published(TABLE_2),
-    (*HIT_COLUMNS, "agrees", *VECTORS),
+    COLUMNS,
     partial(_compute, TABLE_2, TO_THE_LETTER, NEWTON_STARTS, False),
 )

@@ -1,7 +1,6 @@
 """Tables 3 and 6, where a row is a sample of random tensors of one size: symmetric ones, and nonnegative ones."""
 
 import math
-from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
 
@@ -11,7 +10,7 @@ from teicp_core.methods.method import Method
 from teicp_core.methods.path_following import PathFollowing
 from teicp_core.paper import agreement
 from teicp_core.paper.published import TABLE_3, TABLE_6, TENSORS_3, TENSORS_6, Means, Success
-from teicp_core.paper.reproduction import TO_THE_LETTER, Example, PaperTable, Request, Row
+from teicp_core.paper.reproduction import TO_THE_LETTER, Example, PaperTable, Request, Row, paired
 from teicp_core.paper.table_5 import METHOD, TOLERANCE
 from teicp_core.problem.gallery import GENERATORS
 from teicp_core.studies.comparison.estimates import MISSING, Z, rate_words
@@ -33,10 +32,6 @@ def size_of(row: Success | Means | Sample) -> str:
     return f"({row.order}, {row.n})"
 
 
-def sizes_of(rows: Sequence[Success | Means]) -> str:
-    return " and ".join(map(size_of, rows))
-
-
 def first_run(tensors: Sample, method: Method, result: Comparison) -> Example:
     """The first tensor of a row, with its first start if the row was run."""
     problem, plan = tensors[0], result.plan
@@ -56,19 +51,18 @@ def _compute_3(request: Request) -> tuple[list[Row], list[str]]:
         ours, path, agrees = [MISSING] * len(TRIES), MISSING, agreement.NOT_RUN
         if size_of(row) in chosen:
             rates = [_within(summary.loc[size_of(row), "newton"], tries) for tries in TRIES]
-            ours, path = (
-                [rate_words(*rate) for rate in rates],
-                rate_words(*_within(summary.loc[size_of(row), "path"], 1)),
-            )
+            ours = [rate_words(*rate) for rate in rates]
+            path = rate_words(*_within(summary.loc[size_of(row), "path"], 1))
             fits = (agreement.within_reach(k, TENSORS_3, *rate[1:]) for k, rate in zip(row.solved, rates, strict=True))
             agrees = agreement.word(all(fits))
         pairs = (cell for pair in zip(_printed_3(row), ours, strict=True) for cell in pair)
         rows.append(Row((size_of(row), *pairs, path), agrees, partial(first_run, samples[row], TO_THE_LETTER, result)))
 
+    slow = " and ".join(map(size_of, SLOW))
     ran = (
-        f"We ran {FULL} tensors a row, and {TENSORS_3} for {sizes_of(SLOW)}."
+        f"We ran {FULL} tensors a row, and {TENSORS_3} for {slow}."
         if request.full
-        else f"The quick run takes {TENSORS_3} tensors a row, and leaves out {sizes_of(SLOW)}."
+        else f"The quick run takes {TENSORS_3} tensors a row, and leaves out {slow}."
     )
     return rows, [ran, f"Each tensor has {STARTS} starts. The 95% intervals allow for the spread between tensors."]
 
@@ -93,12 +87,7 @@ SUCCESS = PaperTable(
     "A row agrees if each of the paper's three counts of 10 passes a binomial test, at the 5% level, against some "
     "rate in our interval. Samples this small show only large differences.",
     pd.DataFrame([(size_of(row), *_printed_3(row)) for row in TABLE_3], columns=["(m, n)", *HEADINGS]),
-    (
-        "(m, n)",
-        *(f"{heading}, {whose}" for heading in HEADINGS for whose in ("paper", "ours")),
-        "path following, 1 start",
-        "agrees",
-    ),
+    ("(m, n)", *paired(*HEADINGS), "path following, 1 start", "agrees"),
     _compute_3,
 )
 
@@ -156,10 +145,6 @@ NONNEGATIVE = PaperTable(
     f"{agreement.RULE} Every tensor must be solved. The margins are 6 standard errors for the mean λ, "
     "and 0.9 for the mean iterations.",
     pd.DataFrame(map(_printed_6, TABLE_6), columns=["(m, n)", "solved", "iterations", "λ"]),
-    (
-        "(m, n)",
-        *(f"{heading}, {whose}" for heading in ("solved", "iterations", "λ") for whose in ("paper", "ours")),
-        "agrees",
-    ),
+    ("(m, n)", *paired("solved", "iterations", "λ"), "agrees"),
     _compute_6,
 )

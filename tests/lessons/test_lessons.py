@@ -305,7 +305,7 @@ def test_why_the_stripes_repeat():
     """The claim is a limit, so the tolerances shrink with the distance from the curve."""
 
     def first_step(distance):
-        x0 = basins.starts_at(np.array([np.add(basins.centre(), [distance, 0])]))[0]
+        x0 = maps.starts_at(np.array([np.add(basins.centre(), [distance, 0])]))[0]
         H, G = literal.system(A, "z", np.append(x0, 1))
         (_, _, alpha, _), (arrival, *_) = literal.newton(A, "z", np.append(x0, 1), max_iter=1)
         return np.linalg.norm(np.linalg.solve(G, H)), alpha, arrival

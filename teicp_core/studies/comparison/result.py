@@ -72,14 +72,9 @@ def summarise(source: Problem | Sample, method: str, runs: pd.DataFrame, finding
     return row
 
 
-def count_failures(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each problem, method and reason. `run` is the index of the one with the median number of steps."""
-    rows = [
-        (*names, status, len(alike), len(alike) / len(own), alike.nit.sort_values(kind="stable").index[len(alike) // 2])
-        for names, own in runs.groupby(["problem", "method"], sort=False)
-        for status, alike in sorted(own[~own.success].groupby("status"), key=lambda group: -len(group[1]))
-    ]
-    return pd.DataFrame(rows, columns=["problem", "method", "status", "count", "share", "run"])
+def typical(runs: pd.DataFrame) -> int:
+    """The index of the run with the median number of steps."""
+    return runs.nit.sort_values(kind="stable").index[len(runs) // 2]
 
 
 def clear_best(rows: pd.DataFrame, low: pd.Series, high: pd.Series) -> str | None:
@@ -130,7 +125,12 @@ class Comparison(Result):
     @cached_property
     def failures(self) -> pd.DataFrame:
         """How many runs failed for each reason, with a typical one's index in `runs`."""
-        return count_failures(self.runs)
+        rows = [
+            (*names, status, len(alike), len(alike) / len(own), typical(alike))
+            for names, own in self.runs.groupby(["problem", "method"], sort=False)
+            for status, alike in sorted(own[~own.success].groupby("status"), key=lambda group: -len(group[1]))
+        ]
+        return pd.DataFrame(rows, columns=["problem", "method", "status", "count", "share", "run"])
 
     @property
     def verdict(self) -> str:

@@ -1,7 +1,8 @@
-"""The controls on every page that open, export, undo and recall experiments."""
+"""The controls on every page that choose its view, and that open, export, undo and recall experiments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -15,12 +16,14 @@ from teicp_core.ui.frame import address, browser_storage
 from teicp_core.ui.internals import take_files
 from teicp_core.ui.session import state
 from teicp_core.ui.session.history import Recent
+from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.blocks import remark
 from teicp_core.ui.words import plain
 
 WHERE = "experiment-file"
 
 ORIGINS = {slug: f"lesson {number}, {lesson.name}" for number, (slug, lesson) in enumerate(LESSONS.items(), 1)}
+ORIGINS |= {"compare": "Compare", "paper": "Paper"}
 
 
 def toolbar(*, shows_experiment: bool) -> None:
@@ -50,7 +53,10 @@ def _read(name: str, content: bytes, old: Experiment) -> Experiment:
         raise InputError(f"{name}: {error}") from None
 
 
-ORIGINS |= {"compare": "Compare", "paper": "Paper"}
+def view_switch(label: str, key: str, default: Any, names: Mapping[Any, str]) -> Any:
+    """The row of buttons at the top of a page that chooses among its views."""
+    look = {"format_func": names.get, "label_visibility": "collapsed"}
+    return linked(st.segmented_control, label, key, default, options=list(names), required=True, **look)
 
 
 def history_controls() -> None:

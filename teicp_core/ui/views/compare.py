@@ -17,7 +17,7 @@ from teicp_core.methods.settings import values_of
 from teicp_core.plot.comparison_plots import contender_colour, coverage_plot, profile_plot, success_plot
 from teicp_core.problem import Problem, gallery
 from teicp_core.studies.comparison.plan import Sample, parse_contender, parse_sizes, sample
-from teicp_core.studies.comparison.result import COSTS, TRIES, Comparison
+from teicp_core.studies.comparison.result import COSTS, TRIES, Comparison, typical
 from teicp_core.studies.comparison.running import compare
 from teicp_core.ui.internals import take_files
 from teicp_core.ui.server.tasks import Task
@@ -37,10 +37,6 @@ SOURCES = {"current": "The current one", "generator": "A generator", "files": "F
 HEIGHT = 218
 
 Problems = dict[str, Problem | Sample]
-
-
-def choose_contenders(experiment: Experiment) -> dict[str, Method]:
-    return _choose(experiment, st.multiselect, "Contenders", "contenders", _opening_names(), many=True)
 
 
 def choose_one(experiment: Experiment, label: str, position: int) -> Method:
@@ -112,10 +108,10 @@ def _choose(
 
 
 def contest(experiment: Experiment) -> None:
-    methods = choose_contenders(experiment)
+    methods = _choose(experiment, st.multiselect, "Contenders", "contenders", _opening_names(), many=True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         sources = {"current": _current, "generator": _generated, "files": _uploaded}
-        source = _select("Problems", "contest-source", SOURCES, width=170)
+        source = choose_among("Problems", "contest-source", SOURCES, width=170)
         help_text = "All contenders get the same ones, drawn as the sidebar says."
         starts = _count("Starts on each", "contest-starts", 100, MAX_STARTS_IN_APP, step=50, help=help_text)
         try:
@@ -141,13 +137,14 @@ def contest(experiment: Experiment) -> None:
     job = jobs.ask("contest", (*problems.items(), *methods.items(), *options.items()), work)
     if result := jobs.result(job, "Comparing", patience=0.8):
         heading(result.verdict)
-        _summary(result)
+        hint = "Open a run with the median number of iterations"
+        _table("summary-table", result, result.brief_table(), partial(_open_row, result), hint)
         _plots(result)
         _failures(result)
         remark(*result.notes[2:], " ".join(result.notes[:2]))
 
 
-def _select(label: str, key: str, names: dict[str, str], width: int) -> str:
+def choose_among(label: str, key: str, names: dict[str, str], width: int) -> str:
     return linked(st.selectbox, label, key, next(iter(names)), options=list(names), format_func=names.get, width=width)
 
 
@@ -161,7 +158,7 @@ def _current(experiment: Experiment) -> Problems:
 
 def _generated(experiment: Experiment) -> Problems:
     titles = {kind: entry.title for kind, entry in gallery.GENERATORS.items()}
-    kind = _select("Kind", "contest-kind", titles, width=210)
+    kind = choose_among("Kind", "contest-kind", titles, width=210)
     sizes = linked(st.text_input, "Sizes, m×n", "contest-sizes", "4x5, 4x10, 6x5", help="Order by dimension.")
     size = _count("Tensors of each", "contest-size", 10, MAX_SAMPLE)
     options: dict[str, Any] = {"seed": experiment.starts.seed, "any_sign": experiment.problem.any_sign}
@@ -205,17 +202,12 @@ def _uploaded(experiment: Experiment) -> Problems:
     return {name: problem.with_any_sign(experiment.problem.any_sign) for name, (problem, _) in kept.items()}
 
 
-def _summary(result: Comparison) -> None:
-    hint = "Open a run with the median number of iterations"
-    _table("summary-table", result, result.brief_table(), partial(_open_row, result), hint)
-
-
 def _failures(result: Comparison) -> None:
-    typical = result.failures.run
-    heading(text.count(int(result.failures["count"].sum()), "failure") if len(typical) else "No run failed")
-    if len(typical):
+    examples = result.failures.run
+    heading(text.count(int(result.failures["count"].sum()), "failure") if len(examples) else "No run failed")
+    if len(examples):
         table, hint = result.display_failures(), "Open a typical run that failed this way"
-        _table("failed-table", result, table, lambda row: _open_run(result, int(typical[row])), hint)
+        _table("failed-table", result, table, lambda row: _open_run(result, int(examples[row])), hint)
 
 
 def _table(key: str, result: Comparison, table: pd.DataFrame, opened: Callable[[int], None], hint: str) -> None:
@@ -272,7 +264,7 @@ def _open_row(result: Comparison, row: int) -> None:
     name, method = result.summary.loc[row, ["problem", "method"]]
     runs = result.runs_of(name, method)
     if len(runs):
-        _open_run(result, runs.nit.sort_values(kind="stable").index[len(runs) // 2])
+        _open_run(result, typical(runs))
     else:
         state.open_other(
             lambda old: old.with_run(result.problem(name), Source(name), old.method, None), origin="compare"

@@ -11,7 +11,6 @@ import streamlit as st
 from teicp_core import text
 from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment
-from teicp_core.methods.method import Method
 from teicp_core.methods.settings import Setting
 from teicp_core.methods.starts import parse_numbers
 from teicp_core.plot.comparison_plots import sweep_plots
@@ -20,7 +19,7 @@ from teicp_core.plot.palette import outcome_names
 from teicp_core.solutions.run import Run
 from teicp_core.studies.sweeps import Sweep, difference, sweep, sweepable
 from teicp_core.ui.session import jobs, on_screen, results, state
-from teicp_core.ui.views.compare import choose_one, pin_live
+from teicp_core.ui.views.compare import choose_among, choose_one, pin_live
 from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.blocks import chart, clicked_point, colour_key, heading, remark
 from teicp_core.ui.widgets.canvas import map_canvas, offer_to_sharpen
@@ -69,21 +68,13 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
 
 
 def _selected_run(run: Run, position: int) -> None:
-    def inspect(method: Method) -> None:
-        pin_live(method)
-        state.open_other(lambda old: replace(old, method=method), origin="compare")
+    def inspect() -> None:
+        pin_live(run.method)
+        state.open_other(lambda old: replace(old, method=run.method), origin="compare")
         state.go_to("inspect")
 
     label = f"{verdict_title(run)} · {text.count(run.nit, 'step')}"
-    st.button(
-        label,
-        key=f"open{position}",
-        icon=":material/arrow_forward:",
-        on_click=inspect,
-        args=(run.method,),
-        width="stretch",
-        wrap=True,
-    )
+    st.button(label, f"open{position}", icon=":material/arrow_forward:", on_click=inspect, width="stretch", wrap=True)
 
 
 def one_sweep(experiment: Experiment) -> None:
@@ -93,15 +84,7 @@ def one_sweep(experiment: Experiment) -> None:
         return
     with st.container(horizontal=True):
         labels, kind = {name: each.label for name, each in settings.items()}, type(method).__name__
-        name = linked(
-            st.selectbox,
-            "Setting",
-            f"swept-{kind}",
-            next(iter(labels)),
-            options=list(labels),
-            format_func=labels.get,
-            width=230,
-        )
+        name = choose_among("Setting", f"swept-{kind}", labels, width=230)
         unit = problem.t_unit if name == "t0" else 1.0
         usual = usual_values(settings[name], getattr(type(method)(), name, None), unit)
         words = linked(
@@ -119,8 +102,6 @@ def one_sweep(experiment: Experiment) -> None:
         "method": method,
         "t0": experiment.view.t0,
         "resolution": min(64, results.finest_resolution(problem)),
-    }
-    options |= {
         "starts": min(experiment.starts.number, MOST_STARTS, results.most_starts(problem.n) // len(values)),
         "seed": experiment.starts.seed,
     }
@@ -133,9 +114,8 @@ def one_sweep(experiment: Experiment) -> None:
     palette = state.palette()
     palette.meet(found.solutions)
     plots = sweep_plots(found, settings[name].label, palette.colour, 390)
-    for column, plot, (key, title) in zip(
-        st.container(key="narrow-columns").columns(3, gap="medium"), plots, SWEEP_PLOTS.items(), strict=True
-    ):
+    columns = st.container(key="narrow-columns").columns(3, gap="medium")
+    for column, plot, (key, title) in zip(columns, plots, SWEEP_PLOTS.items(), strict=True):
         with column:
             title += f" against {name}"
             chart(plot, key, title, found, on_select=clicked_point(key, partial(_apply, found)))
@@ -156,9 +136,7 @@ def usual_values(setting: Setting, default: float | None, unit: float) -> str:
         values = unit * step * np.round(np.linspace(least, greatest, 10) / step)
     else:
         centre = default or 1.0
-        low, high = (
-            max(centre / 100, 1.05 * setting.low),
-            min(centre * (10 if setting.kind is int else 1e4), 0.9 * setting.high),
-        )
+        low = max(centre / 100, 1.05 * setting.low)
+        high = min(centre * (10 if setting.kind is int else 1e4), 0.9 * setting.high)
         values = np.array([float(f"{value:.2g}") for value in np.geomspace(low, max(high, low), 8)])
     return ", ".join(dict.fromkeys(f"{math.ceil(value) if setting.kind is int else value:.6g}" for value in values))

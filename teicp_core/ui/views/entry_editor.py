@@ -64,12 +64,8 @@ def from_table(experiment: Experiment) -> None:
 
 def _symmetry_switch(problem: Problem, role: str) -> bool:
     """It starts on for a symmetric tensor and is barred for any other, so it never changes a tensor."""
-    possible, draft = is_symmetric(getattr(problem, role)), st.session_state.get("draft")
-    if (
-        draft is None
-        or (draft.role, draft.content_key) != (role, problem.content_key)
-        or draft.key not in st.session_state
-    ):
+    possible = is_symmetric(getattr(problem, role))
+    if _live_draft(problem, role) is None:
         st.session_state["editor-symmetric"] = possible
     help_text = "A row stands for all permutations of its indices. The tensor must be symmetric to begin with."
     return st.toggle("Keep symmetric", key="editor-symmetric", disabled=not possible, help=help_text)
@@ -88,17 +84,21 @@ def _start_afresh() -> None:
         st.button("Clear the table", type="primary", on_click=state.open_other, args=(zero, WHERE), key="editor-zero")
 
 
+def _live_draft(problem: Problem, role: str) -> Draft | None:
+    """If it still shows this tensor. After a change of page the widget has lost its edits, which the problem has."""
+    draft = st.session_state.get("draft")
+    is_live = draft and (draft.role, draft.content_key) == (role, problem.content_key) and draft.key in st.session_state
+    return draft if is_live else None
+
+
 def _draft(problem: Problem, role: str, symmetric: bool) -> Draft:
-    session = st.session_state
-    draft: Draft | None = session.get("draft")
-    shows = (role, symmetric, problem.content_key)
-    # After a change of page the widget has lost its edits, which the problem has.
-    if draft is None or (draft.role, draft.symmetric, draft.content_key) != shows or draft.key not in session:
+    session, draft = st.session_state, _live_draft(problem, role)
+    if draft is None or draft.symmetric != symmetric:
         if state.has_error(WHERE):  # the edit that caused it is gone
             state.clear_error()
         session.drafts = session.get("drafts", 0) + 1
         rows = list_entries(getattr(problem, role), symmetric, MAX_EDITED_ROWS + 1)
-        draft = session.draft = Draft(rows, *shows, f"entries-{session.drafts}")
+        draft = session.draft = Draft(rows, role, symmetric, problem.content_key, f"entries-{session.drafts}")
     return draft
 
 

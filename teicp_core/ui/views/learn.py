@@ -3,9 +3,7 @@
 import json
 import re
 import threading
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any, Literal
 
 import plotly.io
@@ -14,7 +12,7 @@ import streamlit as st
 from teicp_core import lessons
 from teicp_core.experiment.value import Experiment
 from teicp_core.lessons import LESSONS, SHORT_ROUTE
-from teicp_core.lessons.lesson import Control, Panel, Point, Positions, Scene
+from teicp_core.lessons.lesson import Panel, Point, Positions, Scene
 from teicp_core.lessons.maps import start_at
 from teicp_core.studies.planes import Window
 from teicp_core.ui.internals import is_fragment_run
@@ -90,11 +88,8 @@ def show_lesson(slug: str) -> None:
             places = st.columns([1.3, 1] if lesson.has_map else 2)
             for index, (place, panel) in enumerate(zip(places, scene.panels, strict=True)):
                 with place:
-                    show_panel(f"lesson-panel{index}", panel, partial(_click, slug))
-        on_move = partial(_move, slug)
-        show_controls(
-            f"lesson-controls-{slug}", lesson.controls, positions, scene.idle, on_move, off_example=bool(clicked)
-        )
+                    _show_panel(slug, f"lesson-panel{index}", panel)
+        _show_controls(slug, scene.idle)
         st.container(key="lesson-reading").markdown(unbroken(scene.reading))
 
     with column, st.container(key="lesson-words"):
@@ -130,16 +125,6 @@ def _put_in_address(slug: str, positions: Positions, clicked: Point | None) -> N
         on_screen.contents().query[slug] = words
 
 
-def _move(slug: str, positions: Positions, control: int) -> None:
-    """The first control of a lesson with a map chooses what to look at, so it replaces a click."""
-    clicked = _settings(slug)[1] if control else None
-    st.session_state.lesson_settings[slug] = positions, clicked
-
-
-def _click(slug: str, x0: Point) -> None:
-    st.session_state.lesson_settings[slug] = _settings(slug)[0], x0
-
-
 def _explore(slug: str, experiment: Experiment) -> None:
     state.open_other(lambda _: experiment, origin=slug)
     state.go_to("explore")
@@ -164,11 +149,12 @@ def load_plotly() -> None:
         st.plotly_chart({"data": [{"type": "scatter"}], "layout": {"template": {}}})
 
 
-def show_panel(key: str, panel: Panel, on_click: Callable[[Point], None]) -> None:
+def _show_panel(slug: str, key: str, panel: Panel) -> None:
     if isinstance(panel, dict):
 
         def pick(pixel: dict[str, Any]) -> None:
-            on_click(start_at(Window(*pixel["window"]).checked(), pixel["resolution"], pixel["row"], pixel["column"]))
+            x0 = start_at(Window(*pixel["window"]).checked(), pixel["resolution"], pixel["row"], pixel["column"])
+            st.session_state.lesson_settings[slug] = _settings(slug)[0], x0
 
         acts = {"pick": pick, "zoom": lambda _: st.session_state.update(lesson_dragged=True)}
         mount_canvas("lesson-map", f"{key}-map", panel, acts, web_file("lesson_map.css"))
@@ -181,28 +167,23 @@ def show_panel(key: str, panel: Panel, on_click: Callable[[Point], None]) -> Non
         plot(key=f"{key}-plot", data=json.loads(plotly.io.to_json(panel, validate=False)))
 
 
-def show_controls(
-    key: str,
-    controls: tuple[Control, ...],
-    positions: Positions,
-    idle: tuple[int, ...],
-    on_move: Callable[[Positions, int], None],
-    *,
-    off_example: bool,
-) -> None:
-    """`on_move` gets the new positions and the control that moved. `off_example` unmarks the first choice."""
+def _show_controls(slug: str, idle: tuple[int, ...]) -> None:
+    """Beside a map, the first control chooses what to look at. A click unmarks it, and it replaces a click."""
+    key, controls = f"lesson-controls-{slug}", LESSONS[slug].controls
+    positions, clicked = _settings(slug)
 
     def moved() -> None:
         if move := sent_by(key, "move"):
             st.session_state.lesson_moves = st.session_state.get("lesson_moves", 0) + 1
             new = zip(controls, move["positions"], strict=True)
-            on_move(tuple(int(position) % len(control.values) for control, position in new), move["control"])
+            moved_to = tuple(int(position) % len(control.values) for control, position in new)
+            st.session_state.lesson_settings[slug] = moved_to, _settings(slug)[1] if move["control"] else None
 
     shown = [
         {"label": each.label, "names": each.names, "isSlider": each.is_slider, "isIdle": index in idle}
         for index, each in enumerate(controls)
     ]
-    files = {part: web_file(f"lesson_controls.{part}") for part in ("css", "js")}
-    component = st.components.v2.component("lesson-controls", html="<form></form>", css=files["css"], js=files["js"])
-    facts = {"positions": positions, "offExample": off_example, "moves": st.session_state.get("lesson_moves", 0)}
+    css, js = web_file("lesson_controls.css"), web_file("lesson_controls.js")
+    component = st.components.v2.component("lesson-controls", html="<form></form>", css=css, js=js)
+    facts = {"positions": positions, "offExample": bool(clicked), "moves": st.session_state.get("lesson_moves", 0)}
     component(key=key, data={"controls": shown} | facts, on_move_change=moved)
