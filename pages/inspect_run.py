@@ -4,13 +4,14 @@ import streamlit as st
 
 from teicp_core.solutions.microscope import has_microscope
 from teicp_core.ui.session import results, state
-from teicp_core.ui.views.inspect_run import many_runs, one_iteration, one_run
+from teicp_core.ui.views.inspect_run import all_starts, many_runs, one_iteration, one_run
 from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.run import show_remedies, show_verdict
 
 VIEWS = {
     "run": ("This run", one_run),
     "starts": ("Many starts", many_runs),
+    "outcomes": ("Causes and remedies", all_starts),
     "iteration": ("One iteration", one_iteration),
 }
 

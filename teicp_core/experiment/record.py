@@ -32,6 +32,7 @@ from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.planes import Window, choose_plane
 
 FORMAT, FORMAT_VERSION = "teicp-experiment", 1
+WITH_MAP_T0 = "paper_with_map_t0"  # a sampling of its own, so that an older reader refuses it, and runs no other starts
 SOURCE_FLAGS = ("uploaded", "own_b")
 
 
@@ -52,7 +53,7 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
         "version": FORMAT_VERSION,
         "teicp_version": version(),
         "method": {"name": method_name(experiment.method), "settings": values_of(experiment.method)},
-        "starts": experiment.starts._asdict(),
+        "starts": _starts_record(experiment.starts),
         "view": {
             "t0": view.t0,
             "corners": [each + 1 if isinstance(each, int) else list(each) for each in view.corners],
@@ -61,11 +62,17 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
             "focus": _focus_record(view.focus),
             "all_failures": view.focus is Group.FAILURES,
             "colours": experiment.colours,
-        },
+        }
+        | ({"seeks_plane": True} if view.seeks_plane else {}),
         "selected": {"x0": list(start.x0), "t0": start.t0},
         "problem": problem
         | {"free": [i + 1 for i in experiment.problem.free], "any_sign": experiment.problem.any_sign},
     }
+
+
+def _starts_record(starts: Starts) -> dict[str, Any]:
+    sampling = WITH_MAP_T0 if starts.map_t0 and starts.sampling == "paper" else starts.sampling
+    return {"number": starts.number, "sampling": sampling, "seed": starts.seed}
 
 
 def problem_record(problem: Problem, source: Source) -> dict[str, Any]:
@@ -115,10 +122,12 @@ def method_from(record: Fields) -> Method:
 
 
 def starts_from(record: Fields, bounds: Limits) -> Starts:
+    map_t0 = record.get("sampling") == WITH_MAP_T0
     return Starts(
         check_count("The number of starts", record.get("number"), 1, bounds.starts),
-        check_choice("The sampling", record.get("sampling"), SAMPLINGS),
+        "paper" if map_t0 else check_choice("The sampling", record.get("sampling"), SAMPLINGS),
         check_count("The seed", record.get("seed"), 0, bounds.seed),
+        map_t0,
     )
 
 
@@ -171,7 +180,8 @@ def _view_from(record: Fields, problem: Problem, method: Method) -> View:
     view = View(_t0(record), corners, (Window(), *(Window(*each).checked() for each in zooms)))
     colouring = check_choice("The colouring", record.get("colouring"), COLOURINGS)
     focus = Group.FAILURES if record.get("all_failures", bool, False) else _focus_from(record.get("focus"), problem)
-    return view._replace(colouring=colouring, focus=focus)
+    seeks_plane = record.get("seeks_plane", bool, False) and problem.n > 3
+    return view._replace(colouring=colouring, focus=focus, seeks_plane=seeks_plane)
 
 
 def _colours_from(record: Fields) -> tuple[Signature, ...]:

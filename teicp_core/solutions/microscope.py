@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from teicp_core.kernels.pencil import Pencil
 from teicp_core.methods.newton import Newton, bookkeeping, ncp
 from teicp_core.problem.arrays import Floats
+from teicp_core.solutions.equations import Equations, condition_of
 from teicp_core.solutions.run import Run
 
 
@@ -59,17 +59,12 @@ def dissect(run: Run, k: int) -> Step:
     assert isinstance(method, Newton)
     row, size = method.record(problem, run.start)[1][k], problem.n + 1
     z, d = row[bookkeeping.TRACE_SCALARS :].reshape(2, size).copy()
-    pencil = Pencil.of(problem, rescale=method.rescale)
-    form = method.reformulation(problem, pencil)
-    H, G = np.empty(size), np.empty((size, size))
-    ncp.fill_system(pencil, form, z, H, G)
-    x, F = z[:-1], pencil.F[: problem.n].copy()
-    condition = float(np.linalg.cond(G)) if np.isfinite(G).all() else np.inf
+    equations = Equations(problem, method)
+    H, G = equations.system(z)
+    x, F, form, condition = z[:-1], equations.F, equations.form, condition_of(G)
 
     def merits(alphas: Floats) -> Floats:
-        values = np.empty(len(alphas))
-        ncp.fill_merits(pencil, form, z + alphas[:, None] * d, np.empty(size), values)
-        return values
+        return equations.merits(z + alphas[:, None] * d)
 
     search = None
     if row[bookkeeping.TRIALS] > 0:

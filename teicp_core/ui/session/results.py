@@ -10,14 +10,18 @@ from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment, Focus, members
 from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.methods.method import Method
+from teicp_core.methods.own import OwnMethod
+from teicp_core.parallel.chunks import Runner
 from teicp_core.problem import Problem
+from teicp_core.result import Columns
+from teicp_core.solutions.diagnosis import diagnose
 from teicp_core.solutions.distinct import solution_of
 from teicp_core.solutions.run import Run
 from teicp_core.spectra.spectrum import spectrum
 from teicp_core.spectra.supports import count_paths
 from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.multistart import Outcome, Study
-from teicp_core.studies.remedies import Remedy, ranked, try_remedies
+from teicp_core.studies.remedies import Remedies, Remedy, StudyRemedy, ranked, try_on_study, try_remedies
 from teicp_core.ui.server.tasks import CORES, Task
 from teicp_core.ui.session import jobs, on_screen
 from teicp_core.ui.widgets import binding
@@ -25,6 +29,7 @@ from teicp_core.ui.widgets import binding
 FULL_RESOLUTION = 512
 UNASKED_SECONDS = 45  # a finer map that would take longer waits for the user's word
 UNASKED_PATHS = 5000
+UNASKED_WORK = 3e8  # a study's evaluations times the tensor's entries, up to which its remedies are tried at once
 OVERLAID_RUNS = 150
 OVERLAID_POINTS = 150_000  # more would hold up the browser
 
@@ -36,6 +41,7 @@ def run_key(experiment: Experiment) -> tuple[Any, ...]:
 def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcome] | None:
     def work(task: Task) -> tuple[Run, Outcome]:
         run = experiment.run()
+        diagnose(run)  # here, so that the page finds it measured
         return run, solution_of(run) if run.success else run.status
 
     selected = jobs.result(jobs.ask("run", run_key(experiment), work), "Running the selected start", place=place)
@@ -47,7 +53,7 @@ def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
 
     def work(task: Task) -> tuple[list[Remedy], bool]:
         tried: list[Remedy] = []
-        for remedy in try_remedies(run, experiment.start.t0):
+        for remedy in try_remedies(run, experiment.start.t0, Runner(**task.running)):
             tried.append(remedy)
             task.publish((ranked(tried), False), ready=False)
         return ranked(tried), True
@@ -56,15 +62,54 @@ def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
     return jobs.result(job, "Trying remedies", patience=0.15) or ([], False)
 
 
-def study(experiment: Experiment) -> Study | None:
-    key = experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
+def trace(experiment: Experiment, run: Run) -> pd.DataFrame | None:
+    return jobs.result(jobs.ask("trace", run_key(experiment), lambda _: run.trace), "Measuring each step", patience=1.0)
 
+
+def study_key(experiment: Experiment) -> tuple[Any, ...]:
+    return experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
+
+
+def study(experiment: Experiment) -> Study | None:
     def work(task: Task) -> Study:
         check_starts(experiment.starts.number, experiment.problem.n)
-        return experiment.study(**task.running)
+        found = experiment.study(**task.running)
+        found.advice, found.obstacles  # noqa: B018  (measured here, and not while a page is drawn)
+        return found
 
-    job = jobs.ask("study", key, work)
+    job = jobs.ask("study", study_key(experiment), work)
     return on_screen.put(jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8))
+
+
+def wants_ranking(experiment: Experiment, study: Study) -> bool:
+    """It takes a study for each change, so it waits for the user's word unless that is quick."""
+    work = float(study.outcomes.nfev.sum()) * (study.problem.n**study.problem.order + 200)
+    is_quick = work <= UNASKED_WORK and not isinstance(study.method, OwnMethod)
+    return is_quick or bool(binding.requested("remedies", _digest(study_key(experiment))))
+
+
+def ask_for_ranking(experiment: Experiment) -> None:
+    binding.request("remedies", _digest(study_key(experiment)))
+
+
+def ranking(experiment: Experiment, study: Study) -> tuple[Remedies | None, bool]:
+    """The remedies that were tried on the study so far, and whether that is all of them."""
+
+    def work(task: Task) -> tuple[Remedies, bool]:
+        tried: list[StudyRemedy] = []
+        for remedy in try_on_study(study, Runner(**task.running)):
+            tried.append(remedy)
+            task.publish((Remedies(study, tried), False), ready=False)
+        return Remedies(study, tried), True
+
+    job = jobs.ask("ranking", study_key(experiment), work)
+    found, finished = jobs.result(job, "Trying each change on all the starts") or (None, False)
+    return on_screen.put(found) if finished else found, finished
+
+
+def plane_job(experiment: Experiment) -> jobs.Job:
+    key = experiment.problem.fingerprint, experiment.method, experiment.view.t0
+    return jobs.ask("plane", key, lambda task: experiment.find_plane(**task.running))
 
 
 def most_starts(n: int) -> int:
@@ -77,16 +122,17 @@ def check_starts(number: int, n: int) -> None:
         raise InputError(f"With n = {n}, the app runs at most {most_starts(n):,} starts. Ask for fewer.")
 
 
-def overlay(study: Study, focus: Focus | None) -> dict[int, pd.DataFrame] | None:
+def overlay(study: Study, focus: Focus | None) -> dict[int, Columns] | None:
     """The traces of the first starts that pass the filter."""
     chosen = members(study, focus)[:OVERLAID_RUNS].tolist()
 
-    def work(task: Task) -> dict[int, pd.DataFrame]:
-        traces, points = {}, 0
+    def work(task: Task) -> dict[int, Columns]:
+        traces: dict[int, Columns] = {}
+        points = 0
         for index in chosen:
-            traces[index] = study.method.follow(study.problem, study.starts[index])[1].filter(["residual", "alpha"])
+            traces[index] = study.method.follow(study.problem, study.starts[index])[1].columns
             task.advance(len(traces), len(chosen))
-            if (points := points + len(traces[index])) > OVERLAID_POINTS:
+            if (points := points + len(traces[index]["residual"])) > OVERLAID_POINTS:
                 break
         return traces
 
@@ -133,6 +179,8 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
             before = task.workers.seconds
             maps = [experiment.basins(resolution=resolution, method=method, **task.running) for method in methods]
             per_pixel = (task.workers.seconds - before) / CORES / resolution**2
+            for each in maps:
+                each.advice  # noqa: B018  (the legend needs it, and it replays a few runs)
             finer = min(resolution * (2 if resolution >= 128 and per_pixel * finest**2 > 4 else 4), finest)
             if resolution == finest or (per_pixel * finer**2 > UNASKED_SECONDS and not insisted):
                 return maps
