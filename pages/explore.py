@@ -30,7 +30,7 @@ with left:
             plane_controls(experiment)
         state.show_error("map")
     elif not with_map and (study := results.study(experiment)):
-        show_flow(experiment, study, 300)
+        show_flow(experiment, study, 330)
         show_ranking(experiment, study)
 
 if selected:

@@ -11,14 +11,14 @@ from teicp_core.ui.widgets.run import show_remedies, show_verdict
 VIEWS = {
     "run": ("This run", one_run),
     "starts": ("Many starts", many_runs),
-    "outcomes": ("Causes and remedies", all_starts),
+    "outcomes": ("Remedies", all_starts),
     "iteration": ("One iteration", one_iteration),
 }
 
 experiment = state.current()
 if selected := results.selected_run(experiment):
     run, outcome = selected
-    places = st.columns(1 if run.success else 2, gap="medium")
+    places = st.container(key="narrow-columns").columns(1 if run.success else [1.7, 1], gap="medium")
     with places[0]:
         show_verdict(experiment, run, outcome)
     with places[-1]:

@@ -10,6 +10,7 @@ from teicp_core.errors import InputError, check_choice, check_count, check_numbe
 from teicp_core.experiment.fields import Fields, expect, label, tensor_from, tensor_record
 from teicp_core.experiment.value import (
     COLOURINGS,
+    DRAWS,
     Experiment,
     Focus,
     Group,
@@ -23,7 +24,7 @@ from teicp_core.experiment.value import (
 from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.method import Method, Status
 from teicp_core.methods.settings import settings_of, values_of
-from teicp_core.methods.starts import SAMPLINGS, T0, unit_rows
+from teicp_core.methods.starts import T0, unit_rows
 from teicp_core.problem import Problem
 from teicp_core.result import version
 from teicp_core.solutions.polish import VERIFIED
@@ -32,7 +33,6 @@ from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.planes import Window, choose_plane
 
 FORMAT, FORMAT_VERSION = "teicp-experiment", 1
-WITH_MAP_T0 = "paper_with_map_t0"  # a sampling of its own, so that an older reader refuses it, and runs no other starts
 SOURCE_FLAGS = ("uploaded", "own_b")
 
 
@@ -53,7 +53,7 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
         "version": FORMAT_VERSION,
         "teicp_version": version(),
         "method": {"name": method_name(experiment.method), "settings": values_of(experiment.method)},
-        "starts": _starts_record(experiment.starts),
+        "starts": experiment.starts._asdict(),
         "view": {
             "t0": view.t0,
             "corners": [each + 1 if isinstance(each, int) else list(each) for each in view.corners],
@@ -68,11 +68,6 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
         "problem": problem
         | {"free": [i + 1 for i in experiment.problem.free], "any_sign": experiment.problem.any_sign},
     }
-
-
-def _starts_record(starts: Starts) -> dict[str, Any]:
-    sampling = WITH_MAP_T0 if starts.map_t0 and starts.sampling == "paper" else starts.sampling
-    return {"number": starts.number, "sampling": sampling, "seed": starts.seed}
 
 
 def problem_record(problem: Problem, source: Source) -> dict[str, Any]:
@@ -122,12 +117,10 @@ def method_from(record: Fields) -> Method:
 
 
 def starts_from(record: Fields, bounds: Limits) -> Starts:
-    map_t0 = record.get("sampling") == WITH_MAP_T0
     return Starts(
         check_count("The number of starts", record.get("number"), 1, bounds.starts),
-        "paper" if map_t0 else check_choice("The sampling", record.get("sampling"), SAMPLINGS),
+        check_choice("The sampling", record.get("sampling"), DRAWS),
         check_count("The seed", record.get("seed"), 0, bounds.seed),
-        map_t0,
     )
 
 

@@ -11,7 +11,7 @@ from teicp_core.errors import InputError
 from teicp_core.limits import MAX_MAGNITUDE
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
-from teicp_core.methods.starts import T0, resolve_t0
+from teicp_core.methods.starts import SAMPLINGS, T0, resolve_t0
 from teicp_core.problem import Problem, gallery
 from teicp_core.problem.arrays import Floats, Ints
 from teicp_core.solutions.run import Run, solve
@@ -38,6 +38,8 @@ COLOURINGS = {
     "failure": "Reason for failure",
     "gradient": "Share of gradient steps",
 }
+WITH_MAP_T0 = "paper_with_map_t0"  # what a remedy that changes t0 makes of the paper's starts
+DRAWS = SAMPLINGS | {WITH_MAP_T0: "The paper's x₀, the map's t₀"}
 
 
 class Source(NamedTuple):
@@ -54,9 +56,12 @@ class Source(NamedTuple):
 
 class Starts(NamedTuple):
     number: int = 1000
-    sampling: str = "paper"
+    sampling: str = "paper"  # a key of DRAWS
     seed: int = 0
-    map_t0: bool = False  # whether the paper's x0 takes the map's t0, and not a random one
+
+    @property
+    def x0_sampling(self) -> str:
+        return "paper" if self.sampling == WITH_MAP_T0 else self.sampling
 
 
 class Group(Enum):
@@ -141,7 +146,7 @@ class Experiment:
 
     def with_found_plane(self, corners: tuple[Any, ...]) -> "Experiment":
         """Like `with_corners`, but a start that the user chose stays."""
-        moved = self.with_corners(corners)
+        moved = self.with_t0(self._t0_for_solutions).with_corners(corners)
         return moved if self.start.x0 == _usual_x0(self.problem) else replace(moved, start=self.start)
 
     def with_run(self, problem: Problem, source: Source, method: Method, start: Floats | None) -> "Experiment":
@@ -161,11 +166,11 @@ class Experiment:
         changed = replace(self.with_view(focus=None), problem=remedy.problem, method=remedy.method)
         if not remedy.setup.moves_t0:
             return changed
-        starts = self.starts._replace(map_t0=self.starts.sampling == "paper")
+        starts = self.starts._replace(sampling=WITH_MAP_T0) if self.starts.sampling == "paper" else self.starts
         return replace(changed.with_t0(remedy.setup.t0), starts=starts)
 
     def find_plane(self, **running: Any) -> tuple[Any, ...]:
-        return corners_through_solutions(self.problem, self.method, self.view.t0, **running)
+        return corners_through_solutions(self.problem, self.method, self._t0_for_solutions, **running)
 
     @property
     def plane(self) -> Plane:
@@ -179,7 +184,7 @@ class Experiment:
         return solve(self.problem, *self.start, method=self.method)
 
     def study(self, **running: Any) -> Study:
-        number, sampling, seed, _ = self.starts
+        number, sampling, seed = self.starts.number, self.starts.x0_sampling, self.starts.seed
         return multistart(
             self.problem, number, seed=seed, method=self.method, sampling=sampling, t0=self.study_t0, **running
         )
@@ -191,9 +196,15 @@ class Experiment:
 
     @property
     def study_t0(self) -> T0:
-        if self.starts.sampling != "paper":
-            return self.view.t0
-        return resolve_t0(self.problem, self.view.t0) if self.starts.map_t0 else "auto"
+        if self.starts.sampling == WITH_MAP_T0:
+            return resolve_t0(self.problem, self.view.t0)
+        return "auto" if self.starts.sampling == "paper" else self.view.t0
+
+    @property
+    def _t0_for_solutions(self) -> T0:
+        """If t0 follows x0, a corner starts at its own solution. A t0 that the user or the study needs stays."""
+        is_free = self.view.t0 == "auto" and self.starts.sampling == "paper"
+        return None if is_free else self.view.t0
 
     @property
     def _corners(self) -> tuple[Any, ...] | None:

@@ -1,4 +1,4 @@
-"""From starts to outcomes, with no plane: bands as high as their share of the starts. Each knows a typical start."""
+"""From starts to outcomes, with no plane: bands that grow with their share of the starts. Each knows a typical run."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,14 +8,16 @@ import numpy as np
 import plotly.graph_objects as go
 
 from teicp_core import text
-from teicp_core.plot.layout import ACCENT, WARNING, figure
+from teicp_core.plot.layout import WARNING, figure
 from teicp_core.plot.palette import cause_colour, outcome_name
 from teicp_core.solutions.solution import Solution
 from teicp_core.studies.multistart import Study
 
-THINNEST = 0.012  # of the starts. Smaller groups share a band
-LINE = 14  # pixels that a band needs for its words
+MOST_SOLUTIONS, MOST_SETS = 5, 4  # that get a band each, the latter for each cause. The rest share one
+RARE = 0.015  # of the starts. So small a set of blocking indices is among the rest
+LINE = 20  # pixels that a band needs for its words
 MOST_BARS = 60
+PALE = "#CFE2F0"
 
 
 class Band(NamedTuple):
@@ -25,48 +27,59 @@ class Band(NamedTuple):
     start: int
 
 
-def flow_bands(study: Study, colour: Callable[[Solution], str]) -> tuple[list[Band], list[Band]]:
-    """The outcomes, which are success and each cause of failure, and their parts: solutions and blocking indices."""
-    outcomes, parts = [], []
-    if study.solutions:
-        outcomes.append(Band("Converged", study.success_rate, ACCENT, study.typical(np.flatnonzero(study.labels >= 0))))
-        ranked = sorted(enumerate(study.solutions), key=lambda each: -each[1].hits)
-        wide = [(label, each) for label, each in ranked if each.hits >= THINNEST * len(study.labels)]
-        for label, each in wide:
-            words = ", ".join(filter(None, [outcome_name(each), each.kind_in_words]))
-            start = study.typical(np.flatnonzero(study.labels == label))
-            parts.append(Band(words, each.hits / len(study.labels), colour(each), start))
-        if rest := [label for label, _ in ranked[len(wide) :]]:
-            members = np.flatnonzero(np.isin(study.labels, rest))
-            words = text.count(len(rest), "rare solution")
-            parts.append(Band(words, len(members) / len(study.labels), "#BBD6EA", study.typical(members)))
+def flow_bands(study: Study, colour: Callable[[Solution], str]) -> list[tuple[Band, list[Band]]]:
+    """The outcomes, which are success and each cause of failure, with their parts: solutions and blocking indices."""
+    bands = [_successes(study, colour)] if study.solutions else []
     for cause, groups in study.obstacles.causes.items():
-        grey, common = cause_colour(cause), [each for each in groups if each.share >= THINNEST or len(groups) == 1]
-        outcomes.append(Band(cause.label, sum(each.share for each in groups), grey, groups[0].typical))
+        common = groups if len(groups) == 1 else [each for each in groups[:MOST_SETS] if each.share >= RARE]
+        grey, parts = cause_colour(cause), []
         for group in common:
-            words = f"blocked at {text.index_set(group.blocking, most=12)}" if group.blocking else "no index blocks"
+            words = f"blocked at {text.index_set(group.blocking, most=10)}" if group.blocking else "no index blocks"
             parts.append(Band(words, group.share, grey, group.typical))
-        if rare := groups[len(common) :]:
-            words = f"{text.count(len(rare), 'rare set')} of blocking indices"
-            parts.append(Band(words, sum(each.share for each in rare), grey, rare[0].typical))
-    return outcomes, parts
+        if rest := groups[len(common) :]:
+            words = f"{text.count(len(rest), 'other set' if common else 'set')} of blocking indices"
+            parts.append(Band(words, sum(each.share for each in rest), grey, rest[0].typical))
+        bands.append((Band(cause.label, sum(each.share for each in groups), grey, groups[0].typical), parts))
+    return bands
+
+
+def _successes(study: Study, colour: Callable[[Solution], str]) -> tuple[Band, list[Band]]:
+    def band(words: str, labels: list[int], fill: str) -> Band:
+        members = np.flatnonzero(np.isin(study.labels, labels))
+        return Band(words, len(members) / len(study.labels), fill, study.typical(members))
+
+    ranked, parts = sorted(range(len(study.solutions)), key=lambda label: -study.solutions[label].hits), []
+    for label in ranked[:MOST_SOLUTIONS]:
+        solution = study.solutions[label]
+        words = ", ".join(filter(None, [outcome_name(solution), solution.kind_in_words]))
+        parts.append(band(words, [label], colour(solution)))
+    if rest := ranked[MOST_SOLUTIONS:]:
+        parts.append(band(text.count(len(rest), "other solution"), rest, PALE))
+    return band("Converged", ranked, PALE), parts
 
 
 def flow_plot(study: Study, colour: Callable[[Solution], str], height: int) -> go.Figure:
-    """A band's `customdata` is its typical start."""
-    outcomes, parts = flow_bands(study, colour)
+    """A band's `customdata` is its typical start. Each is at least high enough for its words."""
+    tree = flow_bands(study, colour)
+    parts = [part for _, own in tree for part in own]
+    room = max(height - 28, LINE * len(parts) + 60)
+    # The pixels for all the starts: as many as leave room for the bands that are raised to a line.
+    rising = np.sort([each.share for each in parts])
+    scale = ((room - LINE * np.arange(len(parts))) / rising[::-1].cumsum()[::-1]).min()
 
-    def column(bands: Sequence[Band], left: float, right: float) -> dict[str, Any]:
-        shares, words = np.array([each.share for each in bands]), [each.words for each in bands]
-        labels = [f"{name} · {text.percent(share)}" for name, share in zip(words, shares, strict=True)]
+    def size(bands: Sequence[Band]) -> float:
+        return sum(max(LINE, scale * each.share) for each in bands)
+
+    def column(bands: Sequence[Band], sizes: list[float], left: float, right: float) -> dict[str, Any]:
+        labels = [f"{each.words} · {text.percent(each.share)}" for each in bands]
         return {
             "type": "bar",
             "x": np.full(len(bands), (left + right) / 2),
             "width": right - left,
-            "base": shares.cumsum() - shares,
-            "y": shares,
+            "base": np.cumsum(sizes) - sizes,
+            "y": sizes,
             "customdata": [each.start for each in bands],
-            "text": [label * bool(share * height >= LINE) for label, share in zip(labels, shares, strict=True)],
+            "text": labels,
             "hovertext": labels,
             "hoverinfo": "text",
             "textposition": "inside",
@@ -77,11 +90,18 @@ def flow_plot(study: Study, colour: Callable[[Solution], str], height: int) -> g
             "unselected": {"marker": {"opacity": 1}},
         }
 
-    heads = {"tickvals": [0.2, 0.705], "ticktext": ["outcome or cause →", "solution or blocking indices"]}
-    x = heads | {"side": "top", "range": [0, 1], "fixedrange": True, "tickangle": 0}
-    y = {"title": text.count(len(study.labels), "start"), "range": [1, 0], "showticklabels": False, "showgrid": False}
-    traces, margin = [column(outcomes, 0, 0.4), column(parts, 0.41, 1)], {"l": 30, "r": 4, "t": 24, "b": 4}
-    return figure(traces, height, x, y | {"fixedrange": True}, barmode="overlay", margin=margin)
+    heads = {"tickvals": [0.2, 0.705], "ticktext": ["outcome →", "solution or blocking indices"]}
+    x = heads | {"side": "top", "range": [0, 1], "fixedrange": True, "tickangle": 0, "automargin": False}
+    y = {
+        "title": text.count(len(study.labels), "start"),
+        "range": [room, 0],
+        "showticklabels": False,
+        "showgrid": False,
+    }
+    outcomes = column([whole for whole, _ in tree], [size(own) for _, own in tree], 0, 0.4)
+    traces = [outcomes, column(parts, [size([each]) for each in parts], 0.41, 1)]
+    margin = {"l": 30, "r": 4, "t": 24, "b": 4}
+    return figure(traces, room + 28, x, y | {"fixedrange": True}, barmode="overlay", margin=margin)
 
 
 def blocking_plot(study: Study, height: int) -> go.Figure:

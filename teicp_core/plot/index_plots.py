@@ -68,11 +68,8 @@ def index_plot(run: Run, name: str, indices: Ints, height: int) -> go.Figure:
         "x": _edges(steps, run.nit),
         "y": np.arange(len(indices)),
         "z": shade(values) / shade(ticks[-1]),
-        "text": [
-            [f"{name}<sub>{label}</sub> = {each:.3g}" for each in row]
-            for label, row in zip(labels, values, strict=True)
-        ],
-        "hoverinfo": "text",
+        "customdata": values,
+        "hovertemplate": f"i = %{{y}}<br>{name}<sub>i</sub> = %{{customdata:.3g}}<extra></extra>",
         "zmin": -1,
         "zmax": 1,
         "ygap": 1,
@@ -80,7 +77,7 @@ def index_plot(run: Run, name: str, indices: Ints, height: int) -> go.Figure:
         "colorbar": bar | {"ticktext": [*map(text.number, ticks)], "tickfont": {"size": 11}},
     }
     marked = [
-        f'<span style="color: {WARNING}"><b>▸{label}</b></span>' if i in run.ending.blocking else label
+        f'<span style="color: {WARNING}"><b>● {label}</b></span>' if i in run.ending.blocking else label
         for i, label in zip(indices, labels, strict=True)
     ]
     rows = {"tickvals": np.arange(len(indices)), "ticktext": marked, "range": [len(indices) - 0.5, -0.5]}
@@ -91,12 +88,14 @@ def index_plot(run: Run, name: str, indices: Ints, height: int) -> go.Figure:
     )
 
 
-def curve_plot(run: Run, column: str, colour: str, height: int) -> go.Figure:
+def curve_plot(run: Run, column: str, colour: str, height: int, *, is_lowest: bool) -> go.Figure:
     """A `convergence_plot` on the axis of `index_plot`."""
     plot = convergence_plot(run.method, column, run.trace, colour, height)
     for trace in plot.data:
         trace.update(x=places(trace.x, run.nit), customdata=trace.x)
         trace.hovertemplate = trace.hovertemplate.replace("%{x}", "%{customdata}")
     axis = _iteration_axis(run.nit)
-    plot.layout.xaxis.title.text = axis.pop("title")
-    return plot.update_layout(xaxis=axis, yaxis={"fixedrange": True})
+    plot.layout.xaxis.title.text = axis.pop("title") * is_lowest
+    if isinstance(decades := plot.layout.yaxis.dtick, int):  # these plots are low
+        plot.layout.yaxis.dtick = math.ceil(1.3 * decades)
+    return plot.update_layout(xaxis=axis, yaxis={"fixedrange": True}, margin={"r": 20, "b": 44 if is_lowest else 22})

@@ -48,7 +48,7 @@ def map_scene(
             "swatch": swatch_css(outcome, palette, colouring),
             "picked": palette.key(outcome) == picked,
             "failure": outcome.label if isinstance(outcome, Status) else None,
-            "hint": explanation(outcome, basins),
+            "hint": explanation(outcome),
         }
         for position, (outcome, name, share) in enumerate(picture.legend)
         if position < LEGEND_ENTRIES or palette.key(outcome) == picked

@@ -114,8 +114,10 @@ def outcome_name(outcome: Outcome) -> str:
 
 def explanation(outcome: Outcome, study: Study | None = None) -> str:
     """For a tooltip: what the outcome means, and then what to try on the study's starts that met it."""
+    if outcome is Status.MAX_ITERATIONS and not study:
+        return f"{outcome.meaning} Open a run to see whether it was still making progress."
     if isinstance(outcome, Status):
-        return f"{outcome.meaning} {study.advice[outcome]}" if study else outcome.meaning
+        return f"{outcome.meaning} {study.advice[outcome] if study else outcome.advice}"
     return f"A solution, with λ = {text.number(outcome.eigenvalue, 6)} and x = {text.vector(outcome.x)}."
 
 

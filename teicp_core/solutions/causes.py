@@ -16,6 +16,7 @@ from teicp_core.text import number
 BLOCKING_SHARE = 0.9  # of |Φ|²
 STRETCH = 100.0  # G is nearly singular along H if |G| |d| is so many times |H|, which bounds its condition below
 SHORT_STEP = 1 / 16  # the line search cuts Newton's step if even this share of it raises Ψ
+MODERATE, CYCLE = 1e3, 10  # a gradient step can bring the condition so low, and so many steps earlier it was not
 NUDGE, JUMP = 1e-7, 1e-2  # at a kink, so short a move changes a row of G by this share
 NEAR = 1e-2  # a miss is near if both the distance to the cone and the backward error are below this
 MOST_NAMED = 10
@@ -87,7 +88,13 @@ def examine(problem: Problem, method: Method, status: Status, history: History) 
     found = obstacle_at(equations, z, status, history.columns["residual"][-1])
     distance, error = near_miss(problem, history.x[-1], float(history.eigenvalues[-1]))
     where = _where(found.blocking, distance, error) if found.blocking else ""
-    return Ending(found.cause, found.blocking, condition, distance, error, _why(found, condition, history), where)
+    measured = number(condition, 1)
+    if found.cause is Cause.SINGULAR and condition < MODERATE and history.steps:
+        latest = range(max(history.steps - CYCLE, 0), history.steps)
+        worst = max(condition_of(equations.system(equations.move_to_iterate(history, k))[1]) for k in latest)
+        measured += f", and up to {number(worst, 1)} in the last steps" * (worst > 10 * condition)
+    why = _why(found, None if condition == math.inf else measured, history)
+    return Ending(found.cause, found.blocking, condition, distance, error, why, where)
 
 
 @np.errstate(all="ignore")
@@ -149,7 +156,8 @@ def near_miss(problem: Problem, x: Floats, eigenvalue: float) -> tuple[float, fl
     return float(np.linalg.norm(x - projection)), min(errors)
 
 
-def _why(found: Obstacle, condition: float, history: History) -> str:
+def _why(found: Obstacle, condition: str | None, history: History) -> str:
+    """`condition` is in words, or None if G is exactly singular."""
     if found.cause is Cause.KINK:
         return f"It ends on a kink of φ at {name_indices(found.kinks)}, where G describes only one side."
     if "direction" not in history.columns or found.cause not in (Cause.SINGULAR, *STUCK):
@@ -160,9 +168,9 @@ def _why(found: Obstacle, condition: float, history: History) -> str:
     is_refused = len(directions) > 2 * len(newton_alphas)
     if found.cause is not Cause.SINGULAR:
         return "Newton's direction fails its tests here, so the run follows the gradient." * is_refused
-    if condition == math.inf:
+    if condition is None:
         return "G is singular here, so there is no Newton step, and only the gradient is left."
-    singular = f"G is nearly singular here (condition number {number(condition, 1)}), so Newton's step is huge"
+    singular = f"G is nearly singular here (condition number {condition}), so Newton's step is huge"
     if is_refused:
         return f"{singular} and is refused. Only the gradient is left."
     if len(newton_alphas) and (alpha := float(np.median(newton_alphas))) <= 1e-3:

@@ -1,6 +1,6 @@
 """One Newton iteration, taken apart. The decisions are the recorded ones; this recomputes the evidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,7 +57,8 @@ def has_microscope(run: Run) -> bool:
 def dissect(run: Run, k: int) -> Step:
     problem, method = run.problem, run.method
     assert isinstance(method, Newton)
-    row, size = method.record(problem, run.start)[1][k], problem.n + 1
+    replay = replace(method, max_iter=min(k + 1, method.max_iter))  # later steps cannot change this one
+    row, size = replay.record(problem, run.start)[1][k], problem.n + 1
     z, d = row[bookkeeping.TRACE_SCALARS :].reshape(2, size).copy()
     equations = Equations(problem, method)
     H, G = equations.system(z)

@@ -20,13 +20,14 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.problem import check_problem
 from teicp_core.result import Call, Columns, Result, Settings, Table, columns_of
-from teicp_core.solutions.causes import Ending, examine
+from teicp_core.solutions.causes import Cause, Ending, examine
 from teicp_core.solutions.equations import Equations
 from teicp_core.solutions.polish import VERIFIED, nearby_eigenpair, polish
 from teicp_core.text import count, number
 
 FAR = 0.05  # a polish that moves a point farther has done the method's work for it
 CUT_SHORT = Status.MAX_ITERATIONS, Status.T_COLLAPSED  # how a run ends if the limit stops it on its way
+LITTLE = 0.05  # of the residual: a run that gains less in its last steps has stopped making progress
 NEARBY = 0.7  # how far from a collapsed run to look for the eigenpair that draws it
 
 
@@ -96,7 +97,8 @@ class Run(Result):
     @property
     def is_progressing(self) -> bool:
         """Whether it failed only because the iteration limit cut it short, as far as its last steps tell."""
-        return self.is_cut_short and self.method.is_progressing(self.history)
+        is_moving = self.is_cut_short and self.method.is_progressing(self.history)
+        return is_moving and not isinstance(self.ending.cause, Cause)
 
     def tables(self) -> dict[str, Table]:
         caption, printed = (
@@ -204,8 +206,9 @@ def _progress(run: Run) -> str:
         return ""
     residuals, span = run.history.columns["residual"], run.history.latest
     gain = 1 - residuals.min() / residuals[:-span].min()
-    change = f"lowered the residual by only {text.percent(gain)}" if gain > 0 else "brought no lower residual"
-    return f"It had stopped making progress: its last {count(span, 'step')} {change}."
+    change = f"lowered the residual by {text.percent(gain)}" if gain > 0 else "brought no lower residual"
+    pace = "It was still far from the tolerance" if gain > LITTLE else "It had stopped making progress"
+    return f"{pace}: its last {count(span, 'step')} {change}."
 
 
 def notes_on(problem: Problem, method: Method) -> tuple[str, ...]:

@@ -13,17 +13,22 @@ from teicp_core.errors import InputError, check_count
 from teicp_core.limits import MAX_RESOLUTION
 from teicp_core.methods.method import Iterating, Method
 from teicp_core.methods.newton import Newton
+from teicp_core.methods.path_following import PathFollowing
 from teicp_core.methods.starts import T0, check_size, draw, resolve_t0
 from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.result import Call
+from teicp_core.solutions.distinct import lacking
 from teicp_core.solutions.run import fitting_method
+from teicp_core.solutions.solution import Solution
+from teicp_core.studies.cost import step_seconds
 from teicp_core.studies.multistart import Study
 from teicp_core.studies.obstacles import evenly
 from teicp_core.studies.planes import Plane, Window, choose_plane, image_height
 
-SCOUTS = (32, 128)  # starts that look for a plane: the second number if the first finds too little
+SCOUTS = 32  # starts that look for a plane
+QUICK_STEP = 1e-4  # seconds. If a step takes longer, the first plane is taken untried
 CANDIDATES, GLIMPSE = 6, 7  # how many planes are tried, and on a map how many pixels wide
 SCOUT_STEPS = 40  # most Newton runs that succeed take fewer, and those that fail take hundreds
 
@@ -75,16 +80,20 @@ def corners_through_solutions(problem: Problem, method: Method, t0: T0, **runnin
 
     Vertices stand in for solutions that are lacking.
     """
-    scout = replace(method, max_iter=min(method.max_iter, SCOUT_STEPS)) if isinstance(method, Newton) else method
-    runner = Runner(**running)
-    for number in SCOUTS:
-        study = Study(problem, scout, draw(problem, scout, number, 0, "paper", resolve_t0(problem, t0)), runner)
-        if len(study.solutions) >= 3 or study.success_rate == 1:
-            break
-    found = [each.x for each in sorted(study.solutions, key=lambda each: -each.hits)[:CANDIDATES]]
+    scout, runner = scout_for(method), Runner(**running)
+    solutions: list[Solution] = []
+    # From large n on, Newton rarely finds a solution from afar, but it has a basin around those that a path leads to.
+    for each in (scout, PathFollowing()):
+        if len(solutions) < 3 and not each.objection(problem):
+            study = Study(problem, each, draw(problem, each, SCOUTS, 0, "paper", resolve_t0(problem, t0)), runner)
+            solutions += sorted(lacking(study.solutions, solutions), key=lambda solution: -solution.hits)
+            if study.success_rate == 1:
+                break
+    found = [each.x for each in solutions[:CANDIDATES]]
     triangles: list[tuple[Floats, ...]] = [each for each in combinations(found, 3) if _is_wide(each)]
     triangles = triangles or [_completed(problem.n, found)]
-    planes = [choose_plane(problem, method, t0, triangles[i]) for i in evenly(np.arange(len(triangles)), CANDIDATES)]
+    tried = evenly(np.arange(len(triangles)), CANDIDATES if step_seconds(problem, scout) < QUICK_STEP else 1)
+    planes = [choose_plane(problem, method, t0, triangles[i]) for i in tried]
 
     def variety(plane: Plane) -> float:
         """The entropy of the outcomes, with all failures as one."""
@@ -93,6 +102,10 @@ def corners_through_solutions(problem: Problem, method: Method, t0: T0, **runnin
         return float(-shares @ np.log(shares))
 
     return (max(planes, key=variety) if len(planes) > 1 else planes[0]).arguments["corners"]
+
+
+def scout_for(method: Method) -> Method:
+    return replace(method, max_iter=min(method.max_iter, SCOUT_STEPS)) if isinstance(method, Newton) else method
 
 
 def _is_wide(points: Sequence[Floats]) -> bool:

@@ -115,7 +115,7 @@ class Study(Result):
         if replayed := self.progressing[Status.MAX_ITERATIONS]:
             moving = sum(replayed)
             is_earned = 2 * moving > len(replayed)
-            found = f"{moving} still made" if is_earned else f"{len(replayed) - moving} had stopped making"
+            found = f"{moving} still made" if is_earned else f"{len(replayed) - moving} made little or no"
             action = RAISE_THE_LIMIT if is_earned else Status.MAX_ITERATIONS.advice
             advice[Status.MAX_ITERATIONS] = f"Of {len(replayed)} replayed, {found} progress. {action}"
         return advice

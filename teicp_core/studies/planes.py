@@ -112,10 +112,10 @@ class Triangle:
         t0 = "t₀ follows x₀" if self.t0 is None else f"t₀ = {text.number(self.t0)}"
         names, n = ", ".join(self.corner_names), len(self.corners[0])
         if problem and not all(map(_is_vertex, self.corners)) and any(solved := self.solved_corners(problem)):
-            named = [f"{name} ({words})" for name, words in zip(self.corner_names, solved, strict=True) if words]
-            through = f"the solution{'s' * (len(named) > 1)} {', '.join(named)}"
-            others = [name for name, words in zip(self.corner_names, solved, strict=True) if not words]
-            where = f"the plane through {' and '.join([through, *others])}"
+            own = [name for name, words in zip(self.corner_names, solved, strict=True) if words]
+            values = ", ".join(filter(None, solved)).replace(", λ = ", ", ")
+            through = f"{'solutions' if len(own) > 1 else 'the solution'} {', '.join(own)} ({values})"
+            where = f"plane through {' and '.join([through, *(each for each in self.corner_names if each not in own)])}"
         elif not all(map(_is_vertex, self.corners)):
             where = f"the triangle {names}"
         elif n > 3:

@@ -198,4 +198,5 @@ def single_changes(problem: Problem, method: Method, starts: Floats, t0: T0, pro
     if not problem.any_sign:
         setups.append(Setup("Accept λ of any sign", problem.with_any_sign(), method, t0))
     others = [kind() for kind in METHODS.values() if kind.is_remedy and not isinstance(method, kind)]
-    return setups + [Setup(other.label, problem, other, t0) for other in others if not other.objection(problem)]
+    # These come first, since they are the quickest to try where Newton struggles.
+    return [Setup(other.label, problem, other, t0) for other in others if not other.objection(problem)] + setups

@@ -1,7 +1,9 @@
 """The jobs that pages share. Each is keyed on exactly the parts of the experiment that decide its result."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from typing import Any, cast
 
 import pandas as pd
@@ -10,41 +12,65 @@ from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment, Focus, members
 from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.methods.method import Method
-from teicp_core.methods.own import OwnMethod
 from teicp_core.parallel.chunks import Runner
 from teicp_core.problem import Problem
 from teicp_core.result import Columns
 from teicp_core.solutions.diagnosis import diagnose
 from teicp_core.solutions.distinct import solution_of
+from teicp_core.solutions.microscope import Step, dissect
 from teicp_core.solutions.run import Run
 from teicp_core.spectra.spectrum import spectrum
 from teicp_core.spectra.supports import count_paths
-from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.basins import SCOUTS, BasinMap, scout_for
+from teicp_core.studies.cost import Sized, factorisation_seconds, run_seconds, step_seconds
 from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.studies.remedies import Remedies, Remedy, StudyRemedy, ranked, try_on_study, try_remedies
 from teicp_core.ui.server.tasks import CORES, Task
 from teicp_core.ui.session import jobs, on_screen
+from teicp_core.ui.session.jobs import UNASKED_SECONDS, Estimate
 from teicp_core.ui.widgets import binding
 
 FULL_RESOLUTION = 512
-UNASKED_SECONDS = 45  # a finer map that would take longer waits for the user's word
+FIRST_SECONDS = 3  # the first map is the finest that takes no longer, even if every run struggles
+FILLED = 0.44  # a triangle's pixels, as a share of its width squared
+CHANGES = 13  # about how many remedies there are to try
 UNASKED_PATHS = 5000
-UNASKED_WORK = 3e8  # a study's evaluations times the tensor's entries, up to which its remedies are tried at once
 OVERLAID_RUNS = 150
 OVERLAID_POINTS = 150_000  # more would hold up the browser
+
+
+def estimate(runs: float, problems: Iterable[Sized], methods: Iterable[Method], cores: int = CORES) -> Estimate:
+    """For so many runs of each method on each problem."""
+    each = [run_seconds(problem, method) for problem, method in product(problems, methods)]
+    least, most = (runs / min(cores, runs) * sum(ends) for ends in zip(*each, strict=True))
+    return Estimate(least, most, runs > 1)
+
+
+def estimate_for(experiment: Experiment, runs: float, cores: int = CORES) -> Estimate:
+    return estimate(runs, [experiment.problem], [experiment.method], cores)
+
+
+def known(seconds: float) -> Estimate:
+    return Estimate(seconds, seconds)
+
+
+def factorisations(problem: Problem, least: int, most: int) -> Estimate:
+    return Estimate(least * factorisation_seconds(problem.n), most * factorisation_seconds(problem.n))
 
 
 def run_key(experiment: Experiment) -> tuple[Any, ...]:
     return experiment.problem.fingerprint, experiment.method, experiment.start
 
 
-def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcome] | None:
-    def work(task: Task) -> tuple[Run, Outcome]:
-        run = experiment.run()
-        diagnose(run)  # here, so that the page finds it measured
-        return run, solution_of(run) if run.success else run.status
+def judged_run(experiment: Experiment) -> tuple[Run, Outcome]:
+    run = experiment.run()
+    diagnose(run)  # here, so that the page finds it measured
+    return run, solution_of(run) if run.success else run.status
 
-    selected = jobs.result(jobs.ask("run", run_key(experiment), work), "Running the selected start", place=place)
+
+def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcome] | None:
+    job = jobs.ask("run", run_key(experiment), lambda _: judged_run(experiment), estimate_for(experiment, 1))
+    selected = jobs.result(job, "Running the selected start", place=place)
     return selected and (on_screen.put(selected[0]), selected[1])
 
 
@@ -58,12 +84,20 @@ def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
             task.publish((ranked(tried), False), ready=False)
         return ranked(tried), True
 
-    job = jobs.ask("remedies", run_key(experiment), work)
+    job = jobs.ask("remedies", run_key(experiment), work, estimate_for(experiment, CHANGES, cores=1))
     return jobs.result(job, "Trying remedies", patience=0.15) or ([], False)
 
 
 def trace(experiment: Experiment, run: Run) -> pd.DataFrame | None:
-    return jobs.result(jobs.ask("trace", run_key(experiment), lambda _: run.trace), "Measuring each step", patience=1.0)
+    seconds = 2 * run.nit * step_seconds(run.problem, run.method)
+    job = jobs.ask("trace", run_key(experiment), lambda _: run.trace, known(seconds))
+    return jobs.result(job, "Measuring each step", patience=1.0)
+
+
+def step(experiment: Experiment, run: Run, k: int) -> Step | None:
+    seconds = (k + 1) * step_seconds(run.problem, run.method)
+    job = jobs.ask("step", (run_key(experiment), k), lambda _: dissect(run, k), known(seconds))
+    return jobs.result(job, "Taking the step apart", patience=1.0)
 
 
 def study_key(experiment: Experiment) -> tuple[Any, ...]:
@@ -77,19 +111,10 @@ def study(experiment: Experiment) -> Study | None:
         found.advice, found.obstacles  # noqa: B018  (measured here, and not while a page is drawn)
         return found
 
-    job = jobs.ask("study", study_key(experiment), work)
+    is_refused = experiment.starts.number > most_starts(experiment.problem.n)
+    cost = None if is_refused else estimate_for(experiment, experiment.starts.number)
+    job = jobs.ask("study", study_key(experiment), work, cost)
     return on_screen.put(jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8))
-
-
-def wants_ranking(experiment: Experiment, study: Study) -> bool:
-    """It takes a study for each change, so it waits for the user's word unless that is quick."""
-    work = float(study.outcomes.nfev.sum()) * (study.problem.n**study.problem.order + 200)
-    is_quick = work <= UNASKED_WORK and not isinstance(study.method, OwnMethod)
-    return is_quick or bool(binding.requested("remedies", _digest(study_key(experiment))))
-
-
-def ask_for_ranking(experiment: Experiment) -> None:
-    binding.request("remedies", _digest(study_key(experiment)))
 
 
 def ranking(experiment: Experiment, study: Study) -> tuple[Remedies | None, bool]:
@@ -102,14 +127,17 @@ def ranking(experiment: Experiment, study: Study) -> tuple[Remedies | None, bool
             task.publish((Remedies(study, tried), False), ready=False)
         return Remedies(study, tried), True
 
-    job = jobs.ask("ranking", study_key(experiment), work)
+    # Most changes take about as long as the study did, but one that ends the failures takes far less.
+    seconds = CHANGES * int(study.outcomes.nit.sum()) * step_seconds(study.problem, study.method) / CORES
+    job = jobs.ask("ranking", study_key(experiment), work, Estimate(seconds / 2, 2 * seconds))
     found, finished = jobs.result(job, "Trying each change on all the starts") or (None, False)
     return on_screen.put(found) if finished else found, finished
 
 
 def plane_job(experiment: Experiment) -> jobs.Job:
-    key = experiment.problem.fingerprint, experiment.method, experiment.view.t0
-    return jobs.ask("plane", key, lambda task: experiment.find_plane(**task.running))
+    key = experiment.problem.fingerprint, experiment.method, experiment.view.t0, experiment.starts
+    cost = estimate(2 * SCOUTS, [experiment.problem], [scout_for(experiment.method)])
+    return jobs.ask("plane", key, lambda task: experiment.find_plane(**task.running), cost)
 
 
 def most_starts(n: int) -> int:
@@ -136,7 +164,9 @@ def overlay(study: Study, focus: Focus | None) -> dict[int, Columns] | None:
                 break
         return traces
 
-    return jobs.result(jobs.ask("overlay", (study, *chosen), work), "Replaying the starts", patience=0.8)
+    seconds = min(int(study.outcomes.nit[chosen].sum()), OVERLAID_POINTS) * step_seconds(study.problem, study.method)
+    job = jobs.ask("overlay", (study, *chosen), work, known(seconds))
+    return jobs.result(job, "Replaying the starts", patience=0.8)
 
 
 def wants_spectrum(problem: Problem) -> bool:
@@ -169,28 +199,30 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
     problem, view = experiment.problem, experiment.view
     key = problem.fingerprint, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
     insisted = bool(binding.requested("sharpen", _digest(key)))
+    costs = {each: estimate(FILLED * each**2, [problem], methods) for each in (32, 16, 8)}
+    coarsest = next((each for each, cost in costs.items() if cost.most <= FIRST_SECONDS), 8)
 
     def work(task: Task) -> list[BasinMap]:
         brief: dict[str, Any] = {"max_iter": 1}
         for method in methods:  # any compiling happens here, and not while a level is timed
             replace(experiment, method=replace(method, **brief)).run()
-        resolution = min(32 if problem.A.size <= 10**4 else 8, finest)
+        resolution = min(coarsest, finest)
         while True:
             before = task.workers.seconds
             maps = [experiment.basins(resolution=resolution, method=method, **task.running) for method in methods]
             per_pixel = (task.workers.seconds - before) / CORES / resolution**2
             for each in maps:
-                each.advice  # noqa: B018  (the legend needs it, and it replays a few runs)
+                each.summary  # noqa: B018  (if nothing was found, it replays a few runs for its advice)
             finer = min(resolution * (2 if resolution >= 128 and per_pixel * finest**2 > 4 else 4), finest)
             if resolution == finest or (per_pixel * finer**2 > UNASKED_SECONDS and not insisted):
                 return maps
-            task.publish(maps, ready=resolution >= 128)
+            task.publish(maps, ready=resolution >= 128 or per_pixel * finer**2 > 1)
             if resolution == 128:
                 task.cancel.wait(0.15)  # let the page draw before the cores are taken
                 task.wait_for_turn()
             resolution = finer
 
-    return jobs.ask(slot, (key, insisted), work)
+    return jobs.ask(slot, (key, insisted), work, None if insisted else costs[coarsest])
 
 
 def insist(job: jobs.Job) -> None:

@@ -16,10 +16,10 @@ from teicp_core.methods.newton.own_ncp import name_of
 from teicp_core.plot.index_plots import indices_that_matter
 from teicp_core.plot.palette import outcome_name
 from teicp_core.plot.step_plots import matrix_plot, ncp_plot, search_plot
-from teicp_core.solutions.microscope import Search, Step, dissect, has_microscope
+from teicp_core.solutions.microscope import Search, Step, has_microscope
 from teicp_core.solutions.run import Run
 from teicp_core.studies.multistart import Outcome, Study
-from teicp_core.ui.session import jobs, on_screen, results
+from teicp_core.ui.session import on_screen, results
 from teicp_core.ui.widgets import outcomes
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import chart, colour_key, remark
@@ -66,7 +66,7 @@ def all_starts(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     if study := results.study(experiment):
         left, right = st.columns([1.25, 1], gap="medium")
         with left:
-            show_flow(experiment, study, 250)
+            show_flow(experiment, study, 310)
         with right:
             show_ranking(experiment, study)
 
@@ -121,9 +121,7 @@ def _flat(symbol: str) -> str:
 
 def one_iteration(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     k = _step_controls(experiment, run)
-    job = jobs.ask("step", (results.run_key(experiment), k), lambda _: dissect(run, k))
-    step: Step | None = jobs.result(job, "Taking the step apart", patience=1.0)
-    if step is None:
+    if (step := results.step(experiment, run, k)) is None:
         return
     if not (np.isfinite(step.G).all() and math.isfinite(step.merit)):
         st.info("This iterate has overflowed. Step back to see how.")

@@ -149,7 +149,7 @@ def _solution_cells(solution: Solution) -> list[str]:
     return [
         text.number(solution.eigenvalue, 6) + " (continuum)" * solution.continuum,
         text.vector(solution.x, 4 if len(solution.x) <= 5 else 2, most=12),
-        text.vector(solution.w, 3, most=5),
+        text.vector(solution.w, 3, most=5) if len(solution.w) <= 5 else text.vector(solution.w, 2, most=4),
         text.index_set(solution.support, most=6),
         *[solution.kind_in_words] * bool(solution.kind),
         text.number(solution.residual, 1),

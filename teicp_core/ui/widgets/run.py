@@ -23,7 +23,7 @@ from teicp_core.ui.session import results, state
 from teicp_core.ui.widgets.blocks import chart, clicked_point, remark
 
 PLOTS = {"residual": "Residual at each iteration", "alpha": "Step length at each iteration"}
-KIND = "For λ(x)"
+KIND = "Kind"
 FINDINGS = {
     "Observed order": "How fast the last residuals fell. At order 2, each step doubles the number of correct digits.",
     "Strict complementarity": "It holds if no index has both xᵢ = 0 and wᵢ = 0.",
@@ -31,15 +31,12 @@ FINDINGS = {
 }
 
 
-def verdict_title(run: Run) -> str:
-    if not run.success:
-        return outcome_name(run.status)
-    # As the legend has it, where a λ of 1e−25 is 0.
-    return f"Converged to {outcome_name(Solution.of(run.problem, run.x, run.eigenvalue))}"
+def verdict_title(outcome: Outcome) -> str:
+    return "Converged to " * isinstance(outcome, Solution) + outcome_name(outcome)
 
 
 def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map: bool = False) -> None:
-    title = verdict_title(run)
+    title = verdict_title(outcome)
     start = f"x₀ = {text.vector(run.start[:-1], 3, most=6)}"
     start += f", t₀ = {text.number(run.start[-1])}" * run.method.uses_t0 + ", off the map" * off_map
     found = diagnose(run)
@@ -54,6 +51,8 @@ def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map:
     hint = escape(f"{found.cause.meaning} {found.advice}" if found.cause else explanation(outcome))
     message = run.message + f"\nx = {text.vector(run.x, most=6)}" * run.success
     unbroken = escape(message).replace(" = ", "&nbsp;=&nbsp;")
+    if why := escape(run.ending.why).replace(" = ", "&nbsp;=&nbsp;"):
+        unbroken = unbroken.replace(why, f"<b>{why}</b>")
     with st.container(key="run-verdict", horizontal=True, wrap=False):
         st.html(
             f'<div class="teicp-verdict" style="--outcome: {state.palette().colour(outcome)}">'

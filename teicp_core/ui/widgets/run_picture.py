@@ -12,8 +12,8 @@ from teicp_core.studies.multistart import Outcome
 from teicp_core.ui.widgets.blocks import chart, sent_by, unseen
 from teicp_core.ui.widgets.run import PLOTS, run_colour
 
-CURVES = PLOTS | {"condition": "Condition number of G at each iteration"}
-HEIGHT, ROW = 420, 11  # pixels: the least for the whole picture, and for one index
+CURVES = {"residual": PLOTS["residual"], "condition": "Condition number of G at each iteration"} | PLOTS
+HEIGHT, ROW = 400, 10  # pixels: the least for the whole picture, and for one index
 MOST_STACKED = 10  # indices, up to which w fits below x
 MOST_READ = 5000  # iterates whose numbers the cursor reads out
 
@@ -21,9 +21,10 @@ MOST_READ = 5000  # iterates whose numbers the cursor reads out
 def show_run_picture(run: Run, outcome: Outcome, open_step: Callable[[int], None] | None) -> None:
     indices = indices_that_matter(run)
     curves = [name for name in CURVES if name in run.trace and (run.nit or name != "alpha")]
-    height, is_stacked = max(HEIGHT, ROW * len(indices) + 52), len(indices) <= MOST_STACKED
+    height, is_stacked = max(HEIGHT, ROW * len(indices) + 45), len(indices) <= MOST_STACKED
     key = "Blue is positive, white 0 and orange negative. A solution has no orange, and no index blue in both."
-    key += " ▸ marks the indices that block." * bool(run.ending.blocking)
+    key += " (A free xᵢ may be orange.)" * bool(run.problem.free)
+    key += " A dot marks each index that blocks." * bool(run.ending.blocking)
     key += f" These are the {len(indices)} that matter most, of {run.problem.n:,}." * (len(indices) < run.problem.n)
     with st.container(key="run-picture"):
         st.html(f'<div class="teicp-quiet">{escape(key)}</div><div class="teicp-quiet teicp-readout"></div>')
@@ -34,7 +35,11 @@ def show_run_picture(run: Run, outcome: Outcome, open_step: Callable[[int], None
                 chart(plot, f"{name}-by-index", f"{name} by index and iteration", run)
         with columns[-1]:
             for name in curves:
-                chart(curve_plot(run, name, run_colour(run, outcome), height // len(curves)), name, CURVES[name], run)
+                is_lowest = name == curves[-1]
+                own = (height - 22) // len(curves) + 22 * is_lowest - 6
+                chart(
+                    curve_plot(run, name, run_colour(run, outcome), own, is_lowest=is_lowest), name, CURVES[name], run
+                )
 
     def clicked() -> None:
         if open_step and isinstance(k := sent_by("cursor", "step"), int) and 0 <= k <= run.nit:

@@ -6,10 +6,9 @@ from functools import partial
 import streamlit as st
 
 from teicp_core import text
-from teicp_core.experiment.value import Experiment
+from teicp_core.experiment.value import WITH_MAP_T0, Experiment
 from teicp_core.plot.flow_plots import blocking_plot, flow_plot
 from teicp_core.studies.multistart import Study
-from teicp_core.studies.remedies import changes_for
 from teicp_core.ui.session import results, state
 from teicp_core.ui.widgets.blocks import RunRow, chart, clicked_point, remark, run_table
 from teicp_core.ui.words import plain
@@ -30,23 +29,17 @@ def show_flow(experiment: Experiment, study: Study, height: int) -> None:
 
 def own_t0(experiment: Experiment) -> None:
     """Says so if a remedy has replaced the paper's random t0, and offers the way back."""
-    if experiment.starts.map_t0 and experiment.starts.sampling == "paper":
+    if experiment.starts.sampling == WITH_MAP_T0:
         t0 = experiment.study_t0
         with st.container(horizontal=True, vertical_alignment="center"):
             remark(f"These starts take the map's t₀, which {'follows x₀' if t0 is None else f'is {t0:g}'}.")
-            undo = partial(state.change, lambda old: replace(old, starts=old.starts._replace(map_t0=False)))
+            undo = partial(state.change, lambda old: replace(old, starts=old.starts._replace(sampling="paper")))
             st.button("Draw t₀ at random again", on_click=undo, size="small")
 
 
 def show_ranking(experiment: Experiment, study: Study) -> None:
     if not study.failures:
         remark("No start failed, so there is nothing to remedy.")
-        return
-    if not results.wants_ranking(experiment, study):
-        changes, starts = text.count(len(changes_for(study)), "single change"), text.count(len(study.labels), "start")
-        ask = partial(results.ask_for_ranking, experiment)
-        hint = "Each change takes about as long as these starts did."
-        st.button(f"Try {changes} on all {starts}", key="rank", on_click=ask, type="primary", size="small", help=hint)
         return
     head = st.container()
     ranking, finished = results.ranking(experiment, study)
