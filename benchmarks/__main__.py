@@ -8,6 +8,7 @@ NAMES = (
     "scale",
     "peers",
     "solver",
+    "large",
     "early_stop",
     "spectrum",
     "path_following",

@@ -41,9 +41,12 @@ def against_hybr(work: str, target: float, problem: tc.Problem, starts: np.ndarr
 def newton() -> None:
     method = tc.Newton()
     problem = tc.example("kofidis_regalia")
-    against_hybr("Newton, Kofidis-Regalia, t0 = 1", 50, problem, draw(problem, method, 5000, 0, "simplex", 1.0), method)
+    against_hybr("Newton, Kofidis-Regalia, t0 = 1", 60, problem, draw(problem, method, 5000, 0, "simplex", 1.0), method)
     problem = tc.example("chen_qi_table2")
     against_hybr("Newton, Table 2", 10, problem, draw(problem, method, 2000, 0, "paper", "auto"), method)
+    for n, count in ((10, 600), (20, 150)):
+        problem = tc.generate("symmetric", 4, n)
+        against_hybr(f"Newton, order 4, n = {n}", 3, problem, draw(problem, method, count, 0, "paper", "auto"), method)
 
 
 def paths() -> None:

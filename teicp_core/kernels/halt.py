@@ -40,6 +40,10 @@ def halt_flag() -> np.ndarray:
     return _governing.get().flag
 
 
+def is_governed() -> bool:
+    return _governing.get() is not _NEVER
+
+
 def check_halt() -> None:
     """After a loop: one that was halted has no result."""
     if halt_flag()[0]:

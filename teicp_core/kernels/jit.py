@@ -110,44 +110,27 @@ def must_compile(compiled: Any) -> bool:
     return not (folder and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc")))
 
 
-def call_address(address: int, a: float, b: float, out: np.ndarray) -> None:
-    """Call the C function void(double, double, double *) at this address.
+def call_address(address: int, arguments: tuple[Any, ...]) -> None:
+    """Call the C function at this address with floats, integers and arrays, which go as pointers.
 
     To a kernel the address is only a number, so one cached kernel serves every such function.
     """
-    ctypes.CFUNCTYPE(None, ctypes.c_double, ctypes.c_double, ctypes.c_void_p)(address)(a, b, out.ctypes.data)
+    values = [each.ctypes.data if isinstance(each, np.ndarray) else each for each in arguments]
+    kinds = [ctypes.c_double if isinstance(each, float) else ctypes.c_ssize_t for each in values]
+    ctypes.CFUNCTYPE(None, *kinds)(address)(*values)
 
 
 @type_callable(call_address)
 def _type_call(context: Any) -> Callable[..., Any]:
-    return lambda address, a, b, out: types.none
+    return lambda address, arguments: types.none
 
 
-@lower_builtin(call_address, types.int64, types.float64, types.float64, types.Array)
+@lower_builtin(call_address, types.int64, types.BaseTuple)
 def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    address, a, b, out = arguments
-    data = context.make_array(signature.args[3])(context, builder, out).data
-    kind = ir.FunctionType(ir.VoidType(), [a.type, b.type, data.type])
-    builder.call(builder.inttoptr(address, kind.as_pointer()), [a, b, data])
-    return context.get_dummy_value()
-
-
-def call_clock(address: int, which: int, out: np.ndarray) -> None:
-    """Call clock_gettime(which, out) at this address. A negative `which` is for a clock that takes `out` first."""
-    first = out.ctypes.data if which < 0 else which
-    ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p)(address)(first, out.ctypes.data)
-
-
-@type_callable(call_clock)
-def _type_clock(context: Any) -> Callable[..., Any]:
-    return lambda address, which, out: types.none
-
-
-@lower_builtin(call_clock, types.int64, types.int64, types.Array)
-def _lower_clock(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    address, which, out = arguments
-    data = context.make_array(signature.args[2])(context, builder, out).data
-    first = builder.select(builder.icmp_signed("<", which, which.type(0)), builder.ptrtoint(data, which.type), which)
-    kind = ir.FunctionType(ir.VoidType(), [which.type, data.type])
-    builder.call(builder.inttoptr(address, kind.as_pointer()), [first, data])
+    values = [builder.extract_value(arguments[1], k) for k in range(len(signature.args[1]))]
+    for k, kind in enumerate(signature.args[1]):
+        if isinstance(kind, types.Array):
+            values[k] = context.make_array(kind)(context, builder, values[k]).data
+    function = ir.FunctionType(ir.VoidType(), [each.type for each in values])
+    builder.call(builder.inttoptr(arguments[0], function.as_pointer()), values)
     return context.get_dummy_value()

@@ -46,6 +46,10 @@ def absolute(lanes: Floats) -> Floats:
     return np.abs(lanes)
 
 
+def sum_of(lanes: Floats) -> float:
+    return float(lanes.sum())
+
+
 class LanesType(types.Type):
     def __init__(self) -> None:
         super().__init__("Lanes")
@@ -62,6 +66,7 @@ lanes_type = LanesType()
 type_callable(spread)(lambda context: lambda value: lanes_type)
 type_callable(load)(lambda context: lambda array, place: lanes_type)
 type_callable(store)(lambda context: lambda array, place, lanes: types.none)
+type_callable(sum_of)(lambda context: lambda lanes: types.float64)
 type_callable(add_times)(lambda context: lambda total, factor, lanes: lanes_type)
 
 
@@ -100,6 +105,14 @@ def _call(builder: Any, name: str, arguments: Any) -> Any:
 def _lower_add_times(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     total, factor, lanes = arguments
     return _call(builder, "fmuladd", [_spread(builder, factor), lanes, total])
+
+
+@lower_builtin(sum_of, lanes_type)
+def _lower_sum_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    parts = [builder.extract_element(arguments[0], ir.IntType(32)(k)) for k in range(LANES)]
+    while len(parts) > 1:
+        parts = [builder.fadd(*pair) for pair in zip(parts[::2], parts[1::2], strict=True)]
+    return parts[0]
 
 
 def _lower_function(name: str, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

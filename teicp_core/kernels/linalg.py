@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.lanes import add_times, load, padded, spread, store
+from teicp_core.kernels.lanes import add_times, load, padded, spread, store, sum_of
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import LANES, aligned_zeros
 
@@ -54,6 +54,17 @@ def combine_rows(system: Floats, weights: Floats, out: Floats) -> None:
         for i in range(size):
             total = total + weights[i] * load(system, i * width + at)
         store(out, at, total)
+
+
+@kernel(inline=True)
+def apply_rows(system: Floats, vector: Floats, out: Floats) -> None:
+    """Set `out` to the product with a vector that is padded like the rows."""
+    size, width = system.shape
+    for i in range(size):
+        total = spread(0.0)
+        for at in range(0, width, LANES):
+            total = total + load(vector, at) * load(system, i * width + at)
+        out[i] = sum_of(total)
 
 
 @kernel(inline=True)
@@ -134,20 +145,25 @@ def least_singular_value(triangle: Floats, spare: Floats) -> float:
     return 1.0 / largest
 
 
-@kernel(merged=True)
-def is_ill_conditioned(matrix: Floats, triangle: Floats, limit: float, spare: Floats, vector: Floats) -> bool:
+@kernel(inline=True)
+def sum_of_squares(system: Floats) -> float:
+    squares = spread(0.0)
+    for at in range(0, system.size, LANES):
+        squares = squares + load(system, at) * load(system, at)
+    return sum_of(squares)
+
+
+@kernel(inline=True)
+def is_ill_conditioned(matrix: Floats, triangle: Floats, limit: float, spare: Floats) -> bool:
     """Whether the 2-norm condition number is at least `limit`, given the matrix after `eliminate`."""
-    size = len(matrix)
-    squares = 0.0
-    for i in range(size):
-        squares += dot(matrix[i], matrix[i], size)
+    size, squares = len(matrix), sum_of_squares(matrix)
     # Guggenheimer, Edelman and Johnson: the condition number is below 2 (|M|_F / sqrt(size))^size / |det M|.
     shrink, volume = math.sqrt(size / squares), 1.0
     for i in range(size):
         volume *= abs(triangle[i, i]) * shrink
     if limit * volume > 2.0:
         return False
-    frobenius = math.sqrt(squares) * inverse_norm(matrix, spare, vector)
+    frobenius = math.sqrt(squares) * inverse_norm(matrix, spare)
     if frobenius < limit:
         return False
     if not frobenius < size * limit:
@@ -156,20 +172,24 @@ def is_ill_conditioned(matrix: Floats, triangle: Floats, limit: float, spare: Fl
 
 
 @kernel()
-def inverse_norm(matrix: Floats, spare: Floats, vector: Floats) -> float:
+def inverse_norm(matrix: Floats, spare: Floats) -> float:
     """The Frobenius norm of the inverse. `spare` is twice as wide as the matrix."""
-    size = len(matrix)
+    (size, half), width, squares = matrix.shape, spare.shape[1], spread(0.0)
     for i in range(size):
-        for j in range(size):
-            spare[i, j] = matrix[i, j]
-            spare[i, size + j] = 1.0 if i == j else 0.0
+        for at in range(0, half, LANES):
+            store(spare, i * width + at, load(matrix, i * half + at))
+            store(spare, i * width + half + at, spread(0.0))
+        spare[i, half + i] = 1.0
     if eliminate(spare) == 0.0:
         return math.inf
-    squares = 0.0
-    for j in range(size):
-        back_substitute(spare, size + j, vector)
-        squares += dot(vector, vector, size)
-    return math.sqrt(squares)
+    for k in range(size - 1, -1, -1):
+        column = spare[:, k]
+        for at in range(half, width, LANES):
+            row = (-1.0 / column[k]) * load(spare, k * width + at)
+            squares = squares + row * row
+            for i in range(k):
+                store(spare, i * width + at, add_times(load(spare, i * width + at), column[i], row))
+    return math.sqrt(sum_of(squares))
 
 
 @kernel()
@@ -201,12 +221,12 @@ def condition_number(matrix: Floats, spare: Floats) -> float:
 
 
 @kernel(inline=True)
-def least_eigenvalue(matrix: Floats, spare: Floats) -> float:
+def least_eigenvalue(matrix: Floats, spare: Floats, halted: np.ndarray) -> float:
     """By bisection on the tridiagonal form T: s is below every eigenvalue when T − sI has positive pivots."""
     n, squares = len(matrix), 0.0
     for i in range(n):
         squares += dot(matrix[i], matrix[i], n)
-    tridiagonalize(matrix, spare)
+    tridiagonalize(matrix, spare, halted)
     width = math.sqrt(squares)
     low = -width
     for _ in range(48):
@@ -222,14 +242,14 @@ def least_eigenvalue(matrix: Floats, spare: Floats) -> float:
 
 
 @kernel(inline=True, unroll=True)
-def tridiagonalize(matrix: Floats, p: Floats) -> None:
+def tridiagonalize(matrix: Floats, p: Floats, halted: np.ndarray) -> None:
     """Householder's reflections. Only the diagonal and the one above it mean anything afterwards."""
     for k in range(len(matrix) - 1, 1, -1):
         v = matrix[k]
         matrix[k - 1, k] = beside = -math.copysign(math.sqrt(dot(v, v, k)), v[k - 1])
         v[k - 1] -= beside
         half = 0.5 * dot(v, v, k)
-        if half > 1e-290:
+        if half > 1e-290 and not halted[0]:
             for i in range(k):
                 p[i] = dot(matrix[i], v, k) / half
             along = 0.5 * dot(p, v, k) / half

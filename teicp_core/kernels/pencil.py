@@ -1,6 +1,6 @@
 """F(x, λ) = (λB − A)x^(m-1) and its Jacobian, compiled: over distinct monomials, and eight rows at once.
 
-The line search of a small problem instead takes one row at eight points. `Dense.apply` is the plain check of both.
+Every compiled method and the polish use this one contraction. `Dense.apply` is its plain check.
 """
 
 import math
@@ -10,7 +10,7 @@ import numpy as np
 
 from teicp_core.kernels.halt import halt_flag
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.lanes import add_times, load, padded, root, spread, store
+from teicp_core.kernels.lanes import add_times, load, padded, spread, store
 from teicp_core.kernels.linalg import add_to_row, dot
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints
@@ -97,7 +97,7 @@ def fill_powers(pencil: Pencil, x: Floats) -> None:
             at += counts[j]
 
 
-@kernel(inline=True, unroll=True)
+@kernel(inline=True)
 def contract(pencil: Pencil, blocks: Floats, factor: float, x: Floats, out: Floats, slopes: Floats, both: bool) -> None:
     """Set `out` to factor T x^(m-1) and, if `both`, `slopes` to its Jacobian, in one pass over T's entries.
 
@@ -109,22 +109,28 @@ def contract(pencil: Pencil, blocks: Floats, factor: float, x: Floats, out: Floa
         source, at, total = blocks, block * blocks.shape[1] * LANES, zero
         for degree in range(top, -1 if both else top - 1, -1):
             powers, counts = pencil.powers[np.uint64(degree)], pencil.counts[np.uint64(degree)]
-            below = (degree & 1) * cofactors.shape[1] * LANES
-            for p in range(counts[np.uint64(n - 1)] if both else 0):
-                store(cofactors, below + p * LANES, zero)
-            for j in range(n):
-                a, b, c, last = zero, zero, zero, x[j]  # the sums take turns, so that none waits for its last term
-                for p in range(counts[j]):
-                    term = load(source, at + p * LANES)
-                    a, b, c = b, c, add_times(a, powers[p], term)
+            below, begun = (degree & 1) * cofactors.shape[1] * LANES, 0
+            for j in range(1 - (n & 1), n, 2):  # with j − 1, which halves the traffic to the cofactors
+                shared, before, last = counts[np.uint64(j - 1)] if j else 0, x[np.uint64(max(j - 1, 0))], x[j]
+                a = d = zero
+                for p in range(shared):
+                    early, late = load(source, at + p * LANES), load(source, at + (shared + p) * LANES)
+                    a, d = add_times(a, powers[p], early), add_times(d, powers[p], late)
                     if both:
-                        store(cofactors, below + p * LANES, add_times(load(cofactors, below + p * LANES), last, term))
-                at += counts[j] * LANES
-                part, place = a + b + c, j * len(out) + block * LANES
-                if degree == top:
-                    total = add_times(total, last, part)
-                if both:
-                    store(slopes, place, add_times(zero if degree == top else load(slopes, place), factor, part))
+                        so_far = add_times(load(cofactors, below + p * LANES) if p < begun else zero, before, early)
+                        store(cofactors, below + p * LANES, add_times(so_far, last, late))
+                for p in range(shared, counts[j]):
+                    late = load(source, at + (shared + p) * LANES)
+                    d = add_times(d, powers[np.uint64(p)], late)
+                    if both:
+                        store(cofactors, below + p * LANES, add_times(zero, last, late))
+                at, begun = at + (shared + counts[j]) * LANES, counts[j]
+                for k in range(j - (j > 0), j + 1):
+                    part, place = d if k == j else a, k * len(out) + block * LANES
+                    if degree == top:
+                        total = add_times(total, x[np.uint64(k)], part)
+                    if both:
+                        store(slopes, place, add_times(zero if degree == top else load(slopes, place), factor, part))
             source, at = cofactors, below
         store(out, block * LANES, factor * total)
 
@@ -170,23 +176,16 @@ def move_slopes(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
         square = dot(x, x, n)
         bend, stretch = (m - 2) * eigenvalue / square if square > 0.0 else 0.0, eigenvalue * length_power(square, m - 2)
         for j in range(n):
-            add_to_row(JF, j, bend * x[j], pencil.Bx)
+            if m > 2:
+                add_to_row(JF, j, bend * x[j], pencil.Bx)
             JF[j, j] += stretch
 
 
 @kernel(inline=True)
-def evaluate(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
-    """Set pencil.F and pencil.Bx. Only the first n entries of x are read."""
-    apply_both(pencil, x, False)
+def evaluate(pencil: Pencil, x: Floats, eigenvalue: float, slopes: bool) -> None:
+    """Set pencil.F and pencil.Bx, from the first n entries of x. With `slopes`, `move_slopes` can follow."""
+    apply_both(pencil, x, slopes)
     move_values(pencil, eigenvalue)
-
-
-@kernel(inline=True)
-def differentiate(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
-    """Set pencil.JF at the point that `evaluate` saw last. F keeps its bits."""
-    contract_both(pencil, x, True)
-    move_values(pencil, eigenvalue)
-    move_slopes(pencil, x, eigenvalue)
 
 
 @kernel()
@@ -209,47 +208,6 @@ def row_terms(pencil: Pencil, pair: Floats, i: int) -> float:
             k += 1
     b_terms = pencil.b_factor * b_terms if pencil.b_kind == TENSOR else abs(pencil.Bx[i])
     return pencil.a_factor * a_terms + abs(pair[pencil.n]) * b_terms
-
-
-@kernel(inline=True)
-def monomials_of_eight(pencil: Pencil, monomials: Floats) -> int:
-    """Given eight points, one in each lane, in the first rows, fill the others.
-
-    Return the place of the first monomial of degree m − 1.
-    """
-    lower, at = 0, pencil.n * LANES
-    for degree in range(1, pencil.order - 1):
-        first, counts = at, pencil.counts[np.uint64(degree)]
-        for j in range(pencil.n):
-            last = load(monomials, j * LANES)
-            for p in range(counts[j]):
-                store(monomials, at, last * load(monomials, lower + p * LANES))
-                at += LANES
-        lower = first
-    return lower
-
-
-@kernel(inline=True)
-def row_of_eight(blocks: Floats, monomials: Floats, top: int, i: int) -> Floats:
-    """Entry i of T x^(m-1)."""
-    entries, a, b = blocks[0, :, i], spread(0.0), spread(0.0)
-    for k in range(len(entries)):
-        a, b = b, add_times(a, entries[k], load(monomials, top + k * LANES))
-    return a + b
-
-
-@kernel(inline=True)
-def b_row_of_eight(pencil: Pencil, monomials: Floats, top: int, i: int, square: Floats) -> Floats:
-    """Entry i of B x^(m-1)."""
-    if pencil.b_kind == TENSOR:
-        return pencil.b_factor * row_of_eight(pencil.b_blocks, monomials, top, i)
-    x, is_h = load(monomials, i * LANES), pencil.b_kind == H_IDENTITY
-    product = x
-    if pencil.order & 1:
-        product = x * (x if is_h else root(square))
-    for _ in range(pencil.order // 2 - 1):
-        product = product * (x * x if is_h else square)
-    return product
 
 
 @kernel()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teicp_core.kernels.jit import call_clock, kernel
+from teicp_core.kernels.jit import call_address, kernel
 from teicp_core.problem.arrays import Floats, Ints
 
 IDLE_LAPS = 16
@@ -19,7 +19,7 @@ IDLE_LAPS = 16
 
 class Stopwatch(NamedTuple):
     clock: int  # the address of the system's function
-    which: int  # its first argument
+    which: int  # its first argument, or −1 if it takes only the place for a reading
     readings: Ints  # two numbers before each run, and after the last. With no rows, nothing is timed
 
     @property
@@ -35,8 +35,10 @@ _waiting = ContextVar("stopwatch", default=OFF)
 @kernel(inline=True)
 def lap(watch: Stopwatch, k: int) -> None:
     """A batch calls this before its run k, and once more after its last run."""
-    if k < len(watch.readings):
-        call_clock(watch.clock, watch.which, watch.readings[k])
+    if k < len(watch.readings) and watch.which < 0:
+        call_address(watch.clock, (watch.readings[k],))
+    elif k < len(watch.readings):
+        call_address(watch.clock, (watch.which, watch.readings[k]))
 
 
 def take_stopwatch() -> Stopwatch:

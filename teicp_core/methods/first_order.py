@@ -12,6 +12,7 @@ from teicp_core.kernels.codes import CODE, NFEV, NIT, NJEV
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import dot, least_eigenvalue
 from teicp_core.kernels.pencil import Pencil
+from teicp_core.kernels.running import run_loop
 from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
 from teicp_core.methods.quotient import (
     ALPHA,
@@ -107,7 +108,7 @@ def power_step(pencil: Pencil, margin: float, work: Floats, row: Floats) -> tupl
         for j in range(i + 1):
             hessian[i, j] = hessian[j, i] = -factor * (pencil.JF[j, i] + g[i] * pencil.Bx[j])
     # λ is constant along x, so the least eigenvalue is at most 0, and r at least the margin.
-    r = margin - min(least_eigenvalue(hessian, work[1]), 0.0)
+    r = margin - min(least_eigenvalue(hessian, work[1], pencil.halted), 0.0)
     return 1.0 / r, factor / r
 
 
@@ -140,7 +141,9 @@ class Rival(FirstOrder):
 
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
         rules = self.rules(problem)
-        iterate_all(
+        run_loop(
+            iterate_all,
+            self.max_iter * len(rows),
             pencil,
             rules,
             aligned_zeros(2 + problem.n * rules.shifted, problem.n),

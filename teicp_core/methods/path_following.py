@@ -14,8 +14,10 @@ import pandas as pd
 from teicp_core.kernels import codes
 from teicp_core.kernels.codes import CODE, NFEV, NIT, NJEV
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import back_substitute, copy, dot, eliminate, padded_system
+from teicp_core.kernels.lapack import Lapack, factorise, solve
+from teicp_core.kernels.linalg import copy, dot, padded_system
 from teicp_core.kernels.pencil import SLOPES, VALUES, Pencil
+from teicp_core.kernels.running import run_loop
 from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
 from teicp_core.methods.method import Status
 from teicp_core.methods.quotient import (
@@ -61,20 +63,12 @@ class Workspace(NamedTuple):
     trial_row: Floats
     correction: Floats
     system: Floats
+    lapack: Lapack
 
     @classmethod
     def of(cls, n: int) -> "Workspace":
-        size = n + 1
-        return cls(
-            *(aligned_zeros(n), aligned_zeros(n), aligned_zeros(size), aligned_zeros(size)),
-            *(
-                aligned_zeros(size),
-                aligned_zeros(size),
-                aligned_zeros(SCALARS + n),
-                aligned_zeros(size),
-                padded_system(size, size + 2),
-            ),
-        )
+        vectors = (aligned_zeros(size) for size in (n, n, n + 1, n + 1, n + 1, n + 1, SCALARS + n, n + 1))
+        return cls._make([*vectors, padded_system(n + 1, n + 3), Lapack.of(n + 1, 2)])
 
 
 @kernel()
@@ -164,9 +158,9 @@ def correct(
         tally[NFEV] += 1
         tally[NJEV] += 1
         # det [Jacobian; tangent] is negative at μ = 1. Its sign changes only by a jump to another branch.
-        if not eliminate(system) < 0.0:
+        if not factorise(work.lapack, system) < 0.0:
             return math.inf
-        back_substitute(system, size, work.correction)
+        solve(work.lapack, system, size, work.correction)
         before, length = length, math.sqrt(dot(work.correction, work.correction, size))
         # The next correction, as they shrink quadratically.
         error = length * (length / before) ** 2 if before else length
@@ -176,7 +170,7 @@ def correct(
         for j in range(size):
             work.trial[j] += work.correction[j]
 
-    back_substitute(system, size + 1, ahead)
+    solve(work.lapack, system, size + 1, ahead)
     cosine = 1.0 / math.sqrt(dot(ahead, ahead, size))  # its product with the old tangent is 1
     for j in range(size):
         ahead[j] *= cosine
@@ -247,7 +241,8 @@ class PathFollowing(QuotientMethod):
 
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
         rules = Rules(self.tol, self.max_iter, math.radians(self.max_turn), self.inset)
-        follow_all(pencil, rules, Workspace.of(problem.n), rows, tallies, trace, take_stopwatch())
+        work = Workspace.of(problem.n)
+        run_loop(follow_all, self.max_iter * len(rows), pencil, rules, work, rows, tallies, trace, take_stopwatch())
 
     def own_columns(self, rows: Floats) -> dict[str, np.ndarray]:
         return super().own_columns(rows) | {"mu": rows[:, MU], "trials": rows[:, TRIALS].astype(int)}

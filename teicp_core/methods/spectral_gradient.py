@@ -12,6 +12,7 @@ from teicp_core.kernels.codes import CODE, NFEV, NIT
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import copy, dot
 from teicp_core.kernels.pencil import VALUES, Pencil
+from teicp_core.kernels.running import run_loop
 from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
 from teicp_core.methods.method import Status
 from teicp_core.methods.quotient import (
@@ -61,7 +62,7 @@ class SpectralGradient(FirstOrder):
 
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
         rules, work = (self.tol, self.max_iter, self.beta, self.longest_step), aligned_zeros(2, SCALARS + problem.n)
-        climb_all(pencil, rules, work, rows, tallies, trace, take_stopwatch())
+        run_loop(climb_all, self.max_iter * len(rows), pencil, rules, work, rows, tallies, trace, take_stopwatch())
 
     def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
         shorter = self.longest_step / 4

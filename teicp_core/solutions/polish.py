@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teicp_core.kernels.halt import check_halt
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value, least_squares
+from teicp_core.kernels.lapack import least_squares
+from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value
 from teicp_core.kernels.pencil import SLOPES, VALUES, Pencil, apply_apart, move_slopes, move_values, rayleigh_quotients
+from teicp_core.kernels.running import run_loop
 from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
@@ -23,6 +24,7 @@ VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
 RIDGE = 1e-10  # keeps steps finite where the Jacobian is singular, as on a continuum
 WELL_POSED = 1e-6  # a smaller singular value times max(x_i, w_i) makes a solution degenerate
 LONGEST_STEP = 0.25
+MOST_STEPS = 100
 PINNED: Any = np.True_  # not Python's, for the same reason as `SLOPES`
 LOOSE: Any = np.False_
 ON_FACE: Any = np.True_
@@ -51,8 +53,8 @@ def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     pairs = np.empty((count, problem.n + 1))
     pairs[:, :-1], pairs[:, -1] = problem.balance.to_balanced(x), eigenvalues / pencil.eigenvalue_unit
     residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
-    polish_all(pencil, Workspace.of(problem.n, problem.tolerance), pairs, residual, regular, positive, take_stopwatch())
-    check_halt()
+    work = Workspace.of(problem.n, problem.tolerance)
+    run_loop(polish_all, MOST_STEPS * count, pencil, work, pairs, residual, regular, positive, take_stopwatch())
     x, eigenvalues = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit
     return Polished(x, eigenvalues, residual, regular, positive)
 
@@ -75,8 +77,7 @@ def sharpen_on_face(problem: Problem, support: np.ndarray, x: Floats, eigenvalue
     """The nearby root of wᵢ = 0 on the support, whatever its signs. None if there is none."""
     pencil, work = Pencil.of(problem)._replace(free=support), Workspace.of(problem.n, problem.tolerance)
     pair, units = np.append(x, eigenvalue / pencil.eigenvalue_unit), np.append(np.ones(len(x)), pencil.eigenvalue_unit)
-    solved, strength = sharpen(pencil, work, pair, ON_FACE)
-    check_halt()
+    solved, strength = run_loop(sharpen, MOST_STEPS, pencil, work, pair, ON_FACE)
     errors = units * work.scales * np.append(support, True) * (problem.tolerance / strength)
     return Sharpened(pair[:-1], float(pair[-1] * units[-1]), errors) if solved else None
 
@@ -152,7 +153,7 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats, pinned: bool) -> tuple
     n, step = pencil.n, work.step
     least, idle, strength, length = math.inf, 0, 0.0, math.inf
     copy(pair, work.best)
-    for _ in range(100):
+    for _ in range(MOST_STEPS):
         normalise(pair)
         residual = measure(pencil, pair, work.errors, SLOPES)
         idle = 0 if residual < 0.7 * least else idle + 1
@@ -221,7 +222,7 @@ def solve_step(pencil: Pencil, work: Workspace, pair: Floats, pinned: bool) -> f
         system[i, n], system[i, n + 1] = 0.0 if on_face else pencil.Bx[i] / pencil.b_size, -work.errors[i]
         system[n, i] = pair[i]
     system[n, n], system[n, n + 1] = 0.0, -work.errors[n]
-    least_squares(system, RIDGE, triangle)
+    least_squares(work.lapack, system, RIDGE, triangle, work.stack)
     back_substitute(triangle, n + 1, work.step)
     return least_singular_value(triangle, work.errors)
 

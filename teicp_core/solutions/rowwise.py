@@ -8,7 +8,8 @@ import math
 from typing import NamedTuple
 
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import back_substitute, dot, least_singular_value, least_squares, padded_system
+from teicp_core.kernels.lapack import Lapack, least_squares, stack_for_least_squares
+from teicp_core.kernels.linalg import back_substitute, dot, least_singular_value, padded_system
 from teicp_core.kernels.pencil import SLOPES, VALUES, Pencil, apply_apart, move_slopes, move_values, row_terms
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import aligned_zeros
@@ -28,11 +29,14 @@ class Workspace(NamedTuple):
     terms: Floats
     best: Floats
     other: Floats
+    lapack: Lapack
+    stack: Floats
 
     @classmethod
     def of(cls, n: int, tolerance: float) -> "Workspace":
         systems = padded_system(n + 1, n + 2), padded_system(n + 1, n + 2)
-        return cls(tolerance, aligned_zeros(n + 1), *systems, *aligned_zeros(5, n + 1))
+        large = Lapack.of(n + 1), stack_for_least_squares(n + 1)
+        return cls._make([tolerance, aligned_zeros(n + 1), *systems, *aligned_zeros(5, n + 1), *large])
 
 
 @kernel(inline=True)
@@ -74,7 +78,7 @@ def sharpen(pencil: Pencil, work: Workspace, pair: Floats, on_face: bool) -> tup
         if at_zero <= 100 * NEARLY and at_zero <= EXACT + backward_error(pencil, pair, pair[n], on_face, 0.0):
             pair[n] = 0.0
         error, face_error = linearise(pencil, work, pair, on_face)
-        least_squares(work.system, 100 * EXACT, work.triangle)
+        least_squares(work.lapack, work.system, 100 * EXACT, work.triangle, work.stack)
         back_substitute(work.triangle, n + 1, step)
         strength = least_singular_value(work.triangle, work.errors)
 

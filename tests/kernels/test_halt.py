@@ -1,5 +1,7 @@
 """A run that nobody wants any more stops midway, and gives no result."""
 
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 
@@ -48,8 +50,7 @@ def test_a_halted_loop_takes_no_step_and_leaves_later_runs_alone(kind, halted, m
     with pytest.raises(tc.Cancelled):
         halted.govern(kind().follow, PROBLEM, START)
     assert kind().advance(PROBLEM, START[None]).nit[0] > 1
-    for module in ("newton.method", "quotient"):
-        monkeypatch.setattr(f"teicp_core.methods.{module}.check_halt", lambda: None)
+    monkeypatch.setattr("teicp_core.kernels.running.check_halt", lambda: None)
     assert halted.govern(kind().advance, PROBLEM, START[None]).nit[0] == 0
 
 
@@ -71,6 +72,42 @@ def test_a_compiled_loop_sees_a_halt_from_another_thread():
         halt.set()
     assert 0 < tallies[0, codes.NIT] < method.max_iter
     assert tallies[0, codes.CODE] != tc.Status.DIVERGED.code
+
+
+CTRL_C = """
+import signal, threading, time
+import numpy as np
+import teicp_core as tc
+from teicp_core.methods.newton import loop
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+compiled, counts = loop.iterate_all, []
+
+def watched(*arguments):
+    counts.append(arguments[5][0])
+    compiled(*arguments)
+
+def press():
+    while not counts or counts[0].max() < 3:
+        time.sleep(0.001)
+    signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+loop.iterate_all = watched
+threading.Thread(target=press, daemon=True).start()
+method = tc.Newton(line_search="none", early_stop=False, max_iter=20_000)
+try:
+    tc.solve(tc.Problem(-np.eye(400)), np.random.default_rng(0).random(400), 0.5, method=method)
+except KeyboardInterrupt:
+    print(*counts[0][:2])
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It has no signals for threads.")
+def test_ctrl_c_stops_a_single_run_in_a_script():
+    printed = subprocess.run([sys.executable, "-c", CTRL_C], capture_output=True, text=True, check=True).stdout
+    code, steps = map(int, printed.split())
+    assert code == codes.MAX_ITERATIONS
+    assert 0 < steps < 20_000
 
 
 @pytest.mark.parametrize(

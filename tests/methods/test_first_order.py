@@ -53,7 +53,8 @@ def test_the_least_eigenvalue_agrees_with_numpy():
     rng = np.random.default_rng(0)
     for n, density in itertools.product([1, 2, 3, 4, 9], [0, 0.2, 1]):
         matrix = symmetrize(rng.standard_normal((n, n)) * (rng.random((n, n)) < density))
-        assert least_eigenvalue(matrix.copy(), np.empty(n)) == pytest.approx(np.linalg.eigvalsh(matrix)[0], abs=1e-12)
+        least = least_eigenvalue(matrix.copy(), np.empty(n), np.zeros(1, bool))
+        assert least == pytest.approx(np.linalg.eigvalsh(matrix)[0], abs=1e-12)
 
 
 @pytest.mark.parametrize("rescale", [True, False])

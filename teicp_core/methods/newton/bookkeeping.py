@@ -9,11 +9,8 @@ from teicp_core.kernels import codes
 from teicp_core.kernels.codes import GRADIENT_STEPS, NFEV, NJEV
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.lanes import padded
-from teicp_core.kernels.linalg import (
-    copy,
-    dot,
-    padded_system,
-)
+from teicp_core.kernels.lapack import Lapack, spare_for_condition
+from teicp_core.kernels.linalg import copy, dot, padded_system
 from teicp_core.kernels.pencil import Pencil
 from teicp_core.methods.newton.lookahead import Lookahead
 from teicp_core.problem.arrays import Floats
@@ -61,14 +58,15 @@ class Workspace(NamedTuple):
     references: Floats  # and the value that step k had to beat
     heights: Floats  # and |t_k|
     ahead: Lookahead
+    lapack: Lapack
 
     @classmethod
     def of(cls, pencil: Pencil, rules: Rules) -> "Workspace":
         size, steps = pencil.n + 1, rules.max_iter + 1
         H, d, trial, merits, references, heights = (aligned_zeros(k) for k in (size, size, size, steps, steps, steps))
-        G, system, spare = (padded_system(size, columns) for columns in (size + 1, size + 1, 2 * size))
+        G, system, spare = padded_system(size, size + 1), padded_system(size, size + 1), spare_for_condition(size)
         gradient, ahead = aligned_zeros(padded(size + 1)), Lookahead.of(pencil, rules.backtrack)
-        return cls(H, G, gradient, d, trial, system, spare, merits, references, heights, ahead)
+        return cls(H, G, gradient, d, trial, system, spare, merits, references, heights, ahead, Lapack.of(size))
 
 
 @kernel(inline=True)

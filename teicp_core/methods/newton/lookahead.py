@@ -1,63 +1,66 @@
 """Bounds below Ψ at the next eight step lengths, all at once. A long line search need only try what they allow.
 
-A bound is Ψ less its rounding error, or only those of its terms that need no F. So it spares work and changes no step.
+A bound is Ψ less all that rounding could add to it. So it spares work and changes no step.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.lanes import absolute, load, root, spread, store
-from teicp_core.kernels.pencil import Pencil, b_row_of_eight, monomials_of_eight, row_of_eight
+from teicp_core.kernels.line import Line, row_of_eight
+from teicp_core.kernels.pencil import Pencil
 from teicp_core.methods.newton.ncp import Reformulation
 from teicp_core.problem.arrays import Floats
-from teicp_core.problem.polynomial import LANES, aligned_zeros
-
-MARGIN = 1e-13  # for rounding, relative to the terms of H
+from teicp_core.problem.polynomial import LANES, ROUNDING, aligned_zeros
 
 
 class Lookahead(NamedTuple):
     shares: Floats  # each step length over the first
-    monomials: Floats  # at the eight points, degree after degree, beginning with x itself
+    line: Line
     least_merits: Floats
 
     @classmethod
     def of(cls, pencil: Pencil, backtrack: float) -> "Lookahead":
-        count = pencil.counts.sum() if pencil.n < LANES else pencil.n
-        return cls(backtrack ** np.arange(LANES), aligned_zeros(count, LANES), aligned_zeros(LANES))
+        return cls(backtrack ** np.arange(LANES), Line.of(pencil), aligned_zeros(LANES))
 
 
 @kernel(merged=True)
 def look_ahead(
-    pencil: Pencil, form: Reformulation, ahead: Lookahead, z: Floats, d: Floats, alpha: float, bound: float
+    pencil: Pencil,
+    form: Reformulation,
+    ahead: Lookahead,
+    z: Floats,
+    d: Floats,
+    expansion: tuple[float, float],
+    alpha: float,
+    bound: float,
 ) -> None:
-    """Set ahead.least_merits for z + α d and the seven trial points after it. Past `bound`, they may be rough."""
-    n, monomials, alphas = pencil.n, ahead.monomials, alpha * load(ahead.shares, 0)
-    square = spread(0.0)
+    """Set ahead.least_merits for z + α d and the seven trial points after it. Past `bound`, they may be rough.
+
+    `expansion` is what `expand` returned for this line.
+    """
+    n, alphas, square = pencil.n, alpha * load(ahead.shares, 0), spread(0.0)
     for i in range(n):
         x = z[i] + d[i] * alphas
-        store(monomials, i * LANES, x)
         square = square + x * x
-    t = z[n] + d[n] * alphas
-    eigenvalue, squares = t * t - form.sigma, (square - 1.0) * (square - 1.0)
-
-    store(ahead.least_merits, 0, 0.5 * squares)
-    all_wild = ahead.least_merits[LANES - 1] > bound  # H's last row alone rejects the shortest of the steps
-    # A larger tensor fills the lanes with its rows, so eight points at once would gain nothing.
-    with_F = n < LANES and not (form.own or all_wild)
-    top = monomials_of_eight(pencil, monomials) if with_F else 0
-    for i in range(0 if form.own else n):
-        x = load(monomials, i * LANES)
-        if with_F:
-            Ax = pencil.a_factor * row_of_eight(pencil.a_blocks, monomials, top, i)
-            F = eigenvalue * b_row_of_eight(pencil, monomials, top, i, square) - Ax
+    off_sphere = positive_part(absolute(square - 1.0) - ROUNDING * square)
+    store(ahead.least_merits, 0, (0.5 - ROUNDING) * off_sphere * off_sphere)
+    if not (form.own or ahead.least_merits[LANES - 1] > bound):  # H's last row alone may reject the shortest step
+        t, u, squares = z[n] + d[n] * alphas, expansion[0] * alphas, spread(0.0)
+        for i in range(n):
+            x = z[i] + d[i] * alphas
+            F = row_of_eight(pencil, ahead.line, i, u, x, square, t * t - form.sigma)
             H = F if pencil.free[i] else phi(form, x, F)
-        else:  # |φ(a, b)| ≥ τ|a| for a < 0
-            H = (0.0 if pencil.free[i] else 0.5 * form.tau) * (absolute(x) - x)
-        squares = squares + H * H
-    error = MARGIN * (1.0 + pencil.a_size + pencil.b_size * absolute(eigenvalue))
-    store(ahead.least_merits, 0, (0.5 - error) * squares - error)
+            squares = squares + H * H
+        error = expansion[1] * (pencil.a_size + pencil.b_size * (t * t + z[n] * z[n] + form.sigma))
+        for _ in range(pencil.order - 1):
+            error = error * (1.0 + positive_part(u - 1.0))
+        # φ(a, b) moves by at most 2 + |a| times as much as b does.
+        length = positive_part(root(squares) - (error + ROUNDING) * (2.0 + root(square)) * math.sqrt(n))
+        store(ahead.least_merits, 0, (0.5 - ROUNDING) * (off_sphere * off_sphere + length * length))
 
 
 @kernel(inline=True)
@@ -65,5 +68,9 @@ def phi(form: Reformulation, a: Floats, b: Floats) -> Floats:
     """`ncp.phi` without its branches."""
     if form.use_min:
         return 0.5 * (a + b - absolute(a - b))
-    penalty = 0.25 * (a + absolute(a)) * (b + absolute(b))
-    return form.tau * (a + b - root(a * a + b * b)) + (1.0 - form.tau) * penalty
+    return form.tau * (a + b - root(a * a + b * b)) + (1.0 - form.tau) * positive_part(a) * positive_part(b)
+
+
+@kernel(inline=True)
+def positive_part(a: Floats) -> Floats:
+    return 0.5 * (a + absolute(a))

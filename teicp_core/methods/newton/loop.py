@@ -7,16 +7,10 @@ import numpy as np
 from teicp_core.kernels import codes
 from teicp_core.kernels.codes import CODE, NFEV, NIT
 from teicp_core.kernels.jit import kernel
-from teicp_core.kernels.linalg import (
-    back_substitute,
-    combine_rows,
-    copy,
-    copy_system,
-    dot,
-    eliminate,
-    is_ill_conditioned,
-)
-from teicp_core.kernels.pencil import Pencil
+from teicp_core.kernels.lapack import factorise, is_ill_conditioned, solve
+from teicp_core.kernels.linalg import combine_rows, copy, copy_system, dot
+from teicp_core.kernels.line import expand
+from teicp_core.kernels.pencil import SLOPES, Pencil
 from teicp_core.kernels.stopwatch import Stopwatch, lap
 from teicp_core.methods.newton.bookkeeping import (
     BLOWN_UP,
@@ -43,7 +37,7 @@ def iterate(
     pencil: Pencil, form: Reformulation, rules: Rules, work: Workspace, z: Floats, tally: np.ndarray, trace: Floats
 ) -> float:
     """Run Algorithm 2 on z in place, and return the last |H|. The merit function is Ψ = ½|H|²."""
-    k, merit = 0, fill_H(pencil, form, z, work.H)
+    k, alpha, merit = 0, 1.0, fill_H(pencil, form, z, work.H, SLOPES)
     while True:
         record_iterate(rules, work, trace, k, z, merit)
 
@@ -63,7 +57,7 @@ def iterate(
         kind = choose_direction(rules, work)
 
         # Step 3: find the first α of 1, 1/2, 1/4, ... with Ψ(z + α d) ≤ Ψ(z) + β α ∇Ψ·d.
-        alpha, merit, trials = armijo(pencil, form, rules, work, z, work.references[k])
+        alpha, merit, trials = armijo(pencil, form, rules, work, z, work.references[k], alpha)
         record_step(work, tally, trace, k, kind, alpha, trials)
         if math.isnan(alpha):
             code = codes.LINE_SEARCH_FAILED
@@ -79,27 +73,33 @@ def iterate(
 
 @kernel(inline=True)
 def armijo(
-    pencil: Pencil, form: Reformulation, rules: Rules, work: Workspace, z: Floats, reference: float
+    pencil: Pencil, form: Reformulation, rules: Rules, work: Workspace, z: Floats, reference: float, last_alpha: float
 ) -> tuple[float, float, int]:
     """Leave z + α d in work.trial, and H there in work.H. Return α, or NaN if none will do; Ψ; and the trials made."""
     d, size = work.d, len(z)
     slope, square = dot(work.gradient, d, size), dot(d, d, size)
     shortest = SMALLEST_MOVE * math.sqrt(dot(z, z, size) / square)
-    screens = rules.damped and square > 1.0  # so long a step is seldom taken whole
-    alpha, merit, trials, accepted = 1.0, math.nan, 0, False
-    while not accepted and alpha > shortest:
-        if screens and trials % LANES == 0:
-            look_ahead(pencil, form, work.ahead, z, d, alpha, reference)
+    # A long step is seldom taken whole, nor is one that follows a short one.
+    screens, expansion = rules.damped and (square > 1.0 or last_alpha < 0.25), (0.0, 0.0)
+    if screens and not form.own:
+        expansion = expand(pencil, work.ahead.line, z, d, z[size - 1] * z[size - 1] - form.sigma)
+    alpha, merit, trials, accepted, is_likely = 1.0, math.nan, 0, False, SLOPES
+    while alpha > shortest:
+        if screens and trials % LANES == 0 and not accepted:
+            look_ahead(pencil, form, work.ahead, z, d, expansion, alpha, reference)
         bound = reference + rules.beta * alpha * slope
-        if not (screens and work.ahead.least_merits[trials % LANES] > bound):
+        if accepted or not (screens and work.ahead.least_merits[trials % LANES] > bound):
             for j in range(size):
                 work.trial[j] = z[j] + alpha * d[j]
-            merit = fill_H(pencil, form, work.trial, work.H)
+            # The slopes for the next G cost little beside the values, so a trial that is likely to pass takes them too.
+            merit = fill_H(pencil, form, work.trial, work.H, is_likely)
             accepted = not rules.damped or merit <= bound
-        trials += 1
+            if accepted and is_likely:
+                return alpha, merit, trials + 1
+            is_likely = accepted
         if not accepted:
-            alpha *= rules.backtrack
-    return alpha if accepted else math.nan, merit, trials
+            alpha, trials = alpha * rules.backtrack, trials + 1
+    return math.nan, merit, trials
 
 
 @kernel(merged=True)
@@ -109,10 +109,12 @@ def choose_direction(rules: Rules, work: Workspace) -> int:
     copy_system(G, system)
     for i in range(size):
         system[i, size] = -work.H[i]
-    if eliminate(system) == 0.0 or is_ill_conditioned(G, system, rules.max_condition, work.spare, d):
+    if factorise(work.lapack, system) == 0.0 or is_ill_conditioned(
+        work.lapack, G, system, rules.max_condition, work.spare, d
+    ):
         kind = ILL_CONDITIONED
     else:
-        back_substitute(system, size, d)
+        solve(work.lapack, system, size, d)
         slope, square = dot(work.gradient, d, size), dot(d, d, size)
         # For |d| ≤ 1, |d|^p is at most |d|², which spares the power.
         if (square <= 1.0 and slope <= -rules.rho * square) or slope <= -rules.rho * square ** (0.5 * rules.p):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from teicp_core.kernels.jit import call_address, kernel
 from teicp_core.kernels.linalg import dot
-from teicp_core.kernels.pencil import Pencil, differentiate, evaluate
+from teicp_core.kernels.pencil import SLOPES, VALUES, Pencil, evaluate, move_slopes
 from teicp_core.problem.arrays import Floats
 
 FAULT_SIZE, FAULT_A, FAULT_B = range(3, 6)
@@ -24,7 +24,7 @@ class Reformulation(NamedTuple):
 @kernel(inline=True)
 def phi(form: Reformulation, a: float, b: float) -> float:
     if form.own:
-        call_address(form.own, a, b, form.out)
+        call_address(form.own, (a, b, form.out))
         return form.out[0]
     if form.use_min:
         return a if a <= b else b
@@ -35,10 +35,10 @@ def phi(form: Reformulation, a: float, b: float) -> float:
 
 
 @kernel(inline=True)
-def fill_H(pencil: Pencil, form: Reformulation, z: Floats, H: Floats) -> float:
-    """Set H to H(z), equation (7), and return the merit Ψ(z)."""
+def fill_H(pencil: Pencil, form: Reformulation, z: Floats, H: Floats, slopes: bool) -> float:
+    """Set H to H(z), equation (7), and return the merit Ψ(z). `fill_G` can follow only with `slopes`."""
     n = pencil.n
-    evaluate(pencil, z, z[n] * z[n] - form.sigma)
+    evaluate(pencil, z, z[n] * z[n] - form.sigma, slopes)
     for i in range(n):
         H[i] = pencil.F[i] if pencil.free[i] else phi(form, z[i], pencil.F[i])
     H[n] = dot(z, z, n) - 1.0
@@ -62,7 +62,7 @@ def row_weights(pencil: Pencil, form: Reformulation, x: Floats, i: int) -> tuple
     if pencil.free[i]:
         return 0.0, 1.0
     if form.own:
-        call_address(form.own, a, b, form.out)
+        call_address(form.own, (a, b, form.out))
         return form.out[1], form.out[2]
     if form.use_min:  # Proposition 2 (a), with v = 0 at a tie
         return (1.0, 0.0) if a <= b else (0.0, 1.0)
@@ -85,7 +85,7 @@ def row_weights(pencil: Pencil, form: Reformulation, x: Floats, i: int) -> tuple
 def fill_G(pencil: Pencil, form: Reformulation, z: Floats, G: Floats) -> None:
     """Set G to the paper's element of the B-subdifferential at z, which `fill_H` saw last."""
     n, t = pencil.n, z[pencil.n]
-    differentiate(pencil, z, t * t - form.sigma)
+    move_slopes(pencil, z, t * t - form.sigma)
     for i in range(n):
         first, second = row_weights(pencil, form, z, i)
         for j in range(n):
@@ -98,11 +98,11 @@ def fill_G(pencil: Pencil, form: Reformulation, z: Floats, G: Floats) -> None:
 
 @kernel()
 def fill_system(pencil: Pencil, form: Reformulation, z: Floats, H: Floats, G: Floats) -> None:
-    fill_H(pencil, form, z, H)
+    fill_H(pencil, form, z, H, SLOPES)
     fill_G(pencil, form, z, G)
 
 
 @kernel()
 def fill_merits(pencil: Pencil, form: Reformulation, points: Floats, H: Floats, merits: Floats) -> None:
     for k in range(len(points)):
-        merits[k] = fill_H(pencil, form, points[k], H)
+        merits[k] = fill_H(pencil, form, points[k], H, VALUES)
