@@ -9,7 +9,7 @@ from starlette.responses import RedirectResponse
 from starlette.routing import Route
 
 from teicp_core.ui.frame import address, browser_storage
-from teicp_core.ui.frame.export import export_dialog
+from teicp_core.ui.frame.export import close_on_leaving, export_dialog
 from teicp_core.ui.frame.sidebar import sidebar
 from teicp_core.ui.frame.toolbar import toolbar
 from teicp_core.ui.server.housekeeping import housekeeping
@@ -39,6 +39,7 @@ def main() -> None:
     page = st.navigation(list(pages.values()), position="top")
     if next_page := st.session_state.pop("next_page", None):
         address.switch_to(pages[next_page])
+    close_on_leaving(page.title)
     on_screen.take()  # what an interrupted run left
     toolbar(shows_experiment=page is not pages["learn"])
     with st.container(key="notices"):

@@ -4,20 +4,21 @@ import streamlit as st
 
 from teicp_core.solutions.microscope import has_microscope
 from teicp_core.ui.session import results, state
-from teicp_core.ui.views.inspect_run import many_runs, one_iteration, one_run
+from teicp_core.ui.views.inspect_run import all_starts, many_runs, one_iteration, one_run
 from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.run import show_remedies, show_verdict
 
 VIEWS = {
     "run": ("This run", one_run),
     "starts": ("Many starts", many_runs),
+    "outcomes": ("Remedies", all_starts),
     "iteration": ("One iteration", one_iteration),
 }
 
 experiment = state.current()
 if selected := results.selected_run(experiment):
     run, outcome = selected
-    places = st.columns(1 if run.success else 2, gap="medium")
+    places = st.container(key="narrow-columns").columns(1 if run.success else [1.3, 1], gap="medium")
     with places[0]:
         show_verdict(experiment, run, outcome)
     with places[-1]:

@@ -8,6 +8,7 @@ from teicp_core.ui.session import results, state
 from teicp_core.ui.views import solutions
 from teicp_core.ui.widgets import outcomes
 from teicp_core.ui.widgets.blocks import heading, remark
+from teicp_core.ui.widgets.starts import own_t0
 
 experiment = state.current()
 study = results.study(experiment)
@@ -15,6 +16,7 @@ if study:
     with st.container(horizontal=True):
         heading(study.summary, "Click a row or a mark to open its run.")
         outcomes.outcome_filter(experiment, study)
+    own_t0(experiment)
 
 found = solutions.are_these_all(experiment.problem, study)
 if study:

@@ -47,6 +47,19 @@ def percent(share: float) -> str:
     return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
+def duration(seconds: float) -> str:
+    """Roughly, as suits an estimate.
+
+    >>> duration(0.2), duration(47), duration(700), duration(4e4), duration(3e6)
+    ('1 s', '50 s', '12 min', '11 h', '35 days')
+    """
+    unit, size = next(
+        (each for each in (("days", 86400), ("h", 3600), ("min", 60)) if seconds >= 1.5 * each[1]), ("s", 1)
+    )
+    amount = max(round(seconds / size), 1)
+    return f"{round(amount, -1) if unit == 's' and amount > 20 else amount:,} {unit}"
+
+
 def count(how_many: int, noun: str) -> str:
     return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
 

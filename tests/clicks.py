@@ -1,8 +1,22 @@
 """What a user does in the browser."""
 
 import re
+from dataclasses import replace
 
 from playwright.sync_api import expect
+
+from teicp_core.experiment.link import token_of
+from teicp_core.experiment.value import Experiment, Start, Starts, generated_with_source
+
+
+def failing(n, starts=60):
+    """A random symmetric tensor of order 4, with a start that fails for n = 10 and 20."""
+    experiment = Experiment.opening().with_problem(*generated_with_source("symmetric", 4, n, 0, 10**7))
+    return replace(experiment, starts=Starts(starts), start=Start(tuple(1.0 + i % 3 for i in range(n)), 0.8))
+
+
+def failing_link(n, starts=60):
+    return f"experiment={token_of(failing(n, starts))[0]}"
 
 
 def verdict(page):

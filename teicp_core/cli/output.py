@@ -22,10 +22,12 @@ from teicp_core.kernels.jit import is_cache_working
 from teicp_core.kernels.numba_internals import is_compiling
 from teicp_core.parallel import chunks
 from teicp_core.result import provenance
+from teicp_core.solutions.curvature import ONLY_MAXIMA
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.coverage import tables_of
 from teicp_core.studies.multistart import Study
+from teicp_core.studies.remedies import Remedies
 
 QUIET_SECONDS = 1.0  # shorter work shows no bar
 
@@ -56,7 +58,8 @@ def print_solutions(solutions: Sequence[Solution], more: dict[str, Sequence[str]
         for each in solutions
     ]
     if rows:
-        print_table(pd.DataFrame(rows).assign(**more), left=("x", "w", "support"))
+        kinds = {"kind": [each.kind_in_words for each in solutions]} if solutions[0].kind else {}
+        print_table(pd.DataFrame(rows).assign(**more, **kinds), left=("x", "w", "support", "kind"))
 
 
 def print_study(study: Study) -> None:
@@ -65,7 +68,17 @@ def print_study(study: Study) -> None:
     print_solutions(study.solutions, {"hits": hits, "share": shares, "steps": steps})
     click.echo("\n" * bool(study.solutions) + study.summary)
     for status, how_many in study.failures.items():
-        click.echo(f"{how_many:>8,}  {status.label}. {status.advice}")
+        click.echo(f"{how_many:>8,}  {status.label}. {study.advice[status]}")
+    if study.failures and (causes := study.obstacles.summary):
+        click.echo(causes)
+    if study.solutions and study.solutions[0].kind and getattr(study.method, "climbs", False):
+        click.echo(ONLY_MAXIMA)
+
+
+def print_remedies(ranking: Remedies) -> None:
+    click.echo(f"\n{ranking.summary}\n")
+    rows = [(each.change, f"{each.rescued:,}", f"{each.lost:,}", text.percent(each.success_rate)) for each in ranking]
+    print_table(pd.DataFrame(rows, columns=["change", "rescued", "lost", "converged"]), left=("change",))
 
 
 def solutions_record(result: Study | Spectrum, title: str) -> dict[str, Any]:

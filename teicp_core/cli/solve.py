@@ -7,7 +7,7 @@ import click
 
 from teicp_core import text
 from teicp_core.cli import file_options, options
-from teicp_core.cli.output import file_title, note, print_json, print_study, progress_bar, study_record
+from teicp_core.cli.output import file_title, note, print_json, print_remedies, print_study, progress_bar, study_record
 from teicp_core.experiment.link import read_experiment
 from teicp_core.experiment.value import COLOURINGS
 from teicp_core.exports.files import MAP_FILE_TYPES
@@ -16,7 +16,12 @@ from teicp_core.methods.starts import SAMPLINGS
 from teicp_core.problem import Problem
 from teicp_core.studies.basins import basin_map
 from teicp_core.studies.coverage import tables_of
-from teicp_core.studies.multistart import multistart
+from teicp_core.studies.multistart import Study, multistart
+from teicp_core.studies.remedies import Remedies, remedies
+
+remedies_option = options.output(
+    "--remedies", "ranks", is_flag=True, help="Also try each single change on all the starts, and rank the changes."
+)
 
 
 @options.subcommand("solve")
@@ -33,22 +38,39 @@ from teicp_core.studies.multistart import multistart
 @options.seed_option
 @options.json_option
 @file_options.output_option
-@file_options.table_option("solutions", "starts", "failures")
+@file_options.table_option("solutions", "starts", "failures", "causes", "remedies")
+@remedies_option
 @options.with_method
 @options.with_workers
-def solve_command(problem: Problem, as_json: bool, output: Path | None, table: str, **arguments: Any) -> None:
+def solve_command(
+    problem: Problem, as_json: bool, output: Path | None, table: str, ranks: bool, **arguments: Any
+) -> None:
     """Run many starts on the tensor in FILE, and list the distinct solutions found.
 
     A solution has w = (λB − A)x^(m-1) ≥ 0. For the convention (A − λB)x^(m-1) ≥ 0, negate A and read −λ.
     """
     with progress_bar("Running the starts") as progress:
         study = multistart(problem, progress=progress, **arguments)
-    file_options.save_table(study, output, table, file_title())
+    ranking = _ranking(study, arguments) if ranks or table == "remedies" else None
+    file_options.save_table(study if table != "remedies" or ranking is None else ranking, output, table, file_title())
+    _report(study, ranking, file_title(), {} if as_json else None)
+
+
+def _ranking(study: Study, arguments: dict[str, Any]) -> Remedies:
+    with progress_bar("Trying remedies") as progress:
+        return remedies(study, progress=progress, workers=arguments["workers"], executor=arguments["executor"])
+
+
+def _report(study: Study, ranking: Remedies | None, title: str, as_json: dict[str, Any] | None) -> None:
+    """`as_json` holds further members of the JSON object, or is None for text."""
     note(*study.notes)
-    if as_json:
-        print_json(study_record(study, file_title()))
+    if as_json is not None:
+        ranked = {} if ranking is None else {"remedies": records(ranking.table)}
+        print_json(study_record(study, title) | ranked | as_json)
     else:
         print_study(study)
+        if ranking is not None:
+            print_remedies(ranking)
 
 
 @options.subcommand("basins")
@@ -78,11 +100,12 @@ def basins_command(problem: Problem, output: Path, colouring: str, corners: str 
 @click.argument("source", metavar="EXPERIMENT")
 @options.json_option
 @file_options.output_option
-@file_options.table_option("solutions", "starts", "failures", "trace")
+@file_options.table_option("solutions", "starts", "failures", "causes", "remedies", "trace")
+@remedies_option
 @file_options.file_option("--map", "map_path", endings=MAP_FILE_TYPES, what="its map")
 @options.with_workers
 def run_command(
-    source: str, as_json: bool, output: Path | None, table: str, map_path: Path | None, **running: Any
+    source: str, as_json: bool, output: Path | None, table: str, ranks: bool, map_path: Path | None, **running: Any
 ) -> None:
     """Repeat an EXPERIMENT that the app exported, from its file or its link: the starts and the selected run."""
     file_options.protect(source)
@@ -91,17 +114,18 @@ def run_command(
     note(f"{title}: {experiment.problem}, {experiment.method}")
     with progress_bar("Running the starts") as progress:
         run, study = experiment.run(), experiment.study(progress=progress, **running)
-    file_options.save_table(run if table == "trace" else study, output, table, title)
+    ranking = _ranking(study, running) if ranks or table == "remedies" else None
+    tabled: dict[str, Any] = {"trace": run, "remedies": ranking}
+    file_options.save_table(tabled.get(table, study), output, table, title)
     if map_path:
         with progress_bar("Drawing the map") as progress:
             basins = experiment.basins(progress=progress, **running)
         file_options.save_map(
             basins, map_path, colouring=experiment.view.colouring, run=run, title=title, colours=experiment.colours
         )
-    note(*study.notes)
     if as_json:
         trace = records(tables_of(run)["trace"].columns())
-        print_json(study_record(study, title) | {"selected": {"status": run.status, "trace": trace}})
+        _report(study, ranking, title, {"selected": {"status": run.status, "trace": trace}})
     else:
-        print_study(study)
+        _report(study, ranking, title, None)
         click.echo(f"\nThe selected run, from x0 = {text.vector(run.start[:-1])}: {run.message}")

@@ -10,6 +10,7 @@ from teicp_core.errors import InputError, check_choice, check_count, check_numbe
 from teicp_core.experiment.fields import Fields, expect, label, tensor_from, tensor_record
 from teicp_core.experiment.value import (
     COLOURINGS,
+    DRAWS,
     Experiment,
     Focus,
     Group,
@@ -23,7 +24,7 @@ from teicp_core.experiment.value import (
 from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.method import Method, Status
 from teicp_core.methods.settings import settings_of, values_of
-from teicp_core.methods.starts import SAMPLINGS, T0, unit_rows
+from teicp_core.methods.starts import T0, unit_rows
 from teicp_core.problem import Problem
 from teicp_core.result import version
 from teicp_core.solutions.polish import VERIFIED
@@ -61,7 +62,8 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
             "focus": _focus_record(view.focus),
             "all_failures": view.focus is Group.FAILURES,
             "colours": experiment.colours,
-        },
+        }
+        | ({"seeks_plane": True} if view.seeks_plane else {}),
         "selected": {"x0": list(start.x0), "t0": start.t0},
         "problem": problem
         | {"free": [i + 1 for i in experiment.problem.free], "any_sign": experiment.problem.any_sign},
@@ -117,7 +119,7 @@ def method_from(record: Fields) -> Method:
 def starts_from(record: Fields, bounds: Limits) -> Starts:
     return Starts(
         check_count("The number of starts", record.get("number"), 1, bounds.starts),
-        check_choice("The sampling", record.get("sampling"), SAMPLINGS),
+        check_choice("The sampling", record.get("sampling"), DRAWS),
         check_count("The seed", record.get("seed"), 0, bounds.seed),
     )
 
@@ -171,7 +173,8 @@ def _view_from(record: Fields, problem: Problem, method: Method) -> View:
     view = View(_t0(record), corners, (Window(), *(Window(*each).checked() for each in zooms)))
     colouring = check_choice("The colouring", record.get("colouring"), COLOURINGS)
     focus = Group.FAILURES if record.get("all_failures", bool, False) else _focus_from(record.get("focus"), problem)
-    return view._replace(colouring=colouring, focus=focus)
+    seeks_plane = record.get("seeks_plane", bool, False) and problem.n > 3
+    return view._replace(colouring=colouring, focus=focus, seeks_plane=seeks_plane)
 
 
 def _colours_from(record: Fields) -> tuple[Signature, ...]:

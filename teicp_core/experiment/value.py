@@ -11,14 +11,14 @@ from teicp_core.errors import InputError
 from teicp_core.limits import MAX_MAGNITUDE
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
-from teicp_core.methods.starts import T0, resolve_t0
+from teicp_core.methods.starts import SAMPLINGS, T0, resolve_t0
 from teicp_core.problem import Problem, gallery
 from teicp_core.problem.arrays import Floats, Ints
 from teicp_core.solutions.run import Run, solve
-from teicp_core.studies.basins import BasinMap, basin_map
+from teicp_core.studies.basins import BasinMap, basin_map, corners_through_solutions
 from teicp_core.studies.multistart import Outcome, Study, multistart
 from teicp_core.studies.planes import Plane, Strip, Triangle, Window, choose_plane
-from teicp_core.studies.remedies import Remedy
+from teicp_core.studies.remedies import Remedy, StudyRemedy
 
 OPENING_EXAMPLE = "kofidis_regalia"
 OPENING_X0 = (0.3, 0.05, 0.65)  # a long path, with one damped step
@@ -28,6 +28,7 @@ EXAMPLE_STARTS: dict[str, tuple[tuple[float, ...], tuple[Any, ...]]] = {
     "chen_qi_table4": ((0.25, 0.25, 0.25, 0.25), (0, 1, (0.0, 0.0, 0.5, 0.5))),
 }
 USUAL_WEIGHTS = (0.45, 0.2, 0.35)  # of a map's corners. The centre would be a solution of many symmetric problems
+LARGEST_SCOUTED = 200  # above this n, three solutions would not fit in a link
 
 Recipe = tuple[str] | tuple[str, int, int, int]  # an example's name, or a generator's kind, order, n and seed
 Signature = tuple[float, ...]  # a few numbers by which `Palette` knows a solution again
@@ -37,6 +38,8 @@ COLOURINGS = {
     "failure": "Reason for failure",
     "gradient": "Share of gradient steps",
 }
+WITH_MAP_T0 = "paper_with_map_t0"  # what a remedy that changes t0 makes of the paper's starts
+DRAWS = SAMPLINGS | {WITH_MAP_T0: "The paper's x₀, the map's t₀"}
 
 
 class Source(NamedTuple):
@@ -53,8 +56,12 @@ class Source(NamedTuple):
 
 class Starts(NamedTuple):
     number: int = 1000
-    sampling: str = "paper"
+    sampling: str = "paper"  # a key of DRAWS
     seed: int = 0
+
+    @property
+    def x0_sampling(self) -> str:
+        return "paper" if self.sampling == WITH_MAP_T0 else self.sampling
 
 
 class Group(Enum):
@@ -77,6 +84,7 @@ class View(NamedTuple):
     zooms: tuple[Window, ...] = (Window(),)  # the way back, and last the window on show
     colouring: str = "solution"
     focus: Focus | None = None  # the filter on every plot
+    seeks_plane: bool = False  # whether Explore has yet to replace the corners by solutions
 
 
 class Start(NamedTuple):
@@ -105,9 +113,9 @@ class Experiment:
     def with_problem(self, problem: Problem, source: Source) -> "Experiment":
         """Another problem under the same settings, with a view and a start that suit it."""
         t0 = _usual_t0(problem)
-        usual = (*USUAL_WEIGHTS, *[0.0] * problem.n)[: problem.n], View().corners
-        x0, corners = EXAMPLE_STARTS.get(source.example or "", usual)
-        view = View(t0, corners, colouring=self.view.colouring)
+        x0, corners = EXAMPLE_STARTS.get(source.example or "", (_usual_x0(problem), View().corners))
+        seeks_plane = 3 < problem.n <= LARGEST_SCOUTED and source.example not in EXAMPLE_STARTS
+        view = View(t0, corners, colouring=self.view.colouring, seeks_plane=seeks_plane)
         return Experiment(problem, source, Start(x0, t0), self.method.for_another_problem(), self.starts, view)
 
     def with_revision(self, problem: Problem, source: Source) -> "Experiment":
@@ -130,11 +138,16 @@ class Experiment:
 
     def with_corners(self, corners: tuple[Any, ...]) -> "Experiment":
         """Another triangle, whole. The selected start moves onto it, unless it lies there already."""
-        moved = self.with_view(corners=corners, zooms=(Window(),))
+        moved = self.with_view(corners=corners, zooms=(Window(),), seeks_plane=False)
         plane = cast(Triangle, moved.plane)
         if plane.locate(np.array([self.start.x0]), np.zeros(1))[1][0]:
             return moved
         return replace(moved, start=Start(tuple((np.array(USUAL_WEIGHTS) @ plane.corners).tolist()), self.view.t0))
+
+    def with_found_plane(self, corners: tuple[Any, ...]) -> "Experiment":
+        """Like `with_corners`, but a start that the user chose stays."""
+        moved = self.with_t0(self._t0_for_solutions).with_corners(corners)
+        return moved if self.start.x0 == _usual_x0(self.problem) else replace(moved, start=self.start)
 
     def with_run(self, problem: Problem, source: Source, method: Method, start: Floats | None) -> "Experiment":
         """Go to a run from elsewhere. The view stays if the problem does."""
@@ -148,6 +161,17 @@ class Experiment:
         # For n = 2, t0 is an axis, and the start would leave a zoomed window.
         return (changed.with_view(zooms=(Window(),)) if self.problem.n == 2 else changed).with_t0(remedy.t0)
 
+    def with_study_remedy(self, remedy: StudyRemedy) -> "Experiment":
+        """Its study is then the one on which the remedy was counted."""
+        changed = replace(self.with_view(focus=None), problem=remedy.problem, method=remedy.method)
+        if not remedy.setup.moves_t0:
+            return changed
+        starts = self.starts._replace(sampling=WITH_MAP_T0) if self.starts.sampling == "paper" else self.starts
+        return replace(changed.with_t0(remedy.setup.t0), starts=starts)
+
+    def find_plane(self, **running: Any) -> tuple[Any, ...]:
+        return corners_through_solutions(self.problem, self.method, self._t0_for_solutions, **running)
+
     @property
     def plane(self) -> Plane:
         plane = choose_plane(self.problem, self.method, self.view.t0, self._corners)
@@ -160,7 +184,7 @@ class Experiment:
         return solve(self.problem, *self.start, method=self.method)
 
     def study(self, **running: Any) -> Study:
-        number, sampling, seed = self.starts
+        number, sampling, seed = self.starts.number, self.starts.x0_sampling, self.starts.seed
         return multistart(
             self.problem, number, seed=seed, method=self.method, sampling=sampling, t0=self.study_t0, **running
         )
@@ -172,11 +196,23 @@ class Experiment:
 
     @property
     def study_t0(self) -> T0:
+        if self.starts.sampling == WITH_MAP_T0:
+            return resolve_t0(self.problem, self.view.t0)
         return "auto" if self.starts.sampling == "paper" else self.view.t0
+
+    @property
+    def _t0_for_solutions(self) -> T0:
+        """If t0 follows x0, a corner starts at its own solution. A t0 that the user or the study needs stays."""
+        is_free = self.view.t0 == "auto" and self.starts.sampling == "paper"
+        return None if is_free else self.view.t0
 
     @property
     def _corners(self) -> tuple[Any, ...] | None:
         return self.view.corners if self.problem.n >= 3 else None
+
+
+def _usual_x0(problem: Problem) -> tuple[float, ...]:
+    return (*USUAL_WEIGHTS, *[0.0] * problem.n)[: problem.n]
 
 
 def _usual_t0(problem: Problem) -> T0:

@@ -111,6 +111,7 @@ def _cell(value: object) -> str:
     if pd.isna(value):
         return "--"
     if isinstance(value, float):
-        return rf"\num{{{float(value) or 0!r}}}" if math.isfinite(value) else rf"${'-' * int(value < 0)}\infty$"
+        digits = repr(float(value) or 0).removesuffix(".0")  # which would be printed, and widen its column
+        return rf"\num{{{digits}}}" if math.isfinite(value) else rf"${'-' * int(value < 0)}\infty$"
     words = (textwrap.wrap(word, LONGEST_WORD, break_on_hyphens=False) for word in str(value).split())
     return " ".join(r"\allowbreak{}".join(map(escape, pieces)) for pieces in words)

@@ -1,11 +1,12 @@
 """What a method must say for itself, and how a run can end. Polishing and verifying its claims is not its job."""
 
 import dataclasses
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -46,23 +47,69 @@ class Status(StrEnum):
         return _WORDS[self][0]
 
     @property
-    def advice(self) -> str:
+    def meaning(self) -> str:
         return _WORDS[self][1]
+
+    @property
+    def advice(self) -> str:
+        """What suits every run that ends this way. `diagnose` and `Study.advice` measure what suits their own."""
+        return _WORDS[self][2]
 
 
 _WORDS = {
-    Status.CONVERGED: ("Converged", "Other starts may find other solutions."),
-    Status.UNSUITABLE_START: ("Unsuitable start", "Pick another start, or another method."),
-    Status.NONPOSITIVE_EIGENVALUE: ("Found λ ≤ 0", "Accept λ of any sign, or pick another start."),
-    Status.NOT_VERIFIED: ("Not verified", "Tighten the tolerance."),
-    Status.DIVERGED: ("Diverged", "Take shorter steps, or start nearer to a solution."),
-    Status.T_COLLAPSED: ("t collapsed", "Accept λ of any sign, or start from a larger t₀."),
-    Status.STATIONARY: ("Stationary point", "Try a nonmonotone search or full steps, which can climb out."),
-    Status.LINE_SEARCH_FAILED: ("Line search failed", "Try another NCP function, full steps or a looser tolerance."),
-    Status.STALLED: ("Stalled", "Try another rule for the step, or another method."),
-    Status.MAX_ITERATIONS: ("Out of iterations", "Raise the iteration limit, or try another rule for the step."),
-    Status.METHOD_ERROR: ("Error in the method", "The message of such a run says what went wrong in its code."),
+    Status.CONVERGED: ("Converged", "The run reached a verified solution.", "Other starts may find other solutions."),
+    Status.UNSUITABLE_START: (
+        "Unsuitable start",
+        "The method cannot begin at this start.",
+        "Pick another start, or another method.",
+    ),
+    Status.NONPOSITIVE_EIGENVALUE: (
+        "Found λ ≤ 0",
+        "The run found an eigenpair, but its λ is not positive, as the problem asks.",
+        "Accept λ of any sign, or pick another start.",
+    ),
+    Status.NOT_VERIFIED: (
+        "Not verified",
+        "The method stopped as if it had a solution, but the check found none there.",
+        "Tighten the tolerance.",
+    ),
+    Status.DIVERGED: (
+        "Diverged",
+        "The iterates grew without bound.",
+        "Take shorter steps, or start nearer to a solution.",
+    ),
+    Status.T_COLLAPSED: (
+        "t collapsed",
+        "The run drove λ = t² down to 0, often towards an eigenvalue that is negative.",
+        "Accept λ of any sign, or start from a larger t₀.",
+    ),
+    Status.STATIONARY: (
+        "Stationary point",
+        "The run is stuck where no small step lowers the residual, and that point is not a solution.",
+        "Try a nonmonotone search or full steps, which can climb out.",
+    ),
+    Status.LINE_SEARCH_FAILED: (
+        "Line search failed",
+        "No step length lowered the residual enough.",
+        "Try another NCP function, full steps or a looser tolerance.",
+    ),
+    Status.STALLED: (
+        "Stalled",
+        "The run stopped making progress before it reached a solution.",
+        "Try another rule for the step, or another method.",
+    ),
+    Status.MAX_ITERATIONS: (
+        "Out of iterations",
+        "The run used up its steps before it reached a solution.",
+        "Try another rule for the step, or another method.",
+    ),
+    Status.METHOD_ERROR: (
+        "Error in the method",
+        "The method's own code raised an error.",
+        "The message of such a run says what went wrong in its code.",
+    ),
 }
+FEW_STEPS = 10  # too few to show a rate
 
 
 class Ends(NamedTuple):
@@ -78,15 +125,35 @@ class Ends(NamedTuple):
     gradient_steps: np.ndarray
 
 
-def trace_frame(eigenvalues: Floats, x: Floats, more: dict[str, Any]) -> pd.DataFrame:
-    """The floats go in as one block: pandas takes longer over n columns than a method over its run."""
-    floats = {name: column for name, column in more.items() if getattr(column, "dtype", None) == np.float64}
-    names = ["eigenvalue", *(f"x{i + 1}" for i in range(x.shape[1])), *floats]
-    frame = pd.DataFrame(np.column_stack([eigenvalues, x, *floats.values()]), pd.RangeIndex(len(x), name="k"), names)
-    for place, (name, column) in enumerate(more.items(), 1 + x.shape[1]):
-        if name not in floats:
-            frame.insert(place, name, column)
-    return frame
+class History(NamedTuple):
+    """What a method recorded on one run, with a row for each iterate. Plain arrays, which cost it next to nothing."""
+
+    eigenvalues: Floats
+    x: Floats
+    columns: dict[str, np.ndarray]  # the residual, and whatever else the method knows
+    ending: str = ""  # why it failed, if only the run itself could tell
+
+    def frame(self, **more: Floats) -> pd.DataFrame:
+        """`more` are further columns. A matrix among them has a column for each index."""
+        parts = {"eigenvalue": self.eigenvalues, "x": self.x} | self.columns | more
+        index = pd.RangeIndex(len(self.x), name="k")
+        names = {
+            name: [name] if part.ndim == 1 else [f"{name}{i + 1}" for i in range(part.shape[1])]
+            for name, part in parts.items()
+        }
+        frame = pd.concat([pd.DataFrame(part, index, names[name]) for name, part in parts.items()], axis=1)
+        if self.ending:
+            frame.attrs["ending"] = self.ending
+        return frame
+
+    @property
+    def steps(self) -> int:
+        return len(self.x) - 1
+
+    @property
+    def latest(self) -> int:
+        """How many steps, about a quarter of all, count as the run's recent past."""
+        return min(max(self.steps // 4, 3), self.steps)
 
 
 class Iterating(Protocol):
@@ -135,12 +202,24 @@ class Method(ABC):
         """Run each row (x0, t0). A start's result must not depend on the other rows."""
 
     @abstractmethod
-    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, pd.DataFrame]:
-        """Run one start exactly as `advance` does, and keep its trace: eigenvalue, x1..xn, residual, and more."""
+    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, History]:
+        """Run one start exactly as `advance` does, and keep its iterates."""
 
     @abstractmethod
     def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
         """A sentence on a failure that this method reported, with the numbers behind it."""
+
+    def is_progressing(self, history: History) -> bool:
+        """Whether the residual, at its latest rate, would meet the tolerance within ten times as many steps."""
+        residuals, span, tol = history.columns["residual"], history.latest, vars(self)["tol"]
+        latest = residuals[-span - 1 :]
+        if history.steps < FEW_STEPS and not (span and np.ptp(latest) <= 0.01 * latest[0]):
+            return True
+        # A residual that goes up and down has gained only what lies below all its earlier values.
+        before = latest[0] if (np.diff(latest) < 0).all() else residuals[:-span].min()
+        if not 0 < (least := latest.min()) < before:
+            return False
+        return span * math.log(least / tol) <= 10 * max(history.steps, 100) * math.log(before / least)
 
     def objection(self, problem: Problem) -> str | None:
         """Why the method does not fit this problem, if it does not."""

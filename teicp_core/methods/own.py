@@ -20,7 +20,7 @@ from teicp_core.kernels.halt import check_halt
 from teicp_core.kernels.numba_internals import cloudpickle
 from teicp_core.kernels.stopwatch import lap, take_stopwatch
 from teicp_core.limits import MAX_ITERATIONS
-from teicp_core.methods.method import Change, Ends, Method, Status, trace_frame
+from teicp_core.methods.method import Change, Ends, History, Method, Status
 from teicp_core.methods.quotient import ITERATION_LIMIT
 from teicp_core.methods.settings import Setting
 from teicp_core.problem import Problem
@@ -132,12 +132,11 @@ class OwnMethod(Method):
 
         return self._ends(problem, walks())
 
-    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, pd.DataFrame]:
+    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, History]:
         walk = self._walk(problem, start)
         rows = np.array(walk.rows, float)
-        trace = trace_frame(rows[:, 0], rows[:, 1:-1], {"residual": rows[:, -1]})
-        trace.attrs["ending"] = walk.ending
-        return self._ends(problem, iter([walk])), trace
+        history = History(rows[:, 0], rows[:, 1:-1], {"residual": rows[:, -1]}, walk.ending)
+        return self._ends(problem, iter([walk])), history
 
     def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
         return trace.attrs["ending"]

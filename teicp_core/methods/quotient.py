@@ -12,7 +12,7 @@ from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import add_to_row, copy, dot
 from teicp_core.kernels.pencil import Pencil, apply_apart, move_slopes
 from teicp_core.limits import MAX_ITERATIONS
-from teicp_core.methods.method import Change, Ends, Method, Status, trace_frame
+from teicp_core.methods.method import Change, Ends, History, Method, Status
 from teicp_core.methods.settings import Setting
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
@@ -65,15 +65,19 @@ class QuotientMethod(Method):
     def advance(self, problem: Problem, starts: Floats) -> Ends:
         return self._run(problem, starts, np.empty((0, 0)))
 
-    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, pd.DataFrame]:
+    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, History]:
         # Left unwritten, the rows that a short run does not reach cost no memory.
         trace = np.empty((vars(self)["max_iter"] + 1, SCALARS + problem.n))
         ends = self._run(problem, start[None], trace)
-        rows = trace[: ends.nit[0] + 1]
+        rows = trace[: ends.nit[0] + 1].copy()
         eigenvalues = rows[:, EIGENVALUE] * self.pencil(problem).eigenvalue_unit
-        return ends, trace_frame(
-            eigenvalues, rows[:, SCALARS:], {"residual": rows[:, RESIDUAL]} | self.own_columns(rows)
-        )
+        return ends, History(eigenvalues, rows[:, SCALARS:], {"residual": rows[:, RESIDUAL]} | self.own_columns(rows))
+
+    def is_progressing(self, history: History) -> bool:
+        """A path leads to its end whatever the residual does on the way, and so does a steady climb of λ."""
+        heights = history.eigenvalues[-history.latest - 1 :]
+        is_climbing = (np.diff(heights) > 0).all() and np.ptp(heights) > 1e-3 * np.ptp(history.eigenvalues)
+        return "mu" in history.columns or bool(is_climbing) or super().is_progressing(history)
 
     def _run(self, problem: Problem, starts: Floats, trace: Floats) -> Ends:
         pencil, rows = self.pencil(problem), np.zeros((len(starts), SCALARS + problem.n))

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from teicp_core.methods.method import Method
 from teicp_core.plot.layout import KEY, NEUTRAL, WARNING, figure
+from teicp_core.result import Columns
 
 FLOOR = 1e-17  # where an exact 0 is drawn on a logarithmic axis
 
@@ -20,20 +21,20 @@ class Bundle(NamedTuple):
     name: str
     colour: str
     dash: str
-    traces: dict[int, pd.DataFrame]
+    traces: dict[int, Columns]
 
 
 def convergence_plot(
     method: Method, column: str, trace: pd.DataFrame | None, colour: str, height: int, others: Sequence[Bundle] = ()
 ) -> go.Figure:
-    """`column` is "residual" or "alpha". Gradient steps are marked on the run, and other runs lie behind it.
+    """`column` is "residual", "alpha" or "condition". Gradient steps are marked, and other runs lie behind.
 
     With no `trace`, there are only the others, and the axes hold each of them to its end.
     """
     shown_share = 100 if trace is None else 90  # of the other runs, in per cent
     trace = pd.DataFrame({column: []}) if trace is None else trace
-    values = trace[column].to_numpy(float).clip(FLOOR)
-    symbol = method.residual_symbol if column == "residual" else method.step_symbol
+    values = trace[column].to_numpy(float).clip(FLOOR, 1 / FLOOR if column == "condition" else None)
+    symbol = {"residual": method.residual_symbol, "alpha": method.step_symbol, "condition": "κ(G<sub>k</sub>)"}[column]
     hover = f"k = %{{x}}<br>{symbol} = %{{y:.3g}}<extra></extra>"
     marks = {"size": 8 if len(trace) <= 40 else 4, "color": colour, "line": {"width": 1, "color": "#444"}}
     own = {"x": trace.index.to_numpy(), "y": values, "hovertemplate": hover, "cliponaxis": False}
@@ -82,7 +83,7 @@ def _value_axis(column: str, values: np.ndarray) -> dict[str, Any]:
 
 def _bundle_trace(bundle: Bundle, column: str) -> dict[str, Any]:
     """One trace for all its runs, with gaps between them. Each point knows its start."""
-    runs = [np.append(trace[column].to_numpy(float).clip(FLOOR), np.nan) for trace in bundle.traces.values()]
+    runs = [np.append(np.clip(trace[column], FLOOR, None), np.nan) for trace in bundle.traces.values()]
     return {
         "x": np.concatenate([np.arange(len(run)) for run in runs]),
         "y": np.concatenate(runs),

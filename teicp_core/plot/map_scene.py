@@ -94,7 +94,7 @@ def _frame(
         ]
         + _x0_ticks(basins),
         "ticks": _t0_ticks(basins),
-        "slice": basins.plane.describe(basins.method),
+        "slice": basins.plane.describe(basins.method, basins.problem),
     }
 
 
@@ -131,9 +131,9 @@ def path_scene(basins: BasinMap, run: Run | None) -> dict[str, Any]:
     """The run's path: dashed where it is outside the simplex, with a cross where it leaves."""
     if run is None:
         return {"start": None, "path": {"segments": [], "points": [], "exits": []}}
-    trace = run.trace.iloc[np.unique(np.linspace(0, run.nit, PATH_POINTS).round().astype(int))]
-    t = trace["t"].to_numpy() if "t" in trace else np.full(len(trace), run.start[-1])
-    x, progress = run.iterates[trace.index], trace.index.to_numpy() / max(run.nit, 1)
+    steps = np.unique(np.linspace(0, run.nit, PATH_POINTS).round().astype(int))
+    t = run.history.columns.get("t", np.full(run.nit + 1, run.start[-1]))[steps]
+    x, progress = run.iterates[steps], steps / max(run.nit, 1)
     places, inside = locate(basins, x, t, progress)
     places = basins.window.fractions(places)
     segments, exits = [], []

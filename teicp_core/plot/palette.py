@@ -11,8 +11,9 @@ import numpy as np
 from teicp_core import text
 from teicp_core.experiment.value import Focus, Group, Signature
 from teicp_core.methods.method import Status
+from teicp_core.solutions.causes import Cause
 from teicp_core.solutions.solution import Solution
-from teicp_core.studies.multistart import Outcome
+from teicp_core.studies.multistart import Outcome, Study
 
 # Okabe and Ito's seven, then Paul Tol's: both sets were made for colour-blind eyes.
 COLOURS = (
@@ -41,18 +42,7 @@ GREYS = {
     Status.METHOD_ERROR: Grey("#3C3C3C", lambda r, c: (r + c) % 8 < 3, "6px,2px,1px,2px"),
 }
 
-MEANINGS = {
-    Status.UNSUITABLE_START: "The method cannot begin at this start.",
-    Status.NONPOSITIVE_EIGENVALUE: "The run found an eigenpair, but its λ is not positive, as the problem asks.",
-    Status.NOT_VERIFIED: "The method stopped as if it had a solution, but the check found none there.",
-    Status.DIVERGED: "The iterates grew without bound.",
-    Status.T_COLLAPSED: "The run drove λ = t² down to 0, often towards an eigenvalue that is negative.",
-    Status.STATIONARY: "The run is stuck where no small step lowers the residual, and that point is not a solution.",
-    Status.LINE_SEARCH_FAILED: "No step length lowered the residual enough.",
-    Status.STALLED: "The run stopped making progress before it reached a solution.",
-    Status.MAX_ITERATIONS: "The run reached the iteration limit before it reached a solution.",
-    Status.METHOD_ERROR: "The method's own code raised an error.",
-}
+CAUSE_GREYS = {Cause.SINGULAR: "#6B6B6B", Cause.KINK: "#A0A0A0", Cause.ROUNDING: "#D0D0D0"}
 
 
 class Palette:
@@ -122,11 +112,21 @@ def outcome_name(outcome: Outcome) -> str:
     return f"Failed: {outcome.label}" if isinstance(outcome, Status) else f"λ = {text.number(outcome.eigenvalue)}"
 
 
-def explanation(outcome: Outcome) -> str:
-    """For a tooltip: what the outcome means, and then what to try."""
+def explanation(outcome: Outcome, study: Study | None = None) -> str:
+    """For a tooltip: what the outcome means, and then what to try on the study's starts that met it."""
+    if outcome is Status.MAX_ITERATIONS and not study:
+        return f"{outcome.meaning} Open a run to see whether it was still making progress."
     if isinstance(outcome, Status):
-        return f"{MEANINGS[outcome]} {outcome.advice}"
+        return f"{outcome.meaning} {study.advice[outcome] if study else outcome.advice}"
     return f"A solution, with λ = {text.number(outcome.eigenvalue, 6)} and x = {text.vector(outcome.x)}."
+
+
+def cause_colour(cause: Cause | Status) -> str:
+    return CAUSE_GREYS[cause] if isinstance(cause, Cause) else GREYS[cause].colour
+
+
+def cause_explanation(cause: Cause | Status, study: Study) -> str:
+    return f"{cause.meaning} {cause.advice}" if isinstance(cause, Cause) else explanation(cause, study)
 
 
 def outcome_names(outcomes: list[Outcome]) -> list[str]:

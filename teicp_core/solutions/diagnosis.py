@@ -1,4 +1,4 @@
-"""What one successful run shows about Theorem 5: its order, strict complementarity and strong BD-regularity."""
+"""What one run shows: for a success the terms of Theorem 5, and for a failure its measured cause."""
 
 import itertools
 import math
@@ -7,32 +7,54 @@ from dataclasses import dataclass
 import numpy as np
 
 from teicp_core import text
-from teicp_core.errors import InputError
+from teicp_core.methods.method import Status
 from teicp_core.methods.newton.bookkeeping import AT_ROUNDING
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.problem import Rows
+from teicp_core.solutions.causes import RAISE_THE_LIMIT, Cause
+from teicp_core.solutions.curvature import ZERO
 from teicp_core.solutions.run import Run, check_run
 
-ZERO = 1e-9  # a w_i that is a smaller share of its terms counts as 0
 SINGULAR, REGULAR = 1e-7, 1e-6  # between these least singular values, rounding could decide
 MOST_DEGENERATE = 10  # the test takes 2 to the power of this many determinants
 
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """The first four fields describe a solution. After a failure they are None or empty."""
+
     order: float | None  # from the last three residuals above rounding; None if there are too few
     ratio: float | None  # of the last two of them
     degenerate: tuple[int, ...]  # the indices with x_i = w_i = 0
     bd_regular: bool | None  # None: not established
+    condition: float = math.nan  # of Newton's G at the last iterate, in the 2-norm
+    blocking: tuple[int, ...] = ()  # the fewest indices that hold 90% of |Φ|², the largest first
+    cause: Cause | Status | None = None  # None after a success
+    distance: float = 0.0  # from the last x, at length 1, to the cone
+    backward_error: float = 0.0  # of the solution, or of the last iterate's projection onto the cone
+    progressing: bool = False  # whether the iteration limit cut short a run that was on its way
+    message: str = ""
 
     @property
     def strictly_complementary(self) -> bool:
-        return not self.degenerate
+        return self.cause is None and not self.degenerate
+
+    @property
+    def advice(self) -> str:
+        return RAISE_THE_LIMIT if self.progressing else (self.cause or Status.CONVERGED).advice
 
     @property
     def findings(self) -> dict[str, str]:
         """Each finding in a few words."""
+        if self.cause:
+            return {
+                "Cause": self.cause.label,
+                "Condition of G": text.number(self.condition, 2),
+                "Blocking indices": text.index_set(self.blocking),
+                "Distance to the cone": text.number(self.distance, 2),
+                "Backward error": text.number(self.backward_error, 2),
+            }
         if self.order is None or self.ratio is None:
             order = "too few steps to tell"
         elif self.order < 0.7:
@@ -49,7 +71,7 @@ class Diagnosis:
 
 
 def diagnose(run: Run) -> Diagnosis:
-    """Measure a successful run.
+    """Measure a run: how it converged, or why it did not.
 
     >>> from teicp_core import solve
     >>> found = diagnose(solve(Problem([[2, 1], [1, 2]]), [1, 2]))
@@ -57,14 +79,18 @@ def diagnose(run: Run) -> Diagnosis:
     (2, True, True)
     """
     check_run(run)
+    end = run.ending
+    measured = end.condition, end.blocking
     if not run.success:
-        raise InputError(f"Only a solution can be diagnosed, and this run failed. {run.message}")
+        miss = end.distance, end.backward_error
+        return Diagnosis(None, None, (), None, *measured, end.cause, *miss, run.is_progressing, run.message)
     problem, x = run.problem.balanced, run.problem.balance.to_balanced(run.x)
     rows, vanishing = problem.rows_at(x, run.eigenvalue), (x == 0) & ~problem.free_mask
     degenerate = vanishing & (np.abs(rows.shares) <= ZERO)
     regular = run.regular or _is_bd_regular(problem, rows, vanishing, degenerate)
-    order, ratio = _observed_order(run.trace.residual.to_numpy())
-    return Diagnosis(order, ratio, tuple(np.flatnonzero(degenerate).tolist()), regular)
+    order, ratio = _observed_order(run.history.columns["residual"])
+    indices, error = tuple(np.flatnonzero(degenerate).tolist()), run.problem.backward_error(run.x, run.eigenvalue)
+    return Diagnosis(order, ratio, indices, regular, *measured, backward_error=error, message=run.message)
 
 
 def _observed_order(residuals: Floats) -> tuple[float | None, float | None]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -45,13 +44,15 @@ def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarr
     representatives[sound] = sound[first_copies(problem, x[sound], eigenvalues[sound])]
     found, around = _degenerate_representatives(problem.balanced, points[degenerate], eigenvalues[degenerate])
     representatives[degenerate] = degenerate[found]
-    traits: dict[Any, dict[str, Any]] = {
-        degenerate[i]: {"continuum": each.continuum, "blur": each.blur} for i, each in around.items()
-    }
+    traits = {degenerate[i]: (each.continuum, each.blur) for i, each in around.items()}
 
     hits = np.bincount(representatives, minlength=len(x))
     heads = np.flatnonzero(hits)
-    solutions = [replace(Solution.of(problem, x[i], eigenvalues[i], hits[i]), **traits.get(i, {})) for i in heads]
+    solutions = [
+        replace(Solution.of(problem, x[i], eigenvalues[i], hits[i], continuum), blur=blur)
+        for i in heads
+        for continuum, blur in [traits.get(i, (False, SAME))]
+    ]
     order, ranks = rising_order(solutions), np.empty(len(x), np.int64)
     ranks[heads[order]] = np.arange(len(heads))
     return [solutions[i] for i in order], ranks[representatives]

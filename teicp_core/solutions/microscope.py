@@ -1,12 +1,12 @@
 """One Newton iteration, taken apart. The decisions are the recorded ones; this recomputes the evidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from teicp_core.kernels.pencil import Pencil
 from teicp_core.methods.newton import Newton, bookkeeping, ncp
 from teicp_core.problem.arrays import Floats
+from teicp_core.solutions.equations import Equations, condition_of
 from teicp_core.solutions.run import Run
 
 
@@ -57,19 +57,15 @@ def has_microscope(run: Run) -> bool:
 def dissect(run: Run, k: int) -> Step:
     problem, method = run.problem, run.method
     assert isinstance(method, Newton)
-    row, size = method.record(problem, run.start)[1][k], problem.n + 1
+    replay = replace(method, max_iter=min(k + 1, method.max_iter))  # later steps cannot change this one
+    row, size = replay.record(problem, run.start)[1][k], problem.n + 1
     z, d = row[bookkeeping.TRACE_SCALARS :].reshape(2, size).copy()
-    pencil = Pencil.of(problem, rescale=method.rescale)
-    form = method.reformulation(problem, pencil)
-    H, G = np.empty(size), np.empty((size, size))
-    ncp.fill_system(pencil, form, z, H, G)
-    x, F = z[:-1], pencil.F[: problem.n].copy()
-    condition = float(np.linalg.cond(G)) if np.isfinite(G).all() else np.inf
+    equations = Equations(problem, method)
+    H, G = equations.system(z)
+    x, F, form, condition = z[:-1], equations.F, equations.form, condition_of(G)
 
     def merits(alphas: Floats) -> Floats:
-        values = np.empty(len(alphas))
-        ncp.fill_merits(pencil, form, z + alphas[:, None] * d, np.empty(size), values)
-        return values
+        return equations.merits(z + alphas[:, None] * d)
 
     search = None
     if row[bookkeeping.TRIALS] > 0:

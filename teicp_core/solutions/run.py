@@ -1,7 +1,8 @@
 """One start to one verified run, and many starts to their outcomes, by the same steps."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from teicp_core import text
 from teicp_core.errors import InputError
 from teicp_core.kernels import codes
 from teicp_core.methods import method_settings
-from teicp_core.methods.method import Ends, Iterating, Method, Status
+from teicp_core.methods.method import Ends, History, Iterating, Method, Status
 from teicp_core.methods.newton import Newton
 from teicp_core.methods.own import OwnMethod
 from teicp_core.methods.starts import T0, with_t0
@@ -19,11 +20,32 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.problem import check_problem
 from teicp_core.result import Call, Columns, Result, Settings, Table, columns_of
+from teicp_core.solutions.causes import Cause, Ending, examine
+from teicp_core.solutions.equations import Equations
 from teicp_core.solutions.polish import VERIFIED, nearby_eigenpair, polish
 from teicp_core.text import count, number
 
 FAR = 0.05  # a polish that moves a point farther has done the method's work for it
+CUT_SHORT = Status.MAX_ITERATIONS, Status.T_COLLAPSED  # how a run ends if the limit stops it on its way
+LITTLE = 0.05  # of the residual: a run that gains less in its last steps has stopped making progress
 NEARBY = 0.7  # how far from a collapsed run to look for the eigenpair that draws it
+
+
+class Lazy:
+    """An attribute that is computed when it is first read. `cached_property` would make other runs wait for it."""
+
+    def __init__(self, compute: Callable[["Run"], Any]) -> None:
+        self.compute = compute
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, run: "Run | None", owner: type) -> Any:
+        return self if run is None else vars(run).setdefault(self.name, self.compute(run))
+
+
+def lazy(compute: Callable[["Run"], Any]) -> Any:
+    return Lazy(compute)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,14 +53,15 @@ class Run(Result):
     """One start, followed to its end.
 
     `eigenvalue`, `x` and `w` are the polished pair if one was verified, and otherwise the last iterate.
-    `trace` has a row for each iterate, the start first, and leaves out the polish.
+    `trace` has a row for each iterate, the start first, and leaves out the polish. It and `message` are computed
+    when they are first read. `history` is the part of the trace that the method recorded, which costs nothing more.
     """
 
     problem: Problem
     method: Method
     start: Floats  # (x0, t0)
     status: Status
-    message: str
+    message: str = field(init=False, default=lazy(lambda run: _message(run)))
     eigenvalue: float
     x: Floats
     w: Floats
@@ -47,8 +70,11 @@ class Run(Result):
     nit: int
     nfev: int
     njev: int
-    trace: pd.DataFrame
+    trace: pd.DataFrame = field(init=False, default=lazy(lambda run: _trace(run)))
     notes: tuple[str, ...]  # what the method did to the problem, such as rescaling it
+    history: History
+
+    ending = lazy(lambda run: examine(run.problem, run.method, run.status, run.history))
 
     @property
     def success(self) -> bool:
@@ -57,7 +83,22 @@ class Run(Result):
     @property
     def iterates(self) -> Floats:
         """x_k, a row for each k."""
-        return self.trace[[f"x{i + 1}" for i in range(self.problem.n)]].to_numpy()
+        return self.history.x.copy()
+
+    @property
+    def slacks(self) -> Floats:
+        """w_k, a row for each k."""
+        return self.trace.loc[:, "w1" : f"w{self.problem.n}"].to_numpy()
+
+    @property
+    def is_cut_short(self) -> bool:
+        return self.status in CUT_SHORT and self.nit == vars(self.method)["max_iter"]
+
+    @property
+    def is_progressing(self) -> bool:
+        """Whether it failed only because the iteration limit cut it short, as far as its last steps tell."""
+        is_moving = self.is_cut_short and self.method.is_progressing(self.history)
+        return is_moving and not isinstance(self.ending.cause, Cause)
 
     def tables(self) -> dict[str, Table]:
         caption, printed = (
@@ -67,9 +108,9 @@ class Run(Result):
         return {"trace": Table.of("Trace of the run", caption, self._trace_columns, printed)}
 
     def _trace_columns(self) -> Columns:
-        own = self.trace.drop(columns=["eigenvalue", *(f"x{i + 1}" for i in range(self.problem.n))])
-        common = {"k": self.trace.index.to_numpy(), "eigenvalue": self.trace.eigenvalue.to_numpy(), "x": self.iterates}
-        return common | columns_of(own)
+        own = columns_of(self.trace[[name for name in (*self.history.columns, "condition") if name in self.trace]])
+        common = {"k": self.trace.index.to_numpy(), "eigenvalue": self.history.eigenvalues, "x": self.iterates}
+        return common | own | {"w": self.slacks}
 
     def settings(self, title: str = "") -> Settings:
         start = {"x0": self.start[:-1].tolist(), "t0": float(self.start[-1]), "status": self.status.value}
@@ -119,7 +160,7 @@ def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | It
     """
     method = fitting_method(problem, method)
     start = with_t0(problem, method, problem.as_point(x0, "x0")[None], t0)[0]
-    ends, trace = method.follow(problem, start)
+    ends, history = method.follow(problem, start)
     outcome = verify(problem, method, ends)
     status, x, eigenvalue = Status.from_code(outcome.codes[0]), outcome.x[0], float(outcome.eigenvalue[0])
     nit, nfev, njev = (int(tally[0]) for tally in (outcome.nit, outcome.nfev, outcome.njev))
@@ -128,25 +169,46 @@ def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | It
         with np.errstate(all="ignore"):
             w = problem.F(x, eigenvalue)
             residual = problem.residual_with(x, eigenvalue, w)
-
-    steps = count(nit, "step")
-    if status is Status.CONVERGED:
-        verdict = f"After the polish it is verified, with a residual of {number(residual, 1)}."
-        message = f"Reached λ = {number(eigenvalue, 6)} in {steps}. {verdict}{_far_polish(ends.x[0], x)}"
-    elif status is Status.NONPOSITIVE_EIGENVALUE:
-        is_zero = abs(eigenvalue) <= 1e-6 * problem.rows_at(x, eigenvalue).eigenvalue_scale
-        value = "0 to tolerance" if is_zero else number(eigenvalue)
-        message = f"Reached a true eigenpair in {steps}, but its λ is {value}, and the problem asks for λ > 0."
-    elif status is Status.NOT_VERIFIED:
-        shortfall = f"the residual is {number(residual, 2)}, and {number(VERIFIED)} is needed"
-        cause = shortfall if residual > VERIFIED else "w is small only beside the largest entry, and not row by row"
-        message = f"The tolerance was met in {steps}, but polishing found no solution there: {cause}."
-    else:
-        message = method.explain(problem, status, trace)
-        if status is Status.T_COLLAPSED and start[-1] != 0:
-            message += " " + _what_draws_it(problem, method.sigma(problem), x)
     end = eigenvalue, x, w, residual, bool(outcome.regular[0])
-    return Run(problem, method, start, status, message, *end, nit, nfev, njev, trace, notes_on(problem, method))
+    return Run(problem, method, start, status, *end, nit, nfev, njev, notes_on(problem, method), history)
+
+
+def _trace(run: Run) -> pd.DataFrame:
+    return run.history.frame(**Equations(run.problem, run.method).along(run.history))
+
+
+def _message(run: Run) -> str:
+    problem, status, steps = run.problem, run.status, count(run.nit, "step")
+    if status is Status.CONVERGED:
+        verdict = f"After the polish it is verified, with a residual of {number(run.residual, 1)}."
+        return f"Reached λ = {number(run.eigenvalue, 6)} in {steps}. {verdict}{_far_polish(run.history.x[-1], run.x)}"
+    if status is Status.NONPOSITIVE_EIGENVALUE:
+        is_zero = abs(run.eigenvalue) <= 1e-6 * problem.rows_at(run.x, run.eigenvalue).eigenvalue_scale
+        value = "0 to tolerance" if is_zero else number(run.eigenvalue)
+        return f"Reached a true eigenpair in {steps}, but its λ is {value}, and the problem asks for λ > 0."
+    if status is Status.NOT_VERIFIED:
+        shortfall = f"the residual is {number(run.residual, 2)}, and {number(VERIFIED)} is needed"
+        hidden = "w is small only beside the largest entry, and not row by row"
+        cause = shortfall if run.residual > VERIFIED else hidden
+        account = f"The tolerance was met in {steps}, but polishing found no solution there: {cause}."
+    else:
+        account = run.method.explain(problem, status, run.history.frame())
+    if status is Status.T_COLLAPSED and run.start[-1] != 0:
+        account += " " + _what_draws_it(problem, run.method.sigma(problem), run.x)
+    ending: Ending = run.ending
+    return " ".join(filter(None, [ending.why, account, _progress(run), ending.where]))
+
+
+def _progress(run: Run) -> str:
+    if run.is_progressing:
+        return f"It {'was still making progress' if run.nit else 'took no step'}, so raise the iteration limit."
+    if run.status is not Status.MAX_ITERATIONS:
+        return ""
+    residuals, span = run.history.columns["residual"], run.history.latest
+    gain = 1 - residuals.min() / residuals[:-span].min()
+    change = f"lowered the residual by {text.percent(gain)}" if gain > 0 else "brought no lower residual"
+    pace = "It was still far from the tolerance" if gain > LITTLE else "It had stopped making progress"
+    return f"{pace}: its last {count(span, 'step')} {change}."
 
 
 def notes_on(problem: Problem, method: Method) -> tuple[str, ...]:

@@ -12,15 +12,20 @@ from teicp_core.problem.arrays import Floats
 from teicp_core.problem.balance import Balance
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.result import Columns, columns_of
+from teicp_core.solutions.curvature import Kind, classify
 
 SAME = 1e-7  # regular solutions this close are one
 SAME_IF_DEGENERATE = 1e-4  # a multiple root is known to fewer digits
-PRINTED = ("eigenvalue", "x", "w", "support", "hits", "mean_iterations")
+PRINTED = ("eigenvalue", "x", "w", "support", "kind", "hits", "mean_iterations")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """A verified eigenpair. If `continuum` is set, it stands for infinitely many."""
+    """A verified eigenpair. If `continuum` is set, it stands for infinitely many.
+
+    For a symmetric problem, `kind` says what λ(x) = A x^m / B x^m does around x on its face of the cone, and
+    `saddle_index` is the number of independent directions on that face in which it rises.
+    """
 
     eigenvalue: float
     x: Floats
@@ -31,6 +36,8 @@ class Solution:
     blur: float = SAME  # how far apart two copies of x may lie, in balanced units
     backward_error: float = 0.0
     units: Floats | None = None  # those balanced units, unless they are the user's
+    kind: Kind | None = None
+    saddle_index: int | None = None
 
     @classmethod
     def of(cls, problem: Problem, x: Floats, eigenvalue: float, hits: int = 0, continuum: bool = False) -> "Solution":
@@ -42,12 +49,20 @@ class Solution:
                 value, rows = 0.0, at_zero
         w = np.where(np.abs(rows.w) <= 100 * ROUNDING * rows.terms, 0.0, rows.w)
         residual = problem.residual_with(x, value, rows.w)
-        units = problem.balance.units
-        return cls(value, x.copy(), w, residual, int(hits), bool(continuum), SAME, rows.backward_error, units)
+        checks = SAME, rows.backward_error, problem.balance.units
+        shape = classify(problem, rows, continuum)
+        return cls(value, x.copy(), w, residual, int(hits), bool(continuum), *checks, *shape)
 
     @property
     def support(self) -> tuple[int, ...]:
         return tuple(np.flatnonzero(self.x).tolist())
+
+    @property
+    def kind_in_words(self) -> str:
+        """Where some w_i > 0, λ(x) falls as x leaves the face, so a minimum is one on the face alone."""
+        if self.kind is Kind.SADDLE:
+            return f"saddle of index {self.saddle_index}"
+        return "minimum on its face" if self.kind is Kind.MINIMUM and self.w.any() else str(self.kind or "")
 
     def same_as(self, other: "Solution") -> bool:
         """For solutions of one problem, where x decides λ."""
@@ -62,7 +77,7 @@ class Solution:
         return Balance(self.units).to_balanced(self.x)
 
     def __repr__(self) -> str:
-        extra = ", continuum=True" * self.continuum
+        extra = ", continuum=True" * self.continuum + f", kind='{self.kind}'" * bool(self.kind)
         return f"Solution(eigenvalue={self.eigenvalue:.10g}, x={text.vector(self.x)}, hits={self.hits}{extra})"
 
 
@@ -73,8 +88,13 @@ def rising_order(solutions: Sequence[Solution]) -> list[int]:
 
 
 def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
-    columns = ("eigenvalue", "x", "w", "support", "residual", "continuum")
+    columns = ("eigenvalue", "x", "w", "support", "residual", "continuum", *_kind_names(solutions))
     return pd.DataFrame([[getattr(solution, name) for name in columns] for solution in solutions], columns=columns)
+
+
+def _kind_names(solutions: Sequence[Solution]) -> tuple[str, ...]:
+    """The columns that only a symmetric problem has."""
+    return ("kind", "saddle_index") if solutions and solutions[0].kind else ()
 
 
 class IndexSet(tuple[int, ...]):
@@ -94,8 +114,11 @@ def solution_columns(solutions: Sequence[Solution], n: int, counts: pd.DataFrame
     supports = np.fromiter((IndexSet(i + 1 for i in each.support) for each in solutions), object, len(solutions))
     checks = {"residual": column("residual"), "continuum": column("continuum", bool)}
     hits = {} if counts is None else columns_of(counts[["hits", "share", "mean_iterations"]])
-    return pair | checks | hits | {"support": supports, "backward_error": column("backward_error")}
+    kinds = {name: column(name, object) for name in _kind_names(solutions)}
+    return pair | checks | hits | {"support": supports, "backward_error": column("backward_error")} | kinds
 
 
 def shown_solutions(table: pd.DataFrame, *more: str) -> pd.DataFrame:
-    return table[["eigenvalue", "x", "residual", *more]].assign(x=table.x.map(text.vector))
+    return table[["eigenvalue", "x", "residual", *more, *["kind"] * ("kind" in table)]].assign(
+        x=table.x.map(text.vector)
+    )

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
+from itertools import combinations
 from threading import Event
 from typing import Any
 
@@ -10,14 +12,25 @@ import numpy as np
 from teicp_core.errors import InputError, check_count
 from teicp_core.limits import MAX_RESOLUTION
 from teicp_core.methods.method import Iterating, Method
-from teicp_core.methods.starts import T0, check_size
+from teicp_core.methods.newton import Newton
+from teicp_core.methods.path_following import PathFollowing
+from teicp_core.methods.starts import T0, check_size, draw, resolve_t0
 from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.result import Call
+from teicp_core.solutions.distinct import lacking
 from teicp_core.solutions.run import fitting_method
+from teicp_core.solutions.solution import Solution
+from teicp_core.studies.cost import step_seconds
 from teicp_core.studies.multistart import Study
+from teicp_core.studies.obstacles import evenly
 from teicp_core.studies.planes import Plane, Window, choose_plane, image_height
+
+SCOUTS = 32  # starts that look for a plane
+QUICK_STEP = 1e-4  # seconds. If a step takes longer, the first plane is taken untried
+CANDIDATES, GLIMPSE = 6, 7  # how many planes are tried, and on a map how many pixels wide
+SCOUT_STEPS = 40  # most Newton runs that succeed take fewer, and those that fail take hundreds
 
 
 class BasinMap(Study):
@@ -60,6 +73,53 @@ def pixel_starts(
         raise InputError("The window lies outside the simplex.")
     check_size(problem, int(inside.sum()), "The number of pixels in the map")
     return plane.starts(problem, method, places[inside]), inside
+
+
+def corners_through_solutions(problem: Problem, method: Method, t0: T0, **running: Any) -> tuple[Any, ...]:
+    """Three solutions that seeded starts reach. Of a few such triangles, it is the one with the most varied map.
+
+    Vertices stand in for solutions that are lacking.
+    """
+    scout, runner = scout_for(method), Runner(**running)
+    solutions: list[Solution] = []
+    # From large n on, Newton rarely finds a solution from afar, but it has a basin around those that a path leads to.
+    for each in (scout, PathFollowing()):
+        if len(solutions) < 3 and not each.objection(problem):
+            study = Study(problem, each, draw(problem, each, SCOUTS, 0, "paper", resolve_t0(problem, t0)), runner)
+            solutions += sorted(lacking(study.solutions, solutions), key=lambda solution: -solution.hits)
+            if study.success_rate == 1:
+                break
+    found = [each.x for each in solutions[:CANDIDATES]]
+    triangles: list[tuple[Floats, ...]] = [each for each in combinations(found, 3) if _is_wide(each)]
+    triangles = triangles or [_completed(problem.n, found)]
+    tried = evenly(np.arange(len(triangles)), CANDIDATES if step_seconds(problem, scout) < QUICK_STEP else 1)
+    planes = [choose_plane(problem, method, t0, triangles[i]) for i in tried]
+
+    def variety(plane: Plane) -> float:
+        """The entropy of the outcomes, with all failures as one."""
+        labels = BasinMap(problem, scout, plane, Window(), GLIMPSE, runner).labels
+        shares = np.unique(labels.clip(-1), return_counts=True)[1] / len(labels)
+        return float(-shares @ np.log(shares))
+
+    return (max(planes, key=variety) if len(planes) > 1 else planes[0]).arguments["corners"]
+
+
+def scout_for(method: Method) -> Method:
+    return replace(method, max_iter=min(method.max_iter, SCOUT_STEPS)) if isinstance(method, Newton) else method
+
+
+def _is_wide(points: Sequence[Floats]) -> bool:
+    return np.linalg.matrix_rank(np.array(points), tol=0.05) == len(points)
+
+
+def _completed(n: int, solutions: list[Floats]) -> tuple[Floats, ...]:
+    """The vertices that lie farthest from the solutions open the widest triangle."""
+    farthest = np.argsort(np.abs(np.reshape(solutions, (-1, n))).sum(axis=0), kind="stable")[:5]
+    points: tuple[Floats, ...] = ()
+    for point in [*solutions, *(1.0 * (np.arange(n) == i) for i in farthest)]:
+        if len(points) < 3 and _is_wide((*points, point)):
+            points += (point,)
+    return points
 
 
 def basin_map(

@@ -20,16 +20,20 @@ from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints
 from teicp_core.result import Call, Columns, Result, Settings, Table
+from teicp_core.solutions.causes import RAISE_THE_LIMIT
 from teicp_core.solutions.distinct import label_starts
-from teicp_core.solutions.run import Outcomes, Run, fitting_method, notes_on, solve, solve_chunk
+from teicp_core.solutions.run import CUT_SHORT, Outcomes, Run, fitting_method, notes_on, solve, solve_chunk
 from teicp_core.solutions.solution import PRINTED, Solution, shown_solutions, solution_columns, solution_table
+from teicp_core.studies.obstacles import Obstacles, evenly, find_obstacles, typical_of
 
 Outcome = Solution | Status
 
 RADIUS = 0.1  # runs that end this close, in x and in λ, met the same obstacle
 MOST_PLACES = 5  # for each reason; the rest count as scattered
+REPLAYED = 7  # of the runs that the iteration limit stopped, to see whether they were on their way
 PRINTED_OF_STARTS = ("start", "x0", "t0", "status", "eigenvalue", "nit")
 PRINTED_OF_FAILURES = ("status", "count", "scattered", "x", "residual")
+PRINTED_OF_CAUSES = ("cause", "blocking", "count", "share")
 
 
 class Study(Result):
@@ -52,7 +56,7 @@ class Study(Result):
 
     def typical(self, members: Ints) -> int:
         """Of these starts' indices, the one with the median number of iterations."""
-        return int(members[np.argsort(self.outcomes.nit[members], kind="stable")[len(members) // 2]])
+        return typical_of(self.outcomes, members)
 
     def outcome(self, label: int) -> Outcome:
         return self.solutions[label] if label >= 0 else Status.from_code(-label)
@@ -93,6 +97,30 @@ class Study(Result):
         return {Status.from_code(code): int(tally[code]) for code in order if code and tally[code]}
 
     @cached_property
+    def obstacles(self) -> Obstacles:
+        """The failures by their measured cause and by the indices that block them."""
+        return find_obstacles(self.problem, self.method, self.outcomes)
+
+    @cached_property
+    def progressing(self) -> dict[Status, list[bool]]:
+        """For a few of the runs that the iteration limit stopped, whether each was still making progress."""
+        is_cut = self.outcomes.nit == vars(self.method)["max_iter"]
+        cut = {status: np.flatnonzero(is_cut & (self.labels == -status.code)) for status in CUT_SHORT}
+        return {status: [self.run(i).is_progressing for i in evenly(cut[status], REPLAYED)] for status in cut}
+
+    @cached_property
+    def advice(self) -> dict[Status, str]:
+        """What to try against each of the `failures`."""
+        advice = {status: status.advice for status in self.failures}
+        if replayed := self.progressing[Status.MAX_ITERATIONS]:
+            moving = sum(replayed)
+            is_earned = 2 * moving > len(replayed)
+            found = f"{moving} still made" if is_earned else f"{len(replayed) - moving} made little or no"
+            action = RAISE_THE_LIMIT if is_earned else Status.MAX_ITERATIONS.advice
+            advice[Status.MAX_ITERATIONS] = f"Of {len(replayed)} replayed, {found} progress. {action}"
+        return advice
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         # A study keeps no sentences, and would otherwise only count the errors in a user's method.
         errors = [f"From at least one start, {self.run(i).message}" for i in self.members(Status.METHOD_ERROR)[:1]]
@@ -115,7 +143,7 @@ class Study(Result):
             return f"{found} found from {starts}, of which {text.percent(self.success_rate)} converged."
         status, how_many = next(iter(self.failures.items()))
         share = text.percent(how_many / len(self.labels))
-        return f"No solution found from {starts}. {share} ended as “{status.label}”. {status.advice}"
+        return f"No solution found from {starts}. {share} ended as “{status.label}”. {self.advice[status]}"
 
     def _display(self) -> list[str | pd.DataFrame]:
         return [self.summary, shown_solutions(self.table, "hits", "mean_iterations"), *self.notes]
@@ -124,12 +152,14 @@ class Study(Result):
         title, each = self._table_words
         caption = " ".join([self.summary, "Starts can miss solutions.", *self.continuum_notes])
         ended, failed = f"How each {each}'s run ended.", "The failed runs, by reason and by where they end."
+        caused = "The failed runs, by measured cause and by the indices that block them."
         return {
             "solutions": Table.of(
                 title, caption, lambda: solution_columns(self.solutions, self.problem.n, self.table), PRINTED
             ),
             "starts": Table.of(f"Every {each}", ended, self._start_columns, PRINTED_OF_STARTS),
             "failures": Table.of("Failures", failed, self._failure_columns, PRINTED_OF_FAILURES),
+            "causes": Table.of("Causes of failure", caused, lambda: self.obstacles.columns(), PRINTED_OF_CAUSES),
         }
 
     def _start_columns(self) -> Columns:

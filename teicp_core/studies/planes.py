@@ -84,6 +84,11 @@ class Triangle:
             for corner, letter in zip(self.corners, "PQR", strict=True)
         ]
 
+    def solved_corners(self, problem: Problem) -> list[str]:
+        """For each corner its λ in words if it is a solution, and otherwise nothing."""
+        pairs = [(corner, problem.rayleigh(corner)) for corner in self.corners]
+        return [f"λ = {text.number(value)}" * (problem.backward_error(x, value) <= 1e-9) for x, value in pairs]
+
     def contains(self, places: Floats) -> np.ndarray:
         return self._weights(places).min(axis=-1) >= 0
 
@@ -102,11 +107,16 @@ class Triangle:
             weights = np.where(totals > 1e-9, weights / totals, np.nan)
             return weights @ VERTICES, (missed <= OFF_PLANE) & (weights.min(axis=1) >= -OFF_PLANE)
 
-    def describe(self, method: Method) -> str:
-        """Which slice of all starts this is."""
+    def describe(self, method: Method, problem: Problem | None = None) -> str:
+        """Which slice of all starts this is. Given the problem, it names the corners that are solutions."""
         t0 = "t₀ follows x₀" if self.t0 is None else f"t₀ = {text.number(self.t0)}"
         names, n = ", ".join(self.corner_names), len(self.corners[0])
-        if not all(map(_is_vertex, self.corners)):
+        if problem and not all(map(_is_vertex, self.corners)) and any(solved := self.solved_corners(problem)):
+            own = [name for name, words in zip(self.corner_names, solved, strict=True) if words]
+            values = ", ".join(filter(None, solved)).replace(", λ = ", ", ")
+            through = f"{'solutions' if len(own) > 1 else 'the solution'} {', '.join(own)} ({values})"
+            where = f"plane through {' and '.join([through, *(each for each in self.corner_names if each not in own)])}"
+        elif not all(map(_is_vertex, self.corners)):
             where = f"the triangle {names}"
         elif n > 3:
             others = [text.subscript("x", i + 1) for i in range(n) if not any(each[i] for each in self.corners)]
@@ -155,7 +165,7 @@ class Strip:
             places = np.column_stack([across, HEIGHT * np.abs(t) / self.t_max])
             return places, (np.abs(across - 0.5) <= 0.5 + OFF_PLANE) & (places[:, 1] <= HEIGHT + OFF_PLANE)
 
-    def describe(self, method: Method) -> str:
+    def describe(self, method: Method, problem: Problem | None = None) -> str:
         return (
             "x₀ across, t₀ upwards"
             if method.uses_t0

@@ -7,7 +7,7 @@ import known
 import numpy as np
 import pytest
 import scipy.io
-from clicks import choose, click_mark, go_to, load_example, open_popover, plotted, settle, upload, verdict
+from clicks import choose, click_mark, export, go_to, load_example, open_popover, plotted, settle, upload, verdict
 from playwright.sync_api import expect
 from server import Map
 
@@ -191,12 +191,14 @@ def test_a_larger_problem_has_a_map_through_chosen_corners(page):
     load_example(page, "Chen and Qi, Table 2 (reconstructed)")
     go_to(page, "Explore")
     expect(Map(page).box).to_contain_text("λ = 1.167")
-    expect(Map(page).box).to_contain_text("the face x₄ = 0")
+    expect(Map(page).box).to_contain_text("plane through solutions P, Q, R")
     open_popover(page, "Corners")
-    expect(page.get_by_role("combobox", name="Top")).to_have_value("e₃")
-    choose(page, "Top", "e₄")
+    expect(page.get_by_role("combobox", name="Top")).to_have_value(re.compile("λ = "))
+    for place, vertex in (("Left", "e₁"), ("Right", "e₂"), ("Top", "e₄")):
+        choose(page, place, vertex)
+        expect(page.get_by_role("combobox", name=place)).to_have_value(vertex)
     expect(Map(page).box).to_contain_text(re.compile(r"the face x₃ = 0[\s\S]*λ = 0.6136"))
-    expect(verdict(page)).to_contain_text(re.compile(r"x₀ = \([\d.]+, [\d.]+, 0, [\d.]+\), t₀ = 1(?!,)"))
+    expect(verdict(page)).to_contain_text(re.compile(r"x₀ = \([\d.]+, [\d.]+, 0, [\d.]+\), t₀ = [\d.]+(?![\d.,])"))
     choose(page, "Left", "λ = 1.167")
     expect(page.get_by_role("combobox", name="Left")).to_have_value(re.compile("λ = 1.167"))
     choose(page, "Right", "e₄")
@@ -262,6 +264,17 @@ def test_a_comparison_takes_a_typed_contender_and_files_and_its_rows_open_runs(p
     page.get_by_role("button", name="Files (2)").click()
     page.get_by_role("button", name="Remove", exact=True).first.click()
     expect(rows).to_have_count(4)
+
+
+def test_the_export_dialog_does_not_follow_to_another_page_if_its_closing_is_lost(page):
+    go_to(page, "Solutions")
+    page.locator(".st-key-discovery .xtitle").wait_for()
+    export(page)
+    page.locator(".st-key-solution-table tbody tr").first.dispatch_event("click")  # as if it overtook the closing
+    expect(verdict(page)).to_contain_text("Converged")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    go_to(page, "Compare")
+    export(page)
 
 
 def test_two_maps_show_a_start_that_was_gained_and_a_sweep_applies_a_value(page):

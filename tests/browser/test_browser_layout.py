@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import pytest
-from clicks import export, settle, verdict
+from clicks import export, failing_link, settle, verdict
 from playwright.sync_api import expect
 from server import Map
 
@@ -21,6 +21,8 @@ WIDER = token_of(Experiment.opening().with_problem(*example_with_source("chen_qi
 VIEWS = {
     "explore": ("/", ".st-key-alpha .xtitle", ".st-key-basin-map canvas"),
     "explore, n = 4": (f"/?experiment={WIDER}", ".st-key-residual .xtitle", ".st-key-corner-controls button"),
+    "explore, n = 20": (f"/?{failing_link(20)}", ".st-key-basin-map .legend button", ".st-key-picture button"),
+    "all starts": (f"/?picture=starts&{failing_link(10)}", ".st-key-ranking td", ".st-key-picture button"),
     "gallery": ("/problem", ".st-key-tensor-A .xtitle", ".st-key-source button >> nth=-1"),
     "generate": ("/problem?source=Generate", ".st-key-tensor-A .xtitle", ".st-key-generate button"),
     "upload": ("/problem?source=Upload", ".st-key-tensor-A .xtitle", ".st-key-upload-A button"),
@@ -28,6 +30,9 @@ VIEWS = {
     "edit": ("/problem?source=Edit", ".st-key-tensor-A .xtitle", "[data-testid=stDataFrame]"),
     "solutions": ("/solutions", ".st-key-discovery .xtitle", ".st-key-solution-table td"),
     "this run": ("/inspect", ".st-key-alpha .xtitle", ".st-key-view button >> nth=-1"),
+    "a failure, n = 20": (f"/inspect?{failing_link(20)}", ".st-key-alpha .xtitle", ".st-key-remedies button"),
+    "remedies": (f"/inspect?view=outcomes&{failing_link(10)}", ".st-key-ranking td", ".st-key-view button >> nth=-1"),
+    "an estimate": (f"/solutions?{failing_link(40, 1000)}", ".st-key-offer-study", ".st-key-instead-study button"),
     "many starts": ("/inspect?view=starts", ".st-key-alpha-of-many .xtitle", ".st-key-overlaid"),
     "one iteration": ("/inspect?view=iteration&k=5", ".st-key-search .xtitle", ".st-key-play button"),
     "compare": ("/compare", ".st-key-coverage .xtitle", ".st-key-contenders"),

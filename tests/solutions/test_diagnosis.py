@@ -35,8 +35,8 @@ def test_regularity_is_decided_only_where_it_can_be():
     # Both determinants are nonzero here, but their signs differ.
     assert tc.diagnose(tc.solve(tc.Problem(np.diag([1, 2])), [1, 0])).bd_regular is None
     assert tc.diagnose(tc.solve(tc.Problem(diagonal([1, 2], 4), "h"), [0, 1])).order is None
-    with pytest.raises(tc.InputError, match="failed"):
-        tc.diagnose(tc.solve(tc.Problem(-np.eye(2)), [1, 1]))
+    failed = tc.diagnose(tc.solve(tc.Problem(-np.eye(2)), [1, 1]))
+    assert (failed.order, failed.bd_regular, failed.strictly_complementary) == (None, None, False)
 
 
 @pytest.fixture(scope="module")

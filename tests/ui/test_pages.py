@@ -3,6 +3,7 @@
 import io
 import json
 from dataclasses import replace
+from functools import partial
 
 import known
 import numpy as np
@@ -65,12 +66,15 @@ def visit(tmp_path, monkeypatch):
     monkeypatch.setattr(results, "FULL_RESOLUTION", 16)
     app = new_session(tmp_path)
 
-    def visited(page, experiment=None, **session):
+    def visited(page, experiment=None, exporting=False, **session):
         if experiment:
             give(app, experiment)
         for key, value in session.items():
             app.session_state[key] = value
-        finish(app.switch_page(str(PAGES / f"{page}.py")))
+        app.switch_page(str(PAGES / f"{page}.py"))
+        if exporting:  # a dialog can be opened only on its own page
+            app.run().session_state["exporting"] = True
+        finish(app)
         assert app.sidebar.selectbox(key="method")
         return app
 
@@ -98,13 +102,14 @@ def experiment_on(problem, source, method="newton"):
 def tour(visit, experiment):
     """Each page and view that depends on the experiment, with the Export dialog open, shows a result or a reason."""
     objection = experiment.method.objection(experiment.problem)
-    app = visit("explore", experiment, exporting=True)
+    visit = partial(visit, exporting=True)
+    app = visit("explore", experiment)
     assert (objection or "teicp-verdict") in words(app)
     assert objection or drawn(app, "basins") or "there is no map" in words(app)
     assert "The entries of A" in exported(visit("problem"))
     assert "Are these all?" in words(app := visit("solutions"))
     assert (objection in words(app)) if objection else "Every start" in exported(app)
-    for view in ("run", "starts", "iteration")[: 3 if isinstance(experiment.method, tc.Newton) else 2]:
+    for view in ("run", "starts", "outcomes", "iteration")[: 4 if isinstance(experiment.method, tc.Newton) else 3]:
         app = visit("inspect_run", view=view)
         assert (objection in words(app)) if objection else "Trace of the run" in exported(app)
         assert objection or app.get("plotly_chart") or "overflowed" in words(app)
@@ -145,7 +150,8 @@ def test_the_table_of_solutions_does_not_depend_on_accidents(visit, A, factor):
     np.save(file := io.BytesIO(), A)
     problem, _ = Upload("a.npy", file.getvalue()).problem()
     [table, *_] = drawn(visit("solutions", Experiment.opening().with_problem(problem, Source("a"))), "run_table")
-    found = [float(row["cells"][0].replace("−", "-")) for row in table["rows"] if row["cells"][5] != "0"]
+    hits = table["columns"].index("Hits")
+    found = [float(row["cells"][0].replace("−", "-")) for row in table["rows"] if row["cells"][hits] != "0"]
     assert found == pytest.approx(factor * known.solutions("kofidis_regalia")[:, 0], rel=1e-4, abs=0)
 
 

@@ -14,7 +14,7 @@ from teicp_core.kernels.pencil import Pencil
 from teicp_core.kernels.running import run_loop
 from teicp_core.kernels.stopwatch import take_stopwatch
 from teicp_core.limits import MAX_ITERATIONS
-from teicp_core.methods.method import Change, Ends, Method, Status, trace_frame
+from teicp_core.methods.method import Change, Ends, History, Method, Status
 from teicp_core.methods.newton import bookkeeping, loop, own_ncp
 from teicp_core.methods.newton.ncp import FAULT_B, Reformulation, fill_system
 from teicp_core.methods.own import Metered
@@ -176,9 +176,9 @@ class Newton(Method):
         ends = self._run(problem, start[None], rows)
         return ends, rows[: ends.nit[0] + 1]
 
-    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, pd.DataFrame]:
+    def follow(self, problem: Problem, start: Floats) -> tuple[Ends, History]:
         ends, rows = self.record(problem, start)
-        z = rows[:, bookkeeping.TRACE_SCALARS :][:, : len(start)]
+        z = rows[:, bookkeeping.TRACE_SCALARS :][:, : len(start)].copy()
         t = z[:, -1] * (problem.t_unit if self.rescale else 1.0)
         kinds = rows[:, bookkeeping.KIND]
         with np.errstate(over="ignore"):
@@ -186,12 +186,12 @@ class Newton(Method):
         columns = {
             "residual": np.sqrt(2 * rows[:, bookkeeping.MERIT]),
             "t": t,
-            "alpha": rows[:, bookkeeping.ALPHA],
-            "direction": [None if math.isnan(kind) else "gradient" if kind else "newton" for kind in kinds],
+            "alpha": rows[:, bookkeeping.ALPHA].copy(),
+            "direction": np.array([None, "newton", "gradient"])[(kinds >= 0).astype(int) + (kinds > 0)],
             "trials": np.nan_to_num(rows[:, bookkeeping.TRIALS]).astype(int),
-            "gradient_norm": rows[:, bookkeeping.GRADIENT_NORM],
+            "gradient_norm": rows[:, bookkeeping.GRADIENT_NORM].copy(),
         }
-        return ends, trace_frame(eigenvalues, z[:, :-1], columns)
+        return ends, History(eigenvalues, z[:, :-1], columns)
 
     def _run(self, problem: Problem, starts: Floats, trace: Floats) -> Ends:
         pencil = Pencil.of(problem, rescale=self.rescale)
@@ -222,8 +222,6 @@ class Newton(Method):
             return f"After {steps} the merit function is flat (‖∇Ψ‖ = {slope}), but ‖H‖ = {norm} is not 0."
         if status is Status.LINE_SEARCH_FAILED:
             cause = " The tolerance is below rounding error." if last.residual <= bookkeeping.AT_ROUNDING else ""
-            if self.ncp == "min" and not cause:
-                cause = " With min, the merit function has kinks."
             return (
                 f"After {steps}, none of {count(last.trials, 'trial step')} lowered Ψ enough "
                 f"(‖H‖ = {norm}, ‖∇Ψ‖ = {slope}).{cause}"
@@ -267,8 +265,8 @@ class Newton(Method):
         if self.line_search != "none":
             factor = 0.8 if self.backtrack < 0.7 else 0.5
             options.append((f"Backtracking factor {factor}", {"backtrack": factor}))
-        if self.max_iter < Newton.max_iter:
-            options.append((f"Up to {Newton.max_iter} iterations", {"max_iter": Newton.max_iter}))
+        limit = Newton.max_iter if self.max_iter < Newton.max_iter else min(10 * self.max_iter, MAX_ITERATIONS)
+        options.append((f"Up to {limit} iterations", {"max_iter": limit}))
         if self.tol != Newton.tol:
             options.append((f"Tolerance {number(Newton.tol)}", {"tol": Newton.tol}))
         if not self.rescale:

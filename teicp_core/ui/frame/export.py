@@ -28,6 +28,13 @@ LABELS = {"tex": "LaTeX", "mat": ".mat", "xlsx": "Excel"}
 PRINT_SCALE = 3  # 2,700 pixels across
 
 
+def close_on_leaving(page: str) -> None:
+    """The browser's word that the dialog was closed is lost if a change of page overtakes it."""
+    if st.session_state.get("export_page", page) != page:
+        st.session_state.exporting = False
+    st.session_state.export_page = page
+
+
 def export_dialog(shown: on_screen.Contents) -> None:
     """After the page, which has listed what it shows by then."""
     if st.session_state.get("exporting"):

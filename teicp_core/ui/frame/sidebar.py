@@ -9,11 +9,11 @@ import streamlit as st
 
 from teicp_core import text
 from teicp_core.errors import check_count
-from teicp_core.experiment.value import Experiment
+from teicp_core.experiment.value import DRAWS, Experiment
 from teicp_core.limits import MAX_SEED_IN_APP, MAX_STARTS_IN_APP
 from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.settings import Setting, settings_of
-from teicp_core.methods.starts import SAMPLINGS, parse_number, resolve_t0, unit_rows
+from teicp_core.methods.starts import parse_number, resolve_t0, unit_rows
 from teicp_core.solutions.run import notes_on
 from teicp_core.ui.frame.toolbar import history_controls
 from teicp_core.ui.session import state
@@ -123,8 +123,8 @@ def _start_widgets(experiment: Experiment) -> None:
         st.selectbox,
         "Drawn",
         "sampling",
-        options=list(SAMPLINGS),
-        format_func=SAMPLINGS.get,
+        options=list(DRAWS),
+        format_func=DRAWS.get,
         help="The paper draws x₀ from the unit cube and t₀ from N(0, 1). On the simplex, t₀ is the map's.",
     )
     bind(st.number_input, "Seed", "seed", step=1, help="The same seed gives the same starts.")

@@ -137,6 +137,12 @@ def hold(key: Hashable, work: Work, holder: object) -> Task:
         return _under_way[key]
 
 
+def is_known(key: Hashable) -> bool:
+    """Whether this result is ready, or somebody is at work on it."""
+    with _lock:
+        return key in _under_way or _finished.get(key) is not None
+
+
 def release(task: Task, holder: object) -> None:
     with _lock:
         task.holders.discard(holder)

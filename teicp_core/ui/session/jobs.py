@@ -4,28 +4,47 @@ import math
 import time
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import streamlit as st
 
+from teicp_core import text
 from teicp_core.kernels.jit import is_cache_working
 from teicp_core.kernels.numba_internals import is_compiling
 from teicp_core.ui import internals
 from teicp_core.ui.server import tasks
+from teicp_core.ui.session import state
 from teicp_core.ui.words import plain
 
 POLL_SECONDS = 0.2
 GRACE_SECONDS = 5.0  # work outlasts a lost connection by so much, so that a reloaded page finds it under way
+UNASKED_SECONDS = 45  # work that may take longer waits for the user's word
+
+
+class Estimate(NamedTuple):
+    """Seconds, if the runs converge at once and if they struggle."""
+
+    least: float
+    most: float
+    is_of_many_runs: bool = False
+
+    def __str__(self) -> str:
+        least, most = text.duration(self.least), text.duration(self.most)
+        return f"about {most}" if least == most else f"about {least} if all goes well, and {most} if not"
 
 
 class Job:
-    """One user's request for a result. Requests with the same key share one background task."""
+    """One user's request for a result. Requests with the same key share one background task.
 
-    def __init__(self, slot: str, key: Hashable, work: tasks.Work) -> None:
-        self.slot, self.key = slot, key
+    A job with a `wait` does no work, and stands for one that the user has yet to agree to.
+    """
+
+    def __init__(self, slot: str, key: Hashable, work: tasks.Work, wait: Estimate | None = None) -> None:
+        self.slot, self.key, self.wait = slot, key, wait
         self.is_released = self.outlives_page = False
         self.asked_at = time.monotonic()
-        self.task = tasks.hold((slot, key), work, self)
+        self.task = tasks.hold("nothing", lambda _: None, self) if wait else tasks.hold((slot, key), work, self)
 
     def release(self) -> None:
         """The task stops, unless another session holds it too."""
@@ -38,7 +57,7 @@ class Job:
 
     @property
     def is_under_way(self) -> bool:
-        return not (self.task.done or self.is_released)
+        return not (self.task.done or self.is_released or self.wait)
 
 
 @dataclass(eq=False)
@@ -48,6 +67,7 @@ class SessionJobs:
     session_id: str
     jobs: dict[str, Job] = field(default_factory=dict)
     asked: set[str] = field(default_factory=set)  # by this run of the page
+    agreed: set[str] = field(default_factory=set)  # by the click that led to this run of the page
     seen_at: float = field(default_factory=time.monotonic)
 
     @property
@@ -57,6 +77,11 @@ class SessionJobs:
     def drop(self, slot: str) -> None:
         if job := self.jobs.pop(slot, None):
             job.release()
+
+    def agree(self, slot: str) -> None:
+        """Start this slot's next job, however long it may take."""
+        self.drop(slot)
+        self.agreed.add(slot)
 
 
 _sessions: set[SessionJobs] = set()
@@ -71,13 +96,19 @@ def session_jobs() -> SessionJobs:
     return own
 
 
-def ask(slot: str, key: Hashable, work: tasks.Work) -> Job:
-    """This slot's job for `key`, which must cover all that decides the result. Work for any other key is stale."""
+def ask(slot: str, key: Hashable, work: tasks.Work, estimate: Estimate | None = None) -> Job:
+    """This slot's job for `key`, which must cover all that decides the result. Work for any other key is stale.
+
+    If the `estimate` is long, nothing starts, and `result` shows the estimate and a button.
+    """
     own = session_jobs()
     own.asked.add(slot)
     job = stale = own.jobs.get(slot)
     if job is None or job.key != key:
-        job = own.jobs[slot] = Job(slot, key, work)
+        is_long = estimate is not None and estimate.most > UNASKED_SECONDS
+        must_wait = is_long and slot not in own.agreed and not tasks.is_known((slot, key))
+        job = own.jobs[slot] = Job(slot, key, work, estimate if must_wait else None)
+        own.agreed.discard(slot)
         if stale:
             stale.release()
     return job
@@ -89,19 +120,35 @@ def result(job: Job, doing: str, *, patience: float = 0.35, place: Any = None) -
     task.ready.wait(max(job.asked_at + patience - time.monotonic(), 0))
     version, done, best = task.version, task.done, task.result
     with place or st.container():
-        if done and not doing:
+        if job.wait:
+            _offer(job.slot, job.wait, doing)
+        elif done and not doing:
             pass
         elif task.error:
             st.warning(plain(task.error), icon=":material/info:")
         elif job.is_stopped:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.caption(f"{doing}: stopped.")
-                st.button(
-                    "Start again", key=f"again-{job.slot}", on_click=session_jobs().drop, args=(job.slot,), size="small"
-                )
+                again = partial(session_jobs().agree, job.slot)
+                st.button("Start again", key=f"again-{job.slot}", on_click=again, size="small")
         elif not done:
             st.fragment(_watch, run_every=_poll_seconds(task))(job, version, doing)
     return best
+
+
+def _offer(slot: str, estimate: Estimate, doing: str) -> None:
+    own = session_jobs()
+
+    def run_one() -> None:
+        own.agree("run")
+        state.go_to("inspect")
+
+    with st.container(key=f"offer-{slot}", border=True):
+        st.markdown(f"**{plain(doing)} may take a while:** {estimate}.")
+        with st.container(horizontal=True):
+            st.button("Start", f"start-{slot}", on_click=own.agree, args=(slot,), type="primary", size="small")
+            if estimate.is_of_many_runs and "run" not in own.asked:  # or else the page offers that run itself
+                st.button("Run only the selected start", f"instead-{slot}", on_click=run_one, size="small")
 
 
 def _poll_seconds(task: tasks.Task) -> float:
@@ -133,6 +180,7 @@ def drop_unwanted() -> None:
         if not (slot in own.asked or job.outlives_page or is_only_copy):
             own.drop(slot)
     own.asked.clear()
+    own.agreed.clear()
 
 
 def stop_abandoned() -> None:

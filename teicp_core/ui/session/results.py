@@ -1,7 +1,9 @@
 """The jobs that pages share. Each is keyed on exactly the parts of the experiment that decide its result."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from typing import Any, cast
 
 import pandas as pd
@@ -10,35 +12,65 @@ from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment, Focus, members
 from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.methods.method import Method
+from teicp_core.parallel.chunks import Runner
 from teicp_core.problem import Problem
+from teicp_core.result import Columns
+from teicp_core.solutions.diagnosis import diagnose
 from teicp_core.solutions.distinct import solution_of
+from teicp_core.solutions.microscope import Step, dissect
 from teicp_core.solutions.run import Run
 from teicp_core.spectra.spectrum import spectrum
 from teicp_core.spectra.supports import count_paths
-from teicp_core.studies.basins import BasinMap
+from teicp_core.studies.basins import SCOUTS, BasinMap, scout_for
+from teicp_core.studies.cost import Sized, factorisation_seconds, run_seconds, step_seconds
 from teicp_core.studies.multistart import Outcome, Study
-from teicp_core.studies.remedies import Remedy, ranked, try_remedies
+from teicp_core.studies.remedies import Remedies, Remedy, StudyRemedy, ranked, try_on_study, try_remedies
 from teicp_core.ui.server.tasks import CORES, Task
 from teicp_core.ui.session import jobs, on_screen
+from teicp_core.ui.session.jobs import UNASKED_SECONDS, Estimate
 from teicp_core.ui.widgets import binding
 
 FULL_RESOLUTION = 512
-UNASKED_SECONDS = 45  # a finer map that would take longer waits for the user's word
+FIRST_SECONDS = 3  # the first map is the finest that takes no longer, even if every run struggles
+FILLED = 0.44  # a triangle's pixels, as a share of its width squared
+CHANGES = 13  # about how many remedies there are to try
 UNASKED_PATHS = 5000
 OVERLAID_RUNS = 150
 OVERLAID_POINTS = 150_000  # more would hold up the browser
+
+
+def estimate(runs: float, problems: Iterable[Sized], methods: Iterable[Method], cores: int = CORES) -> Estimate:
+    """For so many runs of each method on each problem."""
+    each = [run_seconds(problem, method) for problem, method in product(problems, methods)]
+    least, most = (runs / min(cores, runs) * sum(ends) for ends in zip(*each, strict=True))
+    return Estimate(least, most, runs > 1)
+
+
+def estimate_for(experiment: Experiment, runs: float, cores: int = CORES) -> Estimate:
+    return estimate(runs, [experiment.problem], [experiment.method], cores)
+
+
+def known(seconds: float) -> Estimate:
+    return Estimate(seconds, seconds)
+
+
+def factorisations(problem: Problem, least: int, most: int) -> Estimate:
+    return Estimate(least * factorisation_seconds(problem.n), most * factorisation_seconds(problem.n))
 
 
 def run_key(experiment: Experiment) -> tuple[Any, ...]:
     return experiment.problem.fingerprint, experiment.method, experiment.start
 
 
-def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcome] | None:
-    def work(task: Task) -> tuple[Run, Outcome]:
-        run = experiment.run()
-        return run, solution_of(run) if run.success else run.status
+def judged_run(experiment: Experiment) -> tuple[Run, Outcome]:
+    run = experiment.run()
+    diagnose(run)  # here, so that the page finds it measured
+    return run, solution_of(run) if run.success else run.status
 
-    selected = jobs.result(jobs.ask("run", run_key(experiment), work), "Running the selected start", place=place)
+
+def selected_run(experiment: Experiment, place: Any = None) -> tuple[Run, Outcome] | None:
+    job = jobs.ask("run", run_key(experiment), lambda _: judged_run(experiment), estimate_for(experiment, 1))
+    selected = jobs.result(job, "Running the selected start", place=place)
     return selected and (on_screen.put(selected[0]), selected[1])
 
 
@@ -47,24 +79,65 @@ def remedies(experiment: Experiment, run: Run) -> tuple[list[Remedy], bool]:
 
     def work(task: Task) -> tuple[list[Remedy], bool]:
         tried: list[Remedy] = []
-        for remedy in try_remedies(run, experiment.start.t0):
+        for remedy in try_remedies(run, experiment.start.t0, Runner(**task.running)):
             tried.append(remedy)
             task.publish((ranked(tried), False), ready=False)
         return ranked(tried), True
 
-    job = jobs.ask("remedies", run_key(experiment), work)
+    job = jobs.ask("remedies", run_key(experiment), work, estimate_for(experiment, CHANGES, cores=1))
     return jobs.result(job, "Trying remedies", patience=0.15) or ([], False)
 
 
-def study(experiment: Experiment) -> Study | None:
-    key = experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
+def trace(experiment: Experiment, run: Run) -> pd.DataFrame | None:
+    seconds = 2 * run.nit * step_seconds(run.problem, run.method)
+    job = jobs.ask("trace", run_key(experiment), lambda _: run.trace, known(seconds))
+    return jobs.result(job, "Measuring each step", patience=1.0)
 
+
+def step(experiment: Experiment, run: Run, k: int) -> Step | None:
+    seconds = (k + 1) * step_seconds(run.problem, run.method)
+    job = jobs.ask("step", (run_key(experiment), k), lambda _: dissect(run, k), known(seconds))
+    return jobs.result(job, "Taking the step apart", patience=1.0)
+
+
+def study_key(experiment: Experiment) -> tuple[Any, ...]:
+    return experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
+
+
+def study(experiment: Experiment) -> Study | None:
     def work(task: Task) -> Study:
         check_starts(experiment.starts.number, experiment.problem.n)
-        return experiment.study(**task.running)
+        found = experiment.study(**task.running)
+        found.advice, found.obstacles  # noqa: B018  (measured here, and not while a page is drawn)
+        return found
 
-    job = jobs.ask("study", key, work)
+    is_refused = experiment.starts.number > most_starts(experiment.problem.n)
+    cost = None if is_refused else estimate_for(experiment, experiment.starts.number)
+    job = jobs.ask("study", study_key(experiment), work, cost)
     return on_screen.put(jobs.result(job, f"Running {experiment.starts.number:,} starts", patience=0.8))
+
+
+def ranking(experiment: Experiment, study: Study) -> tuple[Remedies | None, bool]:
+    """The remedies that were tried on the study so far, and whether that is all of them."""
+
+    def work(task: Task) -> tuple[Remedies, bool]:
+        tried: list[StudyRemedy] = []
+        for remedy in try_on_study(study, Runner(**task.running)):
+            tried.append(remedy)
+            task.publish((Remedies(study, tried), False), ready=False)
+        return Remedies(study, tried), True
+
+    # Most changes take about as long as the study did, but one that ends the failures takes far less.
+    seconds = CHANGES * int(study.outcomes.nit.sum()) * step_seconds(study.problem, study.method) / CORES
+    job = jobs.ask("ranking", study_key(experiment), work, Estimate(seconds / 2, 2 * seconds))
+    found, finished = jobs.result(job, "Trying each change on all the starts") or (None, False)
+    return on_screen.put(found) if finished else found, finished
+
+
+def plane_job(experiment: Experiment) -> jobs.Job:
+    key = experiment.problem.fingerprint, experiment.method, experiment.view.t0, experiment.starts
+    cost = estimate(2 * SCOUTS, [experiment.problem], [scout_for(experiment.method)])
+    return jobs.ask("plane", key, lambda task: experiment.find_plane(**task.running), cost)
 
 
 def most_starts(n: int) -> int:
@@ -77,20 +150,23 @@ def check_starts(number: int, n: int) -> None:
         raise InputError(f"With n = {n}, the app runs at most {most_starts(n):,} starts. Ask for fewer.")
 
 
-def overlay(study: Study, focus: Focus | None) -> dict[int, pd.DataFrame] | None:
+def overlay(study: Study, focus: Focus | None) -> dict[int, Columns] | None:
     """The traces of the first starts that pass the filter."""
     chosen = members(study, focus)[:OVERLAID_RUNS].tolist()
 
-    def work(task: Task) -> dict[int, pd.DataFrame]:
-        traces, points = {}, 0
+    def work(task: Task) -> dict[int, Columns]:
+        traces: dict[int, Columns] = {}
+        points = 0
         for index in chosen:
-            traces[index] = study.method.follow(study.problem, study.starts[index])[1].filter(["residual", "alpha"])
+            traces[index] = study.method.follow(study.problem, study.starts[index])[1].columns
             task.advance(len(traces), len(chosen))
-            if (points := points + len(traces[index])) > OVERLAID_POINTS:
+            if (points := points + len(traces[index]["residual"])) > OVERLAID_POINTS:
                 break
         return traces
 
-    return jobs.result(jobs.ask("overlay", (study, *chosen), work), "Replaying the starts", patience=0.8)
+    seconds = min(int(study.outcomes.nit[chosen].sum()), OVERLAID_POINTS) * step_seconds(study.problem, study.method)
+    job = jobs.ask("overlay", (study, *chosen), work, known(seconds))
+    return jobs.result(job, "Replaying the starts", patience=0.8)
 
 
 def wants_spectrum(problem: Problem) -> bool:
@@ -123,26 +199,30 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
     problem, view = experiment.problem, experiment.view
     key = problem.fingerprint, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
     insisted = bool(binding.requested("sharpen", _digest(key)))
+    costs = {each: estimate(FILLED * each**2, [problem], methods) for each in (32, 16, 8)}
+    coarsest = next((each for each, cost in costs.items() if cost.most <= FIRST_SECONDS), 8)
 
     def work(task: Task) -> list[BasinMap]:
         brief: dict[str, Any] = {"max_iter": 1}
         for method in methods:  # any compiling happens here, and not while a level is timed
             replace(experiment, method=replace(method, **brief)).run()
-        resolution = min(32 if problem.A.size <= 10**4 else 8, finest)
+        resolution = min(coarsest, finest)
         while True:
             before = task.workers.seconds
             maps = [experiment.basins(resolution=resolution, method=method, **task.running) for method in methods]
             per_pixel = (task.workers.seconds - before) / CORES / resolution**2
+            for each in maps:
+                each.summary  # noqa: B018  (if nothing was found, it replays a few runs for its advice)
             finer = min(resolution * (2 if resolution >= 128 and per_pixel * finest**2 > 4 else 4), finest)
             if resolution == finest or (per_pixel * finer**2 > UNASKED_SECONDS and not insisted):
                 return maps
-            task.publish(maps, ready=resolution >= 128)
+            task.publish(maps, ready=resolution >= 128 or per_pixel * finer**2 > 1)
             if resolution == 128:
                 task.cancel.wait(0.15)  # let the page draw before the cores are taken
                 task.wait_for_turn()
             resolution = finer
 
-    return jobs.ask(slot, (key, insisted), work)
+    return jobs.ask(slot, (key, insisted), work, None if insisted else costs[coarsest])
 
 
 def insist(job: jobs.Job) -> None:

@@ -87,7 +87,12 @@ def keep_colours() -> None:
     if st.session_state.get("palette_for") != experiment.problem.content_key or history().present.is_opening:
         return
     if (colours := palette().assigned) != experiment.colours:
-        history().show(Step(replace(experiment, colours=colours), history().present.origin))
+        settle(replace(experiment, colours=colours))
+
+
+def settle(experiment: Experiment) -> None:
+    """Fill in what the experiment left open. That is no step to undo."""
+    history().show(Step(experiment, history().present.origin))
 
 
 def select(start: Floats, *, inspect: bool = False) -> None:

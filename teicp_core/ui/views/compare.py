@@ -125,7 +125,7 @@ def contest(experiment: Experiment) -> None:
         remark("Pick at least one contender." if problems else "Upload one or more tensor files.")
         return
 
-    options: dict[str, Any] = {"seed": experiment.starts.seed, "sampling": experiment.starts.sampling}
+    options: dict[str, Any] = {"seed": experiment.starts.seed, "sampling": experiment.starts.x0_sampling}
     options |= {"starts": starts, "t0": experiment.study_t0}
 
     def work(task: Task) -> Comparison:
@@ -134,7 +134,9 @@ def contest(experiment: Experiment) -> None:
         result.display_table(), result.display_failures()  # here in the background, as a large summary takes a while
         return result
 
-    job = jobs.ask("contest", (*problems.items(), *methods.items(), *options.items()), work)
+    tensors = [each for each in problems.values() for _ in range(len(each) if isinstance(each, Sample) else 1)]
+    estimate = results.estimate(starts, tensors, methods.values())
+    job = jobs.ask("contest", (*problems.items(), *methods.items(), *options.items()), work, estimate)
     if result := jobs.result(job, "Comparing", patience=0.8):
         heading(result.verdict)
         hint = "Open a run with the median number of iterations"

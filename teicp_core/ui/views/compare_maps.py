@@ -17,6 +17,7 @@ from teicp_core.plot.comparison_plots import sweep_plots
 from teicp_core.plot.map_scene import difference_scene, map_scene, path_scene
 from teicp_core.plot.palette import outcome_names
 from teicp_core.solutions.run import Run
+from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.sweeps import Sweep, difference, sweep, sweepable
 from teicp_core.ui.session import jobs, on_screen, results, state
 from teicp_core.ui.views.compare import choose_among, choose_one, pin_live
@@ -43,8 +44,10 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
     if not (maps := jobs.result(job, "Drawing both maps", patience=0.5)):
         return
     key = experiment.problem.fingerprint, experiment.start, *methods
-    both = jobs.ask("two-runs", key, lambda _: [replace(experiment, method=each).run() for each in methods])
-    runs: list[Run | None] = jobs.result(both, "Running the selected start") or [None, None]
+    estimate = results.estimate(1, [experiment.problem], methods)
+    rivals = [replace(experiment, method=each) for each in methods]
+    both = jobs.ask("two-runs", key, lambda _: [*map(results.judged_run, rivals)], estimate)
+    runs, outcomes = zip(*jobs.result(both, "Running the selected start") or [(None, None)] * 2, strict=True)
 
     palette, view = state.palette(), experiment.view
     for position, (basins, run) in enumerate(zip(maps, runs, strict=True)):
@@ -54,7 +57,7 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
             map_canvas(f"map{position}", scene | {"caption": " · ".join(filter(None, facts))})
             on_screen.put_drawing(f"map{position}", f"Basins of attraction ({position + 1})", scene, basins)
             if run:
-                _selected_run(run, position)
+                _selected_run(run, outcomes[position], position)
     with columns[2]:
         with st.container(key="difference-heading"):
             heading("From the first to the second", "Click a map, or drag to zoom.")
@@ -67,13 +70,13 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
     offer_to_sharpen(job, maps[0].resolution, finest)
 
 
-def _selected_run(run: Run, position: int) -> None:
+def _selected_run(run: Run, outcome: Outcome, position: int) -> None:
     def inspect() -> None:
         pin_live(run.method)
         state.open_other(lambda old: replace(old, method=run.method), origin="compare")
         state.go_to("inspect")
 
-    label = f"{verdict_title(run)} · {text.count(run.nit, 'step')}"
+    label = f"{verdict_title(outcome)} · {text.count(run.nit, 'step')}"
     st.button(label, f"open{position}", icon=":material/arrow_forward:", on_click=inspect, width="stretch", wrap=True)
 
 
@@ -106,7 +109,8 @@ def one_sweep(experiment: Experiment) -> None:
         "seed": experiment.starts.seed,
     }
     asked = problem.fingerprint, name, *values, *options.items()
-    job = jobs.ask("sweep", asked, lambda task: sweep(problem, name, values, **options, **task.running))
+    estimate = results.estimate_for(experiment, len(values) * options["starts"])
+    job = jobs.ask("sweep", asked, lambda task: sweep(problem, name, values, **options, **task.running), estimate)
     found: Sweep | None = jobs.result(job, "Sweeping", patience=0.8)
     if found is None:
         return

@@ -1,5 +1,6 @@
 """The map on the Explore page."""
 
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -13,6 +14,7 @@ from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.coverage import missed
 from teicp_core.ui.session import jobs, on_screen, results, state
+from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.canvas import map_canvas, offer_to_sharpen
 from teicp_core.ui.words import plain, statement, unbroken
 
@@ -24,10 +26,32 @@ COLOUR_MEANS = {
 }
 
 
-def introduce(experiment: Experiment) -> None:
+def introduce(experiment: Experiment, *, with_map: bool) -> None:
     picture = f"Each point of the map is a starting guess, and {COLOUR_MEANS[experiment.view.colouring]}"
+    picture = picture if with_map else "Each band is a share of the random starts. Click one to see a typical run."
     problem = f"<b>{escape(unbroken(statement(experiment.problem)))}</b>"
     st.html(f'<div class="teicp-introduction">{problem}<div>{picture * (experiment.problem.n > 1)}</div></div>')
+
+
+def picture_switch(experiment: Experiment) -> bool:
+    """Whether the map is wanted. Above n = 3 it is only a slice, so there is a picture that needs no plane."""
+    if experiment.problem.n <= 3:
+        return True
+    names = {"map": "A plane", "starts": "All starts"}
+    choice: dict[str, Any] = {"options": list(names), "format_func": names.get, "label_visibility": "collapsed"}
+    return linked(st.segmented_control, "Picture", "picture", "map", required=True, **choice) == "map"
+
+
+def find_plane(experiment: Experiment) -> bool:
+    """Return whether the search is still on. The plane that it finds joins the experiment, and the page starts anew."""
+    job = results.plane_job(experiment)
+    if corners := jobs.result(job, "Looking for a plane through solutions", patience=1.0):
+        state.settle(experiment.with_found_plane(corners))
+        st.rerun()
+    if not job.is_under_way:
+        keep = partial(state.settle, experiment.with_view(seeks_plane=False))
+        st.button("Draw the map without it", on_click=keep, size="small")
+    return job.is_under_way
 
 
 def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> bool:

@@ -1,8 +1,9 @@
-"""The Inspect page: the traces of many starts, and one iteration taken apart."""
+"""The Inspect page: one run by index, the traces and the outcomes of many starts, and one iteration taken apart."""
 
 import math
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -12,16 +13,19 @@ from teicp_core.experiment.value import Experiment, Group, Start, members
 from teicp_core.methods.method import Status
 from teicp_core.methods.newton.bookkeeping import ILL_CONDITIONED, NEWTON
 from teicp_core.methods.newton.own_ncp import name_of
+from teicp_core.plot.index_plots import indices_that_matter
 from teicp_core.plot.palette import outcome_name
 from teicp_core.plot.step_plots import matrix_plot, ncp_plot, search_plot
-from teicp_core.solutions.microscope import Search, Step, dissect
+from teicp_core.solutions.microscope import Search, Step, has_microscope
 from teicp_core.solutions.run import Run
 from teicp_core.studies.multistart import Outcome, Study
-from teicp_core.ui.session import jobs, on_screen, results
+from teicp_core.ui.session import on_screen, results
 from teicp_core.ui.widgets import outcomes
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import chart, colour_key, remark
 from teicp_core.ui.widgets.run import show_plots
+from teicp_core.ui.widgets.run_picture import show_run_picture
+from teicp_core.ui.widgets.starts import show_flow, show_ranking
 
 MOST_COORDINATES = 12
 
@@ -31,23 +35,40 @@ LARGEST_MATRIX = 200
 
 
 def one_run(experiment: Experiment, run: Run, outcome: Outcome) -> None:
-    show_plots(run, outcome, st.columns(2), (215, 215))
-    table = run.trace.drop(columns=[f"x{i + 1}" for i in range(MOST_COORDINATES, run.problem.n)])
+    if (trace := results.trace(experiment, run)) is None:
+        return
+    show_run_picture(run, outcome, partial(_open_step, experiment) if has_microscope(run) else None)
+    shown = indices_that_matter(run, MOST_COORDINATES)
+    vectors = {f"{name}{i + 1}": text.subscript(name, i + 1) for name in "xw" for i in shown}
+    table = trace[["eigenvalue", *run.history.columns, *["condition"] * ("condition" in trace), *vectors]]
     symbols = {"residual": run.method.residual_symbol, "alpha": run.method.step_symbol}
-    names = {"eigenvalue": "λ", "mu": "μ", "gradient_norm": "‖∇Ψ‖"} | {
+    names = {"eigenvalue": "λ", "mu": "μ", "gradient_norm": "‖∇Ψ‖", "condition": "κ(G)"} | {
         name: _flat(symbol) for name, symbol in symbols.items()
     }
-    names |= {f"x{i + 1}": text.subscript("x", i + 1) for i in range(run.problem.n)}
+    names |= vectors
     formats = {"eigenvalue": "%.7g", "residual": "%.2e", "gradient_norm": "%.2e", "alpha": "%.3g", "trials": "%d"}
     columns = {
         name: st.column_config.NumberColumn(
-            names.get(name, name), format=formats.get(name, "%.4f" if name[0] in "xt" else "%.3g")
+            names.get(name, name), format=formats.get(name, "%.4f" if name[0] in "xwt" else "%.3g")
         )
         for name in table.select_dtypes("number")
     }
     if "direction" in table:
         table = table.assign(direction=table.direction.replace({"newton": "Newton", "gradient": "◆ gradient"}))
     st.dataframe(table, column_config=columns, height=min(28 * len(table) + 38, 290), row_height=28, placeholder="")
+
+
+def _open_step(experiment: Experiment, k: int) -> None:
+    st.session_state.update(k=k, playing=False, stepping_through=results.run_key(experiment), view="iteration")
+
+
+def all_starts(experiment: Experiment, run: Run, outcome: Outcome) -> None:
+    if study := results.study(experiment):
+        left, right = st.columns([1.25, 1], gap="medium")
+        with left:
+            show_flow(experiment, study, 310)
+        with right:
+            show_ranking(experiment, study)
 
 
 def many_runs(experiment: Experiment, run: Run, outcome: Outcome) -> None:
@@ -100,9 +121,7 @@ def _flat(symbol: str) -> str:
 
 def one_iteration(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     k = _step_controls(experiment, run)
-    job = jobs.ask("step", (results.run_key(experiment), k), lambda _: dissect(run, k))
-    step: Step | None = jobs.result(job, "Taking the step apart", patience=1.0)
-    if step is None:
+    if (step := results.step(experiment, run, k)) is None:
         return
     if not (np.isfinite(step.G).all() and math.isfinite(step.merit)):
         st.info("This iterate has overflowed. Step back to see how.")

@@ -68,11 +68,15 @@ def show_uses(problem: Problem) -> None:
     if problem.free:
         return
     A, key = problem.A, problem.content_key
-    if A.min() >= 0 and (largest := jobs.result(jobs.ask("perron", key, lambda _: largest_h_eigenvalue(A)), "")):
+    estimate = results.factorisations(problem, 10, 100)
+    job = jobs.ask("perron", key, lambda _: largest_h_eigenvalue(A), estimate) if A.min() >= 0 else None
+    if job and (largest := jobs.result(job, "Finding the largest H-eigenvalue")):
         value, gap = text.number(largest.eigenvalue, 10), text.number(largest.upper - largest.lower, 1)
         st.markdown(f"**A is nonnegative.** Its largest H-eigenvalue is {value}, between bounds {gap} apart.")
     if problem.symmetric:
-        job = jobs.ask("copositivity", key, lambda task: [copositivity(sign * A, **task.running) for sign in (1, -1)])
+        job = jobs.ask(
+            "copositivity", key, lambda task: [copositivity(sign * A, **task.running) for sign in (1, -1)], estimate
+        )
         if verdicts := jobs.result(job, "Testing copositivity", patience=0.3):
             own, negated = verdicts
             st.markdown(

@@ -1,4 +1,4 @@
-// A table whose every row opens something. A cell is text, {text, bar} with a bar from 0 to 1, or {text, wrap}.
+// A table whose every row opens something. A cell is text, {text, bar, colour} with a bar from 0 to 1, or {text, wrap}.
 export default function ({ data, parentElement: root, setTriggerValue }) {
   const make = (tag, properties, ...children) => {
     const element = Object.assign(document.createElement(tag), properties);
@@ -10,7 +10,7 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
     const row = make("tr", { onclick: open, onkeydown: (event) => event.key === "Enter" && open(), tabIndex: 0, title: hint });
     row.className = faded ? "faded" : "";
     for (const cell of cells) {
-      const bar = cell.bar === undefined ? [] : [make("b", { style: `width: ${1 + 80 * cell.bar}px; background: ${swatch}` })];
+      const bar = cell.bar === undefined ? [] : [make("b", { style: `width: ${1 + 80 * cell.bar}px; background: ${cell.colour ?? swatch}` })];
       row.append(make("td", { className: cell.wrap ? "wrap" : "" }, ...bar, cell.text ?? cell));
     }
     if (swatch) row.firstChild.prepend(make("i", { style: `background: ${swatch}` }));

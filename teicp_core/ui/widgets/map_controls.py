@@ -1,13 +1,14 @@
 """The row of controls above the map."""
 
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import streamlit as st
 
 from teicp_core import text
 from teicp_core.experiment.value import COLOURINGS, Experiment
 from teicp_core.methods.starts import parse_point, resolve_t0
+from teicp_core.studies.planes import Triangle
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import remark
@@ -90,9 +91,10 @@ def _corner_controls(experiment: Experiment) -> None:
         return old.with_corners(tuple(corners))
 
     remark("Each corner is a vertex eᵢ, a solution found so far, or a point that you type.")
-    for corner in experiment.view.corners:
+    plane = cast(Triangle, experiment.plane)
+    for corner, name, value in zip(experiment.view.corners, "PQR", plane.solved_corners(problem), strict=True):
         if corner not in choices.values():
-            choices[text.vector(corner, 6, most=problem.n)] = corner
+            choices[f"{name}, the solution with {value}" if value else text.vector(corner, 6, most=problem.n)] = corner
     for position, (place, corner) in enumerate(zip(CORNER_PLACES, experiment.view.corners, strict=True)):
         name = next(name for name, choice in choices.items() if choice == corner)
         options: dict[str, Any] = {
@@ -101,3 +103,5 @@ def _corner_controls(experiment: Experiment) -> None:
             "width": 330,
         }
         bound(st.selectbox, place, f"corner{position}", name, partial(edit, position), **options)
+    seek = partial(state.change, partial(Experiment.with_view, seeks_plane=True))
+    st.button("Find a plane through solutions", on_click=seek, size="small")

@@ -12,7 +12,9 @@ from teicp_core.methods.method import Status
 from teicp_core.methods.starts import with_t0
 from teicp_core.plot.convergence import Bundle
 from teicp_core.plot.map_scene import swatch_css
-from teicp_core.plot.palette import GREYS, explanation, outcome_names
+from teicp_core.plot.palette import GREYS, cause_colour, cause_explanation, explanation, outcome_names
+from teicp_core.result import Columns
+from teicp_core.solutions.curvature import ONLY_MAXIMA, Kind
 from teicp_core.solutions.solution import Solution
 from teicp_core.studies.coverage import Missed, solution_rows
 from teicp_core.studies.multistart import Outcome, Study, groups_by_reason
@@ -21,8 +23,9 @@ from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import RunRow, remark, run_table
 
 MOST_ROWS = 500
+MOST_PLACED = 4  # up to this n, a table shows the whole point at which runs end
 HOLLOW = "radial-gradient(closest-side, transparent 60%, #8A8A8A 65% 95%, transparent)"
-SOLUTION_COLUMNS = ("λ", "x", "w", "Support", "Residual", "Hits", "Share of starts", "Mean steps")
+SOLUTION_COLUMNS = ("λ", "x", "w", "Support", "Kind", "Residual", "Hits", "Share of starts", "Mean steps")
 
 
 def outcome_filter(experiment: Experiment, study: Study) -> None:
@@ -58,14 +61,42 @@ def solution_table(experiment: Experiment, study: Study, others: Sequence[Missed
         hint = _hint("Open a typical run" if row.hits else "Start a run here", solution)
         opener = partial(open_solution, study, solution)
         rows.append(RunRow(cells, swatch, opener, hint, is_filtered_out(experiment, solution)))
-    run_table("solution-table", SOLUTION_COLUMNS, rows, height)
+    columns = [name for name in SOLUTION_COLUMNS if name != "Kind" or study.problem.symmetric]
+    run_table("solution-table", columns, rows, height)
+    if any(each.kind in (Kind.SADDLE, Kind.MINIMUM) for each in table.solution):
+        remark(ONLY_MAXIMA)
     if len(table) > len(rows):
         remark(
             f"This shows {len(rows):,} of {len(table):,}: the most hit, and the largest of the rest. Export has all."
         )
 
 
+def _cause_table(experiment: Experiment, study: Study, height: int) -> None:
+    """For larger n, where the place at which a run ends says little."""
+    groups = sorted(study.obstacles.groups, key=lambda group: -group.share)[:MOST_ROWS]
+    rows = [
+        RunRow(
+            [
+                group.cause.label,
+                {"text": text.percent(group.share), "bar": 0.6 * group.share / groups[0].share},
+                text.index_set(group.blocking, most=12) if group.blocking else "",
+            ],
+            cause_colour(group.cause),
+            partial(state.select, study.starts[group.typical], inspect=True),
+            f"{cause_explanation(group.cause, study)} Click to open a typical run.",
+            is_filtered_out(experiment, study.outcome(int(study.labels[group.typical]))),
+        )
+        for group in groups
+    ]
+    run_table("failure-table", ("Cause", "Share of starts", "Blocking indices"), rows, height)
+    remark(*filter(None, [study.obstacles.sampling]))
+
+
 def failure_table(experiment: Experiment, study: Study, height: int) -> None:
+    (_place_table if study.problem.n <= MOST_PLACED else _cause_table)(experiment, study, height)
+
+
+def _place_table(experiment: Experiment, study: Study, height: int) -> None:
     groups = groups_by_reason(study)
     rows = [
         RunRow(
@@ -77,7 +108,7 @@ def failure_table(experiment: Experiment, study: Study, height: int) -> None:
             ],
             swatch_css(group.status, state.palette()),
             partial(state.select, study.starts[group.typical], inspect=True),
-            f"{explanation(group.status)} Click to open a typical run.",
+            f"{explanation(group.status, study)} Click to open a typical run.",
             is_filtered_out(experiment, group.status),
         )
         for group in groups
@@ -85,7 +116,7 @@ def failure_table(experiment: Experiment, study: Study, height: int) -> None:
     run_table("failure-table", ("Reason", "Starts", "Where they end", "Residual"), rows, height)
 
 
-def bundles(study: Study, traces: dict[int, pd.DataFrame]) -> list[Bundle]:
+def bundles(study: Study, traces: dict[int, Columns]) -> list[Bundle]:
     """The traces by outcome, with the failures at the back."""
     labels = sorted({int(study.labels[index]) for index in traces})
     outcomes = [study.outcome(label) for label in labels]
@@ -118,12 +149,14 @@ def _solution_cells(solution: Solution) -> list[str]:
     return [
         text.number(solution.eigenvalue, 6) + " (continuum)" * solution.continuum,
         text.vector(solution.x, 4 if len(solution.x) <= 5 else 2, most=12),
-        text.vector(solution.w, 3, most=5),
+        text.vector(solution.w, 3, most=5) if len(solution.w) <= 5 else text.vector(solution.w, 2, most=4),
         text.index_set(solution.support, most=6),
+        *[solution.kind_in_words] * bool(solution.kind),
         text.number(solution.residual, 1),
     ]
 
 
 def _hint(action: str, solution: Solution) -> str:
     x, w = (text.vector(each, 6, 200) for each in (solution.x, solution.w))
-    return f"{action}\nx = {x}\nw = {w}\nThe backward error is {text.number(solution.backward_error, 1)}."
+    kind = f"\n{solution.kind_in_words.capitalize()}. {solution.kind.meaning}" if solution.kind else ""
+    return f"{action}\nx = {x}\nw = {w}\nThe backward error is {text.number(solution.backward_error, 1)}.{kind}"

@@ -14,6 +14,7 @@ from teicp_core.methods.starts import parse_number, parse_point
 from teicp_core.plot.convergence import Bundle, convergence_plot
 from teicp_core.plot.layout import NEUTRAL
 from teicp_core.plot.palette import explanation, outcome_name
+from teicp_core.solutions.curvature import ONLY_MAXIMA
 from teicp_core.solutions.diagnosis import diagnose
 from teicp_core.solutions.run import Run
 from teicp_core.solutions.solution import Solution
@@ -22,6 +23,7 @@ from teicp_core.ui.session import results, state
 from teicp_core.ui.widgets.blocks import chart, clicked_point, remark
 
 PLOTS = {"residual": "Residual at each iteration", "alpha": "Step length at each iteration"}
+KIND = "Kind"
 FINDINGS = {
     "Observed order": "How fast the last residuals fell. At order 2, each step doubles the number of correct digits.",
     "Strict complementarity": "It holds if no index has both xᵢ = 0 and wᵢ = 0.",
@@ -29,25 +31,28 @@ FINDINGS = {
 }
 
 
-def verdict_title(run: Run) -> str:
-    if not run.success:
-        return outcome_name(run.status)
-    # As the legend has it, where a λ of 1e−25 is 0.
-    return f"Converged to {outcome_name(Solution.of(run.problem, run.x, run.eigenvalue))}"
+def verdict_title(outcome: Outcome) -> str:
+    return "Converged to " * isinstance(outcome, Solution) + outcome_name(outcome)
 
 
 def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map: bool = False) -> None:
-    title = verdict_title(run)
+    title = verdict_title(outcome)
     start = f"x₀ = {text.vector(run.start[:-1], 3, most=6)}"
     start += f", t₀ = {text.number(run.start[-1])}" * run.method.uses_t0 + ", off the map" * off_map
-    facts = diagnose(run).findings if run.success else {}
+    found = diagnose(run)
+    facts = found.findings if run.success else {}
+    hints = FINDINGS
+    if isinstance(outcome, Solution) and outcome.kind:
+        facts, hints = {KIND: outcome.kind_in_words} | facts, hints | {KIND: f"{outcome.kind.meaning} {ONLY_MAXIMA}"}
     findings = "".join(
-        f'<span title="{FINDINGS.get(name, "")}"><small>{escape(name)}</small>{escape(value)}</span>'
+        f'<span title="{escape(hints[name])}"><small>{escape(name)}</small>{escape(value)}</span>'
         for name, value in facts.items()
     )
-    hint = escape(explanation(outcome))
+    hint = escape(f"{found.cause.meaning} {found.advice}" if found.cause else explanation(outcome))
     message = run.message + f"\nx = {text.vector(run.x, most=6)}" * run.success
     unbroken = escape(message).replace(" = ", "&nbsp;=&nbsp;")
+    if why := escape(run.ending.why).replace(" = ", "&nbsp;=&nbsp;"):
+        unbroken = unbroken.replace(why, f"<b>{why}</b>")
     with st.container(key="run-verdict", horizontal=True, wrap=False):
         st.html(
             f'<div class="teicp-verdict" style="--outcome: {state.palette().colour(outcome)}">'
@@ -65,7 +70,10 @@ def show_remedies(experiment: Experiment, run: Run) -> None:
     tried, finished = results.remedies(experiment, run)
     working = [remedy for remedy in tried if remedy.works]
     if working:
-        st.markdown(f"**{len(working)} of {len(tried)} single changes solve this start.** Click one to apply it.")
+        share = (
+            f"{len(working)} of {len(tried)} single changes solve this start" if finished else "These solve it so far"
+        )
+        st.markdown(f"**{share}.** Click one to apply it.")
         with st.container(key="remedies", horizontal=True, gap="xsmall"):
             for remedy in working:
                 st.button(
@@ -79,6 +87,10 @@ def show_remedies(experiment: Experiment, run: Run) -> None:
         st.markdown(f"**None of {len(tried)} single changes solves this start.** Try another start.")
     if failed := [remedy.change for remedy in tried if not remedy.works]:
         remark(f"Tried in vain: {'; '.join(failed)}.")
+
+
+def run_colour(run: Run, outcome: Outcome) -> str:
+    return state.palette().colour(outcome) if run.success else NEUTRAL
 
 
 def show_plots(
@@ -95,12 +107,12 @@ def show_plots(
 
     The `others` are runs of the `study`, and a click on one selects it.
     """
-    colour = state.palette().colour(outcome) if run.success else NEUTRAL
+    colour, trace = run_colour(run, outcome), run.history.frame()
     for column, place, height in zip(PLOTS, places, heights, strict=True):
-        if column in run.trace and (run.nit or others or column == "residual"):
+        if column in trace and (run.nit or others or column == "residual"):
             key = f"{column}-of-many" if others else column
             with place:
-                plot = convergence_plot(run.method, column, run.trace if with_run else None, colour, height, others)
+                plot = convergence_plot(run.method, column, trace if with_run else None, colour, height, others)
                 picked = clicked_point(key, lambda index: state.select(study.starts[index])) if study else "ignore"
                 chart(plot, key, PLOTS[column], study or run, on_select=picked)
 

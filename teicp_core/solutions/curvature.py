@@ -1,0 +1,62 @@
+"""For a symmetric problem, a solution is a critical point of λ(x) = A x^m / B x^m on the cone. Of which kind?
+
+The gradient of λ(x) is a negative multiple of w, so λ(x) falls as x leaves its face where w_i > 0. Along the face
+its Hessian is the same multiple of the Jacobian of F.
+"""
+
+from enum import StrEnum
+
+import numpy as np
+
+from teicp_core.problem import Problem
+from teicp_core.problem.problem import Rows
+
+ZERO = 1e-9  # a w_i that is a smaller share of its terms counts as 0
+FLAT = 3e-7  # and so does such a curvature, since a double root is known only to the root of rounding error
+FLAT_FOR_MATRICES = 1e-12  # whose eigenvalues are known to rounding error, also the multiple ones
+ONLY_MAXIMA = (
+    "The power method and the spectral gradient climb λ(x) = A xᵐ / B xᵐ, so they find its maxima and miss its "
+    "saddles and minima. Newton's method can reach every kind."
+)
+
+
+class Kind(StrEnum):
+    MAXIMUM = "maximum"
+    MINIMUM = "minimum"
+    SADDLE = "saddle"
+    DEGENERATE = "degenerate"
+
+    @property
+    def meaning(self) -> str:
+        return {
+            Kind.MAXIMUM: "λ(x) falls in every direction that stays in the cone.",
+            Kind.MINIMUM: "λ(x) rises in every direction along its face. It falls towards each index with wᵢ > 0.",
+            Kind.SADDLE: "Along its face, λ(x) rises in as many directions as the index says, and falls in the rest.",
+            Kind.DEGENERATE: "Second derivatives do not decide: some xᵢ = wᵢ = 0, or λ(x) is flat in some direction.",
+        }[self]
+
+
+def classify(problem: Problem, rows: Rows, continuum: bool) -> tuple[Kind | None, int | None]:
+    """The kind of a solution, and the number of directions along its face in which λ(x) rises."""
+    if not problem.symmetric:
+        return None, None
+    zero, flat = (ZERO, FLAT) if problem.order > 2 else (FLAT_FOR_MATRICES, FLAT_FOR_MATRICES)
+    on_face = (rows.x != 0) | problem.free_mask
+    if continuum or (rows.shares[~on_face] <= zero).any():
+        return Kind.DEGENERATE, None
+    if on_face.sum() == 1:
+        return Kind.MAXIMUM, 0
+    x, terms = rows.x[on_face], rows.terms[on_face]
+    slopes = problem.jacobian(rows.x, rows.eigenvalue)[on_face][:, on_face]
+    # Scaling rows and columns alike keeps the signs of the curvatures, and this scaling takes the units out.
+    with np.errstate(all="ignore"):
+        sizes = np.where((x != 0) & (terms > 0), terms / np.abs(x), np.abs(slopes).max(axis=1))
+        scaled = slopes / np.sqrt(sizes) / np.sqrt(sizes)[:, None]
+    if not np.isfinite(scaled).all():
+        return Kind.DEGENERATE, None
+    falls = np.linalg.eigvalsh(scaled)
+    falls = falls[np.argsort(np.abs(falls))[1:]]  # λ(x) is constant along x itself
+    if abs(falls[0]) <= flat:
+        return Kind.DEGENERATE, None
+    rising = int((falls < 0).sum())
+    return Kind.MAXIMUM if not rising else Kind.MINIMUM if rising == len(falls) else Kind.SADDLE, rising

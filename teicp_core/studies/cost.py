@@ -1,0 +1,36 @@
+"""How long runs will take, from a count of their operations. It is good to a factor of about three."""
+
+import math
+from typing import Protocol
+
+from teicp_core.methods import Newton, PathFollowing
+from teicp_core.methods.method import Method
+
+FEW_STEPS, MANY_STEPS = 10, 1000  # of a run that converges at once, and of one that struggles
+# Seconds on one core: for any step, for each coefficient of A x^(m-1), and for each n² and n³ of a factorisation.
+STEP, COEFFICIENT, SQUARE, CUBE = 1e-6, 1e-9, 1e-8, 2.5e-11
+
+
+class Sized(Protocol):
+    """A problem, or a sample of problems."""
+
+    @property
+    def order(self) -> int: ...
+    @property
+    def n(self) -> int: ...
+
+
+def factorisation_seconds(n: int) -> float:
+    return SQUARE * n**2 + CUBE * n**3
+
+
+def step_seconds(problem: Sized, method: Method) -> float:
+    n, degree = problem.n, problem.order - 1
+    factorises = isinstance(method, Newton | PathFollowing)
+    return STEP + COEFFICIENT * n * math.comb(n + degree - 1, degree) + factorises * factorisation_seconds(n)
+
+
+def run_seconds(problem: Sized, method: Method) -> tuple[float, float]:
+    """Of a run that converges at once, and of one that struggles. Nobody knows in advance which it will be."""
+    limit, step = vars(method)["max_iter"], step_seconds(problem, method)
+    return step * min(FEW_STEPS, limit), step * min(MANY_STEPS, limit)

@@ -1,0 +1,58 @@
+"""x and w by index, and the curves of a run, under one cursor."""
+
+from collections.abc import Callable
+from html import escape
+
+import numpy as np
+import streamlit as st
+
+from teicp_core.plot.index_plots import LONG, curve_plot, index_plot, indices_that_matter
+from teicp_core.solutions.run import Run
+from teicp_core.studies.multistart import Outcome
+from teicp_core.ui.widgets.blocks import chart, sent_by, unseen
+from teicp_core.ui.widgets.run import PLOTS, run_colour
+
+CURVES = {"residual": PLOTS["residual"], "condition": "Condition number of G at each iteration"} | PLOTS
+HEIGHT, ROW = 400, 10  # pixels: the least for the whole picture, and for one index
+MOST_STACKED = 10  # indices, up to which w fits below x
+MOST_READ = 5000  # iterates whose numbers the cursor reads out
+
+
+def show_run_picture(run: Run, outcome: Outcome, open_step: Callable[[int], None] | None) -> None:
+    indices = indices_that_matter(run)
+    curves = [name for name in CURVES if name in run.trace and (run.nit or name != "alpha")]
+    height, is_stacked = max(HEIGHT, ROW * len(indices) + 45), len(indices) <= MOST_STACKED
+    key = "Blue is positive, white 0 and orange negative. A solution has no orange, and no index blue in both."
+    key += " (A free xᵢ may be orange.)" * bool(run.problem.free)
+    key += " A dot marks each index that blocks." * bool(run.ending.blocking)
+    key += f" These are the {len(indices)} that matter most, of {run.problem.n:,}." * (len(indices) < run.problem.n)
+    with st.container(key="run-picture"):
+        st.html(f'<div class="teicp-quiet">{escape(key)}</div><div class="teicp-quiet teicp-readout"></div>')
+        columns = st.columns(2 if is_stacked else 3)
+        for name, column in zip("xw", (columns[0], columns[-2]), strict=True):
+            with column:
+                plot = index_plot(run, name, indices, height // 2 if is_stacked else height)
+                chart(plot, f"{name}-by-index", f"{name} by index and iteration", run)
+        with columns[-1]:
+            for name in curves:
+                is_lowest = name == curves[-1]
+                own = (height - 22) // len(curves) + 22 * is_lowest - 6
+                chart(
+                    curve_plot(run, name, run_colour(run, outcome), own, is_lowest=is_lowest), name, CURVES[name], run
+                )
+
+    def clicked() -> None:
+        if open_step and isinstance(k := sent_by("cursor", "step"), int) and 0 <= k <= run.nit:
+            open_step(k)
+
+    names = {"eigenvalue": "λ", "residual": "residual", "alpha": "step", "condition": "κ(G)"}
+    names |= {"residual": "‖H‖", "alpha": "α"} if open_step else {}
+    rows = run.trace.iloc[:MOST_READ]
+    numbers = {
+        symbol: [f"{value:.4g}" if np.isfinite(value) else "" for value in rows[name]]
+        for name, symbol in names.items()
+        if name in rows
+    }
+    gradient = np.flatnonzero(rows.direction == "gradient").tolist() if "direction" in rows else []
+    axis = {"last": run.nit, "isLog": run.nit > LONG, "opens": open_step is not None}
+    unseen("cursor", axis | {"numbers": numbers, "gradient": gradient}, on_step_change=clicked)
