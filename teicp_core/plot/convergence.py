@@ -49,7 +49,7 @@ def convergence_plot(
         steps = {"x": trace.index.to_numpy()[gradient], "y": values[gradient]}
         traces.append(own | steps | {"mode": "markers", "name": "Gradient step", "marker": diamond})
 
-    lengths = [len(each) - 1 for bundle in others for each in bundle.traces.values()]
+    lengths = [len(each[column]) - 1 for bundle in others for each in bundle.traces.values()]
     last = max(len(trace) - 1, int(np.percentile(lengths, shown_share)) if lengths else 0, 1)
     x = {"title": "iteration k", "range": [-0.03 * last, 1.03 * last], "dtick": 1 if last <= 12 else None}
     shown = np.concatenate([each["y"] for each in traces])
