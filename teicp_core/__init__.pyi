@@ -19,6 +19,8 @@ from .paper import recompute as recompute
 from .problem import Problem as Problem
 from .problem.gallery import example as example
 from .problem.gallery import generate as generate
+from .problem.graphs import graph_edges as graph_edges
+from .problem.graphs import graph_tensor as graph_tensor
 from .solutions.diagnosis import diagnose as diagnose
 from .solutions.run import Run as Run
 from .solutions.run import solve as solve

@@ -1,5 +1,6 @@
 """Every limit on the size of a request. `docs/reference/limits.md` lists them for users."""
 
+import math
 from collections.abc import Sequence
 
 from teicp_core.errors import InputError
@@ -7,6 +8,9 @@ from teicp_core.errors import InputError
 MAX_ORDER = 16
 MAX_ENTRIES = 10**8
 MAX_ENTRIES_IN_APP = 10**7
+ALWAYS_DENSE = 10**7  # entries, up to which sparse input is stored densely
+MAX_NONZEROS = 5 * 10**7  # that a sparse tensor stores
+MAX_SPARSE_N = 10**7
 MAX_MAGNITUDE = 1e100  # of a tensor's largest entry, and of its reciprocal
 MAX_STARTS = 10**7
 MAX_STARTS_IN_APP = 10**5
@@ -17,7 +21,7 @@ MAX_SEED = 2**63 - 1
 MAX_SEED_IN_APP = 2**31 - 1
 MAX_PATHS = 6 * 10**7
 MAX_SUPPORTS = 2**18
-MAX_SPECTRUM_N = 500  # reached only by matrices whose indices are nearly all free
+MAX_SPECTRUM_N = 500  # reached only by graphs, and by matrices whose indices are nearly all free
 MAX_RUNS = 5 * 10**6  # of one comparison or sweep
 MAX_NAMES = 1000  # problems, contenders, or values of a sweep
 MAX_SAMPLE = 10**4
@@ -51,6 +55,35 @@ MAX_LINK_UNPACKED = 2**20
 
 def check_shape(shape: Sequence[int], name: str = "A", max_entries: int = MAX_ENTRIES) -> None:
     """Refuse a shape that is no tensor's, or too large. Call this before allocating."""
+    sizes = _check_cubical(shape, name)
+    if int(shape[0]) ** len(shape) > max_entries:
+        raise InputError(f"{name} is too large: {sizes} is past the limit of {max_entries:,} entries.")
+
+
+def check_sparse(shape: Sequence[int], name: str = "A", nonzeros: int = 0, max_nonzeros: int = MAX_NONZEROS) -> None:
+    """The same for a tensor that stays sparse."""
+    sizes = _check_cubical(shape, name)
+    if shape[0] > MAX_SPARSE_N:
+        raise InputError(f"{name} is too large: {sizes} is past the limit of n = {MAX_SPARSE_N:,} for sparse storage.")
+    if nonzeros > max_nonzeros:
+        raise InputError(f"{name} is too large: {nonzeros:,} nonzeros are past the limit of {max_nonzeros:,}.")
+
+
+def fits_densely(shape: Sequence[int]) -> bool:
+    return math.prod(map(int, shape)) <= MAX_ENTRIES
+
+
+def check_dense(shape: Sequence[int]) -> None:
+    """For work that needs every entry of a tensor that may be sparse."""
+    if not fits_densely(shape):
+        raise InputError(
+            f"This needs dense storage, for which the tensor is too large: {'×'.join(map(str, shape))} is past the "
+            f"limit of {MAX_ENTRIES:,} entries. In sparse storage you can find the largest H-eigenvalue of a "
+            "nonnegative tensor, and check a pair (x, λ) by its backward error. For the rest, take a smaller subtensor."
+        )
+
+
+def _check_cubical(shape: Sequence[int], name: str) -> str:
     order = len(shape)
     if order > MAX_ORDER:
         raise InputError(f"{name} has order {order}, and the limit is {MAX_ORDER}.")
@@ -62,8 +95,7 @@ def check_shape(shape: Sequence[int], name: str = "A", max_entries: int = MAX_EN
         raise InputError(f"{name} is {kind}, but a tensor needs order 2 or more.")
     if len(set(shape)) > 1:
         raise InputError(f"{name} is not cubical: its shape is {sizes}, and all sizes must be equal.")
-    if int(shape[0]) ** order > max_entries:
-        raise InputError(f"{name} is too large: {sizes} is past the limit of {max_entries:,} entries.")
+    return sizes
 
 
 def check_runs(runs: int) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.limits import MAX_ENTRIES, MAX_MAGNITUDE, MAX_ORDER, check_shape
+from teicp_core.limits import MAX_ENTRIES, MAX_MAGNITUDE, MAX_ORDER, check_dense, check_shape
 
 Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
@@ -19,10 +19,10 @@ Ints = NDArray[np.int64]
 
 def as_real(values: ArrayLike, name: str) -> Floats:
     """A new float64 array of finite real numbers."""
-    return _finite(_real_copy(values, name), name)
+    return _finite(real_copy(values, name), name)
 
 
-def _real_copy(values: ArrayLike, name: str) -> Floats:
+def real_copy(values: ArrayLike, name: str) -> Floats:
     if np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries; fill them first.")
     try:
@@ -43,9 +43,12 @@ def _finite(array: Floats, name: str) -> Floats:
     finite = np.isfinite(array)
     if not finite.all():
         index = np.unravel_index(finite.argmin(), array.shape)
-        kind = "NaN" if np.isnan(array[index]) else "an infinite value"
-        raise InputError(f"{name} has {kind} at {_entry(index)}.")
+        raise not_finite(name, array[index], index)
     return array
+
+
+def not_finite(name: str, value: Any, index: Any) -> InputError:
+    return InputError(f"{name} has {'NaN' if np.isnan(value) else 'an infinite value'} at {_entry(index)}.")
 
 
 def _entry(index: Sequence[Any]) -> str:
@@ -111,18 +114,24 @@ def _khatri_rao(matrices: list[NDArray]) -> NDArray:
 def as_tensor(values: ArrayLike, name: str = "A", max_entries: int = MAX_ENTRIES) -> Floats:
     """A checked, read-only copy: real, finite, cubical and within the limits."""
     if shape := shape_of(values):
+        if len(set(shape)) == 1 and any(hasattr(values, sign) for sign in ("toarray", "subs")):
+            check_dense(shape)
         check_shape(shape, name, max_entries)
-    tensor = _real_copy(densify(values), name)
+    tensor = real_copy(densify(values), name)
     check_shape(tensor.shape, name, max_entries)
-    largest = magnitude(tensor)
-    if largest and not 1 / MAX_MAGNITUDE <= largest <= MAX_MAGNITUDE:
+    if not math.isfinite(largest := magnitude(tensor)):
         _finite(tensor, name)
+    check_magnitude(largest, name)
+    tensor.flags.writeable = False
+    return tensor
+
+
+def check_magnitude(largest: float, name: str) -> None:
+    if largest and not 1 / MAX_MAGNITUDE <= largest <= MAX_MAGNITUDE:
         raise InputError(
             f"The largest entry of {name} has size {largest:.3g}; "
             f"scale it to between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}."
         )
-    tensor.flags.writeable = False
-    return tensor
 
 
 def magnitude(array: Floats) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 
 from teicp_core.problem.arrays import Floats, diagonal_positions, evaluate_monomials, symmetrize
 from teicp_core.problem.polynomial import Polynomial
+from teicp_core.problem.sparse import Terms
 
 
 def least_value(tensor: Floats, free: tuple[int, ...]) -> tuple[float, Floats]:
@@ -58,6 +59,30 @@ def gershgorin_bound(polynomial: Polynomial, order: int, signed: bool) -> float:
     harm = -np.abs(polynomial.values) if signed else np.minimum(polynomial.values, 0.0)
     harm[own] = polynomial.values[own]
     return float(harm.sum(axis=1).min())
+
+
+def sparse_gershgorin_bound(terms: Terms, signed: bool) -> float:
+    """`gershgorin_bound`, from the terms of a sparse tensor."""
+    return float(terms.by_row(np.add, _harm(terms, signed)).min())
+
+
+def sparse_bound_on_sphere(terms: Terms, signed: bool) -> float:
+    """A bound below T x^m for unit x >= 0, or for all unit x if `signed`.
+
+    By the inequality of the means, a term that may be negative is covered by the m-th powers of its indices.
+    """
+    harm, order = _harm(terms, signed), terms.factors.shape[1] + 1
+    if signed and order % 2:  # then the diagonal terms change sign too
+        harm = -np.abs(harm)
+    shares = [np.bincount(column, harm, terms.n) for column in (terms.rows, *terms.factors.T)]
+    least = float(np.mean(shares, axis=0).min())
+    return least * terms.n ** (1 - order / 2) if least > 0 else least
+
+
+def _harm(terms: Terms, signed: bool) -> Floats:
+    """Each coefficient as it counts at worst."""
+    values = terms.coefficients
+    return np.where(terms.is_diagonal, values, -np.abs(values) if signed else np.minimum(values, 0.0))
 
 
 def _norm_bound(matrix: Floats) -> float:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from importlib import resources
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from teicp_core.errors import check_choice, check_count
 from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, MAX_SEED, check_shape
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, diagonal, orbits, symmetrize
+from teicp_core.problem.graphs import graph_edges, graph_tensor
 
 
 class Example(NamedTuple):
@@ -19,6 +20,7 @@ class Example(NamedTuple):
     shows: str
     source: str
     any_sign: bool = False
+    make: Callable[[], Problem] | None = None  # unless its entries are in a file of its own
 
 
 _RECALLED = "Entries model-recalled from the literature, with no source to cite."
@@ -78,17 +80,59 @@ EXAMPLES = {
 }
 
 
+def _negated(name: str) -> Problem:
+    """An example that is stored as the paper's problem for −A, with its A as its own literature prints it."""
+    return example(name).replace(A=(-example(name).a).entries, convention="A-lambdaB")
+
+
+def _graph(name: str, size: int | None = None) -> Problem:
+    return Problem(graph_tensor(graph_edges(name, size)), "h", convention="A-lambdaB")
+
+
+def _literature(title: str, shows: str, source: str, make: Callable[..., Problem], *arguments: Any) -> Example:
+    return Example(title, shows, source, True, partial(make, *arguments))
+
+
+_ADJACENCY = "Its adjacency tensor, made from the definition."
+
+# These ask for (A − λB)xᵐ⁻¹ ≥ 0, on which methods do not run. So they are apart from the examples that the app offers.
+OTHER_CONVENTION = {
+    "pareto_9": _literature(
+        "3×3 matrix with 9 Pareto eigenvalues", "All nine are positive.", _RECALLED, _negated, "matrix_9_eigenvalues"
+    ),
+    "pareto_23": _literature(
+        "4×4 matrix with 23 Pareto eigenvalues", "All 23 are positive.", _RECALLED, _negated, "matrix_23_eigenvalues"
+    ),
+    "horn_matrix": _literature(
+        "Horn matrix", "The least eigenvalue is 0, on a continuum.", EXAMPLES["horn"].source, _negated, "horn"
+    ),
+    "motzkin_form": _literature(
+        "Motzkin form", "The least eigenvalue is 0, and degenerate.", EXAMPLES["motzkin"].source, _negated, "motzkin"
+    ),
+    "path": _literature("Path on 6 vertices", "An eigenvalue for each length of path.", _ADJACENCY, _graph, "path", 6),
+    "petersen": _literature(
+        "Petersen graph", "15 eigenvalues, each of a connected subgraph.", _ADJACENCY, _graph, "petersen"
+    ),
+    "fano": _literature("Fano plane", "A hypergraph of seven lines on seven points.", _ADJACENCY, _graph, "fano"),
+    "sunflower": _literature(
+        "Sunflower with 3 petals", "Any d petals have the eigenvalue ∛d.", _ADJACENCY, _graph, "sunflower", 3
+    ),
+}
+
+
 def example(name: str) -> Problem:
     """A problem of the gallery.
 
     >>> example("kofidis_regalia")
     Problem(order=4, n=3, B='z')
     """
-    return _load(check_choice("The example's name", name, EXAMPLES))
+    return _load(check_choice("The example's name", name, EXAMPLES | OTHER_CONVENTION))
 
 
 @cache
 def _load(name: str) -> Problem:
+    if make := (EXAMPLES | OTHER_CONVENTION)[name].make:
+        return make()
     data = json.loads(resources.files("teicp_core.problem").joinpath("examples", f"{name}.json").read_text())
     A, B = (_dense(data[key], data["order"], data["n"]) for key in "AB")
     return Problem(A, B, any_sign=EXAMPLES[name].any_sign)

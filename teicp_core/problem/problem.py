@@ -6,23 +6,25 @@ import math
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from teicp_core import text
-from teicp_core.errors import InputError, brief, check_count
+from teicp_core.errors import InputError, brief, check_choice, check_count
+from teicp_core.limits import check_dense, fits_densely
 from teicp_core.problem import forms
-from teicp_core.problem.arrays import (
-    Floats,
-    as_real,
-    as_tensor,
-)
+from teicp_core.problem.arrays import Floats, as_real, as_tensor, shape_of
 from teicp_core.problem.balance import Balance, balancing_units, in_units
-from teicp_core.problem.polynomial import ROUNDING, Polynomial
-from teicp_core.problem.tensors import IDENTITIES, Dense, Tensor
+from teicp_core.problem.graphs import Graph, GraphTensor
+from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.problem.sparse import Sparse, Stored, as_sparse, as_stored
+from teicp_core.problem.tensors import IDENTITIES, Dense, SparseJacobian, Tensor
 
+PAPERS = "lambdaB-A"
+INEQUALITIES = {PAPERS: "(λB − A)xᵐ⁻¹ ≥ 0", "A-lambdaB": "(A − λB)xᵐ⁻¹ ≥ 0"}  # by convention
+STORAGES = ("auto", "dense", "sparse")
 SIGN_CONVENTION = (
     "Here w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0: to convert, negate A and read −λ."
 )
@@ -36,51 +38,135 @@ class Problem:
 
     B is "z" for |x|^(m-2) x, "h" for x_i^(m-1), or a tensor of A's shape. At the `free` indices (from 0), x_i
     has any sign and w_i = 0. With `any_sign`, λ ≤ 0 counts too. A tensor is an array, nested lists, a SciPy sparse
-    array or a pyttb tensor.
+    array, a pyttb tensor or a `graph_tensor`.
+
+    With `convention="A-lambdaB"`, w is (A − λB)x^(m-1) and every sign of λ counts. A large A that comes sparse stays
+    so, and `storage` can insist on "dense" or "sparse".
 
     >>> problem = Problem([[2, 1], [1, 2]])
     >>> problem.rayleigh([1, 1])
     3.0
+    >>> problem.F([1, 0], 2), problem.replace(convention="A-lambdaB").F([1, 0], 2)
+    (array([ 0., -1.]), array([0., 1.]))
     """
 
-    A: Floats
-    B: str | Floats
-    free: tuple[int, ...]
-    any_sign: bool
+    # A and B are made when they are first read, as a sparse tensor has no array until then.
+    A: Floats = cached_property(lambda self: self.a.entries)  # type: ignore[assignment]
+    B: str | Floats = cached_property(lambda self: self.b.entries)  # type: ignore[assignment]
+    free: tuple[int, ...] = ()
+    any_sign: bool = False
+    convention: str = PAPERS
+    storage: str = "auto"
+
+    if TYPE_CHECKING:  # no fields, since they follow from A and B
+
+        @property
+        def a(self) -> Dense | Sparse: ...
+        @property
+        def b(self) -> Tensor: ...
+        @property
+        def graph(self) -> Graph | None: ...
 
     def __init__(
-        self, A: ArrayLike, B: str | ArrayLike = "z", *, free: Iterable[int] = (), any_sign: bool = False
+        self,
+        A: ArrayLike,
+        B: str | ArrayLike = "z",
+        *,
+        free: Iterable[int] = (),
+        any_sign: bool | None = None,
+        convention: str = PAPERS,
+        storage: str = "auto",
     ) -> None:
-        tensor = as_tensor(A, "A")
-        any_sign = check_flag("any_sign", any_sign)
+        vars(self).update(
+            convention=check_choice("convention", convention, INEQUALITIES),
+            storage=check_choice("storage", storage, STORAGES),
+            graph=A.graph if isinstance(A, GraphTensor) else None,
+        )
+        a = _tensor({"auto": as_stored, "dense": as_tensor, "sparse": as_sparse}[storage](A, "A"))
+        any_sign = self.sign < 0 if any_sign is None else self._checked_any_sign(any_sign)
         if not np.iterable(free):
             raise InputError(f"free must be a list of indices, not {free!r}.")
-        indices = {check_count("A free index", i, 0, len(tensor) - 1) for i in free}
-        vars(self).update(A=tensor, B=_checked_b(B, tensor), free=tuple(sorted(indices)), any_sign=any_sign)
+        indices = {check_count("A free index", i, 0, a.n - 1) for i in free}
+        vars(self).update(a=a, b=_checked_b(B, a), free=tuple(sorted(indices)), any_sign=any_sign)
+        if isinstance(B, str):
+            vars(self).update(B=B)
         self._refuse_nonpositive_b()
 
     @property
     def order(self) -> int:
-        return self.A.ndim
+        return self.a.order
 
     @property
     def n(self) -> int:
-        return len(self.A)
+        return self.a.n
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.n,) * self.order
 
     @property
     def b_kind(self) -> str:
         """One of "z", "h" and "tensor"."""
-        return self.B if isinstance(self.B, str) else "tensor"
+        return "tensor" if isinstance(self.b, Dense | Sparse) else str(self.B)
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether A is stored as its nonzero entries."""
+        return isinstance(self.a, Sparse)
+
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        """The labels of x and w, if A is the tensor of a graph whose vertices have names."""
+        return self.graph.names if self.graph else None
+
+    @property
+    def sign(self) -> int:
+        """w is this times (λB − A)x^(m-1)."""
+        return 1 if self.convention == PAPERS else -1
+
+    @property
+    def inequality(self) -> str:
+        return INEQUALITIES[self.convention]
+
+    @property
+    def standard(self) -> "Problem":
+        """The same problem in the paper's convention. It has the same x and w, and its A and λ are `sign` times ours."""
+        return self if self.sign > 0 else self._negated
+
+    @cached_property
+    def _negated(self) -> "Problem":
+        return self._derived(-self.a, self.b, convention=PAPERS)
+
+    def _derived(self, a: Tensor, b: Tensor, **more: Any) -> "Problem":
+        """With other tensors, which need no checks, and eigenvalues of any sign."""
+        other = object.__new__(Problem)
+        vars(other).update(a=a, b=b, free=self.free, any_sign=True, convention=self.convention, graph=None)
+        vars(other).update({} if self.b_kind == "tensor" else {"B": self.B}, storage=self.storage, **more)
+        return other
 
     def F(self, x: ArrayLike, eigenvalue: float) -> Floats:
-        """(λB − A)x^(m-1), from the entries as they were given."""
+        """w, from the entries as they were given."""
         point = self.as_point(x)
-        return _checked_eigenvalue(eigenvalue) * self.b.apply(point) - self.a.apply(point)
+        return self._signed(_checked_eigenvalue(eigenvalue) * self.b.apply(point), self.a.apply(point))
+
+    def _signed(self, of_b: Any, of_a: Any) -> Any:
+        return of_b - of_a if self.sign > 0 else of_a - of_b
 
     def jacobian(self, x: ArrayLike, eigenvalue: float) -> Floats:
-        """The derivative of F in x."""
+        """The derivative of F in x, as an array."""
         point = self.as_point(x)
-        return _checked_eigenvalue(eigenvalue) * self.b.jacobian(point) - self.a.jacobian(point)
+        if not self.is_sparse:
+            return self._signed(_checked_eigenvalue(eigenvalue) * self.b.jacobian(point), self.a.jacobian(point))
+        if not fits_densely((self.n, self.n)):
+            raise InputError(f"A dense Jacobian is too large at n = {self.n:,}. Call sparse_jacobian instead.")
+        return self.sparse_jacobian(point, eigenvalue).toarray()
+
+    def sparse_jacobian(self, x: ArrayLike, eigenvalue: float) -> SparseJacobian:
+        """The same derivative as a SciPy sparse `matrix`, plus the outer product of `left` and `right`."""
+        point, value = self.as_point(x), _checked_eigenvalue(eigenvalue)
+        of_b, left, right = self.b.sparse_jacobian(point)
+        matrix = self._signed(value * of_b, self.a.sparse_jacobian(point).matrix)
+        return SparseJacobian(matrix, self.sign * value * left, right)
 
     def rayleigh(self, x: ArrayLike) -> float:
         """A x^m / B x^m."""
@@ -119,13 +205,21 @@ class Problem:
 
     def rows_at(self, x: Floats, eigenvalue: float) -> "Rows":
         """w, row by row beside the sizes of its terms."""
-        w, b_terms = eigenvalue * self.b.apply(x) - self.a.apply(x), self.b.apply_sizes(x)
+        w, b_terms = self._signed(eigenvalue * self.b.apply(x), self.a.apply(x)), self.b.apply_sizes(x)
         return Rows(x, eigenvalue, w, abs(eigenvalue) * b_terms + self.a.apply_sizes(x), b_terms, self.free_mask)
 
     @property
     def tolerance(self) -> float:
         """The largest backward error of a solution. Rounding grows with the number of terms in a row."""
-        return ROUNDING * max(1.0, math.sqrt(len(self.a.polynomial.orbit_sizes)) / 16)
+        terms = math.comb(self.n + self.order - 2, self.order - 1)
+        if large := self._only_sparse:
+            terms = large.terms.longest_row
+        return ROUNDING * max(1.0, math.sqrt(terms) / 16)
+
+    @property
+    def _only_sparse(self) -> Sparse | None:
+        """A, if it is too large to have a dense form."""
+        return self.a if isinstance(self.a, Sparse) and not fits_densely(self.shape) else None
 
     def apply_b(self, x: ArrayLike) -> Floats:
         """B x^(m-1)."""
@@ -149,18 +243,10 @@ class Problem:
         """Whether A and B both are."""
         return self.a.is_symmetric and self.b.is_symmetric
 
-    @cached_property
-    def a(self) -> Dense:
-        return Dense(self.n, self.order, self.A)
-
-    @cached_property
-    def b(self) -> Tensor:
-        return IDENTITIES[self.B](self.n, self.order) if isinstance(self.B, str) else Dense(self.n, self.order, self.B)
-
     @property
-    def _polynomials(self) -> dict[str, Polynomial]:
-        """Of A and B, if they have entries."""
-        return {name: each.polynomial for name, each in (("A", self.a), ("B", self.b)) if isinstance(each, Dense)}
+    def _with_entries(self) -> dict[str, Dense | Sparse]:
+        """A, and B unless it is an identity."""
+        return {name: each for name, each in (("A", self.a), ("B", self.b)) if isinstance(each, Dense | Sparse)}
 
     @cached_property
     def a_size(self) -> float:
@@ -184,7 +270,7 @@ class Problem:
 
     @property
     def balance(self) -> Balance:
-        """The change of units that makes the entries most even. B = "z" above order 2 allows none."""
+        """The change of units that evens out the entries. B = "z" above order 2 allows none, and the fit is dense."""
         return self._balancing[0]
 
     @property
@@ -194,25 +280,27 @@ class Problem:
 
     @cached_property
     def _balancing(self) -> "tuple[Balance, Problem | None]":
-        row_power, polynomials = 1 if self.b_kind == "tensor" else 1 - self.order, list(self._polynomials.values())
-        units = None if self.b_kind == "z" and self.order > 2 else balancing_units(polynomials, row_power)
+        if (self.b_kind == "z" and self.order > 2) or self._only_sparse or (self.is_sparse and self.graph):
+            return Balance(None), None
+        row_power = 1 if self.b_kind == "tensor" else 1 - self.order
+        units = balancing_units([each.polynomial for each in self._with_entries.values()], row_power)
         if units is not None:
             with suppress(FloatingPointError), np.errstate(under="raise"):  # the change would not be exact
-                A = in_units(self.A, units, row_power)
-                B = self.B if isinstance(self.B, str) else in_units(self.B, units, row_power)
-                other = object.__new__(Problem)
-                vars(other).update(A=A, B=B, free=self.free, any_sign=True, _balancing=(Balance(None), None))
-                return Balance(units), other
+                a = _tensor(in_units(self.A, units, row_power))
+                b = self.b if isinstance(self.B, str) else _tensor(in_units(self.B, units, row_power))
+                return Balance(units), self._derived(a, b, _balancing=(Balance(None), None))
         return Balance(None), None
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know before running a method on this problem."""
-        rows = {name: each.row_sizes[each.row_sizes > 0] for name, each in self._polynomials.items() if each.size}
+        rows = {name: each.row_sizes[each.row_sizes > 0] for name, each in self._with_entries.items() if each.size}
         spread, name = max(((sizes.max() / sizes.min(), name) for name, sizes in rows.items()), default=(1.0, ""))
+        of_graph = self.graph.notes if self.graph else ()
         if spread < UNEVEN:
-            return ()
+            return of_graph
         return (
+            *of_graph,
             f"The rows of {name} differ in size by a factor of {text.number(spread, 1)}. Methods iterate in your "
             "units, so their starts may find fewer solutions than the spectrum does. Each is verified row by row.",
         )
@@ -220,6 +308,10 @@ class Problem:
     @cached_property
     def eigenvalue_floor(self) -> float:
         """No Pareto eigenvalue is below this. For a tensor B it rests on a search for the least B x^m."""
+        if large := self._only_sparse:
+            if self.b_kind == "h":
+                return forms.sparse_gershgorin_bound(large.terms, bool(self.free))
+            return min(forms.sparse_bound_on_sphere(large.terms, bool(self.free)), 0.0) / self._least_b[0]
         if self.b_kind == "h":
             return forms.gershgorin_bound(self.a.polynomial, self.order, bool(self.free))
         return forms.lower_bound_on_sphere(self.a.polynomial, bool(self.free)) / self._least_b[0]
@@ -230,27 +322,40 @@ class Problem:
         >>> Problem([[2, 1], [1, 2]], any_sign=True).replace(B="h")
         Problem(order=2, n=2, B='h', any_sign=True)
         """
-        return dataclasses.replace(self, **changes)
+        A = self.graph.tensor() if self.graph and "A" not in changes else _stored(self.a)
+        B = _stored(self.b) if isinstance(self.b, Dense | Sparse) else self.B
+        convention = changes.get("convention", self.convention)
+        kept = {"A": A, "B": B, "free": self.free, "convention": convention, "storage": self.storage}
+        return Problem(**kept | {"any_sign": self.any_sign if convention == PAPERS else None} | changes)  # type: ignore[arg-type]
 
     def settings(self, title: str = "") -> dict[str, Any]:
         """What an export says about the problem, with indices from 1."""
         facts = {"order": self.order, "n": self.n, "B": self.b_kind, "free": [i + 1 for i in self.free]}
-        facts |= {"any_sign": self.any_sign, "fingerprint": self.fingerprint[:16]}
+        facts |= {"any_sign": self.any_sign, "convention": self.convention, "inequality": self.inequality}
+        facts |= {"fingerprint": self.fingerprint[:16]}
         return ({"problem": title} if title else {}) | facts
 
     def with_any_sign(self, any_sign: bool = True) -> "Problem":
         """The same problem with `any_sign` set. It shares the tensors and all that was derived from them."""
         other = object.__new__(Problem)
-        vars(other).update(vars(self), any_sign=check_flag("any_sign", any_sign))
+        vars(other).update(vars(self), any_sign=self._checked_any_sign(any_sign))
         return other
+
+    def _checked_any_sign(self, any_sign: object) -> bool:
+        if not check_flag("any_sign", any_sign) and self.sign < 0:
+            raise InputError(f"any_sign cannot be off: with {self.inequality}, eigenvalues of every sign count.")
+        return bool(any_sign)
 
     @cached_property
     def content_key(self) -> str:
-        """A hash of A, B and `free`: problems that share it have the same Pareto eigenpairs."""
-        digest = hashlib.sha256(repr((self.A.shape, self.b_kind, self.free)).encode())
-        for tensor in (self.A, self.B):
-            if not isinstance(tensor, str):
-                digest.update(tensor.data)
+        """A hash of A, B, `free` and the convention: problems that share it have the same Pareto eigenpairs."""
+        digest = hashlib.sha256(repr((self.shape, self.b_kind, self.free, *[self.convention] * (self.sign < 0))).encode())
+        for tensor in map(_stored, self._with_entries.values()):
+            if isinstance(tensor, Sparse) and self._only_sparse:
+                digest.update(repr((len(tensor.values), tensor.mirrored)).encode())
+                digest.update(tensor.indices.tobytes() + tensor.values.tobytes())
+            else:  # the dense form, so that the storage makes no difference
+                digest.update(np.asarray(tensor).data)
         return digest.hexdigest()
 
     @property
@@ -267,25 +372,35 @@ class Problem:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """NumPy's copies come back writeable, and a change to one would leave all that is cached stale."""
         vars(self).update(state)
-        for tensor in (self.A, self.B):
-            if not isinstance(tensor, str):
-                tensor.flags.writeable = False
+        for tensor in map(_stored, self._with_entries.values()):
+            for array in (tensor.indices, tensor.values) if isinstance(tensor, Sparse) else (tensor,):
+                array.flags.writeable = False
 
     def __repr__(self) -> str:
-        extras = f", free={self.free}" * bool(self.free) + ", any_sign=True" * self.any_sign
+        extras = f", free={self.free}" * bool(self.free) + ", any_sign=True" * (self.any_sign and self.sign > 0)
+        extras += f", convention={self.convention!r}" * (self.sign < 0) + ", storage='sparse'" * self.is_sparse
         return f"Problem(order={self.order}, n={self.n}, B={self.b_kind!r}{extras})"
 
     @cached_property
     def _least_b(self) -> tuple[float, Floats]:
         """The least B x^m found on the cone's unit sphere, and where."""
+        x = np.full(self.n, self.n**-0.5)
+        if isinstance(self.b, Sparse):
+            return forms.sparse_bound_on_sphere(self.b.terms, bool(self.free)), x
         if not isinstance(self.B, str):
             return forms.least_value(self.B, self.free)
-        x = np.full(self.n, self.n**-0.5)
         if self.B == "h" and self.order % 2 and self.free:
             x = np.where(np.arange(self.n) == self.free[0], -1.0, 0.0)
         return (1.0 if self.B == "z" else float(x @ self.b.apply(x))), x
 
     def _refuse_nonpositive_b(self) -> None:
+        if isinstance(self.b, Sparse):
+            if self._least_b[0] > 0:
+                return
+            raise InputError(
+                "B xᵐ must be positive on the cone. For a B that is too large for dense storage, that is known only "
+                "if its diagonal outweighs the entries that can make B xᵐ negative, and here it does not."
+            )
         points = [self._least_b[1]]
         if not isinstance(self.B, str) and (own := self.B[(np.arange(self.n),) * self.order]).min() > 0:
             units = 2.0 ** np.rint(np.log2(own.min() / own) / self.order)
@@ -331,9 +446,20 @@ class Rows(NamedTuple):
         return float(np.abs(self.x) @ self.terms / (np.abs(self.x) @ self.b_terms))
 
 
-def check_problem(problem: object) -> None:
+def check_is_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"The first argument must be a Problem, such as Problem(A), not {type(problem).__name__}.")
+
+
+def check_problem(problem: Problem) -> None:
+    """Refuse what the methods cannot run on: they take dense tensors, in the paper's convention."""
+    check_is_problem(problem)
+    check_dense(problem.shape)
+    if problem.sign < 0:
+        raise InputError(
+            f"Methods do not run on {problem.inequality}. Find its spectrum, "
+            "or run them on problem.standard and negate each λ."
+        )
 
 
 def check_flag(name: str, value: object) -> bool:
@@ -351,16 +477,25 @@ def _checked_eigenvalue(value: float) -> float:
     return float(number)
 
 
-def _checked_b(B: str | ArrayLike, A: Floats) -> str | Floats:
+def _tensor(stored: Stored) -> Dense | Sparse:
+    return stored if isinstance(stored, Sparse) else Dense(len(stored), stored.ndim, stored)
+
+
+def _stored(tensor: Dense | Sparse) -> Stored:
+    return tensor if isinstance(tensor, Sparse) else tensor.entries
+
+
+def _checked_b(B: str | ArrayLike, a: Tensor) -> Tensor:
+    """A tensor B is dense wherever it can be, as the search for its least value is."""
     if isinstance(B, str):
         if B not in IDENTITIES:
             raise InputError(f'B must be "z", "h" or a tensor, not {B!r}.')
-        return B
-    tensor = as_tensor(B, "B")
-    if tensor.shape != A.shape:
-        a_shape, b_shape = ("×".join(map(str, each.shape)) for each in (A, tensor))
+        return IDENTITIES[B](a.n, a.order)
+    tensor = as_tensor(B, "B") if fits_densely(shape_of(B)) else as_stored(B, "B")
+    if tensor.shape != (shape := (a.n,) * a.order):
+        a_shape, b_shape = ("×".join(map(str, each)) for each in (shape, tensor.shape))
         raise InputError(f"B must have the shape of A, {a_shape}, but its shape is {b_shape}.")
-    return tensor
+    return _tensor(tensor)
 
 
 def _unit(size: float) -> float:

@@ -1,15 +1,28 @@
-"""What the solvers ask of a tensor T, however it is stored: dense entries, or one of the two identities."""
+"""What the solvers ask of a tensor T, however it is stored. Dense entries and the two identities are here."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import scipy  # its parts load on first use, which keeps them out of the app's start
 
 from teicp_core.problem import arrays
 from teicp_core.problem.arrays import Floats, evaluate_monomials
 from teicp_core.problem.polynomial import Polynomial
+
+
+class SparseJacobian(NamedTuple):
+    """matrix + outer(left, right). Only B = "z" above order 2 has such a term of rank one: elsewhere `left` is 0."""
+
+    matrix: "scipy.sparse.csr_array"
+    left: Floats
+    right: Floats
+
+    def toarray(self) -> Floats:
+        return self.matrix.toarray() + np.outer(self.left, self.right)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +51,9 @@ class Tensor(ABC):
     def jacobian(self, x: Floats) -> Floats:
         """The derivative of T x^(m-1)."""
 
+    def sparse_jacobian(self, x: Floats) -> SparseJacobian:
+        return SparseJacobian(scipy.sparse.csr_array(self.jacobian(x)), np.zeros(self.n), x)
+
     @abstractmethod
     def restrict(self, support: Sequence[int]) -> Floats:
         """For x that is 0 off the support: all n rows of T x^(m-1), as coefficients of the support's monomials."""
@@ -54,6 +70,15 @@ class Dense(Tensor):
     @property
     def size(self) -> float:
         return self.polynomial.size
+
+    @property
+    def row_sizes(self) -> Floats:
+        return self.polynomial.row_sizes
+
+    def __neg__(self) -> "Dense":
+        entries = 0.0 - self.entries
+        entries.flags.writeable = False
+        return Dense(self.n, self.order, entries)
 
     @property
     def is_symmetric(self) -> bool:
@@ -82,6 +107,10 @@ class HIdentity(Tensor):
     def jacobian(self, x: Floats) -> Floats:
         return np.diag((self.order - 1) * x ** (self.order - 2))
 
+    def sparse_jacobian(self, x: Floats) -> SparseJacobian:
+        slopes = (self.order - 1) * x ** (self.order - 2)
+        return SparseJacobian(scipy.sparse.diags_array(slopes, format="csr"), np.zeros(self.n), x)
+
     def restrict(self, support: Sequence[int]) -> Floats:
         own = arrays.diagonal_positions(len(support), self.order - 1)
         coefficients = np.zeros((self.n, own[-1] + 1))
@@ -99,6 +128,11 @@ class ZIdentity(Tensor):
         length = float(np.linalg.norm(x))
         unit = x / (length or 1.0)
         return length ** (self.order - 2) * (np.eye(self.n) + (self.order - 2) * np.outer(unit, unit))
+
+    def sparse_jacobian(self, x: Floats) -> SparseJacobian:
+        length = float(np.linalg.norm(x))
+        scale, left = length ** (self.order - 2), (self.order - 2) * x / (length**2 or 1.0)
+        return SparseJacobian(scale * scipy.sparse.eye_array(self.n, format="csr"), scale * left, x)
 
     def restrict(self, support: Sequence[int]) -> Floats:
         """Above order 2 it is x on the unit sphere, which has no term of degree m − 1."""

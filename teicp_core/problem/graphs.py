@@ -1,0 +1,253 @@
+"""Graphs and uniform hypergraphs: their edges, their three tensors, and the classic families."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, combinations
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from teicp_core import text
+from teicp_core.errors import InputError, brief, check_choice, check_count
+from teicp_core.limits import MAX_NONZEROS, MAX_ORDER, MAX_SPARSE_N, check_sparse
+from teicp_core.problem.arrays import Floats, as_real
+from teicp_core.problem.sparse import Indices, Sparse, as_sparse, distinct_rows, sums_by
+
+Place = Callable[[Any], str]  # where the edge with this index stands, for a message
+
+
+class Kind(NamedTuple):
+    title: str
+    of_degrees: int  # the tensor is of_degrees D + of_edges A
+    of_edges: int
+
+
+KINDS = {
+    "adjacency": Kind("adjacency", 0, 1),
+    "laplacian": Kind("Laplacian", 1, -1),
+    "signless_laplacian": Kind("signless Laplacian", 1, 1),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """Distinct edges, each a rising row of m vertices from 0, and the `kind` of tensor that is made of them."""
+
+    n: int
+    edges: Indices
+    weights: Floats
+    kind: str
+    names: tuple[str, ...] | None  # of the vertices, unless they were numbers
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        order, vertices = self.edges.shape[1], f"{self.n:,} {'vertex' if self.n == 1 else 'vertices'}"
+        noun = "graph" if order == 2 else f"{order}-uniform hypergraph"
+        return f"{KINDS[self.kind].title} tensor of a {noun} with {vertices} and {text.count(len(self.edges), 'edge')}"
+
+    @property
+    def degrees(self) -> Floats:
+        return np.bincount(self.edges.ravel(), self.weights.repeat(self.edges.shape[1]), self.n).astype(float)
+
+    def tensor(self) -> "GraphTensor":
+        order, kind = self.edges.shape[1], KINDS[self.kind]
+        indices, values = self.edges, kind.of_edges * self.weights / math.factorial(order - 1)
+        if kind.of_degrees:
+            diagonal = np.arange(self.n, dtype=np.int32).repeat(order).reshape(-1, order)
+            indices, values = np.vstack([indices, diagonal]), np.append(values, self.degrees)
+        plain = as_sparse(Sparse.of(self.n, indices, values, mirrored=True), "The graph's tensor")
+        return GraphTensor(self.n, order, plain.indices, plain.values, True, graph=self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GraphTensor(Sparse):
+    graph: Graph = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        return " ".join([f"The {self.graph}.", *self.graph.notes])
+
+
+def graph_tensor(
+    edges: Any, kind: str = "adjacency", n: int | None = None, *, weights: ArrayLike | None = None
+) -> GraphTensor:
+    """The "adjacency", "laplacian" or "signless_laplacian" tensor of a graph or a uniform hypergraph, stored sparsely.
+
+    `edges` is a NetworkX graph, or has a row of m vertices for each edge. Vertices are numbers from 0, or names.
+    The adjacency tensor has an edge's weight over (m − 1)! at each permutation of its vertices.
+
+    >>> graph_tensor([(0, 1), (1, 2)], "laplacian").toarray()
+    array([[ 1., -1.,  0.],
+           [-1.,  2., -1.],
+           [ 0., -1.,  1.]])
+    >>> graph_tensor([("a", "b", "c"), ("c", "d", "e")])
+    The adjacency tensor of a 3-uniform hypergraph with 5 vertices and 2 edges.
+    """
+    check_choice("The kind of tensor", kind, KINDS)
+    n = None if n is None else check_count("n", n, 1, MAX_SPARSE_N)
+    if hasattr(edges, "nodes") and hasattr(edges, "edges"):
+        vertices, names, own_weights = _of_networkx(edges)
+        size = len(edges.nodes)
+        if n not in (None, size):
+            raise InputError(f"n is set to {n:,}, but a NetworkX graph has its own number of vertices, {size:,}.")
+        is_weighted = weights is None and (as_real(own_weights, "weights") != 1).any()
+        notes = ['The edges have the weights of their attribute "weight".'] * bool(is_weighted)
+        return make_graph(vertices, own_weights if weights is None else weights, kind, size, names, notes).tensor()
+    vertices, names = _of_rows(edges)
+    return make_graph(vertices, weights, kind, n, names).tensor()
+
+
+def _by_number(index: Any) -> str:
+    return f"edge {index + 1}"
+
+
+def make_graph(
+    vertices: np.ndarray,
+    weights: ArrayLike | None,
+    kind: str,
+    n: int | None,
+    names: tuple[str, ...] | None,
+    notes: Sequence[str] = (),
+    place: Place = _by_number,
+) -> Graph:
+    """From rows of whole numbers from 0. Loops are left out, and repeated edges are joined."""
+    needed, notes = len(names) if names else int(vertices.max(initial=-1)) + 1, list(notes)
+    if names and n not in (None, needed):
+        raise InputError(f"n is set to {n:,}, but the edges name {needed:,} vertices. Only numbered ones can be added.")
+    if n is not None and n < needed:
+        raise InputError(f"n is set to {n:,}, which is too small for {place(vertices.max(axis=1).argmax())}.")
+    if not (n := n or needed):
+        raise InputError("The graph is empty: it has no vertices.")
+    check_sparse((n,) * vertices.shape[1], "The graph", len(vertices))
+    values = np.ones(len(vertices)) if weights is None else as_real(weights, "weights")
+    if values.shape != (len(vertices),):
+        raise InputError(f"weights must have a number for each of {text.count(len(vertices), 'edge')}.")
+
+    edges = np.sort(vertices.astype(np.int32))
+    is_loop = (edges[:, 1:] == edges[:, :-1]).any(axis=1)
+    if is_loop.any():
+        loops = text.count(int(is_loop.sum()), "loop")
+        notes.append(f"Left out {loops}, such as {place(is_loop.argmax())}: an edge must have distinct vertices.")
+    edges, labels = distinct_rows(edges[~is_loop], n)
+    if repeats := len(labels) - len(edges):
+        one, other = np.flatnonzero(~is_loop)[labels == np.bincount(labels).argmax()][:2]
+        rule = "Each counts once" if weights is None else "Their weights were added"
+        notes.append(f"Found {text.count(repeats, 'repeated edge')}, as {place(other)} repeats {place(one)}. {rule}.")
+    values = np.ones(len(edges)) if weights is None else sums_by(labels, values[~is_loop])
+    edges, values = edges[values != 0], values[values != 0]
+    edges.flags.writeable = values.flags.writeable = False
+    return Graph(n, edges, values, kind, names, tuple(notes))
+
+
+def check_uniform(sizes: Sequence[int], place: Place = _by_number) -> None:
+    if (other := next((k for k, size in enumerate(sizes) if size != sizes[0]), None)) is not None:
+        raise InputError(
+            f"The edges have mixed sizes: {place(0)} has {sizes[0]} vertices, and {place(other)} has {sizes[other]}. "
+            "A tensor needs edges of one size, so keep those of one size at a time."
+        )
+    if sizes and not 2 <= sizes[0] <= MAX_ORDER:
+        raise InputError(f"An edge must have from 2 to {MAX_ORDER} vertices, but {place(0)} has {sizes[0]}.")
+
+
+def number_names(rows: Sequence[Sequence[Any]]) -> tuple[Indices, tuple[str, ...]]:
+    """Vertices are numbered in the order in which they first appear."""
+    numbers: dict[Any, int] = {}
+    vertices = np.array([numbers.setdefault(name, len(numbers)) for name in chain.from_iterable(rows)])
+    return vertices.reshape(len(rows), -1), tuple(map(str, numbers))
+
+
+def _of_rows(edges: Any) -> tuple[np.ndarray, tuple[str, ...] | None]:
+    edges = edges.to_numpy() if hasattr(edges, "to_numpy") else edges
+    if isinstance(edges, np.ndarray) and edges.ndim == 2 and edges.dtype.kind in "iuf":
+        check_uniform(edges.shape[1:])
+        return _whole(edges), None
+    if isinstance(edges, str | bytes) or not np.iterable(edges):
+        raise InputError(
+            f"edges must be rows of vertices or a NetworkX graph, not {brief(edges)}. "
+            'To read a file, call read_tensor(path, graph="adjacency").'
+        )
+    rows = list(edges)
+    for k, row in enumerate(rows):
+        if isinstance(row, str | bytes) or not hasattr(row, "__len__"):
+            raise InputError(f"Each edge must be a row of vertices, but {_by_number(k)} is {brief(row)}.")
+        # A set of names has another order in each process, which would number the vertices differently.
+        rows[k] = sorted(row, key=str) if isinstance(row, set | frozenset) else list(row)
+    check_uniform(list(map(len, rows)))
+    kinds = set(map(type, chain.from_iterable(rows)))
+    if all(issubclass(kind, Real) for kind in kinds):
+        return _whole(as_real(rows, "edges") if rows else np.empty((0, 2))), None
+    if any(issubclass(kind, Real | None) or kind.__hash__ is None for kind in kinds):
+        raise InputError("The vertices must be all numbers or all names. Weights go apart, as weights=[...].")
+    return number_names(rows)
+
+
+def _whole(vertices: np.ndarray) -> np.ndarray:
+    is_vertex = np.isfinite(vertices) & (vertices >= 0) & (vertices == np.floor(vertices))
+    if not is_vertex.all():
+        row, column = np.argwhere(~is_vertex)[0]
+        raise InputError(
+            f"The vertex {vertices[row, column]:g} of {_by_number(row)} is not a whole number of 0 or more. "
+            "Weights go apart, as weights=[...]."
+        )
+    return vertices
+
+
+def _of_networkx(graph: Any) -> tuple[Indices, tuple[str, ...] | None, list[Any]]:
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"A {type(graph).__name__} is no NetworkX graph. Pass its edges, each as a row of vertices.")
+    if graph.is_directed():
+        raise InputError("The graph is directed. Pass graph.to_undirected(), or its adjacency matrix as A.")
+    nodes, listed = list(graph.nodes), list(graph.edges(data=True))
+    are_indices = set(nodes) == set(range(len(nodes)))
+    numbers = {node: int(node) if are_indices else k for k, node in enumerate(nodes)}
+    vertices = np.array([(numbers[u], numbers[v]) for u, v, _ in listed], int).reshape(-1, 2)
+    return vertices, None if are_indices else tuple(map(str, nodes)), [data.get("weight", 1) for *_, data in listed]
+
+
+def _path(n: int, order: int) -> Indices:
+    return np.arange(n - order + 1)[:, None] + np.arange(order)
+
+
+def _cycle(n: int, order: int) -> Indices:
+    return (np.arange(n)[:, None] + np.arange(order)) % n
+
+
+def _sunflower(petals: int, order: int) -> Indices:
+    return np.column_stack([np.zeros(petals, int), 1 + np.arange(petals * (order - 1)).reshape(petals, -1)])
+
+
+def _star(n: int, order: int) -> Indices:
+    return np.column_stack([np.tile(np.arange(order - 1), (n - order + 1, 1)), np.arange(order - 1, n)])
+
+
+def _complete(n: int, order: int) -> Indices:
+    check_sparse((n,) * order, "The graph", math.comb(n, order))
+    return np.fromiter(chain.from_iterable(combinations(range(n), order)), int).reshape(-1, order)
+
+
+FAMILIES = {"path": _path, "cycle": _cycle, "star": _star, "complete": _complete, "sunflower": _sunflower}
+SINGLE_GRAPHS = {
+    "petersen": [edge for i in range(5) for edge in ((i, (i + 1) % 5), (i, i + 5), (i + 5, (i + 2) % 5 + 5))],
+    "fano": [(i, (i + 1) % 7, (i + 3) % 7) for i in range(7)],
+}
+
+
+def graph_edges(name: str, size: int | None = None, *, order: int | None = None) -> Indices:
+    """The edges of a classic graph, for `graph_tensor`.
+
+    A "path", "cycle", "star" or "complete" graph has `size` vertices, and by default order 2. At a higher order, the
+    edges of a path or a cycle are runs of m vertices, and those of a star share m − 1. A "sunflower" has `size` edges
+    that share one vertex, and by default order 3. "petersen" and "fano" take neither a size nor an order.
+
+    >>> graph_edges("cycle", 3).tolist(), graph_edges("sunflower", 2).tolist()
+    ([[0, 1], [1, 2], [2, 0]], [[0, 1, 2], [0, 3, 4]])
+    """
+    if check_choice("The graph's name", name, [*FAMILIES, *SINGLE_GRAPHS]) in SINGLE_GRAPHS:
+        if size is not None or order is not None:
+            raise InputError(f'"{name}" is one graph, so it takes no size and no order.')
+        return np.array(SINGLE_GRAPHS[name])
+    order = 2 + (name == "sunflower") if order is None else check_count("The order", order, 2, MAX_ORDER)
+    least = {"sunflower": 1, "cycle": order + 1}.get(name, order)
+    return FAMILIES[name](check_count("size", size, least, min(MAX_SPARSE_N, MAX_NONZEROS // order)), order)
