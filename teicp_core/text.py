@@ -15,9 +15,10 @@ def vector(values: Iterable[float], digits: int = 4, most: int = 8) -> str:
     >>> vector([0.5, 0.0, -1 / 3])
     '(0.5, 0, −0.3333)'
     """
-    entries = [number(value, digits) for value in values]
-    if len(entries) > most:
-        entries = [*entries[: most - 2], "…", entries[-1]]
+    given = list(values)
+    entries = [number(value, digits) for value in given[:most]]
+    if len(given) > most:
+        entries = [*entries[: most - 2], "…", number(given[-1], digits)]
     return f"({', '.join(entries)})"
 
 

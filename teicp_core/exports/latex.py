@@ -39,6 +39,7 @@ ESCAPES = str.maketrans(
     | {character: f"${character}$" for character in "<>|"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "–": "--", "−": "$-$"}
     | {"°": r"$^\circ$", "“": "``", "”": "''", "ᵐ": "$^m$", "ᵢ": "$_i$", "ₖ": "$_k$", "²": "$^2$"}
+    | {"⁻": "$^-$", "¹": "$^1$"}
     | {pair[0]: f"$\\{pair[1:]}$" for pair in SYMBOLS.split()}
     | {subscript: f"$_{digit}$" for digit, subscript in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 )

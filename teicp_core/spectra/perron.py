@@ -4,10 +4,10 @@ For any x > 0 it lies between the least and the greatest ratio (A x^(m-1))_i / x
 if A is weakly irreducible. Any other A splits into such blocks, and its answer is the largest of theirs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,13 +18,13 @@ from teicp_core.errors import InputError
 from teicp_core.methods.newton import Newton
 from teicp_core.methods.starts import with_t0
 from teicp_core.problem import Problem
-from teicp_core.problem.arrays import Floats, Ints, as_tensor, monomials
+from teicp_core.problem.arrays import Floats, Ints, monomials
 from teicp_core.problem.polynomial import Polynomial
+from teicp_core.problem.sparse import Sparse, as_sparse, as_stored
+from teicp_core.spectra.sparse_perron import LONGEST_STEP, MOST_STEPS, largest_root
 from teicp_core.spectra.supports import EPSILON
 
 LARGEST_FOR_NEWTON = 100  # the paper's largest n. Its loop is written for small systems
-LONGEST_STEP = 100.0  # in log x
-MOST_STEPS = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,18 +47,19 @@ class LargestEigenvalue:
 
 
 def largest_h_eigenvalue(A: ArrayLike) -> LargestEigenvalue:
-    """The spectral radius of a nonnegative tensor of any order, with a nonnegative eigenvector.
+    """The spectral radius of a nonnegative tensor of any order, dense or sparse, with a nonnegative eigenvector.
 
     >>> largest_h_eigenvalue([[0, 4], [1, 0]])
     Largest H-eigenvalue 2, between bounds ... apart.
     x = (0.8944, 0.4472). The tensor is weakly irreducible, so x is unique.
     """
-    tensor = as_tensor(A, "A")
+    tensor = as_sparse(A) if isinstance(A, Sparse) else as_stored(A)
+    if isinstance(tensor, Sparse):
+        if tensor.values.min(initial=0.0) < 0:
+            raise _negative(tensor.indices[tensor.values.argmin()], tensor.values.min())
+        return LargestEigenvalue(*largest_root(tensor.terms))
     if tensor.min() < 0:
-        place = ", ".join(str(i + 1) for i in np.unravel_index(tensor.argmin(), tensor.shape))
-        raise InputError(
-            f"A must be nonnegative, but entry ({place}), counting from 1, is {text.number(tensor.min())}."
-        )
+        raise _negative(np.unravel_index(tensor.argmin(), tensor.shape), tensor.min())
     whole = Terms.of(tensor)
     roots = [_root(tensor, block) for block in _blocks(whole)]
     lower, upper = max(root.lower for root in roots), max(root.upper for root in roots)
@@ -66,6 +67,11 @@ def largest_h_eigenvalue(A: ArrayLike) -> LargestEigenvalue:
     last = next(root for root in reversed(roots) if root.upper >= lower)
     eigenvalue = max(root.eigenvalue for root in roots)
     return LargestEigenvalue(eigenvalue, _extend(whole, last), lower, upper, len(roots) == 1)
+
+
+def _negative(index: Iterable[Any], value: Any) -> InputError:
+    place = ", ".join(str(i + 1) for i in index)
+    return InputError(f"A must be nonnegative, but entry ({place}), counting from 1, is {text.number(value)}.")
 
 
 class Terms(NamedTuple):

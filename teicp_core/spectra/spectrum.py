@@ -1,11 +1,12 @@
 """Every solution: settle each support by its structure, by eigenvalues, or by tracking paths."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from threading import Event
 
+import numpy as np
 import pandas as pd
 
 from teicp_core import text
@@ -14,15 +15,19 @@ from teicp_core.limits import MAX_SEED
 from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.result import Call, Result, Settings, Table
-from teicp_core.solutions.solution import PRINTED, Solution, shown_solutions, solution_columns, solution_table
+from teicp_core.solutions.solution import PRINTED, SAME, Solution, rising_order, shown_solutions, solution_columns, solution_table
+from teicp_core.spectra.connected import Network, find_levels
 from teicp_core.spectra.gather import gather
 from teicp_core.spectra.homotopy import RootCount, follow
 from teicp_core.spectra.matrix import examine
 from teicp_core.spectra.signs import settle_by_structure
-from teicp_core.spectra.supports import Face, Finding, Support, check_size, count_paths, count_roots, list_supports
+from teicp_core.spectra.supports import Face, Finding, Support, check_size, count_paths, count_roots, list_supports, size_excess
 
 MOST_NAMED = 4
+MOST_VERTICES = 12
 
 WAVE = 10**6  # paths whose ends are held at once, unless one support has more
 
@@ -44,6 +49,17 @@ class Spectrum(Result):
     def complete(self) -> bool:
         """Whether, on numerical evidence, `solutions` holds every solution there is."""
         return not self.doubtful and not self.continua
+
+    @property
+    def eigenvalues(self) -> Floats:
+        """The distinct values, rising, those of continua included. Values that differ by rounding count once."""
+        values = np.array([each.eigenvalue for each in self.solutions], float)
+        # A point of a tensor's continuum is a singular root, which is known to fewer digits.
+        shares = [SAME if each.continuum and self.problem.order > 2 else 10 * ROUNDING for each in self.solutions]
+        scales = [self.problem.rows_at(each.x, each.eigenvalue).eigenvalue_scale for each in self.solutions]
+        order = values.argsort(kind="stable")
+        values, errors = values[order], np.multiply(shares, scales)[order]
+        return values[np.diff(values, prepend=-np.inf) > np.maximum(errors, np.roll(errors, 1))]
 
     @property
     def paths(self) -> int:
@@ -83,6 +99,49 @@ class Spectrum(Result):
         return Call("spectrum", "spectrum", (self.problem,), {"seed": self.seed})
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class GraphSpectrum(Spectrum):
+    """One solution for each distinct eigenvalue, on the smallest connected subgraph that has it.
+
+    `subgraphs` counts, for each, the connected subgraphs that have it. `continua` has examples: unions of two of those.
+    """
+
+    subgraphs: tuple[int, ...]
+
+    @property
+    def complete(self) -> bool:
+        """Whether `solutions` holds every solution. It has every eigenvalue whenever no support is `doubtful`."""
+        return not self.doubtful and max(self.subgraphs) == 1
+
+    @property
+    def eigenvalues(self) -> Floats:
+        return np.array([each.eigenvalue for each in self.solutions], float)
+
+    @property
+    def paths(self) -> int:
+        return sum(self.subgraphs) + len(self.doubtful)
+
+    @property
+    def summary(self) -> str:
+        found = f"Found {text.count(len(self.solutions), 'distinct eigenvalue')}, each with a connected subgraph."
+        if self.doubtful:
+            supports = _some([text.index_set(support, 20) for support in self.doubtful])
+            claim = f"There may be more, as no eigenvector could be verified on {supports}."
+        else:
+            claim = "Every connected support is accounted for: numerical evidence, not a proof, that there are no others."
+        shared = " Subgraphs that share an eigenvalue and do not touch combine into continua of solutions."
+        return f"{found} {claim}" + shared * (max(self.subgraphs, default=1) > 1)
+
+    def _display(self) -> list[str | pd.DataFrame]:
+        table = self.table.assign(subgraph=[self._vertices(each) for each in self.solutions], count=self.subgraphs)
+        return [self.summary, shown_solutions(table, "subgraph", "count").drop(columns="x")]
+
+    def _vertices(self, solution: Solution) -> str:
+        if (names := self.problem.names) and len(solution.support) <= MOST_VERTICES:
+            return "{" + ", ".join(names[i] for i in solution.support) + "}"
+        return text.index_set(solution.support, MOST_VERTICES)
+
+
 def _some(names: list[str]) -> str:
     rest = len(names) - MOST_NAMED
     return ", ".join(names[:MOST_NAMED]) + f" and {rest:,} more" * (rest > 0)
@@ -99,20 +158,40 @@ def spectrum(
 ) -> Spectrum:
     """Every Pareto eigenpair, of any sign, and whether the list is complete.
 
+    A graph's spectrum has each distinct eigenvalue once, with a connected subgraph.
+
     >>> found = spectrum(Problem([[2, -1], [-1, 3]]))
     >>> [round(solution.eigenvalue, 4) for solution in found.solutions], found.complete
     ([1.382, 2.0, 3.0], True)
     """
     seed = check_count("seed", seed, 0, MAX_SEED)
+    runner = Runner(workers, executor, progress, cancel)
+    if network := network_of(problem):
+        connected = network.supports()
+        stages = Stages(runner, len(connected))
+        solutions, doubtful, continua, subgraphs = find_levels(problem, network, connected, stages)
+        stages.reach(stages.total)
+        return GraphSpectrum(problem, solutions, doubtful, continua, seed, subgraphs)
     check_size(problem)
-    stages = Stages(Runner(workers, executor, progress, cancel), count_paths(problem))
-    balanced, supports = problem.balanced, list_supports(problem)
+    stages = Stages(runner, count_paths(problem))
+    balanced, supports = problem.standard.balanced, list_supports(problem)
     direct = stages.each(partial(_without_paths, balanced), supports, 0.9 if problem.order == 2 else 0.02)
     tracked = _with_paths(balanced, [s for s, found in zip(supports, direct, strict=True) if not found], seed, stages)
     findings = [finding or tracked[s] for s, finding in zip(supports, direct, strict=True)]
-    result = Spectrum(problem, *gather(problem, findings, seed, stages), seed)
+    solutions, doubtful, continua = gather(problem.standard, findings, seed, stages)
     stages.reach(stages.total)
-    return result
+    return Spectrum(problem, solutions if problem.sign > 0 else _negated(solutions), doubtful, continua, seed)
+
+
+def network_of(problem: Problem) -> Network | None:
+    """The graph whose connected supports give the spectrum. A plain matrix goes that way only if it has to."""
+    return Network.of(problem) if size_excess(problem) or problem.graph else None
+
+
+def _negated(solutions: list[Solution]) -> list[Solution]:
+    """From the paper's convention to the other, where x and w are the same."""
+    solutions = [replace(each, eigenvalue=0.0 - each.eigenvalue) for each in solutions]
+    return [solutions[i] for i in rising_order(solutions)]
 
 
 def _without_paths(problem: Problem, support: Support) -> Finding | None:

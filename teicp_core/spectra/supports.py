@@ -1,5 +1,6 @@
 """The supports of a problem: how much work they are, the problem on one of them, and what is found there."""
 
+import math
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.errors import InputError
-from teicp_core.limits import MAX_PATHS, MAX_SPECTRUM_N, MAX_SUPPORTS
+from teicp_core.limits import MAX_PATHS, MAX_SPECTRUM_N, MAX_SUPPORTS, check_dense
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, evaluate_monomials, orbit_sizes
 from teicp_core.problem.polynomial import ROUNDING
-from teicp_core.problem.problem import check_problem
+from teicp_core.problem.problem import check_is_problem
 
 Support = tuple[int, ...]
 
@@ -34,7 +35,7 @@ def count_paths(problem: Problem) -> int:
     >>> count_paths(Problem([[2, 1], [1, 2]]))
     4
     """
-    check_problem(problem)
+    check_is_problem(problem)
     degree, free = problem.order - 1, len(problem.free)
     signed = problem.n - free
     # The binomial theorem sums degree^size over the supports, and its derivative sums size * degree^(size - 1).
@@ -45,18 +46,27 @@ def count_paths(problem: Problem) -> int:
 
 
 def check_size(problem: Problem) -> None:
-    """Refuse a problem whose spectrum is past a limit."""
-    check_problem(problem)
+    """Refuse a problem that has too many supports or paths to go through them all."""
+    if excess := size_excess(problem):
+        raise too_large(excess)
+    check_dense(problem.shape)
+
+
+def size_excess(problem: Problem) -> str:
+    """The limit that the problem is past, if there is one."""
+    check_is_problem(problem)
     signed = problem.n - len(problem.free)
-    if 2**signed > MAX_SUPPORTS:
-        excess = f"it has about 2^{signed} supports, and the limit is {MAX_SUPPORTS:,}"
-    elif problem.n > MAX_SPECTRUM_N:
-        excess = f"n is {problem.n:,}, and the limit is {MAX_SPECTRUM_N}"
-    elif count_paths(problem) > MAX_PATHS:
-        excess = f"it has {count_paths(problem):,} paths, and the limit is {MAX_PATHS:,}"
-    else:
-        return
-    raise InputError(f"This problem is too large to find every solution: {excess}. Run from many starts instead.")
+    if signed > math.log2(MAX_SUPPORTS):
+        return f"it has about 2^{signed} supports, and the limit is {MAX_SUPPORTS:,}"
+    if problem.n > MAX_SPECTRUM_N:
+        return f"n is {problem.n:,}, and the limit is {MAX_SPECTRUM_N}"
+    if count_paths(problem) > MAX_PATHS:
+        return f"it has {count_paths(problem):,} paths, and the limit is {MAX_PATHS:,}"
+    return ""
+
+
+def too_large(excess: str) -> InputError:
+    return InputError(f"This problem is too large to find every solution: {excess}. Run from many starts instead.")
 
 
 def support_of(problem: Problem, x: np.ndarray) -> Support:

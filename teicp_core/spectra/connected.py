@@ -1,0 +1,183 @@
+"""The spectrum of a graph, from its connected subgraphs alone.
+
+Let A be symmetric, with entries of one sign off its diagonal, and let B be the identity x_i^(m-1). If a solution's
+support falls into parts that share no edge, each part is a solution with the same λ. By Perron and Frobenius, a
+connected support has exactly one positive eigenvector. So those vectors give every eigenvalue.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import combinations, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from teicp_core.limits import MAX_SPECTRUM_N, MAX_SUPPORTS
+from teicp_core.parallel.progress import Stages
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.problem.sparse import Sparse, Terms
+from teicp_core.solutions.solution import Solution
+from teicp_core.spectra.sparse_perron import Blocks, Stepper, find_roots
+from teicp_core.spectra.supports import Support, too_large
+
+Mask = int  # a set of vertices, with a bit for each
+
+BATCH = 2**18  # supports times the terms of A, that are solved together
+MOST_PAIRS = 500  # of subgraphs with one λ that are tried for a continuum
+
+
+class Network(NamedTuple):
+    """sign · A, which is nonnegative off its diagonal."""
+
+    sign: int
+    links: Terms  # the terms off the diagonal
+    diagonal: Floats
+    edges_at: list[list[Mask]]  # for each vertex
+    must_be_closed: bool  # whether w_i < 0 wherever an edge has i as its only vertex off the support
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Network | None":
+        """None unless the problem is a graph's, or a symmetric matrix's, to which the argument above applies."""
+        if problem.free or problem.n > MAX_SPECTRUM_N or problem.b_kind not in ("hz" if problem.order == 2 else "h"):
+            return None
+        if problem.graph:
+            terms = problem.graph.tensor().terms
+        elif problem.order == 2 and np.array_equal(problem.A, problem.A.T):
+            terms = Sparse.of_array(problem.A).terms
+        else:
+            return None
+        links = terms.where(~terms.is_diagonal)
+        sign = -1 if (links.coefficients < 0).any() else 1
+        if (sign * links.coefficients < 0).any():  # then parts may solve together where none does alone
+            return None
+        edges_at: list[list[Mask]] = [[] for _ in range(problem.n)]
+        for row, others in zip(links.rows.tolist(), links.factors.tolist(), strict=True):
+            edges_at[row].append(sum(1 << i for i in (row, *others)))
+        diagonal = terms.by_row(np.add, sign * terms.coefficients * terms.is_diagonal)
+        return cls(sign, links._replace(coefficients=sign * links.coefficients), diagonal, edges_at, sign == problem.sign)
+
+    def grown(self, support: Mask, added: Mask) -> Mask:
+        """With these vertices, and those that must follow them."""
+        support, waiting = support | added, added & ~support if self.must_be_closed else 0
+        while waiting:
+            vertex = waiting.bit_length() - 1
+            waiting ^= 1 << vertex
+            for edge in self.edges_at[vertex]:
+                if (outside := edge & ~support).bit_count() == 1:
+                    support, waiting = support | outside, waiting | outside
+        return support
+
+    def supports(self) -> list[Mask]:
+        """The connected ones on which w ≥ 0, the smallest first."""
+        neighbours = [sum(edge ^ (1 << vertex) for edge in edges) for vertex, edges in enumerate(self.edges_at)]
+        found = {self.grown(0, 1 << vertex) for vertex in range(self.links.n)}
+        waiting = list(found)
+        for support in waiting:
+            if self.links.factors.shape[1] == 1:  # much quicker than edge by edge
+                reach = 0
+                for vertex in _members(support):
+                    reach |= neighbours[vertex]
+                additions = {1 << vertex for vertex in _members(reach & ~support)}
+            else:
+                additions = {edge & ~support for vertex in _members(support) for edge in self.edges_at[vertex]}
+            larger = {self.grown(support, added) for added in additions} - found
+            found |= larger
+            waiting += larger
+            if len(found) > MAX_SUPPORTS:
+                raise too_large(f"it has over {MAX_SUPPORTS:,} connected supports, which is the limit")
+        return sorted(found, key=lambda support: (support.bit_count(), support))
+
+    def combine(self, one: Mask, other: Mask) -> bool:
+        """Whether the sums of two solutions with one λ solve too."""
+        both = one | other
+        edges = (edge for vertex in _members(one) for edge in self.edges_at[vertex])
+        touch = one & other or any(edge & other and not edge & ~both for edge in edges)
+        return not touch and self.grown(one, other) == both
+
+
+def _members(mask: Mask) -> Iterator[int]:
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def _solve(network: Network, supports: Sequence[Mask]) -> tuple[Floats, Floats, Floats]:
+    """For each support, λ, the size of the terms that make it up, and x. They are the blocks of one large tensor."""
+    whole, (_, degree) = network.links, network.links.factors.shape
+    packed = np.frombuffer(b"".join(each.to_bytes(whole.n // 8 + 1, "little") for each in supports), np.uint8)
+    inside = np.unpackbits(packed.reshape(len(supports), -1), axis=1, count=whole.n, bitorder="little").astype(bool)
+    (labels, vertices), places = inside.nonzero(), inside.cumsum().reshape(inside.shape) - 1
+    block, term = (inside[:, whole.rows] & inside[:, whole.factors].all(axis=2)).nonzero()
+    rows, factors = places[block, whole.rows[term]], places[block[:, None], whole.factors[term]]
+    links, diagonal = Terms.of(len(labels), rows, factors, whole.coefficients[term]), network.diagonal[vertices]
+
+    x, linked = np.ones(len(labels)), np.diff(links.pointers) > 0  # a lone vertex needs no solving
+    if linked.any():
+        x[linked] = _perron_vectors(Blocks(links.on(linked), labels[linked]), diagonal[linked])
+    x /= np.sqrt(np.bincount(labels, x * x))[labels]
+    powers, of_links = x ** (degree + 1), x * links.apply(x)
+    values, scales = (np.bincount(labels, of_links + own * powers) for own in (diagonal, np.abs(diagonal)))
+    points, weights = np.zeros(inside.shape), np.bincount(labels, powers)
+    points[inside] = x
+    return network.sign * values / weights + 0.0, scales / weights, points
+
+
+def _perron_vectors(blocks: Blocks, diagonal: Floats) -> Floats:
+    links, degree = blocks.terms, blocks.terms.factors.shape[1]
+    raised = diagonal - blocks.least(diagonal)  # a shift keeps the vector, and makes the tensor nonnegative
+    own = np.flatnonzero(raised)
+    rows, factors = np.append(links.rows, own), np.vstack([links.factors, own[:, None].repeat(degree, axis=1)])
+    shifted = Terms.of(links.n, rows, factors, np.append(links.coefficients, raised[own]))
+    x, stepper = np.exp(find_roots(Blocks(shifted, blocks.labels)).x), Stepper(0)
+    # Logarithms and the shift have cost some digits, which a step without them wins back.
+    with np.errstate(all="ignore"):
+        powers, terms = x**degree, links.fold(np.multiply, links.coefficients, x)
+        of_links = links.by_row(np.add, terms)
+        value = blocks.total(x * (of_links + diagonal * powers)) / blocks.total(x * powers)
+        errors, shares = 1 - (value - diagonal) * powers / of_links, terms / of_links[links.rows]
+        errors, shares = (np.nan_to_num(each, posinf=0.0, neginf=0.0) for each in (errors, shares))  # from underflow
+        step = stepper.step(blocks, shares, errors, np.full(links.n, 1e-10))
+    return x * np.exp(np.where(blocks.greatest(np.abs(step)) < 0.1, step, 0.0))
+
+
+def _eigenvalues(network: Network, supports: Sequence[Mask]) -> Floats:
+    return np.column_stack(_solve(network, supports)[:2])
+
+
+def _solutions(problem: Problem, network: Network, supports: Sequence[Mask]) -> list[Solution]:
+    values, _, points = _solve(network, supports)
+    return [Solution.of(problem, x, value) for x, value in zip(points, values, strict=True)]
+
+
+class Levels(NamedTuple):
+    solutions: list[Solution]  # one for each distinct λ, on its smallest support
+    doubtful: tuple[Support, ...]
+    continua: tuple[Support, ...]
+    subgraphs: tuple[int, ...]  # for each solution, how many connected supports have its λ
+
+
+def find_levels(problem: Problem, network: Network, supports: list[Mask], stages: Stages) -> Levels:
+    size = max(1, BATCH // (len(network.links.rows) + problem.n))
+
+    def batches(masks: list[Mask]) -> list[list[Mask]]:
+        return [masks[first : first + size] for first in range(0, len(masks), size)]
+
+    values, scales = np.vstack(stages.each(partial(_eigenvalues, network), batches(supports), 0.7)).T
+    order = values.argsort(kind="stable")
+    apart = np.diff(values[order]) > ROUNDING * np.maximum(scales[order][1:], scales[order][:-1])
+    groups = [[supports[i] for i in np.sort(group)] for group in np.split(order, np.flatnonzero(apart) + 1)]
+    found = stages.each(partial(_solutions, problem, network), batches([group[0] for group in groups]), 0.9)
+
+    solutions, doubtful, continua, counts = [], [], [], []
+    for group, solution in zip(groups, (each for batch in found for each in batch), strict=True):
+        if not solution.backward_error <= problem.tolerance:
+            doubtful.append(tuple(_members(group[0])))
+            continue
+        solutions.append(solution)
+        counts.append(len(group))
+        unions = (one | other for one, other in islice(combinations(group, 2), MOST_PAIRS) if network.combine(one, other))
+        continua += [tuple(_members(union)) for union in islice(unions, 1)]
+    return Levels(solutions, tuple(doubtful), tuple(continua), tuple(counts))
