@@ -15,6 +15,7 @@ NAMES = (
     "compare",
     "paper",
     "formats",
+    "sparse",
     "app",
     "learn",
     "classroom",

@@ -26,13 +26,16 @@ from teicp_core.formats.request import ELEMENT_ORDERS
 from teicp_core.formats.sources import contents
 from teicp_core.formats.tables.layouts import LAYOUTS
 from teicp_core.problem import Problem
-from teicp_core.problem.arrays import Floats, is_symmetric
+from teicp_core.problem.graphs import KINDS
+from teicp_core.problem.problem import INEQUALITIES, PAPERS
+from teicp_core.problem.sparse import Stored, is_symmetric
 from teicp_core.problem.tensors import IDENTITIES
 from teicp_core.result import Result
 from teicp_core.studies.basins import BasinMap
 
 SWITCHES = ("layout", "header", "row_numbers", "index_base", "element_order", "order", "n", "permutations")
-OF_A_FILE = ("name", *SWITCHES, "b", "b_name", "free")
+OF_EDGES = ("graph", "weighted")  # which say how to read A, and never B
+OF_A_FILE = ("name", *SWITCHES, *OF_EDGES, "b", "b_name", "free", "convention")
 FILE = click.argument("file", type=click.Path(path_type=Path, allow_dash=True))
 READING = (
     options.reading("--name", metavar="VARIABLE", help="The variable that is A, in a file with several."),
@@ -55,6 +58,10 @@ READING = (
         default="only",
         help="Whether a listed entry is copied to, or averaged over, its permutations.",
     ),
+    options.reading(
+        "--graph", type=click.Choice(list(KINDS)), help="Read a list of edges, and make this tensor of it."
+    ),
+    options.reading("--weighted/--unweighted", default=None, help="Whether each edge ends with a weight."),
 )
 POSING = (
     options.problem(
@@ -64,6 +71,12 @@ POSING = (
     ),
     options.reading("--b-name", metavar="VARIABLE", help="The variable that is B."),
     options.problem("--free", metavar="I,J,...", help="Indices, from 1, with no sign constraint."),
+    options.problem(
+        "--convention",
+        type=click.Choice(list(INEQUALITIES)),
+        default=PAPERS,
+        help="Whether w is (λB − A)x^(m-1), or (A − λB)x^(m-1) with λ of any sign.",
+    ),
 )
 
 
@@ -72,7 +85,7 @@ def with_tensor(command: Command) -> Command:
 
     @wraps(command)
     def wrapper(file: Path, name: str | None, **rest: Any) -> Any:
-        switches = {switch: rest.pop(switch) for switch in SWITCHES}
+        switches = {switch: rest.pop(switch) for switch in (*SWITCHES, *OF_EDGES)}
         return command(A=_noted("A", file, read_tensor(_contents(file), name, filename=file.name, **switches)), **rest)
 
     return decorated(wrapper, (FILE, *READING))
@@ -97,12 +110,15 @@ def read_problem(
     b_name: str | None,
     free: str | None,
     any_sign: bool,
+    convention: str,
+    graph: str | None,
+    weighted: bool | None,
     **switches: Any,
 ) -> Problem:
     data = _contents(file)
-    reading = read_tensor(data, name, filename=file.name, **switches)
+    reading = read_tensor(data, name, filename=file.name, graph=graph, weighted=weighted, **switches)
     A = _noted("A", file, reading)
-    B: str | Floats = b or "z"
+    B: str | Stored = b or "z"
     if b is not None and b not in IDENTITIES:
         if b != "-" and not Path(b).exists():
             raise InputError(f"--b must be z, h or a file, and there is no file {b!r}.")
@@ -116,7 +132,10 @@ def read_problem(
         B = reading.identity
     elif b_name is not None:
         raise InputError(f"--b-name picks B from a file, so it cannot go with --b {b}.")
-    return Problem(A, B, free=indices(free or "", len(A), "--free"), any_sign=any_sign)
+    elif b is None and graph and A.ndim > 2:
+        note("B is z. For a hypergraph the usual choice is --b h.")
+    chosen = indices(free or "", len(A), "--free")
+    return Problem(A, B, free=chosen, any_sign=any_sign or None, convention=convention)
 
 
 def _contents(path: Path) -> bytes:
@@ -125,8 +144,8 @@ def _contents(path: Path) -> bytes:
     return contents(sys.stdin.buffer if str(path) == "-" else path)
 
 
-def _noted(symbol: str, file: Path, reading: Reading, earlier: Reading | None = None) -> Floats:
-    tensor, symmetric = reading.array, is_symmetric(reading.array)
+def _noted(symbol: str, file: Path, reading: Reading, earlier: Reading | None = None) -> Stored:
+    tensor, symmetric = reading.tensor, is_symmetric(reading.tensor)
     source = "standard input" if str(file) == "-" else file.name
     kind = reading.format + f", variable {reading.name}" * bool(reading.name)
     shape = f"order {tensor.ndim}, n = {len(tensor)}, {'symmetric' if symmetric else 'not symmetric'}"

@@ -9,12 +9,16 @@ import click
 from teicp_core import text
 from teicp_core.cli import file_options, options
 from teicp_core.cli.output import file_title, note, print_json, print_solutions, progress_bar, solutions_record
+from teicp_core.errors import brief
 from teicp_core.problem import Problem
-from teicp_core.problem.arrays import Floats
+from teicp_core.problem.graphs import GraphTensor
+from teicp_core.problem.sparse import Stored
 from teicp_core.spectra.copositivity import copositivity
 from teicp_core.spectra.perron import largest_h_eigenvalue
-from teicp_core.spectra.spectrum import spectrum
+from teicp_core.spectra.spectrum import network_of, spectrum
 from teicp_core.spectra.supports import check_size, count_paths
+
+MOST_NAMED = 30
 
 
 @options.subcommand("spectrum")
@@ -25,31 +29,48 @@ from teicp_core.spectra.supports import check_size, count_paths
 @options.with_workers
 def spectrum_command(problem: Problem, as_json: bool, output: Path | None, **arguments: Any) -> None:
     """Find the Pareto eigenpairs of every sign for the tensor in FILE, and say whether that is all of them."""
-    check_size(problem)
-    note(f"{text.count(count_paths(problem), 'path' if problem.order > 2 else 'eigenpair')} to follow.")
+    if not network_of(problem):
+        check_size(problem)
+        note(f"{text.count(count_paths(problem), 'path' if problem.order > 2 else 'eigenpair')} to follow.")
+    if problem.sign < 0:
+        note(f"The problem is w = {problem.inequality}.")
     with progress_bar("Solving support by support") as progress:
         found = spectrum(problem, progress=progress, **arguments)
     file_options.save_table(found, output, title=file_title())
     if as_json:
         supports = {"doubtful": found.doubtful, "continua": found.continua}
         from_one = {name: [[i + 1 for i in support] for support in each] for name, each in supports.items()}
-        print_json(solutions_record(found, file_title()) | {"complete": found.complete} | from_one)
+        facts = {"complete": found.complete, "eigenvalues": found.eigenvalues.tolist()}
+        print_json(solutions_record(found, file_title()) | facts | from_one | _names(problem.names))
     else:
         print_solutions(found.solutions, {})
         click.echo("\n" * bool(found.solutions) + found.summary)
+        _note_names(problem.names)
+
+
+def _names(names: tuple[str, ...] | None) -> dict[str, Any]:
+    return {"names": names} if names else {}
+
+
+def _note_names(names: tuple[str, ...] | None) -> None:
+    if names:
+        numbered = [f"{i} {brief(name)}" for i, name in enumerate(names[:MOST_NAMED], 1)]
+        note(f"The vertices are {', '.join(numbered)}{', …' * (len(names) > MOST_NAMED)}.")
 
 
 @options.subcommand("largest-h-eigenvalue")
 @file_options.with_tensor
 @options.json_option
-def largest_h_eigenvalue_command(A: Floats, as_json: bool) -> None:
+def largest_h_eigenvalue_command(A: Stored, as_json: bool) -> None:
     """Find the largest H-eigenvalue of the nonnegative tensor in FILE, between a lower and an upper bound."""
     with progress_bar("Closing the bounds"):
         found = largest_h_eigenvalue(A)
+    names = A.graph.names if isinstance(A, GraphTensor) else None
     if as_json:
-        print_json(dataclasses.asdict(found) | {"x": found.x.tolist()})
+        print_json(dataclasses.asdict(found) | {"x": found.x.tolist()} | _names(names))
     else:
         click.echo(f"{found}\n{found.lower!r} ≤ λ ≤ {found.upper!r}")
+        _note_names(names)
 
 
 @options.subcommand("copositivity")
@@ -57,7 +78,7 @@ def largest_h_eigenvalue_command(A: Floats, as_json: bool) -> None:
 @options.seed_option
 @options.json_option
 @options.with_workers
-def copositivity_command(A: Floats, as_json: bool, **arguments: Any) -> None:
+def copositivity_command(A: Stored, as_json: bool, **arguments: Any) -> None:
     """Decide whether A x^m ≥ 0 for all x ≥ 0, for the tensor in FILE: strict, boundary, no or undecided."""
     with progress_bar("Testing") as progress:
         found = copositivity(A, progress=progress, **arguments)

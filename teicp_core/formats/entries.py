@@ -1,4 +1,4 @@
-"""Indices and values, or factors, to a dense tensor. What a file leaves open comes from the options, or is noted."""
+"""Indices and values, or factors, to a tensor. What a file leaves open comes from the options, or is noted."""
 
 import math
 from typing import NamedTuple
@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.request import Request, listing, sizes
-from teicp_core.limits import check_shape
-from teicp_core.problem.arrays import Floats, Ints, as_real, is_symmetric, kruskal, orbits, symmetrize
+from teicp_core.problem.arrays import Floats, Ints, as_real, kruskal, symmetrize
+from teicp_core.problem.sparse import Indices, Sparse, Stored, count_permutations, distinct_rows, is_symmetric, sums_by
 
 
 class Entries(NamedTuple):
@@ -40,13 +40,13 @@ def from_entries(
     shape: tuple[int, ...] | None = None,
     base: int | None = None,
     symmetric: bool | None = None,
-) -> Floats:
+) -> Stored:
     """The keywords are what the file itself states. With `symmetric`, an entry holds for all its permutations."""
     indices = entries.indices
     if shape is not None:
-        check_shape(shape, "The tensor", request.max_entries)
+        request.check_shape(shape, "The tensor", nonzeros=len(indices))
         if not len(indices):
-            return np.zeros(shape)
+            return store(np.empty((0, len(shape))), entries.values, shape, request)
         if indices.shape[1] != len(shape):
             raise InputError(f"The order is {len(shape)}, but {entries.place(0)} has {indices.shape[1]} indices.")
     valid = are_indices(indices)
@@ -56,12 +56,16 @@ def from_entries(
         raise InputError(f"{place}: the index {indices[row, column]:g} is not a whole number of 0 or more.")
     base = find_base(entries, request, shape, base)
     shape = shape or _shape(entries, base, request)
-    outside = ((indices < base) | (indices >= np.add(shape, base))).any(axis=1)
-    if outside.any():
+    if indices.min() < base or indices.max() >= shape[0] + base:
+        outside = ((indices < base) | (indices >= np.add(shape, base))).any(axis=1)
         index = listing([f"{i:.15g}" for i in indices[outside.argmax()]], len(shape))
         place = entries.place(outside.argmax()).capitalize()
         raise InputError(f"{place}: ({index}) lies outside the shape {sizes(shape)}, counting from {base}.")
-    tensor = as_real(scatter(indices, entries.values, shape, request, base), "The array")
+    tensor: Stored
+    if request.keeps_sparse(shape, len(indices)):
+        tensor = _sparse(indices, entries.values, shape[0], request, base)
+    else:
+        tensor = as_real(scatter(indices, entries.values, shape, request, base), "The array")
     if symmetric is None:
         return _permute(tensor, entries, base, request)
     return _copy(tensor, entries, base) if symmetric else tensor
@@ -74,7 +78,7 @@ def find_base(entries: Entries, request: Request, shape: tuple[int, ...] | None,
         return stated
     indices = entries.indices
     if indices.min() == 0:
-        place = entries.place(indices.min(axis=1).argmin())
+        place = entries.place(indices.argmin() // indices.shape[1])
         if request.index_base == 1:
             raise InputError(f"{place.capitalize()} has the index 0, but indices are set to start at 1.")
         request.notes.append(f"Indices start at 0, since {place} has a 0.")
@@ -90,13 +94,13 @@ def find_base(entries: Entries, request: Request, shape: tuple[int, ...] | None,
 
 def _shape(entries: Entries, base: int, request: Request) -> tuple[int, ...]:
     indices = entries.indices
-    extents = [int(largest) + 1 - base for largest in indices.max(axis=0)]
+    extents = [int(largest) + 1 - base for largest in map(np.max, indices.T)]
     n = request.n or max(extents)
-    largest = f"the index {indices.max():.15g} on {entries.place(indices.max(axis=1).argmax())}"
+    largest = f"the index {indices.max():.15g} on {entries.place(indices.argmax() // indices.shape[1])}"
     if max(extents) > n:
         raise InputError(f"n is set to {n}, which is too small for {largest}, counting from {base}.")
     shape = (n,) * len(extents)
-    check_shape(shape, "The tensor" if request.n else f"The tensor with {largest}", request.max_entries)
+    request.check_shape(shape, "The tensor" if request.n else f"The tensor with {largest}", nonzeros=len(indices))
     if request.n is None:
         uneven = min(extents) < n
         if uneven and min(extents) > 1 and math.prod(extents) == len(indices):
@@ -110,21 +114,21 @@ def _shape(entries: Entries, base: int, request: Request) -> tuple[int, ...]:
     return shape
 
 
-def _permute(tensor: Floats, entries: Entries, base: int, request: Request) -> Floats:
-    indices = entries.indices
+def _permute(tensor: Stored, entries: Entries, base: int, request: Request) -> Stored:
+    indices, is_partial = entries.indices, len(entries.indices) < math.prod(tensor.shape)
     with np.errstate(over="ignore"):
         if is_symmetric(tensor):
-            if len(indices) < tensor.size:
+            if is_partial:
                 request.notes.append("Entries that are not listed are 0.")
             return tensor
     request.switches["permutations"] = request.permutations
     if request.permutations == "average":
         request.notes.append("Each value was spread evenly over the permutations of its indices.")
-        return symmetrize(tensor)
+        return _averaged(tensor) if isinstance(tensor, Sparse) else symmetrize(tensor)
     if request.permutations == "copy":
         request.notes.append("Each value was copied to all permutations of its indices.")
         return _copy(tensor, entries, base)
-    if len(indices) < tensor.size:
+    if is_partial:
         request.notes.append("Each value stands only where it is listed; the other entries are 0.")
     left, right = indices[:, :-1], indices[:, 1:]
     if (left <= right).all() or (left >= right).all():
@@ -135,11 +139,16 @@ def _permute(tensor: Floats, entries: Entries, base: int, request: Request) -> F
     return tensor
 
 
-def _copy(tensor: Floats, entries: Entries, base: int) -> Floats:
-    indices, lines = entries.indices.astype(np.int64) - base, entries.lines
-    labels = orbits(len(tensor), tensor.ndim).reshape(tensor.shape)
-    listed, values = labels[tuple(indices.T)], tensor[tuple(indices.T)]
-    source = np.full(labels.max() + 1, -1)  # for each orbit, one of the rows that list it
+def _averaged(tensor: Sparse) -> Sparse:
+    sums = Sparse.of(tensor.n, tensor.indices, tensor.values, mirrored=True)
+    return Sparse.of_distinct(sums.n, sums.indices, sums.values / count_permutations(sums.indices), mirrored=True)
+
+
+def _copy(tensor: Stored, entries: Entries, base: int) -> Stored:
+    indices, lines = entries.indices.astype(np.int32) - base, entries.lines
+    values = sums_by(own := distinct_rows(indices, len(tensor))[1], entries.values)[own]
+    sorted_rows, listed = distinct_rows(np.sort(indices), len(tensor))
+    source = np.empty(len(sorted_rows), np.int64)  # for each orbit, one of the rows that list it
     source[listed] = np.arange(len(listed))
     with np.errstate(over="ignore"):
         agree = np.isclose(values, values[source[listed]], rtol=1e-12, atol=0)
@@ -149,7 +158,8 @@ def _copy(tensor: Floats, entries: Entries, base: int) -> Floats:
             f"{entries.noun.capitalize()}s {lines[one]} and {lines[other]} conflict: they give {values[one]} and "
             f"{values[other]} to permutations of the same indices, so the values cannot be copied."
         )
-    return np.append(values, 0.0)[source][labels]
+    copied = Sparse.of_distinct(len(tensor), sorted_rows, values[source], mirrored=True)
+    return copied if isinstance(tensor, Sparse) else copied.toarray()
 
 
 def real(values: NDArray) -> Floats:
@@ -176,20 +186,46 @@ def from_factors(weights: Floats, factors: list[Floats], request: Request) -> Fl
     return kruskal(weights, factors)
 
 
+def store(indices: NDArray, values: NDArray, shape: tuple[int, ...], request: Request, base: int = 0) -> Stored:
+    """The tensor with these entries, which stays sparse if it is large. The caller has checked the shape."""
+    if not request.keeps_sparse(shape, len(indices)):
+        return scatter(indices, values, shape, request, base)
+    request.check_shape(shape, "The tensor", nonzeros=len(indices))
+    return _sparse(_inside(indices, shape, base), values, shape[0], request, base)
+
+
+def _sparse(indices: Floats, values: NDArray, n: int, request: Request, base: int) -> Sparse:
+    whole: Indices = indices.astype(np.int32)
+    whole -= base
+    distinct, labels = distinct_rows(whole, n)
+    if repeats := len(labels) - len(distinct):
+        _note_repeats(repeats, distinct[(np.bincount(labels) > 1).argmax()] + base, request)
+    return Sparse.of_distinct(n, distinct, sums_by(labels, real(values)))
+
+
 def scatter(indices: NDArray, values: NDArray, shape: tuple[int, ...], request: Request, base: int = 0) -> Floats:
     """The array with these entries, a row of indices for each. The caller has checked the shape."""
-    indices = real(indices)
-    with np.errstate(invalid="ignore"):
-        inside = ((indices >= base) & (indices < np.add(shape, base)) & (indices == np.floor(indices))).all(axis=1)
-    if not inside.all():
-        place = listing([f"{index:g}" for index in indices[inside.argmin()]], len(shape))
-        raise InputError(f"The stored entry ({place}) lies outside the shape {sizes(shape)}.")
-    positions = np.zeros(len(indices), np.int64)
+    indices, positions = _inside(indices, shape, base), np.zeros(len(indices), np.int64)
     for column, n in zip(indices.T, shape, strict=True):  # an axis at a time, so as not to copy all the indices
         positions = positions * n + column.astype(np.int64) - base
     ordered = np.sort(positions)
     repeats = ordered[1:][ordered[1:] == ordered[:-1]]
     if len(repeats):
-        first = listing([index + base for index in np.unravel_index(repeats[0], shape)], len(shape))
-        request.notes.append(f"Repeated entries were summed: {len(repeats):,} in all, such as ({first}).")
+        _note_repeats(len(repeats), np.add(np.unravel_index(repeats[0], shape), base), request)
     return real(np.bincount(positions, real(values), math.prod(shape))).reshape(shape)
+
+
+def _inside(indices: NDArray, shape: tuple[int, ...], base: int) -> Floats:
+    indices = real(indices)
+    with np.errstate(invalid="ignore"):
+        inside = (indices >= base) & (indices < np.add(shape, base)) & (indices == np.floor(indices))
+    if not inside.all():
+        place = listing([f"{index:g}" for index in indices[inside.all(axis=1).argmin()]], len(shape))
+        raise InputError(f"The stored entry ({place}) lies outside the shape {sizes(shape)}.")
+    return indices
+
+
+def _note_repeats(count: int, first: Indices, request: Request) -> None:
+    request.notes.append(
+        f"Repeated entries were summed: {count:,} in all, such as ({listing(first.tolist(), len(first))})."
+    )

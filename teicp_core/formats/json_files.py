@@ -17,6 +17,7 @@ from teicp_core.formats.tables.header import INDEX, VALUE, entry_columns, key
 from teicp_core.formats.tables.layouts import from_lists
 from teicp_core.limits import MAX_ENTRIES, MAX_NESTING, MAX_ORDER, check_shape
 from teicp_core.problem.arrays import Floats, as_real, shape_of
+from teicp_core.problem.sparse import Stored
 
 STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
 
@@ -136,7 +137,7 @@ def _in_order(members: Object) -> list[str]:
     return sorted(members, key=lambda name: (len(name), name)) if all(map(str.isdecimal, members)) else list(members)
 
 
-def _from_columns(label: str, columns: Object, may_be_rows: bool, request: Request) -> Floats:
+def _from_columns(label: str, columns: Object, may_be_rows: bool, request: Request) -> Stored:
     array = _numbers(list(zip(*columns.values(), strict=True)), label)
     if may_be_rows and len(array) == array.shape[1]:  # to_json(orient="index") looks the same
         return request.fold(array.T.ravel(), array.shape, "column-major", "as pandas writes a table column by column")
@@ -168,7 +169,7 @@ def _numbers(values: Any, label: str) -> Floats:
     return as_real(np.array(values, dtype=object), label)
 
 
-def _nested(label: str, values: Any, facts: Object, request: Request) -> Floats:
+def _nested(label: str, values: Any, facts: Object, request: Request) -> Stored:
     array = _numbers(values, label)
     stated = _stated_shape(facts)
     if stated == array.shape:
@@ -194,7 +195,7 @@ def _folded(label: str, values: list[Any], facts: Object, request: Request) -> F
     return request.fold(_numbers(values, label), shape, "row-major", "as NumPy lists them")
 
 
-def _listed(label: str, listed: Any, facts: Object, request: Request) -> Floats:
+def _listed(label: str, listed: Any, facts: Object, request: Request) -> Stored:
     if isinstance(listed, list) and listed and isinstance(listed[0], dict):
         for number, record in enumerate(listed, 1):
             if not isinstance(record, dict) or record.keys() != listed[0].keys():

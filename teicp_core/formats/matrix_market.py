@@ -9,6 +9,7 @@ from teicp_core.formats.entries import Entries, from_entries
 from teicp_core.formats.number_text import Scanner
 from teicp_core.formats.request import HEAD, Request, Variable
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.sparse import Sparse, Stored, distinct_rows, sums_by
 
 START = re.compile(r"%%?MatrixMarket\b(.*)", re.IGNORECASE)
 BANNER = re.compile(r"matrix (array|coordinate) (real|double|integer|unsigned-integer|pattern|complex) (\S+)")
@@ -31,17 +32,25 @@ def read_matrix_market(request: Request) -> list[Variable]:
     scanner = Scanner(request.text)
     n, columns, *count = scanner.counts("the sizes", 2 if layout == "array" else 3)
 
-    def load() -> Floats:
-        stored = _array(scanner, n, sign) if layout == "array" else _coordinates(scanner, n, count[0], field, request)
-        if not sign:
-            return stored
-        off_diagonal = stored - np.diag(np.diag(stored))
-        if len(twice := np.argwhere((off_diagonal != 0) & (off_diagonal.T != 0)) + 1):
-            i, j = twice[0]
-            raise InputError(f"A {banner[3]} file lists one triangle, but this has both ({i}, {j}) and ({j}, {i}).")
-        return stored + sign * off_diagonal.T
+    def load() -> Stored:
+        if layout == "array":
+            return _array(scanner, n, sign)
+        stored = _coordinates(scanner, n, count[0], field, request)
+        return _both_triangles(stored, sign, banner[3]) if sign else stored
 
-    return [Variable(None, (n, columns), load)]
+    return [Variable(None, (n, columns), load, sparse=layout == "coordinate" and n == columns)]
+
+
+def _both_triangles(stored: Stored, sign: int, symmetry: str) -> Stored:
+    listed = stored if isinstance(stored, Sparse) else Sparse.of_array(stored)
+    off = listed.indices[:, 0] != listed.indices[:, 1]
+    indices = np.vstack([listed.indices, listed.indices[off, ::-1]])
+    distinct, labels = distinct_rows(indices, listed.n)
+    if len(distinct) < len(indices):
+        i, j = distinct[np.bincount(labels).argmax()] + 1
+        raise InputError(f"A {symmetry} file lists one triangle, but this has both ({i}, {j}) and ({j}, {i}).")
+    both = Sparse.of_distinct(listed.n, distinct, sums_by(labels, np.append(listed.values, sign * listed.values[off])))
+    return both if stored is listed else both.toarray()
 
 
 def _array(scanner: Scanner, n: int, sign: int) -> Floats:
@@ -52,12 +61,13 @@ def _array(scanner: Scanner, n: int, sign: int) -> Floats:
         return values.reshape(n, n).T
     transposed = np.zeros((n, n))
     transposed[np.triu_indices(n, int(sign < 0))] = values
-    return transposed.T
+    return transposed.T + sign * np.triu(transposed, 1)
 
 
-def _coordinates(scanner: Scanner, n: int, count: int, field: str, request: Request) -> Floats:
+def _coordinates(scanner: Scanner, n: int, count: int, field: str, request: Request) -> Stored:
     width = 2 if field == "pattern" else 3
-    rows, lines = scanner.rest(count * width).rows(width, count)
+    request.check_shape((n, n), "The matrix", nonzeros=count)
+    rows, lines = scanner.rest(count * width, width).rows(width, count)
     if field == "pattern":
         request.notes.append("The file gives a pattern and no values, so each listed entry is 1.")
     values = np.ones(count) if field == "pattern" else rows[:, 2]

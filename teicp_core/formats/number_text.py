@@ -19,6 +19,7 @@ TYPESET = str.maketrans("−–－．，", "---.,")
 GROUPED = re.compile(r"[-+]?\d{1,3}([.,'’]\d{3})+([.,]\d+)?")
 SPACE = re.compile(r"\s")
 BLOCK = 2**18  # characters converted at a time
+QUICK_BLOCK = 2**22  # the same for rows of plain numbers, in a text that is longer than this
 
 
 class Numbers(NamedTuple):
@@ -73,11 +74,19 @@ class Scanner:
             raise InputError(f"Line {self.line} has {len(words)} number(s), but {what} should have {how_many}.")
         return to_numbers(words, self.line)
 
-    def rest(self, expected: int) -> Numbers:
-        """All that is left, but not much more than expected."""
+    def rest(self, expected: int, width: int = 0) -> Numbers:
+        """All that is left, but not much more than expected. It is quicker if each line has `width` numbers."""
         values: list[Floats] = [np.empty(0)]
         lines, found = [np.empty(0, np.int64)], 0
         while self.position < len(self.text) and found <= expected:
+            end = self.text.find("\n", self.position + QUICK_BLOCK) if width else -1
+            if end > 0 and self.text[self.position] == "\n":
+                if (rows := quick_rows(self.text[self.position + 1 : end + 1], " ", width)) is not None:
+                    values.append(rows.ravel())
+                    lines.append(np.repeat(self.line + 1 + np.arange(len(rows)), width))
+                    self.position, self.line, found = end, self.line + len(rows), found + rows.size
+                    continue
+                width = 0
             space = SPACE.search(self.text, self.position + BLOCK)
             end = space.start() if space else len(self.text)
             block = self.text[self.position : end]
@@ -113,6 +122,25 @@ def quick_numbers(words: list[str]) -> Floats | None:
     except ValueError:
         return None
     return numbers if np.isfinite(numbers).all() and "_" not in "".join(words) else None  # Python reads 1_0 as 10
+
+
+def quick_rows(block: str, separator: str, width: int) -> Floats | None:
+    """A row of plain numbers for each line, read by Arrow. None if some line needs a closer look."""
+    import pyarrow
+    from pyarrow import csv
+
+    names = list(map(str, range(width)))
+    try:
+        table = csv.read_csv(
+            pyarrow.py_buffer(block.encode(errors="replace")),
+            csv.ReadOptions(column_names=names),
+            csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, pyarrow.float64()), null_values=[]),
+        )
+    except pyarrow.ArrowInvalid:
+        return None
+    rows = np.column_stack([column.to_numpy() for column in table.columns])
+    return rows if np.isfinite(rows).all() and not block.startswith("\ufeff") else None
 
 
 def to_number(word: str, line: int) -> float:

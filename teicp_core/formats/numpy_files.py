@@ -12,8 +12,9 @@ from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.formats.entries import from_compressed, scatter
+from teicp_core.formats.entries import from_compressed, store
 from teicp_core.formats.request import Request, Variable
+from teicp_core.problem.sparse import Stored
 
 NOT_NUMBERS = {
     "O": "an array of pickled Python objects, which could run code if it were loaded",
@@ -81,28 +82,28 @@ def read_npz(request: Request) -> list[Variable]:
         kind = stream.read(4096).replace(b"\0", b"")[-3:].decode("latin-1")  # as bytes or as Unicode
     if kind not in SPARSE_FORMATS:
         return list(members.values())
-    shape = tuple(map(int, members["shape"].load()[:64]))
-    return [Variable(None, shape, partial(_densify, kind, shape, members, request))]
+    shape = tuple(map(int, np.asarray(members["shape"].load())[:64]))
+    return [Variable(None, shape, partial(_load_sparse, kind, shape, members, request), sparse=True)]
 
 
-def _densify(kind: str, shape: tuple[int, ...], members: dict[str, Variable], request: Request) -> NDArray:
+def _load_sparse(kind: str, shape: tuple[int, ...], members: dict[str, Variable], request: Request) -> Stored:
     """SciPy's own conversion trusts the stored indices, and writes out of bounds if they are damaged."""
 
     def part(name: str) -> NDArray:
-        return members[name].load()
+        return np.asarray(members[name].load())
 
     data = part("data")
     if kind == "coo":
         indices = part("coords").T if "coords" in members else np.column_stack([part("row"), part("col")])
-        return scatter(indices, data, shape, request)
+        return store(indices, data, shape, request)
     if kind == "dia":
         columns = np.broadcast_to(np.arange(data.shape[1]), data.shape)
         rows = columns - part("offsets")[:, None]
         inside = (rows >= 0) & (rows < shape[0]) & (columns < shape[1])
-        return scatter(np.column_stack([rows[inside], columns[inside]]), data[inside], shape, request)
+        return store(np.column_stack([rows[inside], columns[inside]]), data[inside], shape, request)
     indices = from_compressed(part("indptr"), part("indices"))
     if kind == "bsr":
         block = data.shape[1:]
         within = np.indices(block).reshape(2, -1).T
         indices = (indices[:, None] * block + within).reshape(-1, 2)
-    return scatter(indices[:, ::-1] if kind == "csc" else indices, data.ravel()[: len(indices)], shape, request)
+    return store(indices[:, ::-1] if kind == "csc" else indices, data.ravel()[: len(indices)], shape, request)

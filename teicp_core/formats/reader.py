@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,10 @@ from teicp_core.formats.request import ELEMENT_ORDERS, PARTNERS, Request, Variab
 from teicp_core.formats.sources import GZIP, contents, gunzip, is_file, read_objects
 from teicp_core.formats.tables.candidates import Table
 from teicp_core.formats.tables.layouts import LAYOUTS, to_tensor
-from teicp_core.limits import MAX_ENTRIES, MAX_ORDER, check_shape
-from teicp_core.problem.arrays import Floats, as_real, as_tensor, shape_of
+from teicp_core.limits import MAX_ENTRIES, MAX_NONZEROS, MAX_ORDER, fits_densely
+from teicp_core.problem.arrays import as_real, as_tensor, shape_of
+from teicp_core.problem.graphs import KINDS
+from teicp_core.problem.sparse import Sparse, Stored, as_sparse, count_nonzeros
 
 PERMUTATIONS = ("only", "copy", "average")
 
@@ -37,7 +39,7 @@ class AmbiguousFile(InputError):
 class Reading:
     """A tensor, and how the file was understood."""
 
-    array: Floats
+    tensor: Stored  # sparse if it is a graph's, or came sparse and is large
     notes: tuple[str, ...]  # what was assumed
     name: str | None  # the variable that was read
     variables: tuple[str, ...]  # all that could be tensors
@@ -45,6 +47,12 @@ class Reading:
     switches: dict[str, str | int]  # the options that can change this reading, with the values used
     identity: str | None = None  # "z" or "h", if the file says that B is one of them
     doubt: str = ""  # the warning that was given, if the reading is a guess. It is among the notes too
+
+    @cached_property
+    def array(self) -> Any:
+        """The tensor as a NumPy array. One that is too large for that stays sparse, which `Problem` takes too."""
+        is_small = isinstance(self.tensor, Sparse) and fits_densely(self.tensor.shape)
+        return as_tensor(self.tensor) if is_small else self.tensor
 
     @property
     def partner(self) -> str | None:
@@ -65,7 +73,10 @@ def read_tensor(
     order: int | None = None,
     n: int | None = None,
     permutations: str = "only",
+    graph: str | None = None,
+    weighted: bool | None = None,
     max_entries: int = MAX_ENTRIES,
+    max_nonzeros: int | None = None,
     filename: str | None = None,
     strict: bool = False,
 ) -> Reading:
@@ -78,6 +89,10 @@ def read_tensor(
     whether a value stands "only" where it is listed, or to "copy" it to, or "average" it over, the permutations
     of its indices.
 
+    With `graph`, the text lists edges, and the tensor is their "adjacency", "laplacian" or "signless_laplacian".
+    `weighted` says whether each line ends with a weight. A sparse tensor may pass `max_entries` if it has at most
+    `max_nonzeros`, which is 0 by default if `max_entries` was lowered.
+
     A table that can be read in several ways gives a warning that names them, or raises `AmbiguousTable` if it has no
     default reading or `strict` is set. `filename` is for bytes: a .tns file is never an unfolding.
 
@@ -87,7 +102,11 @@ def read_tensor(
     >>> read_tensor(b"10 i + j", n=2).array
     array([[11., 12.],
            [21., 22.]])
+    >>> read_tensor(b"Ann Bob 2\nBob Cy 0.5", graph="laplacian").tensor
+    The Laplacian tensor of a graph with 3 vertices and 2 edges.
     """
+    if max_nonzeros is None:
+        max_nonzeros = MAX_NONZEROS if max_entries == MAX_ENTRIES else 0
     request = Request(
         name=name,
         layout=None if layout is None else check_choice("layout", layout, LAYOUTS),
@@ -99,6 +118,9 @@ def read_tensor(
         n=None if n is None else check_count("n", n, 1, MAX_ENTRIES),
         permutations=check_choice("permutations", permutations, PERMUTATIONS),
         max_entries=check_count("max_entries", max_entries, 1, MAX_ENTRIES),
+        max_nonzeros=check_count("max_nonzeros", max_nonzeros, 0, MAX_NONZEROS),
+        graph=None if graph is None else check_choice("graph", graph, KINDS),
+        weighted=_check_flag("weighted", weighted),
         filename=_filename(source if filename is None else filename),
         strict=bool(_check_flag("strict", strict)),
     )
@@ -120,7 +142,11 @@ def _filename(source: Any) -> str:
 
 
 def _read_source(source: Any, request: Request) -> Reading:
+    if request.graph and request.layout not in (None, "hyperedges"):
+        raise InputError(f'A graph is read from a list of edges, so its layout cannot be "{request.layout}".')
     if not is_file(source):
+        if request.graph:
+            raise InputError("The graph option is for files and text. For edges in memory, call graph_tensor.")
         return _read("Python object", partial(read_objects, source), request)
     request.data = contents(source, request.max_entries)
     if gzipped := request.data.startswith(GZIP):
@@ -128,11 +154,12 @@ def _read_source(source: Any, request: Request) -> Reading:
     form = identify(request)
     arguments = form.label, form.read, request
     reading = call_in_child(_read, *arguments) if form.isolated else _read(*arguments)
-    reading.array.flags.writeable = False
+    if not isinstance(reading.tensor, Sparse):
+        reading.tensor.flags.writeable = False
     return replace(reading, format=f"{form.label}, gzipped") if gzipped else reading
 
 
-def read_b(data: bytes, name: str | None, A: Floats, **options: Any) -> Reading:
+def read_b(data: bytes, name: str | None, A: Stored, **options: Any) -> Reading:
     """Read the B that goes with A. It takes A's order and n, where its file leaves them open."""
     reading = read_tensor(data, name, **options)
     if name is None and reading.partner:
@@ -150,11 +177,12 @@ def _read(label: str, find_variables: Callable[[Request], list[Variable]], reque
         chosen = _choose(variables, request)
         name = chosen.name or "The array"
         if chosen.shape is not None and not chosen.unusable:
-            check_shape(folded_shape(chosen.shape) or chosen.shape, name, request.max_entries)
+            folded = folded_shape(chosen.shape)
+            request.check_shape(folded or chosen.shape, name, nonzeros=0 if chosen.sparse and not folded else None)
         if folded_shape(shape_of(stored := chosen.load())):
             stored = stored.toarray() if hasattr(stored, "toarray") else stored
             stored = to_tensor(Table(as_real(stored, name), origin="array"), request)
-        array = as_tensor(stored, name, request.max_entries)
+        array = _checked(stored, name, request)
     except InputError:
         raise
     except MemoryError:
@@ -170,17 +198,26 @@ def _read(label: str, find_variables: Callable[[Request], list[Variable]], reque
     return Reading(array, notes, chosen.name, names, label, request.switches, identity, request.doubt)
 
 
+def _checked(stored: Any, name: str, request: Request) -> Stored:
+    nonzeros, shape = count_nonzeros(stored), shape_of(stored)
+    if nonzeros is None or not (isinstance(stored, Sparse) or request.keeps_sparse(shape, nonzeros)):
+        return as_tensor(stored, name, request.max_entries)
+    request.check_shape(shape, name, nonzeros=nonzeros)
+    return as_sparse(stored, name)
+
+
 def _partner(name: str | None) -> str | None:
     """B for A, and problem.B for problem.A."""
     struct, dot, member = (name or "").rpartition(".")
     return struct + dot + PARTNERS[member] if member in PARTNERS else None
 
 
-def _note_idle_options(array: Floats, request: Request) -> None:
+def _note_idle_options(array: Stored, request: Request) -> None:
     for option, wanted, found in ("n", request.n, len(array)), ("order", request.order, array.ndim):
         if wanted not in (None, found):
             request.notes.append(f"The option {option} = {wanted} has no effect: the file fixes it at {found}.")
     given = {"permutations": request.permutations != "only", "element_order": request.element_order is not None}
+    given["weighted"] = request.weighted is not None
     given["layout"] = request.layout not in (None, "matrix") and not request.switches
     for option in given:
         if given[option] and option not in request.switches:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from teicp_core.errors import InputError
-from teicp_core.formats import json_files, matrix_market, numpy_files, toolbox_text
+from teicp_core.formats import edge_list, json_files, matrix_market, numpy_files, toolbox_text
 from teicp_core.formats.matlab import mat73, mat_files, octave
 from teicp_core.formats.notation import brackets, display, equations
 from teicp_core.formats.request import Request, Variable
@@ -39,6 +39,7 @@ TEXT_FORMATS = (
     Format("typed text", equations.has_equations, equations.read_equations),
     Format("table", lambda request: True, delimited.read_delimited),  # takes any other text, so it stays last
 )
+EDGE_LIST = Format("list of edges", lambda request: bool(request.graph), edge_list.read_edge_list)
 
 SAVE = "Save the tensor as a plain numeric array in a .npy, .npz, .mat, .xlsx or CSV file."
 UNPACK = "Unpack it, and give the file inside that holds the tensor."
@@ -77,10 +78,16 @@ UNSUPPORTED_TEXT = {
 def identify(request: Request) -> Format:
     """The first format that recognises the file."""
     if binary := next((each for each in BINARY_FORMATS if each.recognise(request)), None):
+        if request.graph:
+            raise InputError(f"A list of edges must be text, but the file's format is {binary.label}. Save it as CSV.")
         return binary
     if description := _unsupported(request):
         raise InputError(f"The file looks like {description}")
-    return next(each for each in TEXT_FORMATS if each.recognise(request))
+    if request.graph and matrix_market.is_matrix_market(request):
+        raise InputError(
+            "A Matrix Market file holds the matrix itself, and no list of edges. Leave out the graph option."
+        )
+    return next(each for each in (EDGE_LIST, *TEXT_FORMATS) if each.recognise(request))
 
 
 def _unsupported(request: Request) -> str:

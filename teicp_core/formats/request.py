@@ -12,7 +12,17 @@ from typing import Any
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.limits import MAX_ENTRIES, MAX_LINE, MAX_ORDER, MAX_VARIABLES, SMALL_FILE, UNPACKED_BYTES_PER_ENTRY
+from teicp_core.limits import (
+    MAX_ENTRIES,
+    MAX_LINE,
+    MAX_ORDER,
+    MAX_VARIABLES,
+    SMALL_FILE,
+    UNPACKED_BYTES_PER_ENTRY,
+    check_shape,
+    check_sparse,
+)
+from teicp_core.problem.sparse import Stored, stays_sparse
 from teicp_core.problem.tensors import IDENTITIES
 
 PARTNERS = {"A": "B", "a": "b"}
@@ -67,7 +77,10 @@ class Request:
     order: int | None = None
     n: int | None = None
     permutations: str = "only"
+    graph: str | None = None
+    weighted: bool | None = None
     max_entries: int = MAX_ENTRIES
+    max_nonzeros: int = 0  # of a sparse tensor that is past `max_entries`. With 0, there may be none
     strict: bool = False
     doubt: str = ""  # the warning, if the reading is a guess
     notes: list[str] = field(default_factory=list)
@@ -106,6 +119,18 @@ class Request:
             self.identities[name] = words.lower()
         return Variable.other(name, "text")
 
+    def check_shape(self, shape: Sequence[int], name: str, *, nonzeros: int | None = None) -> None:
+        """A tensor that comes as a list of at least this many `nonzeros` has the limits of sparse storage."""
+        if nonzeros is None or not self.max_nonzeros or math.prod(map(int, shape)) <= self.max_entries:
+            check_shape(shape, name, self.max_entries)
+        else:
+            check_sparse(shape, name, nonzeros, self.max_nonzeros)
+
+    def keeps_sparse(self, shape: Sequence[int], nonzeros: int) -> bool:
+        return bool(self.max_nonzeros) and (
+            stays_sparse(shape, nonzeros) or (len(set(shape)) == 1 and math.prod(shape) > self.max_entries)
+        )
+
     def check_unpacked(self, size: int) -> None:
         check_bytes("A variable of the file", size, UNPACKED_BYTES_PER_ENTRY * self.max_entries)
 
@@ -119,11 +144,12 @@ class Variable:
 
     name: str | None
     shape: tuple[int, ...] | None
-    load: Callable[[], NDArray]
+    load: Callable[[], Stored]
     unusable: str = ""  # what it is instead, if it is no array of numbers
+    sparse: bool = False  # whether the file lists its nonzero entries
 
     @classmethod
-    def of(cls, array: NDArray) -> "Variable":
+    def of(cls, array: Stored) -> "Variable":
         return cls(None, array.shape, lambda: array)
 
     @classmethod
@@ -178,11 +204,12 @@ def listing(items: Sequence[object], most: int = 8) -> str:
     return ", ".join(map(str, items[:most])) + rest
 
 
-def lines_of(text: str) -> Iterator[str]:
-    """One at a time, each with its line end."""
+def lines_of(text: str, before: int = 0) -> Iterator[str]:
+    """One at a time, each with its line end. In its file, the text has this many lines `before` it."""
     for match in re.finditer(r".*\n|.+", text):
         if len(match[0]) > MAX_LINE:
-            raise InputError(f"Line {line_at(text, match.start())} is too long: the limit is {MAX_LINE:,} characters.")
+            line = before + line_at(text, match.start())
+            raise InputError(f"Line {line} is too long: the limit is {MAX_LINE:,} characters.")
         yield match[0]
 
 

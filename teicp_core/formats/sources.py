@@ -12,10 +12,11 @@ from typing import IO, Any
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.entries import scatter
+from teicp_core.formats.entries import store
 from teicp_core.formats.request import Request, Variable, check_bytes
 from teicp_core.limits import FILE_BYTES_PER_ENTRY, MAX_ENTRIES, MAX_GZIP_RATIO, MAX_INFLATED
 from teicp_core.problem.arrays import shape_of
+from teicp_core.problem.sparse import count_nonzeros
 
 GZIP = b"\x1f\x8b"
 CHUNK = 2**20
@@ -103,7 +104,9 @@ def _variable(name: str | None, value: Any, request: Request) -> Variable:
 
     def load() -> Any:
         if hasattr(value, "subs") and hasattr(value, "vals"):  # so that repeated entries get their note
-            return scatter(np.reshape(value.subs, (-1, len(shape))), np.ravel(value.vals), shape, request)
+            return store(np.reshape(value.subs, (-1, len(shape))), np.ravel(value.vals), shape, request)
         return value
 
-    return request.see_text(name, str(value)) if isinstance(value, str | bytes) else Variable(name, shape, load)
+    if isinstance(value, str | bytes):
+        return request.see_text(name, str(value))
+    return Variable(name, shape, load, sparse=count_nonzeros(value) is not None)

@@ -10,6 +10,7 @@ from teicp_core.formats.entries import Entries, from_entries, from_factors
 from teicp_core.formats.number_text import Scanner
 from teicp_core.formats.request import Request, Variable
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.sparse import Stored
 
 # A table may have "Matrix" for its title, but then no single number follows.
 START = re.compile(r"(sptensor|ktensor|tensor|matrix)( +indices\S+)?(\n\d+(\n|$)|$)", re.IGNORECASE)
@@ -27,7 +28,7 @@ def read_toolbox_text(request: Request) -> list[Variable]:
         raise InputError(f"Line {scanner.line}: {brief(flags[0])} is not one of {', '.join(BASES)}.")
     shape = _shape(scanner)
 
-    def load() -> Floats:
+    def load() -> Stored:
         if keyword == "sptensor":
             return _sptensor(scanner, shape, BASES[flags[0]] if flags else None, request)
         if keyword == "ktensor":
@@ -40,7 +41,7 @@ def read_toolbox_text(request: Request) -> list[Variable]:
             return numbers.rows(shape[1], shape[0])[0]
         return request.fold(values, shape, "row-major", "as pyttb writes a matrix, unlike Tensor Toolbox")
 
-    return [Variable(None, shape, load)]
+    return [Variable(None, shape, load, sparse=keyword == "sptensor")]
 
 
 def _shape(scanner: Scanner) -> tuple[int, ...]:
@@ -48,9 +49,10 @@ def _shape(scanner: Scanner) -> tuple[int, ...]:
     return scanner.counts("the sizes", order)
 
 
-def _sptensor(scanner: Scanner, shape: tuple[int, ...], base: int | None, request: Request) -> Floats:
+def _sptensor(scanner: Scanner, shape: tuple[int, ...], base: int | None, request: Request) -> Stored:
     (count,), width = scanner.counts("the number of entries", 1), len(shape) + 1
-    entries = Entries.of_rows(*scanner.rest(count * width).rows(width, count))
+    request.check_shape(shape, "The tensor", nonzeros=count)
+    entries = Entries.of_rows(*scanner.rest(count * width, width).rows(width, count))
     return from_entries(entries, request, shape=shape, base=base)
 
 

@@ -125,7 +125,7 @@ def make_graph(
     if values.shape != (len(vertices),):
         raise InputError(f"weights must have a number for each of {text.count(len(vertices), 'edge')}.")
 
-    edges = np.sort(vertices.astype(np.int32))
+    edges: Indices = np.sort(vertices.astype(np.int32))
     is_loop = (edges[:, 1:] == edges[:, :-1]).any(axis=1)
     if is_loop.any():
         loops = text.count(int(is_loop.sum()), "loop")

@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -24,7 +24,7 @@ from teicp_core.problem.tensors import IDENTITIES, Dense, SparseJacobian, Tensor
 
 PAPERS = "lambdaB-A"
 INEQUALITIES = {PAPERS: "(λB − A)xᵐ⁻¹ ≥ 0", "A-lambdaB": "(A − λB)xᵐ⁻¹ ≥ 0"}  # by convention
-STORAGES = ("auto", "dense", "sparse")
+STORAGES: dict[str, Callable[[Any], Stored]] = {"auto": as_stored, "dense": as_tensor, "sparse": as_sparse}
 SIGN_CONVENTION = (
     "Here w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0: to convert, negate A and read −λ."
 )
@@ -51,8 +51,8 @@ class Problem:
     """
 
     # A and B are made when they are first read, as a sparse tensor has no array until then.
-    A: Floats = cached_property(lambda self: self.a.entries)  # type: ignore[assignment]
-    B: str | Floats = cached_property(lambda self: self.b.entries)  # type: ignore[assignment]
+    A: Floats = cached_property(lambda self: self.a.entries)  # type: ignore[assignment]  # noqa: RUF009
+    B: str | Floats = cached_property(lambda self: self.b.entries)  # type: ignore[assignment]  # noqa: RUF009
     free: tuple[int, ...] = ()
     any_sign: bool = False
     convention: str = PAPERS
@@ -82,7 +82,7 @@ class Problem:
             storage=check_choice("storage", storage, STORAGES),
             graph=A.graph if isinstance(A, GraphTensor) else None,
         )
-        a = _tensor({"auto": as_stored, "dense": as_tensor, "sparse": as_sparse}[storage](A, "A"))
+        a = _tensor(STORAGES[storage](A))
         any_sign = self.sign < 0 if any_sign is None else self._checked_any_sign(any_sign)
         if not np.iterable(free):
             raise InputError(f"free must be a list of indices, not {free!r}.")
@@ -130,7 +130,7 @@ class Problem:
 
     @property
     def standard(self) -> "Problem":
-        """The same problem in the paper's convention. It has the same x and w, and its A and λ are `sign` times ours."""
+        """The same problem in the paper's convention. Its x and w are ours, and its A and λ are `sign` times ours."""
         return self if self.sign > 0 else self._negated
 
     @cached_property
@@ -322,7 +322,7 @@ class Problem:
         >>> Problem([[2, 1], [1, 2]], any_sign=True).replace(B="h")
         Problem(order=2, n=2, B='h', any_sign=True)
         """
-        A = self.graph.tensor() if self.graph and "A" not in changes else _stored(self.a)
+        A = self.graph.tensor() if self.graph and not self.is_sparse else _stored(self.a)
         B = _stored(self.b) if isinstance(self.b, Dense | Sparse) else self.B
         convention = changes.get("convention", self.convention)
         kept = {"A": A, "B": B, "free": self.free, "convention": convention, "storage": self.storage}
@@ -349,7 +349,9 @@ class Problem:
     @cached_property
     def content_key(self) -> str:
         """A hash of A, B, `free` and the convention: problems that share it have the same Pareto eigenpairs."""
-        digest = hashlib.sha256(repr((self.shape, self.b_kind, self.free, *[self.convention] * (self.sign < 0))).encode())
+        digest = hashlib.sha256(
+            repr((self.shape, self.b_kind, self.free, *[self.convention] * (self.sign < 0))).encode()
+        )
         for tensor in map(_stored, self._with_entries.values()):
             if isinstance(tensor, Sparse) and self._only_sparse:
                 digest.update(repr((len(tensor.values), tensor.mirrored)).encode())

@@ -167,7 +167,7 @@ class Sparse(Tensor):
         """One for each monomial in each row."""
         if self.mirrored:
             indices, source = _bring_forward(self.indices, 0)
-            values = self.values[source] * count_permutations(indices[:, 1:])
+            values: Floats = self.values[source] * count_permutations(indices[:, 1:])
         else:
             merged = Sparse.of(self.n, np.hstack([self.indices[:, :1], np.sort(self.indices[:, 1:])]), self.values)
             indices, values = merged.indices, merged.values
@@ -242,6 +242,10 @@ class Sparse(Tensor):
 
 
 Stored = Floats | Sparse
+
+
+def is_symmetric(tensor: Stored) -> bool:
+    return tensor.is_symmetric if isinstance(tensor, Sparse) else arrays.is_symmetric(tensor)
 
 
 def distinct_rows(indices: Indices, n: int) -> tuple[Indices, Indices]:

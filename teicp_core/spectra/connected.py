@@ -40,7 +40,8 @@ class Network(NamedTuple):
     @classmethod
     def of(cls, problem: Problem) -> "Network | None":
         """None unless the problem is a graph's, or a symmetric matrix's, to which the argument above applies."""
-        if problem.free or problem.n > MAX_SPECTRUM_N or problem.b_kind not in ("hz" if problem.order == 2 else "h"):
+        is_identity = problem.b_kind == "h" or (problem.b_kind == "z" and problem.order == 2)
+        if problem.free or problem.n > MAX_SPECTRUM_N or not is_identity:
             return None
         if problem.graph:
             terms = problem.graph.tensor().terms
@@ -56,7 +57,9 @@ class Network(NamedTuple):
         for row, others in zip(links.rows.tolist(), links.factors.tolist(), strict=True):
             edges_at[row].append(sum(1 << i for i in (row, *others)))
         diagonal = terms.by_row(np.add, sign * terms.coefficients * terms.is_diagonal)
-        return cls(sign, links._replace(coefficients=sign * links.coefficients), diagonal, edges_at, sign == problem.sign)
+        return cls(
+            sign, links._replace(coefficients=sign * links.coefficients), diagonal, edges_at, sign == problem.sign
+        )
 
     def grown(self, support: Mask, added: Mask) -> Mask:
         """With these vertices, and those that must follow them."""
@@ -178,6 +181,8 @@ def find_levels(problem: Problem, network: Network, supports: list[Mask], stages
             continue
         solutions.append(solution)
         counts.append(len(group))
-        unions = (one | other for one, other in islice(combinations(group, 2), MOST_PAIRS) if network.combine(one, other))
+        unions = (
+            one | other for one, other in islice(combinations(group, 2), MOST_PAIRS) if network.combine(one, other)
+        )
         continua += [tuple(_members(union)) for union in islice(unions, 1)]
     return Levels(solutions, tuple(doubtful), tuple(continua), tuple(counts))

@@ -9,7 +9,7 @@ import numpy as np
 import scipy  # its parts load on first use, which keeps them out of the app's start
 
 from teicp_core.problem.arrays import Floats
-from teicp_core.problem.sparse import Indices, Terms
+from teicp_core.problem.sparse import Indices, Terms, sums_by
 from teicp_core.spectra.supports import EPSILON
 
 LONGEST_STEP = 100.0  # in log x
@@ -36,7 +36,7 @@ class Blocks(NamedTuple):
         return -self.least(-values)
 
     def total(self, values: Floats) -> Floats:
-        return np.bincount(self.labels, values)[self.labels]
+        return sums_by(self.labels, values)[self.labels]
 
 
 class Ratios(NamedTuple):
@@ -112,7 +112,7 @@ def _bandwidth(matrix: "scipy.sparse.csr_array") -> int:
 
 
 class Roots(NamedTuple):
-    """For each index: its entry of its block's eigenvector, its ratio there, and bounds on the block's root. All logs."""
+    """For each index, the logs of its entry of x, of its ratio there, and of the bounds on its block's root."""
 
     x: Floats
     ratios: Floats

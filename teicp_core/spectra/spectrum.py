@@ -18,13 +18,30 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.result import Call, Result, Settings, Table
-from teicp_core.solutions.solution import PRINTED, SAME, Solution, rising_order, shown_solutions, solution_columns, solution_table
+from teicp_core.solutions.solution import (
+    PRINTED,
+    SAME,
+    Solution,
+    rising_order,
+    shown_solutions,
+    solution_columns,
+    solution_table,
+)
 from teicp_core.spectra.connected import Network, find_levels
 from teicp_core.spectra.gather import gather
 from teicp_core.spectra.homotopy import RootCount, follow
 from teicp_core.spectra.matrix import examine
 from teicp_core.spectra.signs import settle_by_structure
-from teicp_core.spectra.supports import Face, Finding, Support, check_size, count_paths, count_roots, list_supports, size_excess
+from teicp_core.spectra.supports import (
+    Face,
+    Finding,
+    Support,
+    check_size,
+    count_paths,
+    count_roots,
+    list_supports,
+    size_excess,
+)
 
 MOST_NAMED = 4
 MOST_VERTICES = 12
@@ -128,7 +145,9 @@ class GraphSpectrum(Spectrum):
             supports = _some([text.index_set(support, 20) for support in self.doubtful])
             claim = f"There may be more, as no eigenvector could be verified on {supports}."
         else:
-            claim = "Every connected support is accounted for: numerical evidence, not a proof, that there are no others."
+            claim = (
+                "Every connected support is accounted for: numerical evidence, not a proof, that there are no others."
+            )
         shared = " Subgraphs that share an eigenvalue and do not touch combine into continua of solutions."
         return f"{found} {claim}" + shared * (max(self.subgraphs, default=1) > 1)
 

@@ -245,7 +245,7 @@ BAD = {
     "pickle,": pickle.dumps(T),
     "unknown format": bytes(range(256)),
     "too large: 100000×": huge_npy(),
-    "too large: 9999×": toolbox("sptensor", subs=[[1, 1, 1]], vals=[1], size=[9999] * 3),
+    "too large: 99999999×": toolbox("sptensor", subs=[[1, 1, 1]], vals=[1], size=[99999999] * 3),
     "too large: 20000×": mat73(lambda f: f.create_dataset("A", (20000,) * 2, "f8").attrs.update(MATLAB_class="double")),
     "more data than its shape": padded_mat(),
     r"\(3, 1\) lies outside": toolbox("sptensor", subs=[[3, 1]], vals=[1], size=[2, 2]),

@@ -186,8 +186,9 @@ def test_a_tns_file_is_never_an_unfolding(name, pack, tmp_path):
     (path := tmp_path / name).write_bytes(pack(b"1 1 2 3\n2 1 1 -0.5\n"))
     assert_array_equal(tc.read_tensor(path).array, T)
     path.write_bytes(pack(b"1 2 99999 1\n3 4 5 2.5\n"))
+    assert tc.read_tensor(path).tensor.shape == (99999,) * 3
     with path.open("rb") as file, pytest.raises(tc.InputError, match="too large") as caught:
-        tc.read_tensor(file)
+        tc.read_tensor(file, max_nonzeros=0)
     assert "unfolding" not in str(caught.value)
     result = CliRunner().invoke(main, ["solve", str(path)])
     assert result.exit_code == 2 and "too large" in result.stderr and "unfolding" not in result.stderr

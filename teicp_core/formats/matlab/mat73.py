@@ -6,9 +6,10 @@ from typing import Any
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.formats.entries import from_compressed, scatter
+from teicp_core.formats.entries import from_compressed, store
 from teicp_core.formats.matlab.values import MAX_DEPTH, TOO_DEEP, Array, Group, Text, Value, as_variables
 from teicp_core.formats.request import Request, Variable
+from teicp_core.problem.sparse import Stored
 
 NUMERIC = {"double", "single", "logical"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
 
@@ -67,12 +68,12 @@ def _sparse(group: Any, request: Request) -> Array:
     if _child(group, "data").dtype.names:
         return Array.filled(shape, 1j)
 
-    def load() -> NDArray:
+    def load() -> Stored:
         pointers, rows, values = (_data(_child(group, name), request).ravel() for name in ("jc", "ir", "data"))
         indices = from_compressed(pointers, rows)[:, ::-1]
-        return scatter(indices, values[: len(indices)], shape, request)
+        return store(indices, values[: len(indices)], shape, request)
 
-    return Array(shape, load)
+    return Array(shape, load, sparse=True)
 
 
 def _data(dataset: Any, request: Request) -> NDArray:

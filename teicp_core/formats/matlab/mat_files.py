@@ -17,9 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.formats.entries import from_compressed, scatter
+from teicp_core.formats.entries import from_compressed, store
 from teicp_core.formats.matlab.values import MAX_DEPTH, TOO_DEEP, Array, Group, Text, Value, as_variables
 from teicp_core.formats.request import Request, Variable
+from teicp_core.problem.sparse import Stored
 
 # Types of element
 DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
@@ -127,17 +128,17 @@ class Parser:
         if flags & IS_COMPLEX:
             return name, Array.filled(shape, 1j)
         if kind == SPARSE:
-            return name, Array(shape, lambda: self.sparse(shape, body(), bool(flags & IS_LOGICAL)))
+            return name, Array(shape, lambda: self.sparse(shape, body(), bool(flags & IS_LOGICAL)), sparse=True)
         if kind in NUMERIC:
             return name, Array(shape, dense)
         raise ValueError(f"{name} has the unknown class {kind}")
 
-    def sparse(self, shape: tuple[int, ...], body: Iterator[Element], logical: bool) -> NDArray:
+    def sparse(self, shape: tuple[int, ...], body: Iterator[Element], logical: bool) -> Stored:
         rows, pointers, stored = islice(body, 3)
         indices = from_compressed(self.numbers(pointers), self.numbers(rows))[:, ::-1]
         # MATLAB labels the bytes of a logical matrix as doubles.
         values = np.ones(len(indices)) if logical else self.numbers(stored)[: len(indices)]
-        return scatter(indices, values, shape, self.request)
+        return store(indices, values, shape, self.request)
 
     def group(self, kind: int, shape: tuple[int, ...], body: Iterator[Element], depth: int) -> Value:
         if kind == CELL:
@@ -198,4 +199,4 @@ def _v4_sparse(rows: NDArray, request: Request) -> Array:
     shape = int(rows[-1, 0]), int(rows[-1, 1])
     if rows.shape[1] > 3:
         return Array.filled(shape, 1j)
-    return Array(shape, lambda: scatter(rows[:-1, :2], rows[:-1, 2], shape, request, base=1))
+    return Array(shape, lambda: store(rows[:-1, :2], rows[:-1, 2], shape, request, base=1), sparse=True)

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.entries import scatter
+from teicp_core.formats.entries import scatter, store
 from teicp_core.formats.matlab.values import MAX_DEPTH, Array, Group, Text, Value, as_variables
 from teicp_core.formats.request import Request, Variable
+from teicp_core.problem.sparse import Stored
 
 START = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n((?:[#%] (?!name:).*\n)*)", re.MULTILINE)
 
@@ -79,14 +80,14 @@ def _value(block: Block, rest: Iterator[Block], request: Request, depth: int) ->
         return Array.filled(block.shape, 1j)
     if kind == "permutation matrix":
         return Array((int(block.keys["size"]),) * 2, lambda: _permutation(block, request))
-    return Array(block.shape, lambda: _array(block, request))
+    return Array(block.shape, lambda: _array(block, request), sparse="sparse" in block.type)
 
 
-def _array(block: Block, request: Request) -> NDArray:
+def _array(block: Block, request: Request) -> Stored:
     shape = block.shape
     if "sparse" in block.type:
         triples = block.numbers(3 * int(block.keys["nnz"])).reshape(-1, 3)
-        return scatter(triples[:, :2], triples[:, 2], shape, request, base=1)
+        return store(triples[:, :2], triples[:, 2], shape, request, base=1)
     if "diagonal" in block.type:
         return np.diag(block.numbers(min(shape)))
     return block.numbers(math.prod(shape)).reshape(shape, order="F" if "ndims" in block.keys else "C")

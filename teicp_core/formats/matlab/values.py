@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
-from teicp_core.formats.entries import from_factors, real, scatter
+from teicp_core.formats.entries import from_factors, real, store
 from teicp_core.formats.request import Request, Variable
 from teicp_core.limits import MAX_ORDER
 from teicp_core.problem.arrays import orbits
+from teicp_core.problem.sparse import Stored
 
 MAX_DEPTH = 8  # of structs and cells within each other
 
@@ -19,7 +20,8 @@ MAX_DEPTH = 8  # of structs and cells within each other
 @dataclass(frozen=True)
 class Array:
     shape: tuple[int, ...]
-    load: Callable[[], NDArray]
+    load: Callable[[], Stored]
+    sparse: bool = False
 
     @classmethod
     def filled(cls, shape: tuple[int, ...], value: complex) -> "Array":
@@ -45,7 +47,7 @@ class Group:
         return part
 
     def numbers(self, name: str) -> NDArray:
-        return real(self.array(name).load())
+        return real(np.asarray(self.array(name).load()))
 
     def counts(self, name: str) -> tuple[int, ...]:
         if math.prod(self.array(name).shape) > MAX_ORDER:
@@ -72,7 +74,7 @@ def _unfold(name: str, value: Value, request: Request) -> Iterator[Variable]:
     elif isinstance(value, Text):
         yield request.see_text(name, value.letter)
     elif isinstance(value, Array):
-        yield Variable(name, value.shape, value.load)
+        yield Variable(name, value.shape, value.load, sparse=value.sparse)
     elif value.kind in TOOLBOX:
         yield from _unfold(name, TOOLBOX[value.kind](value, request), request)
     elif value.kind in ("cell", "struct") and value.parts:
@@ -84,19 +86,19 @@ def _unfold(name: str, value: Value, request: Request) -> Iterator[Variable]:
 
 def _tensor(fields: Group, request: Request) -> Array:
     shape = fields.counts("size")
-    return Array(shape, lambda: fields.array("data").load().reshape(shape, order="F"))
+    return Array(shape, lambda: np.reshape(fields.array("data").load(), shape, order="F"))
 
 
 def _sptensor(fields: Group, request: Request) -> Array:
     shape = fields.counts("size")
 
-    def load() -> NDArray:
+    def load() -> Stored:
         if "type" in fields.parts:
             request.notes.append("The entries that the sptensor does not list were taken as 0.")
         subscripts = fields.numbers("subs").reshape(-1, len(shape))
-        return scatter(subscripts, fields.numbers("vals").ravel(), shape, request, base=1)
+        return store(subscripts, fields.numbers("vals").ravel(), shape, request, base=1)
 
-    return Array(shape, load)
+    return Array(shape, load, sparse=True)
 
 
 def _symtensor(fields: Group, request: Request) -> Array:

@@ -12,6 +12,7 @@ from teicp_core.formats.entries import Entries, find_base, from_entries
 from teicp_core.formats.request import Request, Variable, listing, sizes
 from teicp_core.limits import check_shape
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.sparse import Stored
 
 
 class Assignment(NamedTuple):
@@ -37,7 +38,7 @@ def _shape(assignments: list[Assignment]) -> tuple[int, ...] | None:
     return value if isinstance(value, tuple) else np.shape(value) if len(assignments) == 1 else None
 
 
-def _load(assignments: list[Assignment], zero: int | None, request: Request) -> Floats:
+def _load(assignments: list[Assignment], zero: int | None, request: Request) -> Stored:
     whole = None if assignments[0].indices else assignments[0]
     parts = assignments[1:] if whole else assignments
     shape = whole.value if whole and isinstance(whole.value, tuple) else None

@@ -17,6 +17,7 @@ from teicp_core.formats.number_text import to_number, to_numbers
 from teicp_core.formats.request import COMMENT, Request, Variable, check_variables, folded_shape, lines_of, sizes
 from teicp_core.limits import check_shape
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.sparse import Stored
 
 NAME = r"(?P<name>[A-Za-z][\w.]{0,62})"
 SIZE = r"(?P<size>\d{1,18}(?:(?: ?[x×] ?|, )\d{1,18})+)"
@@ -228,7 +229,7 @@ def _shape(display: Display) -> tuple[int, ...] | None:
     return (len(page.blocks[0]), page.columns) if page and 1 in (len(page.blocks[0]), page.columns) else display.shape
 
 
-def _load(display: Display, request: Request) -> Floats:
+def _load(display: Display, request: Request) -> Stored:
     if display.rounded:
         request.notes.append("A display is rounded. For full precision, save the variable to a file.")
     if display.lost:

@@ -2,19 +2,21 @@
 
 import re
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.number_text import FRACTION, GROUPED, NUMBER, is_number, plain_number, quick_numbers
+from teicp_core.formats.number_text import FRACTION, GROUPED, NUMBER, is_number, plain_number, quick_numbers, quick_rows
 from teicp_core.formats.request import Request, listing
 from teicp_core.formats.tables.candidates import Table
 from teicp_core.formats.tables.header import ENTRY, Row, entry_columns, find_frame, key
 from teicp_core.formats.tables.layouts import to_tensor
 from teicp_core.limits import MAX_COLUMNS, MAX_ORDER
 from teicp_core.problem.arrays import Floats, Ints
+from teicp_core.problem.sparse import Stored
 
 HEAD = 200  # rows that decide where the table is
 
@@ -25,6 +27,15 @@ POINT = re.compile(r"\.(?!0 *$)", re.MULTILINE)
 BLOCK = 2**12  # cells converted at a time
 
 
+class Block(NamedTuple):
+    """Whole lines of a long text."""
+
+    text: str
+    separator: str
+    first_line: int
+    rows: Iterator[Row]  # the same lines as cells, which is slow
+
+
 def read_table(
     rows: Iterator[Row],
     request: Request,
@@ -32,8 +43,12 @@ def read_table(
     expect_commas: bool = False,
     expect_entries: bool = False,
     expect_labels: bool = False,
-) -> Floats:
-    """`rows` leaves out empty rows. The flags say what the spelling suggests: decimal commas, a list, row labels."""
+    rest: Callable[[], Iterator[Block] | None] = lambda: None,
+) -> Stored:
+    """`rows` leaves out empty rows. The flags say what the spelling suggests: decimal commas, a list, row labels.
+
+    `rest` may give the rows that are still unread in blocks.
+    """
     head = list(map(_not_too_wide, islice(rows, HEAD)))
     frame = find_frame(head, request, expect_labels)
     named = entry_columns(frame.names, frame.whole, request) if request.layout in (None, "entries") else None
@@ -46,8 +61,10 @@ def read_table(
     body: Iterator[Row] = chain(head[frame.start :], rows)
     may_be_flat = len(columns) == 1 and (request.n or request.order or frame.size_line)
     if not (2 < len(columns) <= MAX_ORDER + 2 or may_be_flat or request.layout == "hyperedges"):
-        body = _not_too_tall(body, len(columns))
-    numbers, lines = read_numbers(body, columns, frame.labels + extra, request, expect_commas)
+        body, blocks = _not_too_tall(body, len(columns)), None
+    elif blocks := rest():
+        body = iter(head[frame.start :])
+    numbers, lines = read_numbers(body, blocks or (), columns, frame.labels + extra, request, expect_commas)
     if len(numbers) == 1 and frame.names and all(ENTRY.fullmatch(key(name)) for name in frame.names.values()):
         raise InputError("The header names single entries. Write them as a_{112} = 3, or give a row to each.")
     table = Table(
@@ -79,20 +96,37 @@ def _not_too_wide(row: Row) -> Row:
 
 
 def read_numbers(
-    rows: Iterator[Row], columns: list[int], ignored: list[int], request: Request, expect_commas: bool
+    rows: Iterator[Row],
+    blocks: Iterable[Block],
+    columns: list[int],
+    ignored: list[int],
+    request: Request,
+    expect_commas: bool,
 ) -> tuple[Floats, Ints]:
     """These columns as finite numbers, and the line of each row. Any other cell must be ignored or empty."""
     values, lines = array("d"), array("q")  # which grow in place, where joining blocks would take twice the memory
     marks = DecimalMarks()
-    while block := list(islice(rows, BLOCK // len(columns) + 1)):
-        cells = _select(block, columns, ignored)
-        numbers = quick_numbers([cell.replace(",", ".") for cell in cells] if "," in "".join(cells) else cells)
-        if numbers is None:
-            numbers = np.array([_number(row, c, line, columns) for line, row in block for c in columns])
-            cells = list(map(plain_number, cells))
-        values.frombytes(numbers.tobytes())
-        lines.extend([line for line, _ in block])
-        marks.see(cells, lines[-len(block) :])
+
+    def take(rows: Iterator[Row]) -> None:
+        while batch := list(islice(rows, BLOCK // len(columns) + 1)):
+            cells = _select(batch, columns, ignored)
+            numbers = quick_numbers([cell.replace(",", ".") for cell in cells] if "," in "".join(cells) else cells)
+            if numbers is None:
+                numbers = np.array([_number(row, c, line, columns) for line, row in batch for c in columns])
+                cells = list(map(plain_number, cells))
+            values.frombytes(numbers.tobytes())
+            lines.extend([line for line, _ in batch])
+            marks.see(cells, lines[-len(batch) :])
+
+    take(rows)
+    width = len({*columns, *ignored})
+    for block in blocks:
+        plain = quick_rows(block.text, block.separator, width) if max(columns + ignored) < width else None
+        if plain is None or marks.could_learn(block.text, plain, expect_commas):
+            take(block.rows)
+        else:
+            values.frombytes(plain.take(columns, axis=1).tobytes())
+            lines.frombytes(np.arange(block.first_line, block.first_line + len(plain)).tobytes())
     marks.settle(request, expect_commas)
     return np.frombuffer(values).reshape(len(lines), -1), np.frombuffer(lines, np.int64)
 
@@ -162,6 +196,11 @@ class DecimalMarks:
         if not self.sure_point and POINT.search(text):
             self.point = self.point or example(POINT)
             self.sure_point = bool(SURE_POINT.search(text))
+
+    def could_learn(self, text: str, numbers: Floats, expect_commas: bool) -> bool:
+        """Whether these plain numbers may have a decimal point that `settle` should know of."""
+        is_known = self.sure_point if expect_commas else bool(self.point)
+        return not is_known and "." in text and bool((numbers != np.floor(numbers)).any())
 
     def settle(self, request: Request, expect_commas: bool) -> None:
         advice = "Save the numbers with decimal points and no thousands separators."

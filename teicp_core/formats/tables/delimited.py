@@ -8,9 +8,9 @@ from itertools import islice
 from teicp_core.errors import InputError
 from teicp_core.formats.notation.formula import constant
 from teicp_core.formats.notation.latex import BEGIN, CODE_COMMENT, line_ends, plain
-from teicp_core.formats.number_text import is_number
+from teicp_core.formats.number_text import QUICK_BLOCK, is_number
 from teicp_core.formats.request import COMMENT, Request, Variable, line_at, lines_of
-from teicp_core.formats.tables.cells import read_table
+from teicp_core.formats.tables.cells import Block, read_table
 from teicp_core.formats.tables.header import Row
 from teicp_core.limits import MAX_COLUMNS
 
@@ -35,7 +35,7 @@ ARITHMETIC = re.compile(r"(?=.*\d)(?:frac|sqrt|[-+*/^{}(). \d])++")
 
 def read_delimited(request: Request) -> list[Variable]:
     text = request.text
-    data_lines = (line for line in _lines(text) if line.strip(" ,;\t\n") and not COMMENT.match(line))
+    data_lines = (line for line in _uncommented(lines_of(text)) if line.strip(" ,;\t\n") and not COMMENT.match(line))
     sample = [line[:1000] for line in islice(data_lines, SAMPLE)]
     separator = max(SEPARATORS, key=lambda separator: _score(sample, separator))
     # Spreadsheets switch to semicolons exactly where the comma is the decimal mark.
@@ -45,8 +45,9 @@ def read_delimited(request: Request) -> list[Variable]:
         text = PANDAS_FOOTER.sub("", text)
         request.notes.append("Printed tables are rounded. For full precision, save the table to a file.")
     labels = is_printed or (len(sample) > 1 and all(map(QUOTED_LABEL.fullmatch, sample[-2:])))
-    rows = _rows(text, separator)
-    return [Variable.of(read_table(rows, request, expect_commas=commas, expect_entries=entries, expect_labels=labels))]
+    rows = DelimitedRows(text, separator)
+    signs = {"expect_commas": commas, "expect_entries": entries, "expect_labels": labels}
+    return [Variable.of(read_table(iter(rows), request, rest=rows.rest, **signs))]
 
 
 def _is_printed_by_pandas(sample: list[str]) -> bool:
@@ -58,8 +59,8 @@ def _is_printed_by_pandas(sample: list[str]) -> bool:
     return is_aligned and first.startswith("0 ") and second.startswith("1 ")
 
 
-def _lines(text: str) -> Iterator[str]:
-    return (TRAILING_COMMENT.sub("", line) if "# " in line or "% " in line else line for line in lines_of(text))
+def _uncommented(lines: Iterator[str]) -> Iterator[str]:
+    return (TRAILING_COMMENT.sub("", line) if "# " in line or "% " in line else line for line in lines)
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -74,21 +75,49 @@ def _score(sample: list[str], separator: str) -> float:
     return sum(sum(map(is_number, cells)) / len(cells) for cells in rows if len(cells) > 1)
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    """The rows that are not empty. Of the comments, only the last one above the table is kept."""
-    number = 0
+class DelimitedRows:
+    """The rows that are not empty, one at a time. What is left of a long text can be taken in blocks instead."""
+
+    def __init__(self, text: str, separator: str) -> None:
+        self.text, self.separator = text, separator
+        self.position = self.line = 0  # the end of the last row that was given out
+
+    def __iter__(self) -> Iterator[Row]:
+        return _rows(self._lines(), self.separator)
+
+    def _lines(self) -> Iterator[str]:
+        for line in lines_of(self.text):
+            self.position, self.line = self.position + len(line), self.line + 1
+            yield line
+
+    def rest(self) -> Iterator[Block] | None:
+        """None if the text is short, or if a quotation could run over the end of a block."""
+        is_long = len(self.text) - self.position > QUICK_BLOCK
+        return self._blocks() if is_long and self.text.find('"', self.position) < 0 else None
+
+    def _blocks(self) -> Iterator[Block]:
+        while self.position < len(self.text):
+            end = self.text.find("\n", self.position + QUICK_BLOCK) + 1 or len(self.text)
+            part = self.text[self.position : end]
+            rows = _rows(lines_of(part, self.line), self.separator, self.line)
+            yield Block(part, self.separator, self.line + 1, rows)
+            self.position, self.line = end, self.line + part.count("\n")
+
+
+def _rows(source: Iterator[str], separator: str, number: int = 0) -> Iterator[Row]:
+    """From the lines that follow line `number`. Of the comments, only the last one above the table is kept."""
     comments: list[Row] = []
 
     def lines() -> Iterator[str]:
         nonlocal number
-        for line in _lines(text):
+        for line in _uncommented(source):
             number += 1
             if comment := COMMENT.match(line):
                 comments[:] = [(number, next(_split([line[comment.end() :]], separator), []))]
             else:
                 yield line
 
-    started = False
+    started = number > 0
     try:
         for cells in _split(lines(), separator):
             if "".join(cells).strip():

@@ -12,8 +12,9 @@ from teicp_core.errors import InputError
 from teicp_core.formats.entries import Entries, are_indices, from_entries
 from teicp_core.formats.request import AmbiguousTable, Choice, Request, folded_shape, listing
 from teicp_core.formats.tables.candidates import Candidate, Table, candidates, cubes, default, find, oddities
-from teicp_core.limits import MAX_ORDER, check_shape
+from teicp_core.limits import MAX_ORDER
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.sparse import Stored
 from teicp_core.text import count
 
 LAYOUTS = ("entries", "matrix", "unfolding", "flat", "hyperedges")
@@ -24,7 +25,7 @@ NEEDS = {
 }
 
 
-def to_tensor(table: Table, request: Request) -> Floats:
+def to_tensor(table: Table, request: Request) -> Stored:
     found = list(candidates(table, request))
     options = ["layout"] + ["header"] * table.may_have_header + ["row_numbers"] * table.may_have_row_numbers
     options += ["element_order"] * (len({each.element_order for each in found} - {None}) > 1)
@@ -40,7 +41,7 @@ def to_tensor(table: Table, request: Request) -> Floats:
     def options_of(candidate: Candidate) -> dict[str, Any]:
         return {name: getattr(candidate, name) for name in switches if getattr(candidate, name) is not None}
 
-    def load(candidate: Candidate) -> Floats:
+    def load(candidate: Candidate) -> Stored:
         request.switches |= options_of(candidate)
         return _load(candidate, table, request)
 
@@ -60,18 +61,19 @@ def to_tensor(table: Table, request: Request) -> Floats:
         raise AmbiguousTable(f"The table does not say how it is to be read. {menu}", choices)
     request.doubt = f"The table was read as {guess}, but that is a guess. {menu}"
     request.notes.append(request.doubt)
+    request.max_nonzeros = 0  # a guess that makes a huge tensor is more likely a wrong one
     try:
         return load(guess)
     except InputError as error:
         raise AmbiguousTable(f"{error} {menu}", choices) from None
 
 
-def from_lists(array: Floats, request: Request) -> Floats:
+def from_lists(array: Floats, request: Request) -> Stored:
     """Nested lists are the tensor itself, unless they are the rows of another layout."""
     return to_tensor(Table(array, origin="lists"), request) if array.ndim == 2 and array.size else array
 
 
-def _load(candidate: Candidate, table: Table, request: Request) -> Floats:
+def _load(candidate: Candidate, table: Table, request: Request) -> Stored:
     numbers, shape, size_line = candidate.numbers, candidate.shape, listing(candidate.size_line, 2 * MAX_ORDER)
     if size_line:
         request.notes.append(f"The numbers above the table ({size_line}) were read as its sizes.")
@@ -80,7 +82,8 @@ def _load(candidate: Candidate, table: Table, request: Request) -> Floats:
     if candidate.row_numbers:
         request.notes.append("The first column was skipped: it seems to number the rows.")
     if shape:
-        check_shape(shape, "The tensor", request.max_entries)
+        is_list = candidate.layout in ("entries", "hyperedges")
+        request.check_shape(shape, "The tensor", nonzeros=len(numbers) if is_list else None)
     elif size_line and not request.n:
         raise InputError(f"The line above the table ({size_line}) may give n, or a count or an order. Set n.")
 
@@ -97,6 +100,7 @@ def _load(candidate: Candidate, table: Table, request: Request) -> Floats:
         return from_entries(Entries.of_rows(numbers, lines), request, shape=shape)
     divisor = math.factorial(numbers.shape[1] - 1)
     request.notes.append(f"This is the adjacency tensor, with 1/{divisor} at each permutation of a hyperedge.")
+    request.notes.append("For a Laplacian, for weights or for names, set the graph option in place of the layout.")
     rows = np.column_stack([np.sort(numbers), np.full(len(numbers), 1 / divisor)])
     return from_entries(Entries.of_rows(rows, lines), request, shape=shape, symmetric=True)
 

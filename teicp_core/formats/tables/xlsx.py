@@ -14,7 +14,7 @@ from teicp_core.formats.request import Request, Variable, check_bytes
 from teicp_core.formats.tables.cells import HEAD, read_table
 from teicp_core.formats.tables.header import Row
 from teicp_core.limits import MAX_INFLATED, MAX_SHEET_CELLS, MAX_SHEET_ROWS, MAX_WORKBOOK_RATIO, SMALL_WORKBOOK
-from teicp_core.problem.arrays import Floats
+from teicp_core.problem.sparse import Stored
 
 
 def is_xlsx(request: Request) -> bool:
@@ -47,7 +47,7 @@ def read_xlsx(request: Request) -> list[Variable]:
     return [variable(position, sheet.title) for position, sheet in enumerate(sheets(False))]
 
 
-def _load(title: str, rows: Callable[[], Iterator[Row]], request: Request) -> Floats:
+def _load(title: str, rows: Callable[[], Iterator[Row]], request: Request) -> Stored:
     try:
         return read_table(rows(), request)
     except InputError as error:
