@@ -52,7 +52,8 @@ def beside_xgi(n: int, count: int) -> None:
     x, other = tc.largest_h_eigenvalue(tc.graph_tensor(edges, n=n)).x, np.array([centrality[i] for i in range(n)])
     apart = np.abs(other / np.linalg.norm(other) / x - 1).max()
     print(
-        f"n = {n:,}, {count:,} edges: {ours:.2f} s, XGI {theirs:.1f} s ({theirs / ours:.0f} times). x is {apart:.0e} apart"
+        f"n = {n:,}, {count:,} edges: {ours:.2f} s, XGI {theirs:.1f} s ({theirs / ours:.0f} times). "
+        f"The two eigenvectors are {apart:.0e} apart."
     )
 
 
@@ -94,6 +95,7 @@ def main() -> None:
 
     (few_seconds, few_bytes), (seconds, memory) = (alone(contraction, 10**5, count) for count in (10**5, 10**6))
     print(
-        f"Ten times the nonzeros: a contraction takes {seconds / few_seconds:.1f} times as long ({seconds * 1e3:.0f} ms), "
-        f"and {memory / few_bytes:.1f} times the memory ({memory / 1e6:.0f} MB). The target for each is 12."
+        f"Ten times the nonzeros: a contraction takes {seconds / few_seconds:.1f} times as long "
+        f"({seconds * 1e3:.0f} ms), and {memory / few_bytes:.1f} times the memory ({memory / 1e6:.0f} MB). "
+        "The target for each is 12."
     )

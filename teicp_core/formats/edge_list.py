@@ -11,7 +11,7 @@ import numpy as np
 
 from teicp_core.errors import InputError, brief
 from teicp_core.formats.entries import Entries, are_indices, find_base
-from teicp_core.formats.number_text import is_number, quick_numbers, to_numbers
+from teicp_core.formats.number_text import NUMBER, is_number, quick_numbers, to_numbers
 from teicp_core.formats.request import COMMENT, Request, Variable, lines_of, listing
 from teicp_core.limits import MAX_SPARSE_N
 from teicp_core.problem.arrays import Ints
@@ -67,6 +67,8 @@ def _rows(text: str) -> tuple[Ints, list[list[str]]]:
                 cells.pop()
             if not all(cells):
                 raise InputError(f"Line {number}, column {cells.index('') + 1} is empty.")
+            if separator == ";" and cells and NUMBER.fullmatch(cells[-1]):  # where the comma is the decimal mark
+                cells[-1] = cells[-1].replace(",", ".")
         if cells:
             lines.append(number)
             rows.append(cells)
@@ -81,7 +83,13 @@ def _edges(text: str) -> Iterator[tuple[int, str]]:
         if line[0] in "([{])}" and BETWEEN_BRACKETS.fullmatch(BRACKETED.sub("", line)):
             yield from ((number, re.sub(r"(?<!\w)'|'(?!\w)", '"', group)) for group in BRACKETED.findall(line))
         else:
-            yield number, ATTRIBUTES.sub(lambda found: f" {found[1] or ''}", line) if line[-1] == "}" else line
+            yield number, ATTRIBUTES.sub(_as_weight, line) if line[-1] == "}" else line
+
+
+def _as_weight(attributes: re.Match[str]) -> str:
+    """With a decimal point, so that it cannot pass for a vertex."""
+    weight = attributes[1] or ""
+    return f" {weight}" + ".0" * weight.isdecimal()
 
 
 def _has_header(rows: list[list[str]], request: Request) -> bool:

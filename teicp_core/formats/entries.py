@@ -11,6 +11,8 @@ from teicp_core.formats.request import Request, listing, sizes
 from teicp_core.problem.arrays import Floats, Ints, as_real, kruskal, symmetrize
 from teicp_core.problem.sparse import Indices, Sparse, Stored, count_permutations, distinct_rows, is_symmetric, sums_by
 
+BLOCK = 2**13  # rows examined at a time, so that the work stays in the processor's cache
+
 
 class Entries(NamedTuple):
     indices: Floats  # a row for each entry
@@ -30,7 +32,11 @@ class Entries(NamedTuple):
 
 
 def are_indices(numbers: Floats) -> NDArray[np.bool_]:
-    return (numbers >= 0) & (numbers == np.floor(numbers))
+    found = np.empty(numbers.shape, bool)
+    for start in range(0, len(numbers), BLOCK):
+        part = np.ascontiguousarray(numbers[start : start + BLOCK])
+        found[start : start + BLOCK] = (part >= 0) & (part == np.floor(part))
+    return found
 
 
 def from_entries(
@@ -130,13 +136,17 @@ def _permute(tensor: Stored, entries: Entries, base: int, request: Request) -> S
         return _copy(tensor, entries, base)
     if is_partial:
         request.notes.append("Each value stands only where it is listed; the other entries are 0.")
-    left, right = indices[:, :-1], indices[:, 1:]
-    if (left <= right).all() or (left >= right).all():
+    if _are_sorted(indices[:BLOCK]) and _are_sorted(indices):
         request.notes.append(
             "All listed indices are sorted, as is usual for a symmetric tensor. "
             'If it is one, set permutations to "copy".'
         )
     return tensor
+
+
+def _are_sorted(indices: Floats) -> bool:
+    left, right = indices[:, :-1], indices[:, 1:]
+    return bool((left <= right).all() or (left >= right).all())
 
 
 def _averaged(tensor: Sparse) -> Sparse:

@@ -22,7 +22,7 @@ from teicp_core.limits import (
     check_shape,
     check_sparse,
 )
-from teicp_core.problem.sparse import Stored, stays_sparse
+from teicp_core.problem.sparse import Sparse, Stored, stays_sparse
 from teicp_core.problem.tensors import IDENTITIES
 
 PARTNERS = {"A": "B", "a": "b"}
@@ -150,7 +150,7 @@ class Variable:
 
     @classmethod
     def of(cls, array: Stored) -> "Variable":
-        return cls(None, array.shape, lambda: array)
+        return cls(None, array.shape, lambda: array, sparse=isinstance(array, Sparse))
 
     @classmethod
     def other(cls, name: str | None, what: str) -> "Variable":
@@ -227,5 +227,7 @@ def decode(data: bytes) -> str:
     text = UnicodeDammit(data, user_encodings=[json.detect_encoding(data), "cp1252", "latin-1"]).unicode_markup or ""
     if len(CONTROL.findall(text[:4096])) > len(text[:4096]) // 50:
         return ""
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return WRAPPING.sub("", text) if "\x1b" in text or "```" in text else text
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:  # to look for one character is many times quicker than for two
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return WRAPPING.sub("", text) if "\x1b" in text or "`" in text else text

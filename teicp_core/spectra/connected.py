@@ -25,6 +25,7 @@ from teicp_core.spectra.supports import Support, too_large
 Mask = int  # a set of vertices, with a bit for each
 
 BATCH = 2**18  # supports times the terms of A, that are solved together
+MOST_REFINEMENTS = 12
 MOST_PAIRS = 500  # of subgraphs with one λ that are tried for a continuum
 
 
@@ -134,16 +135,29 @@ def _perron_vectors(blocks: Blocks, diagonal: Floats) -> Floats:
     own = np.flatnonzero(raised)
     rows, factors = np.append(links.rows, own), np.vstack([links.factors, own[:, None].repeat(degree, axis=1)])
     shifted = Terms.of(links.n, rows, factors, np.append(links.coefficients, raised[own]))
-    x, stepper = np.exp(find_roots(Blocks(shifted, blocks.labels)).x), Stepper(0)
-    # Logarithms and the shift have cost some digits, which a step without them wins back.
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):  # an x that underflows is left for the verification to reject
+        return _refined(blocks, diagonal, np.exp(find_roots(Blocks(shifted, blocks.labels)).x))
+
+
+def _refined(blocks: Blocks, diagonal: Floats, x: Floats) -> Floats:
+    """Logarithms and the shift have cost some digits, which Newton's steps without them win back."""
+    links, degree = blocks.terms, blocks.terms.factors.shape[1]
+    for _ in range(MOST_REFINEMENTS):
         powers, terms = x**degree, links.fold(np.multiply, links.coefficients, x)
-        of_links = links.by_row(np.add, terms)
-        value = blocks.total(x * (of_links + diagonal * powers)) / blocks.total(x * powers)
-        errors, shares = 1 - (value - diagonal) * powers / of_links, terms / of_links[links.rows]
-        errors, shares = (np.nan_to_num(each, posinf=0.0, neginf=0.0) for each in (errors, shares))  # from underflow
-        step = stepper.step(blocks, shares, errors, np.full(links.n, 1e-10))
-    return x * np.exp(np.where(blocks.greatest(np.abs(step)) < 0.1, step, 0.0))
+        of_links, weight = links.by_row(np.add, terms), blocks.total(x * powers)
+        value = blocks.total(x * (of_links + diagonal * powers)) / weight
+        misfits = of_links - (value - diagonal) * powers
+        misfits -= blocks.total(x * misfits) / weight * powers  # the part that is λ's rounding
+        is_rough = np.abs(misfits) > ROUNDING / 8 * (of_links + (np.abs(value) + np.abs(diagonal)) * powers)
+        if not is_rough.any():
+            break
+        errors, shares = (
+            np.nan_to_num(each, posinf=0.0, neginf=0.0) for each in (misfits / of_links, terms / of_links[links.rows])
+        )
+        step = Stepper(0).step(blocks, shares, errors, np.zeros(links.n))
+        step -= blocks.total(x * powers * step) / weight
+        x = x * np.exp(step.clip(-1, 1) * (blocks.total(1.0 * is_rough) > 0))
+    return x
 
 
 def _eigenvalues(network: Network, supports: Sequence[Mask]) -> Floats:
@@ -152,7 +166,18 @@ def _eigenvalues(network: Network, supports: Sequence[Mask]) -> Floats:
 
 def _solutions(problem: Problem, network: Network, supports: Sequence[Mask]) -> list[Solution]:
     values, _, points = _solve(network, supports)
-    return [Solution.of(problem, x, value) for x, value in zip(points, values, strict=True)]
+    return [_solution(problem, x, value) for x, value in zip(points, values, strict=True)]
+
+
+def _solution(problem: Problem, x: Floats, eigenvalue: float) -> Solution:
+    if (solution := Solution.of(problem, x, eigenvalue)).backward_error <= problem.tolerance:
+        return solution
+    # The Rayleigh quotient has the rounding of the largest rows. Fit λ to all rows, each by its own terms.
+    rows, inside = problem.rows_at(x, eigenvalue), x != 0
+    with np.errstate(all="ignore"):
+        slopes = problem.sign * rows.b_terms[inside] / rows.terms[inside]
+        fitted = eigenvalue - slopes @ rows.shares[inside] / (slopes @ slopes)
+    return Solution.of(problem, x, fitted) if np.isfinite(fitted) else solution
 
 
 class Levels(NamedTuple):

@@ -4,20 +4,25 @@ from fractions import Fraction
 import known
 import numpy as np
 import pytest
+import scipy.sparse
 
 from teicp_core import InputError
 from teicp_core.problem.arrays import contract, diagonal
+from teicp_core.problem.graphs import graph_edges, graph_tensor
+from teicp_core.problem.sparse import Sparse
 from teicp_core.spectra.perron import largest_h_eigenvalue
 
 
 def checked(A):
-    """The result, after the checks that every result must pass."""
+    """The result, after the checks that it must pass in either storage."""
     A = np.asarray(A, float)
-    found = largest_h_eigenvalue(A)
-    assert found.lower <= found.eigenvalue <= found.upper <= found.lower * (1 + 1e-10)
-    assert found.x.min() >= 0 and np.linalg.norm(found.x) == pytest.approx(1)
-    assert contract(A, found.x) == pytest.approx(found.eigenvalue * found.x ** (A.ndim - 1), rel=1e-9, abs=1e-200)
-    return found
+    dense, sparse = largest_h_eigenvalue(A), largest_h_eigenvalue(Sparse.of_array(A))
+    for found in dense, sparse:
+        assert found.lower <= found.eigenvalue <= found.upper <= found.lower * (1 + 1e-10)
+        assert found.x.min() >= 0 and np.linalg.norm(found.x) == pytest.approx(1)
+        assert contract(A, found.x) == pytest.approx(found.eigenvalue * found.x ** (A.ndim - 1), rel=1e-9, abs=1e-200)
+    assert max(dense.lower, sparse.lower) <= min(dense.upper, sparse.upper) and dense.irreducible == sparse.irreducible
+    return dense
 
 
 def sparse(rng, order, n):
@@ -117,3 +122,27 @@ def test_a_negative_entry_is_named():
     A[1, 0, 1] = -0.5
     with pytest.raises(InputError, match=r"entry \(2, 1, 2\).* is −0.5"):
         largest_h_eigenvalue(A)
+    with pytest.raises(InputError, match=r"entry \(2, 1, 2\).* is −0.5"):
+        largest_h_eigenvalue(Sparse.of_array(A))
+
+
+def test_a_long_path_and_many_components():
+    path = graph_edges("path", 5000)
+    found = largest_h_eigenvalue(graph_tensor(np.vstack([path, 5000 + np.arange(20_000).reshape(-1, 2)])))
+    assert found.lower <= 2 * np.cos(np.pi / 5001) <= found.upper <= found.lower + 1e-12 and not found.irreducible
+    wave = np.sin(np.pi * np.arange(1, 5001) / 5001)
+    assert found.x == pytest.approx(np.append(wave / np.linalg.norm(wave), np.zeros(20_000)), abs=1e-7)
+
+
+def test_a_large_hypergraph_meets_its_definition():
+    tensor = graph_tensor(np.random.default_rng(0).integers(0, 2000, (20_000, 4)))
+    found, edges = largest_h_eigenvalue(tensor), tensor.graph.edges
+    sums = np.bincount(edges.ravel(), (found.x[edges].prod(axis=1)[:, None] / found.x[edges]).ravel())
+    assert found.lower <= (sums / found.x**3).min() <= (sums / found.x**3).max() <= found.upper < found.lower + 1e-10
+
+
+def test_a_large_reducible_matrix_has_an_eigenvector():
+    A = scipy.sparse.random_array((4000, 4000), density=1.5 / 4000, rng=0).tocsr()
+    found = largest_h_eigenvalue(A)
+    assert A @ found.x == pytest.approx(found.eigenvalue * found.x, rel=1e-9, abs=1e-200) and found.x.min() == 0
+    assert found.eigenvalue == pytest.approx(abs(scipy.sparse.linalg.eigs(A, 1, v0=np.ones(4000))[0][0]))

@@ -125,7 +125,7 @@ def read_numbers(
         if plain is None or marks.could_learn(block.text, plain, expect_commas):
             take(block.rows)
         else:
-            values.frombytes(plain.take(columns, axis=1).tobytes())
+            values.frombytes((plain if columns == [*range(width)] else plain[:, columns]).tobytes())
             lines.frombytes(np.arange(block.first_line, block.first_line + len(plain)).tobytes())
     marks.settle(request, expect_commas)
     return np.frombuffer(values).reshape(len(lines), -1), np.frombuffer(lines, np.int64)

@@ -1,0 +1,161 @@
+"""Lists of edges, tensors that stay sparse, and tables long enough to be read in blocks."""
+
+import io
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse
+from click.testing import CliRunner
+from numpy.testing import assert_array_equal
+
+import teicp_core as tc
+from teicp_core.cli import main
+from teicp_core.problem.sparse import Sparse
+
+HYPEREDGES = Path(__file__).parent / "files" / "hyperedges.txt"
+
+
+def graph_of(text, **options):
+    return tc.read_tensor(text.encode(), graph="adjacency", **options).tensor.graph
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "weights"),
+    [
+        ("1 2\n2 3\n", None, [1, 1]),
+        ("# FromNodeId\tToNodeId\n0\t1\n1\t0\n\n1\t2\n", None, [1, 1]),
+        ("\ufeffu,v\r\n1,2\r\n2,3\r\n", None, [1, 1]),
+        ("1 2 0.5\n2 3 2\n", None, [0.5, 2]),
+        ("1 2 1.0\n2 3 4.0\n", None, [1, 4]),
+        ("1;2;0,5\n2;3;2\n", None, [0.5, 2]),
+        ("i;j;weight\n1;2;5\n2;3;7\n", None, [5, 7]),
+        ("[(0, 1), (1, 2)]", None, [1, 1]),
+        ("[('a', 'b'),\n ('b', 'c')]", ("a", "b", "c"), [1, 1]),
+        ("0 1 {}\n1 2 {}\n", None, [1, 1]),
+        ("0 1 {'weight': 4}\n1 2 {'weight': 3}\n", None, [4, 3]),
+        ("a b 2\nb c 3\n", ("a", "b", "c"), [2, 3]),
+        ('Source,Target\nNew York,"Rome, GA"\n"Rome, GA",=1+1\n', ("New York", "Rome, GA", "=1+1"), [1, 1]),
+        ("source a\na target\n", ("source", "a", "target"), [1, 1]),
+        ("90000000001 5\n5 7\n", ("90000000001", "5", "7"), [1, 1]),
+    ],
+)
+def test_spellings_of_a_path(text, names, weights):
+    graph = graph_of(text)
+    assert (graph.edges.tolist(), graph.names, graph.weights.tolist()) == ([[0, 1], [1, 2]], names, weights)
+
+
+def test_a_whole_last_number_is_a_vertex_unless_the_user_says_otherwise():
+    reading = tc.read_tensor(HYPEREDGES, graph="adjacency")
+    assert_array_equal(reading.array, tc.read_tensor(HYPEREDGES, layout="hyperedges").array)
+    assert reading.switches["weighted"] is False and any("set weighted" in note for note in reading.notes)
+    assert graph_of(HYPEREDGES.read_text(), weighted=True, n=9).degrees.tolist() == [7, 7, 6, 0, 13, 7, 0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("1 2 3\n\n2 3\n", {}, "line 1 has 3 vertices, and the edge on line 3 has 2"),
+        ("1 2\n2 -3\n", {}, "Line 2: the vertex '-3'"),
+        ("1,,2\n", {}, "Line 1, column 2 is empty"),
+        ("1 2 3\n2 3 x\n", {"weighted": True}, "Line 2: 'x' is not a number"),
+        ("1 2\n2 9\n", {"n": 5}, "too small for the edge on line 2"),
+        ("# nothing\n", {}, "no edges"),
+        ("1 2\n", {"layout": "matrix"}, "layout cannot be"),
+        ("1 2 3 999\n", {"max_entries": 10**7}, "too large"),
+    ],
+)
+def test_bad_edges(text, options, cause):
+    with pytest.raises(tc.InputError, match=cause):
+        graph_of(text, **options)
+
+
+def test_the_command_line_reads_edges_in_either_convention():
+    def run(command):
+        return CliRunner().invoke(main, command, input="a b\nb c\n")
+
+    found = json.loads(run("spectrum - --graph adjacency --convention A-lambdaB --json").stdout)
+    assert found["eigenvalues"] == pytest.approx([0, 1, 2**0.5]) and found["names"] == ["a", "b", "c"]
+    assert found["settings"]["inequality"] == "(A − λB)xᵐ⁻¹ ≥ 0"
+    assert "1 distinct eigenvalue" in run("spectrum - --graph adjacency").stdout
+    assert "H-eigenvalue 3," in run("largest-h-eigenvalue - --graph signless_laplacian").stdout
+
+
+def saved(write):
+    write(file := io.BytesIO())
+    return file.getvalue()
+
+
+def sources(n):
+    matrix = scipy.sparse.coo_array(([2.5, 2.5, -1.0], ([0, n - 1, 6], [n - 1, 0, 6])), shape=(n, n))
+    rows = f"1 {n} 2.5\n{n} 1 2.5\n7 7 -1.0\n"
+    return {
+        "FROSTT": (rows + "7 8 0.0\n").encode(),
+        "CSV": ("i,j,value\n" + rows.replace(" ", ",")).encode(),
+        "sptensor": f"sptensor\n2\n{n} {n}\n3\n{rows}".encode(),
+        "Matrix Market": saved(lambda file: scipy.io.mmwrite(file, matrix, symmetry="symmetric")),
+        "npz": saved(lambda file: scipy.sparse.save_npz(file, matrix.tocsr())),
+        "MATLAB": saved(lambda file: scipy.io.savemat(file, {"A": matrix})),
+        "SciPy": matrix.tocsc(),
+        "pyttb": SimpleNamespace(subs=np.transpose(matrix.coords), vals=matrix.data[:, None], shape=(n, n)),
+    }
+
+
+@pytest.mark.parametrize("name", sources(9))
+def test_a_large_sparse_file_stays_sparse(name):
+    n = 10**6
+    problem = tc.Problem(tc.read_tensor(sources(n)[name]).array)
+    assert problem.is_sparse and problem.n == n
+    assert (problem.a.indices.tolist(), problem.a.values.tolist()) == ([[0, n - 1], [6, 6], [n - 1, 0]], [2.5, -1, 2.5])
+    between = tc.read_tensor(sources(3200)[name])
+    assert isinstance(between.tensor, Sparse) and isinstance(between.array, np.ndarray) and between.array[6, 6] == -1
+    with pytest.raises(tc.InputError, match="too large"):
+        tc.read_tensor(sources(n)[name], max_nonzeros=2)
+
+
+@pytest.mark.parametrize("permutations", ["only", "copy", "average"])
+def test_both_storages_read_a_list_alike(permutations):
+    text = b"i,j,k,value\n1,2,3,0.1\n3,3,1,0.7\n1,2,3,0.2\n2,2,2,-4\n1,3,3,0.7\n"
+    dense = tc.read_tensor(text, permutations=permutations)
+    sparse = tc.read_tensor(text, permutations=permutations, max_entries=1, max_nonzeros=9)
+    assert isinstance(sparse.tensor, Sparse) and sparse.notes == dense.notes
+    assert sparse.array.tobytes() == dense.array.tobytes()
+
+
+@pytest.fixture
+def long_rows(monkeypatch):
+    """Rows of indices and a value, for blocks that are made short."""
+    for module in "number_text", "tables.delimited":
+        monkeypatch.setattr(f"teicp_core.formats.{module}.QUICK_BLOCK", 2000)
+    array = np.random.default_rng(0).normal(size=(40, 40)) * 10.0 ** np.arange(-20, 20)
+    return array, [
+        f"{i + 1} {j + 1} {value!r}" for (i, j), value in zip(np.ndindex(40, 40), array.ravel().tolist(), strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("head", "separator"),
+    [("", " "), ("i,j,value\n", ","), ("", "\t"), ("%%MatrixMarket matrix coordinate real general\n40 40 1600\n", " ")],
+)
+def test_blocks_lose_no_digit_and_no_line_number(long_rows, head, separator):
+    array, rows = long_rows
+
+    def read(**changes):
+        lines = [changes.get(f"row{k}", row).replace(" ", separator) for k, row in enumerate(rows)]
+        return tc.read_tensor((head + "\n".join(lines)).encode()).array
+
+    assert_array_equal(read(), array)
+    assert_array_equal(read(row700="\n#remark\n" + rows[700]), array)
+    line = 1201 + head.count("\n")
+    for bad in "1 1 x", "1 1 nan", "1 1 1_0", "1 1", "1 1 2 3", "1 -1 2.5":
+        with pytest.raises(tc.InputError, match=rf"[Ll]ine {line + 1}\b"):
+            read(row700="\n" + rows[700], row1200=bad)
+
+
+def test_blocks_notice_mixed_decimal_marks(long_rows):
+    rows = [f"{i // 40 + 1};{i % 40 + 1};{'2.5' if i == 900 else '2,5' if i == 1500 else 1}" for i in range(1600)]
+    with pytest.raises(tc.InputError, match=r"mix commas \(2,5 on line 1501\) and points \(2.5 on line 901\)"):
+        tc.read_tensor("\n".join(rows).encode())
