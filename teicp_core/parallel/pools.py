@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -131,7 +132,8 @@ class WorkPickler(cloudpickle.Pickler):
         """A problem's derived arrays are quicker to make again than to send."""
         if type(value) is not Problem:
             return super().reducer_override(value)
-        return object.__new__, (Problem,), {k: v for k, v in vars(value).items() if not isinstance(v, Tensor)}
+        state = {k: replace(v) if isinstance(v, Tensor) else v for k, v in vars(value).items() if k != "A"}
+        return object.__new__, (Problem,), state
 
 
 def pack(value: Any) -> bytes:

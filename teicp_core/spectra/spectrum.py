@@ -190,7 +190,9 @@ def spectrum(
         stages = Stages(runner, len(connected))
         solutions, doubtful, continua, subgraphs = find_levels(problem, network, connected, stages)
         stages.reach(stages.total)
-        return GraphSpectrum(problem, solutions, doubtful, continua, seed, subgraphs)
+        return GraphSpectrum(
+            problem, solutions if problem.sign > 0 else _unclassified(solutions), doubtful, continua, seed, subgraphs
+        )
     check_size(problem)
     stages = Stages(runner, count_paths(problem))
     balanced, supports = problem.standard.balanced, list_supports(problem)
@@ -210,7 +212,12 @@ def network_of(problem: Problem) -> Network | None:
 def _negated(solutions: list[Solution]) -> list[Solution]:
     """From the paper's convention to the other, where x and w are the same."""
     solutions = [replace(each, eigenvalue=0.0 - each.eigenvalue) for each in solutions]
-    return [solutions[i] for i in rising_order(solutions)]
+    return _unclassified([solutions[i] for i in rising_order(solutions)])
+
+
+def _unclassified(solutions: list[Solution]) -> list[Solution]:
+    """The kinds are defined where λ(x) falls as x leaves its face. In the other convention it rises."""
+    return [replace(each, kind=None, saddle_index=None) for each in solutions]
 
 
 def _without_paths(problem: Problem, support: Support) -> Finding | None:

@@ -68,7 +68,7 @@ def test_the_spectrum_of_minus_a_has_the_known_eigenvalues_negated(name):
     assert found.problem is problem and (np.diff(found.eigenvalues) > 0).all()
     assert isolated == pytest.approx(np.sort(-known.solutions(name, True)[:, 0]), abs=1e-6)
     for each in found.solutions:
-        assert problem.backward_error(each.x, each.eigenvalue) <= problem.tolerance
+        assert problem.backward_error(each.x, each.eigenvalue) <= problem.tolerance and each.kind is None
         assert_allclose(each.w, problem.F(each.x, each.eigenvalue), atol=1e-10)
 
 

@@ -1,4 +1,6 @@
 import itertools
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import numpy as np
 import pytest
@@ -88,6 +90,12 @@ def test_entries_of_x_far_below_rounding_are_verified():
     weights = 10.0 ** np.random.default_rng(0).uniform(-6, 6, 11)
     for kind, convention in itertools.product(KINDS, CONVENTIONS):
         checked(posed(tc.graph_edges("path", 12), kind, convention, weights=weights))
+
+
+def test_other_processes_find_the_same():
+    problem = posed(tc.graph_edges("fano"), "laplacian", "lambdaB-A").replace(storage="sparse")
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        assert tc.spectrum(problem, executor=executor).eigenvalues.tolist() == checked(problem).eigenvalues.tolist()
 
 
 def test_too_many_subgraphs_are_refused():
