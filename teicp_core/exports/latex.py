@@ -58,6 +58,7 @@ def latex_table(columns: Columns, caption: str, settings: str) -> str:
         opening = [r"\begingroup", style, rf"\begin{{longtable}}{{{shape}}}", rf"\caption{{{escape(caption)}}} \\"]
         table = [*rules, r"\endfirsthead", *rules, r"\endhead", *body, r"\bottomrule", r"\end{longtable}", r"\endgroup"]
     packages = r"% Needs \usepackage{array, booktabs, longtable, siunitx}. Change round-precision for more digits."
+    settings = settings.replace("λB", "lambda B").replace(" − ", " - ").replace("xᵐ⁻¹ ≥", " x^(m-1) >=")
     printable = " ".join(settings.encode("ascii", "backslashreplace").decode().split()).replace("^^", "^ ^")
     comments = [f"% {line}" for line in textwrap.wrap(printable, 110)]
     return "\n".join([packages, *comments, *opening, *table, ""])

@@ -34,7 +34,8 @@ def _load(request: Request) -> GraphTensor:
     heading = rows[0] if _has_header(rows, request) else []
     if heading:
         request.notes.append(f"Line {lines[0]} ({brief(', '.join(heading))}) was read as the header.")
-        lines, rows = lines[1:], rows[1:]
+        lines = lines[1:]
+        heading, *rows = _by_heading(heading, rows[1:], lines, request)
     if not rows:
         raise InputError("The file is empty: it has no edges.")
 
@@ -55,8 +56,8 @@ def _load(request: Request) -> GraphTensor:
 
 def _rows(text: str) -> tuple[Ints, list[list[str]]]:
     """The cells of each edge, and its line."""
-    sample = "".join(line for _, line in islice(_edges(text), SAMPLE))
-    separator = next((each for each in "\t;," if each in sample), None)
+    sample = [line for _, line in islice(_edges(text), SAMPLE)]
+    separator = next((each for each in "\t;," if 2 * sum(each in line for line in sample) > len(sample)), None)
     lines, rows = [], []
     for number, line in _edges(text):
         cells = line.split()
@@ -93,28 +94,51 @@ def _as_weight(attributes: re.Match[str]) -> str:
 
 
 def _has_header(rows: list[list[str]], request: Request) -> bool:
-    if request.header is not None or len(rows) < 2:
-        found = bool(request.header and rows)
-    else:
-        over_numbers = not any(map(is_number, rows[0])) and all(is_number(c) for row in rows[1:SAMPLE] for c in row)
-        over_weights = WEIGHT.fullmatch(rows[0][-1]) and all(is_number(row[-1]) for row in rows[1:SAMPLE])
-        is_alone = not set(rows[0]) & {cell for row in rows[1:SAMPLE] for cell in row}
-        found = bool(over_numbers or over_weights or (is_alone and all(map(HEADING.fullmatch, rows[0]))))
-    if rows and (found or not is_number(rows[0][0])):
+    if not rows:
+        return False
+    top, below = rows[0], [cell for row in rows[1:SAMPLE] for cell in row]
+    found = request.header
+    if found is None:
+        is_known = sum(map(bool, map(HEADING.fullmatch, top))) > 1 or (WEIGHT.fullmatch(top[-1]) and len(top) > 2)
+        is_over_numbers = _are_mostly_numbers([row[0] for row in rows[1:SAMPLE]])
+        found = not any(map(is_number, top)) and not set(top) & set(below) and bool(is_known or is_over_numbers)
+    if found or not is_number(top[0]):
         request.switches["header"] = found
     return found
+
+
+def _are_mostly_numbers(cells: list[str]) -> bool:
+    return 2 * sum(map(is_number, cells[:SAMPLE])) > len(cells[:SAMPLE])
+
+
+def _by_heading(heading: list[str], rows: list[list[str]], lines: Ints, request: Request) -> list[list[str]]:
+    """The columns of vertices and then that of the weights, where the header tells them. The header comes first."""
+    weights = [k for k, name in enumerate(heading) if WEIGHT.fullmatch(name) and (len(name) > 1 or k > 1)][:1]
+    others = [k for k in range(len(heading)) if k not in weights]
+    vertices = [k for k in others if HEADING.fullmatch(heading[k])]
+    if len(vertices) < 2 or (request.weighted and not weights):
+        vertices = others
+    columns = vertices + weights
+    if skipped := [brief(name) for k, name in enumerate(heading) if k not in columns]:
+        request.notes.append(f"Columns that were skipped: {listing(skipped)}.")
+    elif not weights:
+        return [heading, *rows]
+    for line, row in zip(lines, rows, strict=True):
+        if len(row) <= max(columns):
+            raise InputError(f"Line {line} has no cell under {brief(heading[max(columns)])}.")
+    return [[row[k] for k in columns] for row in (heading, *rows)]
 
 
 def _has_weights(rows: list[list[str]], heading: list[str], request: Request) -> bool:
     """A last column of whole numbers beside numbered vertices is one more vertex, unless a header says otherwise."""
     last = [row[-1] for row in rows]
-    if request.weighted is None and (len(rows[0]) < 3 or not all(map(is_number, last[:SAMPLE]))):
+    is_named = bool(heading and WEIGHT.fullmatch(heading[-1]))
+    if request.weighted is None and (len(rows[0]) < 3 or not (is_named or _are_mostly_numbers(last))):
         return False
     found = request.weighted
     if found is None:
         numbers = quick_numbers(last)
-        beside_names = not all(is_number(cell) for row in rows[:SAMPLE] for cell in row)
-        is_named = bool(heading and WEIGHT.fullmatch(heading[-1]))
+        beside_names = not _are_mostly_numbers([row[0] for row in rows[:SAMPLE]])
         found = is_named or beside_names or numbers is None or not are_indices(numbers).all() or "." in "".join(last)
         request.notes.append(
             "The last number of each line was read as its weight."
@@ -135,7 +159,7 @@ def _vertices(rows: list[list[str]], lines: Ints, request: Request) -> tuple[np.
         vertices, names = number_names(rows)
         shown = listing([brief(name, 20) for name in names[:4]]) + ", …" * (len(names) > 4)
         request.notes.append(f"The vertices were read as names, in the order in which they appear: {shown}.")
-        if numbers is None and 2 * sum(map(is_number, names[:SAMPLE])) > len(names[:SAMPLE]):
+        if numbers is None and _are_mostly_numbers(cells):
             stray = next(k for k, cell in enumerate(cells) if quick_numbers([cell]) is None)
             line = lines[stray // len(rows[0])]
             request.notes.append(f"Most are numbers, but {brief(cells[stray])} on line {line} is not.")

@@ -65,7 +65,7 @@ class Network(NamedTuple):
     def grown(self, support: Mask, added: Mask) -> Mask:
         """With these vertices, and those that must follow them."""
         support, waiting = support | added, added & ~support if self.must_be_closed else 0
-        while waiting:
+        while waiting and support.bit_count() < self.links.n:
             vertex = waiting.bit_length() - 1
             waiting ^= 1 << vertex
             for edge in self.edges_at[vertex]:

@@ -37,6 +37,7 @@ def graph_of(text, **options):
         ("[('a', 'b'),\n ('b', 'c')]", ("a", "b", "c"), [1, 1]),
         ("0 1 {}\n1 2 {}\n", None, [1, 1]),
         ("0 1 {'weight': 4}\n1 2 {'weight': 3}\n", None, [4, 3]),
+        ("weight,source,target,year\n2,a,b,1990\n3,b,c,1991\n", ("a", "b", "c"), [2, 3]),
         ("a b 2\nb c 3\n", ("a", "b", "c"), [2, 3]),
         ('Source,Target\nNew York,"Rome, GA"\n"Rome, GA",=1+1\n', ("New York", "Rome, GA", "=1+1"), [1, 1]),
         ("source a\na target\n", ("source", "a", "target"), [1, 1]),
@@ -60,6 +61,9 @@ def test_a_whole_last_number_is_a_vertex_unless_the_user_says_otherwise():
     [
         ("1 2 3\n\n2 3\n", {}, "line 1 has 3 vertices, and the edge on line 3 has 2"),
         ("1 2\n2 -3\n", {}, "Line 2: the vertex '-3'"),
+        ("source,target,weight\na,b,n/a\nb,c,2\n", {}, "Line 2: 'n/a' is not a number"),
+        ("source,target,weight\na,b,1\nb,c,\n", {}, "Line 3 has no cell under 'weight'"),
+        ("source,target\n", {}, "no edges"),
         ("1,,2\n", {}, "Line 1, column 2 is empty"),
         ("1 2 3\n2 3 x\n", {"weighted": True}, "Line 2: 'x' is not a number"),
         ("1 2\n2 9\n", {"n": 5}, "too small for the edge on line 2"),
