@@ -27,6 +27,8 @@ from .solutions.run import solve as solve
 from .solutions.solution import Solution as Solution
 from .spectra.copositivity import copositivity as copositivity
 from .spectra.perron import largest_h_eigenvalue as largest_h_eigenvalue
+from .spectra.proofs.proof import Proof as Proof
+from .spectra.proofs.proof import prove as prove
 from .spectra.spectrum import Spectrum as Spectrum
 from .spectra.spectrum import spectrum as spectrum
 from .spectra.supports import count_paths as count_paths

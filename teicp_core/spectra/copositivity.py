@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from threading import Event
 from typing import Literal
@@ -21,12 +21,15 @@ from teicp_core.problem.arrays import Floats, as_tensor, contract, contract_size
 from teicp_core.problem.balance import Balance
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.solutions.polish import polish
+from teicp_core.spectra.proofs.faces import is_positive, sign_of_form
 from teicp_core.spectra.spectrum import Spectrum, spectrum
 from teicp_core.spectra.supports import EPSILON, count_paths
 
 MAX_COPOSITIVITY_PATHS = 150_000
 MAX_UNFOLDING = 2000  # rows of the matrix whose eigenvalues are computed
 MAX_POLISHED_N = 500
+MAX_EXACT_ENTRIES = 10**5
+PROOF_WORK = 2 * 10**7  # cells times the size of one: about a second
 ZERO = 1e-13  # a sum that is a smaller share of its terms is 0 to rounding
 
 Verdict = Literal["strict", "boundary", "no", "undecided"]
@@ -34,11 +37,15 @@ Verdict = Literal["strict", "boundary", "no", "undecided"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Copositivity:
-    """The witness has length 1. For "no", A x^m < 0 there; for "boundary", it is 0 to rounding. Otherwise None."""
+    """The witness has length 1. For "no", A x^m < 0 there; for "boundary", it is 0 to rounding. Otherwise None.
+
+    The verdict is `proved` if it holds for the entries exactly as they are stored, with every rounding error bounded.
+    """
 
     verdict: Verdict
     witness: Floats | None
     reason: str
+    proved: bool = False
 
     def __repr__(self) -> str:
         return f"Copositive: {self.verdict}. {self.reason}"
@@ -79,9 +86,22 @@ def copositivity(
         stages.runner.check_cancel()
         if result := test(form):
             break
-    stages.reach(stages.total)
     assert result is not None  # the last test always answers
+    result = replace(result, proved=_is_proved(result, form.given))
+    stages.reach(stages.total)
     return result
+
+
+def _is_proved(found: Copositivity, tensor: Floats) -> bool:
+    n, order = len(tensor), tensor.ndim
+    if found.verdict == "no" and found.witness is not None:
+        is_small = np.count_nonzero(found.witness) ** (order - 1) * n <= MAX_EXACT_ENTRIES
+        return bool(is_small) and sign_of_form(tensor, found.witness) < 0
+    if tensor.min() >= 0:
+        return found.verdict == ("strict" if tensor[(np.arange(n),) * order].min() > 0 else "boundary")
+    if found.verdict != "strict" or tensor.size > MAX_EXACT_ENTRIES:
+        return False
+    return is_positive(tensor, (), PROOF_WORK // (math.comb(n + order - 1, order) + n**3))
 
 
 class _Form:

@@ -43,7 +43,6 @@ from teicp_core.spectra.supports import (
     size_excess,
 )
 
-MOST_NAMED = 4
 MOST_VERTICES = 12
 
 WAVE = 10**6  # paths whose ends are held at once, unless one support has more
@@ -94,9 +93,9 @@ class Spectrum(Result):
         if isolated:
             found += f" ({sum(each.eigenvalue > 0 for each in isolated):,} with λ > 0)"
         if levels:
-            found += f" and {'a continuum' if len(levels) == 1 else 'continua'} through λ = {_some(levels)}"
+            found += f" and {'a continuum' if len(levels) == 1 else 'continua'} through λ = {text.some(levels)}"
         if self.doubtful:
-            supports = _some([text.index_set(support) for support in self.doubtful])
+            supports = text.some([text.index_set(support) for support in self.doubtful])
             noun = "support" if len(self.doubtful) == 1 else "supports"
             return f"Found {found}. There may be more on the {noun} {supports}, where some roots are singular or lost."
         claim = "there are no others" if self.solutions else "there is none"
@@ -142,7 +141,7 @@ class GraphSpectrum(Spectrum):
     def summary(self) -> str:
         found = f"Found {text.count(len(self.solutions), 'distinct eigenvalue')}, each with a connected subgraph."
         if self.doubtful:
-            supports = _some([text.index_set(support, 20) for support in self.doubtful])
+            supports = text.some([text.index_set(support, 20) for support in self.doubtful])
             claim = f"There may be more, as no eigenvector could be verified on {supports}."
         else:
             claim = (
@@ -159,11 +158,6 @@ class GraphSpectrum(Spectrum):
         if (names := self.problem.names) and len(solution.support) <= MOST_VERTICES:
             return "{" + ", ".join(names[i] for i in solution.support) + "}"
         return text.index_set(solution.support, MOST_VERTICES)
-
-
-def _some(names: list[str]) -> str:
-    rest = len(names) - MOST_NAMED
-    return ", ".join(names[:MOST_NAMED]) + f" and {rest:,} more" * (rest > 0)
 
 
 def spectrum(
