@@ -11,6 +11,7 @@ NAMES = (
     "large",
     "early_stop",
     "spectrum",
+    "proofs",
     "path_following",
     "compare",
     "paper",

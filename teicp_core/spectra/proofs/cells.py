@@ -30,7 +30,7 @@ class Cells(NamedTuple):
     ages: Ints  # halvings since the coefficients were rounded from exact ones
 
     def only(self, chosen: np.ndarray | slice) -> "Cells":
-        return Cells(*(each[chosen] for each in self))
+        return Cells._make(each[chosen] for each in self)
 
 
 class Cover(NamedTuple):
