@@ -34,6 +34,8 @@ from .spectra.spectrum import spectrum as spectrum
 from .spectra.supports import count_paths as count_paths
 from .studies.basins import BasinMap as BasinMap
 from .studies.basins import basin_map as basin_map
+from .studies.branches.diagram import Diagram as Diagram
+from .studies.branches.diagram import branches as branches
 from .studies.comparison.plan import sample as sample
 from .studies.comparison.result import Comparison as Comparison
 from .studies.comparison.running import compare as compare
@@ -43,3 +45,4 @@ from .studies.multistart import multistart as multistart
 from .studies.remedies import remedies as remedies
 from .studies.sweeps import difference as difference
 from .studies.sweeps import sweep as sweep
+from .problem.family import Family as Family

@@ -1,0 +1,73 @@
+"""A problem that depends on one parameter, s."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from teicp_core import text
+from teicp_core.errors import InputError, brief
+from teicp_core.problem.arrays import Floats, as_real, as_tensor
+from teicp_core.problem.problem import Problem, check_is_problem
+from teicp_core.problem.tensors import Dense
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """`function` takes an s within `interval`, which is (low, high), and returns a `Problem`.
+
+    Only the entries of A and B may change with s.
+
+    >>> family = Family(lambda s: Problem([[1, 1], [s, 2]]), (-1, 1))
+    >>> family.at(0.5).A
+    array([[1. , 1. ],
+           [0.5, 2. ]])
+    """
+
+    function: Callable[[float], Problem] = field(repr=False)
+    interval: tuple[float, float]
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise InputError(f"A family needs a function from s to a Problem, not {brief(self.function)}.")
+        ends = as_real(self.interval, "The range of s")
+        if ends.shape != (2,) or not ends[1] - ends[0] > 1e-9 * np.abs(ends).max():
+            raise InputError(f"The range of s must be (low, high), with low below high, not {brief(self.interval)}.")
+        vars(self).update(interval=tuple(ends.tolist()))
+
+    @classmethod
+    def linear(cls, problem: Problem, direction: ArrayLike, interval: tuple[float, float]) -> "Family":
+        """A + s · direction."""
+        check_is_problem(problem)
+        step = as_tensor(direction, "direction")
+        if step.shape != problem.shape:
+            a_shape, own = ("×".join(map(str, each)) for each in (problem.shape, step.shape))
+            raise InputError(f"direction must have the shape of A, {a_shape}, but its shape is {own}.")
+        return cls(Linear(problem, step), interval)
+
+    def at(self, s: float) -> Problem:
+        low, high = self.interval
+        value = as_real(s, "s")
+        if value.ndim or not low <= value <= high:
+            raise InputError(f"s must be a number from {text.number(low)} to {text.number(high)}, not {brief(s)}.")
+        problem = self.function(float(value))
+        if not isinstance(problem, Problem):
+            raise InputError(f"The family's function must return a Problem, not {type(problem).__name__}.")
+        return problem
+
+    def settings(self) -> dict[str, Any]:
+        return {"s_from": self.interval[0], "s_to": self.interval[1]}
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    problem: Problem
+    direction: Floats
+
+    def __call__(self, s: float) -> Problem:
+        """B does not change, so it is not searched for its least value again."""
+        problem, A = self.problem, as_tensor(self.problem.A + s * self.direction)
+        a = Dense(problem.n, problem.order, A)
+        return problem._derived(a, problem.b, any_sign=problem.any_sign, _least_b=problem._least_b)

@@ -1,0 +1,102 @@
+"""An arc cut into branches, each with one solution for each s, and every point verified on the family itself."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.solutions.curvature import Kind
+from teicp_core.solutions.polish import VERIFIED, polish
+from teicp_core.solutions.solution import Solution
+from teicp_core.spectra.supports import Pair, Support
+from teicp_core.studies.branches.arcs import Arc, Mark, crossing
+from teicp_core.studies.branches.curves import Curves
+
+UPRIGHT = 1e-9  # a branch that spans a smaller share of the range stands at one s
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Verified solutions on one support, by rising s. `x` has a row for each.
+
+    `ends` says why it stops at each end: the kind of an event, "edge" for the end of the range, or "lost".
+    """
+
+    support: Support
+    parameters: Floats = field(repr=False)
+    eigenvalues: Floats = field(repr=False)
+    x: Floats = field(repr=False)
+    ends: tuple[str, str]
+    kind: Kind | None  # for a symmetric family
+    arc: Arc = field(repr=False)
+
+    @property
+    def lost(self) -> bool:
+        return "lost" in self.ends
+
+    @property
+    def continuum(self) -> bool:
+        """Whether it is a whole curve of solutions at one s."""
+        places = np.array([mark.point.u for mark in self.arc.marks])
+        return bool(np.ptp(places[:, -1]) <= UPRIGHT and np.ptp(places, axis=0).max() > 1e-2)
+
+    def at(self, s: float, problem: Problem) -> Solution | None:
+        """Its solution of `problem`, which is the family's at s."""
+        curves, marks = self.arc
+        shares, share = np.array([mark.point.u[-1] for mark in marks]), curves.series.share(s)
+        if not shares.min() - 1e-13 <= share <= shares.max() + 1e-13:
+            return None
+        nearest = len(marks) // 2 if self.continuum else int(np.abs(shares - share).argmin())
+        mark = marks[nearest]
+        if not self.continuum and abs(shares[nearest] - share) > 1e-13:
+            after = int(shares.searchsorted(share))
+            a, b = marks[after - 1].point, marks[after].point
+            t = (share - a.u[-1]) / (b.u[-1] - a.u[-1])
+            guess, is_steep = a.u + t * (b.u - a.u), min(a.tangent[-1], b.tangent[-1]) < 0.2
+            point = None if is_steep else curves.correct(guess, np.eye(len(guess))[-1], 0.05 * np.ptp(b.u - a.u))
+            point = point or crossing(curves, a, b, lambda each: share - each.u[-1], 1e-8)
+            mark = Mark(point or a._replace(u=guess))
+        pair = verified(problem, curves, mark)
+        return pair and Solution.of(problem, *pair, continuum=self.continuum)
+
+
+def branches_of(arc: Arc) -> Iterator[Branch]:
+    """A point that cannot be verified is left out, and the branches on both sides of it count as lost."""
+    curves, marks = arc
+    if marks[0].kind == "loop" and (turns := [k for k, mark in enumerate(marks) if mark.kind in ("fold", "branch")]):
+        if np.allclose(marks[0].point.u, marks[-1].point.u, 0, 1e-6):  # and not at its mirror image
+            marks = [*marks[turns[0] : -1], marks[0]._replace(kind=""), *marks[1 : turns[0] + 1]]
+    pairs = [verified(curves.series.problem_at(mark.point.u[-1]), curves, mark) for mark in marks]
+    for is_verified, run in groupby(range(len(marks)), lambda k: pairs[k] is not None):
+        first, *_, last = 2 * list(run)
+        cuts = [first, *(k for k in range(first + 1, last) if marks[k].kind in ("fold", "branch")), last]
+        for low, high in pairwise(cuts if is_verified else []):
+            yield _branch(curves, marks[low : high + 1], [pair for pair in pairs[low : high + 1] if pair])
+
+
+def _branch(curves: Curves, marks: list[Mark], pairs: list[Pair]) -> Branch:
+    if marks[0].point.u[-1] > marks[-1].point.u[-1]:
+        marks = [mark._replace(point=mark.point._replace(tangent=-mark.point.tangent)) for mark in marks[::-1]]
+        pairs = pairs[::-1]
+    parameters = np.array([curves.series.parameter(mark.point.u[-1]) for mark in marks])
+    x, eigenvalues = (np.array(column) for column in zip(*pairs, strict=True))
+    low, high = ("lost" if mark.kind in ("", "zero") else mark.kind for mark in (marks[0], marks[-1]))
+    middle, kind = len(marks) // 2, None
+    if curves.series.is_symmetric:
+        kind = Solution.of(curves.series.family.at(parameters[middle]), *pairs[middle]).kind
+    return Branch(curves.support, parameters, eigenvalues, x, (low, high), kind, Arc(curves, marks))
+
+
+def verified(problem: Problem, curves: Curves, mark: Mark) -> Pair | None:
+    x, eigenvalue = curves.pair(mark.point.u)
+    x[list(mark.indices)] = 0.0
+    x, eigenvalue = x / np.linalg.norm(x), 0.0 if mark.kind == "zero" else eigenvalue
+    if problem.backward_error(x, eigenvalue) <= problem.tolerance:
+        return Pair(x, eigenvalue)
+    end = polish(problem.standard, x[None], np.array([problem.sign * eigenvalue]))
+    reached = end.x[0] * np.sign(end.x[0] @ x)
+    is_near = np.abs(problem.balance.to_balanced(reached) - problem.balance.to_balanced(x)).max() <= 2e-3
+    return Pair(reached, problem.sign * float(end.eigenvalue[0])) if end.residual[0] <= VERIFIED and is_near else None

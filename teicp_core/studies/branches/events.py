@@ -1,0 +1,100 @@
+"""The events of a diagram: the marks of all branches that fall together, and a sentence on what happens there."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from teicp_core import text
+from teicp_core.problem.arrays import Floats
+from teicp_core.studies.branches.branch import Branch
+
+SAME_PARAMETER = 1e-6  # as a share of the range
+SAME_X = 3e-3  # a singular point is known to few digits
+RANKS = ("branch", "support", "fold", "zero")
+
+
+class Event(NamedTuple):
+    """`kind` is "fold", "support", "zero", "branch", "continuum" or "lost". `branches` are those that meet there."""
+
+    kind: str
+    parameter: float
+    eigenvalue: float
+    x: Floats
+    sentence: str
+    branches: tuple[int, ...]
+
+
+class _Visit(NamedTuple):
+    """One branch at one of its events."""
+
+    kind: str
+    branch: int
+    place: int
+    share: float
+    y: Floats  # x in even units
+
+
+def events_of(branches: Sequence[Branch], width: float) -> list[Event]:
+    """By rising s. `width` is that of the range."""
+    groups: list[list[_Visit]] = []
+    events = []
+    for number, branch in enumerate(branches):
+        marks, last = branch.arc.marks, len(branch.arc.marks) - 1
+        if branch.continuum:
+            sentence = f"At this s alone there is a continuum of solutions on the support {text.index_set(branch.support)}."
+            events.append(_event("continuum", branch, last // 2, sentence, [number]))
+        for place, mark in enumerate(marks):
+            kind = branch.ends[place > 0] if place in (0, last) else mark.kind
+            if kind == "lost":
+                sentence = "The branch could not be followed past this point, so nothing is drawn beyond it."
+                events.append(_event(kind, branch, place, sentence, [number]))
+            elif kind in RANKS and not branch.continuum:
+                y = branch.x[place] / branch.arc.curves.series.units
+                visit = _Visit(kind, number, place, branch.parameters[place] / width, y / np.linalg.norm(y))
+                if group := next((each for each in groups if _are_together(each[0], visit)), None):
+                    group.append(visit)
+                else:
+                    groups.append([visit])
+    events += [_meeting(branches, group) for group in groups]
+    return sorted(events, key=lambda event: (event.parameter, event.eigenvalue))
+
+
+def _are_together(one: _Visit, other: _Visit) -> bool:
+    """Two folds, or two zeros, may lie very close and still be two."""
+    is_plain = {one.kind, other.kind} in ({"fold"}, {"zero"})
+    is_near = abs(one.share - other.share) <= SAME_PARAMETER * (1e-4 if is_plain else 1)
+    gap = min(np.abs(one.y - sign * other.y).max() for sign in (1, -1))
+    return (one.kind == "zero") == (other.kind == "zero") and is_near and gap <= SAME_X
+
+
+def _meeting(branches: Sequence[Branch], visits: list[_Visit]) -> Event:
+    # The point on the smallest support is the most regular one, and so the most accurate.
+    lead = min(visits, key=lambda visit: (RANKS.index(visit.kind), len(branches[visit.branch].support)))
+    branch = branches[lead.branch]
+    before, after = ([branches[v.branch] for v in visits if (v.place > 0) == side] for side in (True, False))
+    indices = sorted({i for v in visits for i in branches[v.branch].arc.marks[v.place].indices})
+    one = len(indices) == 1
+    named = f"index {indices[0] + 1}" if one else f"the indices {text.index_set(indices)}"
+    change = "vanish as s rises" if before else "are born as s rises"
+    if lead.kind == "zero":
+        rises = branch.eigenvalues[lead.place + 1] > branch.eigenvalues[lead.place - 1]
+        sentence = f"λ {'rises' if rises else 'falls'} through 0 on the support {text.index_set(branch.support)}."
+    elif lead.kind == "fold":
+        sentence = f"Two solutions on the support {text.index_set(branch.support)} meet at a fold, and {change}."
+    elif lead.kind == "branch":
+        sentence = f"Branches meet at a singular solution: {len(before)} from below in s, and {len(after)} from above."
+    elif len(before) == len(after) == 1 and before[0].support != after[0].support:
+        verb = "enter" if len(after[0].support) > len(before[0].support) else "leave"
+        sentence = f"As s rises, {named} {verb}{'s' * one} the support, which becomes {text.index_set(after[0].support)}."
+    elif sorted((len(before), len(after))) == [0, 2]:
+        sentence = f"Two solutions meet at a corner, where x and w are both 0 at {named}, and {change}."
+    else:
+        counts = f"{text.count(len(before), 'solution')} below this s, and {len(after)} above it"
+        sentence = f"x and w are both 0 at {named}. Near this point the diagram has {counts}."
+    return _event(lead.kind, branch, lead.place, sentence, [visit.branch for visit in visits])
+
+
+def _event(kind: str, branch: Branch, place: int, sentence: str, numbers: list[int]) -> Event:
+    s, eigenvalue = float(branch.parameters[place]), float(branch.eigenvalues[place])
+    return Event(kind, s, eigenvalue, branch.x[place], sentence, tuple(sorted(set(numbers))))
