@@ -117,10 +117,16 @@ class Follower:
                 tests.append((kind, own, lambda point, test=test, sign=np.sign(before): sign * test(point)))  # type: ignore[misc]
         marks = []
         for kind, own, test in tests:
-            if (point := crossing(curves, a, b, test, 1e-6 if kind == "branch" else 1e-11)) is None:
+            if (point := crossing(curves, a, b, test, 1e-11)) is None:
                 return None
-            marks.append(Mark(point, kind, own))
-        return _in_order(marks, a)
+            mark = Mark(point, kind, own)
+            if not (kind == "branch" and own) or any(self._seeds_beside(curves, mark)):  # or it leaves the cone
+                marks.append(mark)
+        # A curve that branches off often turns there too, and that fold is known to few digits.
+        singular = [mark.point.u for mark in marks if mark.kind == "branch"]
+        return _in_order(
+            [m for m in marks if m.kind != "fold" or all(np.abs(m.point.u - u).max() > 1e-4 for u in singular)], a
+        )
 
     def _wider_orientation(self, curves: Curves, indices: tuple[int, ...], point: Point) -> float:
         wider, u, tangent = self._moved(curves, {*curves.support, *indices}, point.u, point.tangent)

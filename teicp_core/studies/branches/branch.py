@@ -15,6 +15,7 @@ from teicp_core.spectra.supports import Pair, Support
 from teicp_core.studies.branches.arcs import Arc, Mark, crossing
 from teicp_core.studies.branches.curves import Curves
 
+NUDGES = (0.0, 1e-15, -1e-15, 1e-13, -1e-13, 1e-10, -1e-10)
 UPRIGHT = 1e-9  # a branch that spans a smaller share of the range stands at one s
 
 
@@ -69,12 +70,21 @@ def branches_of(arc: Arc) -> Iterator[Branch]:
     if marks[0].kind == "loop" and (turns := [k for k, mark in enumerate(marks) if mark.kind in ("fold", "branch")]):
         if np.allclose(marks[0].point.u, marks[-1].point.u, 0, 1e-6):  # and not at its mirror image
             marks = [*marks[turns[0] : -1], marks[0]._replace(kind=""), *marks[1 : turns[0] + 1]]
-    pairs = [verified(curves.series.problem_at(mark.point.u[-1]), curves, mark) for mark in marks]
+    marks, pairs = map(list, zip(*(_settled(curves, mark) for mark in marks), strict=True))
     for is_verified, run in groupby(range(len(marks)), lambda k: pairs[k] is not None):
         first, *_, last = 2 * list(run)
         cuts = [first, *(k for k in range(first + 1, last) if marks[k].kind in ("fold", "branch")), last]
         for low, high in pairwise(cuts if is_verified else []):
             yield _branch(curves, marks[low : high + 1], [pair for pair in pairs[low : high + 1] if pair])
+
+
+def _settled(curves: Curves, mark: Mark) -> tuple[Mark, Pair | None]:
+    """At an event an entry of A may pass through 0, and the last bits of s then decide whether the point solves."""
+    for nudge in NUDGES if mark.kind else NUDGES[:1]:
+        u = np.append(mark.point.u[:-1], mark.point.u[-1] + nudge)
+        if pair := verified(curves.series.problem_at(u[-1]), curves, mark):
+            return mark._replace(point=mark.point._replace(u=u)), pair
+    return mark, None
 
 
 def _branch(curves: Curves, marks: list[Mark], pairs: list[Pair]) -> Branch:

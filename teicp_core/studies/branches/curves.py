@@ -81,7 +81,9 @@ class Curves:
             if not (length < 0.8 * last or last <= SETTLED) or not np.abs(u - step - guess).max() <= reach + SETTLED:
                 return None
             if last <= SETTLED or length <= 1e-15:  # one round more than x needs, so that w and the tangent are exact
-                return Point(u, tangent / np.linalg.norm(tangent), w, jacobian) if np.abs(tangent).max() < 1e12 else None
+                return (
+                    Point(u, tangent / np.linalg.norm(tangent), w, jacobian) if np.abs(tangent).max() < 1e12 else None
+                )
             u, last = u - step, length
         return None
 

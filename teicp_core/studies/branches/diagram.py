@@ -142,7 +142,9 @@ class Diagram(Result):
         """How far the diagram can be trusted."""
         evidence, lost = self.evidence, sum(each.lost for each in self.branches)
         searches = "independent spectra" if evidence.by_spectra else f"what {STARTS} new starts find"
-        notes = [f"Every point is verified, and the diagram agrees with {searches} at {text.count(len(evidence.checks), 'value')} of s."]
+        notes = [
+            f"Every point is verified, and the diagram agrees with {searches} at {text.count(len(evidence.checks), 'value')} of s."
+        ]
         if not evidence.by_spectra:
             notes.append("The spectra are too large, so it follows what many starts find. There may be more branches.")
         elif evidence.doubtful:
@@ -306,14 +308,18 @@ class _Survey:
         """A share in each of the widest intervals between events that has had no check."""
         cuts = sorted(mark.point.u[-1] for arc in self.follower.arcs for mark in arc.marks if mark.kind)
         spans = [(a, b) for a, b in pairwise(cuts) if b - a > 1e-4 and not any(a < each < b for each in searches)]
-        return [a + 0.47 * (b - a) for a, b in sorted(spans, key=lambda span: span[0] - span[1])[: MOST_CHECKS - CHECKS]]
+        return [
+            a + 0.47 * (b - a) for a, b in sorted(spans, key=lambda span: span[0] - span[1])[: MOST_CHECKS - CHECKS]
+        ]
 
     def _search(self, share: float) -> tuple[list[Solution], bool]:
         """The isolated solutions there, and whether any of them was new."""
         problem, runner = self.series.problem_at(share), self.stages.runner
         running: dict[str, Any] = {"workers": runner.workers, "executor": runner.executor, "cancel": runner.cancel}
         if self.by_spectra:
-            plain = problem if problem.graph is None else problem.replace(A=problem.A)  # every solution, and not one a λ
+            plain = (
+                problem if problem.graph is None else problem.replace(A=problem.A)
+            )  # every solution, and not one a λ
             found = spectrum(plain, seed=self.seed, **running)
             solutions, self.doubtful = found.solutions, self.doubtful or bool(found.doubtful)
         else:

@@ -38,11 +38,14 @@ class _Visit(NamedTuple):
 def events_of(branches: Sequence[Branch], width: float) -> list[Event]:
     """By rising s. `width` is that of the range."""
     groups: list[list[_Visit]] = []
-    events = []
+    events, continua = [], set()
     for number, branch in enumerate(branches):
         marks, last = branch.arc.marks, len(branch.arc.marks) - 1
-        if branch.continuum:
-            sentence = f"At this s alone there is a continuum of solutions on the support {text.index_set(branch.support)}."
+        if branch.continuum and (key := (branch.support, round(branch.parameters[0] / width, 8))) not in continua:
+            continua.add(key)
+            sentence = (
+                f"At this s alone there is a continuum of solutions on the support {text.index_set(branch.support)}."
+            )
             events.append(_event("continuum", branch, last // 2, sentence, [number]))
         for place, mark in enumerate(marks):
             kind = branch.ends[place > 0] if place in (0, last) else mark.kind
@@ -86,7 +89,9 @@ def _meeting(branches: Sequence[Branch], visits: list[_Visit]) -> Event:
         sentence = f"Branches meet at a singular solution: {len(before)} from below in s, and {len(after)} from above."
     elif len(before) == len(after) == 1 and before[0].support != after[0].support:
         verb = "enter" if len(after[0].support) > len(before[0].support) else "leave"
-        sentence = f"As s rises, {named} {verb}{'s' * one} the support, which becomes {text.index_set(after[0].support)}."
+        sentence = (
+            f"As s rises, {named} {verb}{'s' * one} the support, which becomes {text.index_set(after[0].support)}."
+        )
     elif sorted((len(before), len(after))) == [0, 2]:
         sentence = f"Two solutions meet at a corner, where x and w are both 0 at {named}, and {change}."
     else:
