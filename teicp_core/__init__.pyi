@@ -17,6 +17,7 @@ from .methods.path_following import PathFollowing as PathFollowing
 from .methods.spectral_gradient import SpectralGradient as SpectralGradient
 from .paper import recompute as recompute
 from .problem import Problem as Problem
+from .problem.family import Family as Family
 from .problem.gallery import example as example
 from .problem.gallery import generate as generate
 from .problem.graphs import graph_edges as graph_edges
@@ -45,4 +46,3 @@ from .studies.multistart import multistart as multistart
 from .studies.remedies import remedies as remedies
 from .studies.sweeps import difference as difference
 from .studies.sweeps import sweep as sweep
-from .problem.family import Family as Family

@@ -15,6 +15,7 @@ from teicp_core.problem.gallery import EXAMPLES, GENERATORS
 
 PROMISED = json.loads((Path(__file__).parent / "stored" / "promises.json").read_text())
 RESULTS = ("Run", "Study", "BasinMap", "Solution", "Spectrum", "Comparison", "Status", "InputError", "Cancelled")
+RESULTS += ("Proof", "Diagram")
 
 
 def parameters(value):

@@ -1,3 +1,5 @@
-"""The solutions of a family as curves: `series` makes it quick to evaluate, `curves` gives the equations on one support,
-`arcs` follows them, and `diagram` seeds, verifies and checks the arcs. `events` says what happens where they meet.
+"""The solutions of a family as curves.
+
+`series` makes the family quick to evaluate, `curves` has the equations on one support, and `arcs` follows them.
+`branch` verifies what was followed, `events` says what happens where branches meet, and `diagram` seeds and checks.
 """

@@ -114,7 +114,7 @@ class Follower:
         for kind, own, test in signed:
             before, after = test(a), test(b)
             if before * after < 0 and max(abs(before), abs(after)) > FLAT:
-                tests.append((kind, own, lambda point, test=test, sign=np.sign(before): sign * test(point)))  # type: ignore[misc]
+                tests.append((kind, own, partial(_signed, test, before)))
         marks = []
         for kind, own, test in tests:
             if (point := crossing(curves, a, b, test, 1e-11)) is None:
@@ -136,7 +136,8 @@ class Follower:
         """The same point and direction on another support."""
         other, full = self.curves_on(tuple(sorted(support))), np.zeros((2, curves.n + 2))
         full[:, [*curves.support, -2, -1]] = u, tangent
-        return other, *full[:, [*other.support, -2, -1]]
+        u, tangent = full[:, [*other.support, -2, -1]]
+        return other, u, tangent
 
     def _seeds_beside(self, curves: Curves, mark: Mark) -> Iterator[tuple[Curves, Point]]:
         """Solutions just off an event, on the curves that meet this one there."""
@@ -189,6 +190,10 @@ def crossing(curves: Curves, a: Point, b: Point, test: Callable[[Point], float],
 
 def _margin(curves: Curves, k: int, point: Point) -> float:
     return curves.margins(point)[k]
+
+
+def _signed(test: Callable[[Point], float], at_first: float, point: Point) -> float:
+    return test(point) if at_first > 0 else -test(point)
 
 
 def _orientation(point: Point) -> float:

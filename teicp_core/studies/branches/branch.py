@@ -67,9 +67,10 @@ class Branch:
 def branches_of(arc: Arc) -> Iterator[Branch]:
     """A point that cannot be verified is left out, and the branches on both sides of it count as lost."""
     curves, marks = arc
-    if marks[0].kind == "loop" and (turns := [k for k, mark in enumerate(marks) if mark.kind in ("fold", "branch")]):
-        if np.allclose(marks[0].point.u, marks[-1].point.u, 0, 1e-6):  # and not at its mirror image
-            marks = [*marks[turns[0] : -1], marks[0]._replace(kind=""), *marks[1 : turns[0] + 1]]
+    turns = [k for k, mark in enumerate(marks) if mark.kind in ("fold", "branch")]
+    if marks[0].kind == "loop" and turns and np.allclose(marks[0].point.u, marks[-1].point.u, 0, 1e-6):
+        # Begin at a turn, so that no branch is cut where the loop was seeded.
+        marks = [*marks[turns[0] : -1], marks[0]._replace(kind=""), *marks[1 : turns[0] + 1]]
     marks, pairs = map(list, zip(*(_settled(curves, mark) for mark in marks), strict=True))
     for is_verified, run in groupby(range(len(marks)), lambda k: pairs[k] is not None):
         first, *_, last = 2 * list(run)

@@ -64,7 +64,10 @@ class Curves:
         system[:size, size] = unit * math.cosh(u[-2]) * values[n + own]
         system[:size, size + 1], system[:size, -1] = eigenvalue * rates[n + own] - rates[own], w[own]
         system[size, :size], system[size, -1] = y, (y @ y - 1) / 2
-        system /= np.abs(system[:, :-1]).max(axis=1, keepdims=True) + 1e-300
+        sizes = np.abs(system[:, :-1]).max(axis=1)
+        # A row whose terms cancel must stay small, or a singular point would not show.
+        sizes[:size] += (abs(eigenvalue) + unit) * np.abs(by_y[n + own]).max(axis=1)
+        system /= sizes[:, None] + 1e-300
         return system[:, -1], system[:, :-1], self.series.problem.sign * w * (np.abs(w) > NOISE * terms)
 
     def correct(self, guess: Floats, normal: Floats, reach: float) -> Point | None:

@@ -142,9 +142,8 @@ class Diagram(Result):
         """How far the diagram can be trusted."""
         evidence, lost = self.evidence, sum(each.lost for each in self.branches)
         searches = "independent spectra" if evidence.by_spectra else f"what {STARTS} new starts find"
-        notes = [
-            f"Every point is verified, and the diagram agrees with {searches} at {text.count(len(evidence.checks), 'value')} of s."
-        ]
+        checks = text.count(len(evidence.checks), "value")
+        notes = [f"Every point is verified, and the diagram agrees with {searches} at {checks} of s."]
         if not evidence.by_spectra:
             notes.append("The spectra are too large, so it follows what many starts find. There may be more branches.")
         elif evidence.doubtful:

@@ -72,7 +72,8 @@ class Series:
         if self.problem.n**self.problem.order > MAX_FAMILY_ENTRIES:
             raise InputError(f"This family is too large for a diagram: the limit is {MAX_FAMILY_ENTRIES:,} entries.")
         self.is_symmetric = True
-        self.edges, self.pieces, waiting = [0.0], [], [(0.0, 1.0)]
+        self.pieces: list[Floats] = []
+        self.edges, waiting = [0.0], [(0.0, 1.0)]
         while waiting:
             low, high = waiting.pop()
             values = np.array([self._coefficients(low + (high - low) * (node + 1) / 2) for node in NODES.tolist()])
