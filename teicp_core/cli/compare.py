@@ -17,6 +17,7 @@ from teicp_core.paper import TABLES, recompute
 from teicp_core.paper.reproduction import Reproduction
 from teicp_core.problem import Problem
 from teicp_core.problem.gallery import GENERATORS
+from teicp_core.problem.problem import INEQUALITIES
 from teicp_core.result import provenance
 from teicp_core.studies.comparison.plan import CENTRE, Sample, parse_contender, parse_sizes, sample
 from teicp_core.studies.comparison.running import compare
@@ -71,15 +72,16 @@ def compare_command(
     if not files and kind is None:
         raise InputError("There is nothing to compare on. Name some files, or pass --generate KIND.")
     if not files:
-        _refuse_given(file_options.OF_A_FILE, "files")
+        _refuse_given(tuple(set(file_options.OF_A_FILE) - {"convention"}), "files")
     if kind is None:
         _refuse_given(("sizes", "size"), "--generate")
 
     methods = {words: parse_contender(words) for words in contenders}
+    posing = {"any_sign": any_sign or None, "convention": arguments["convention"]}
     problems = _read(files, {name: arguments.pop(name) for name in file_options.OF_A_FILE} | {"any_sign": any_sign})
     if kind is not None:
         for order, n in parse_sizes(sizes):
-            problems[f"{kind} ({order}, {n})"] = sample(kind, order, n, size, seed=arguments["seed"], any_sign=any_sign)
+            problems[f"{kind} ({order}, {n})"] = sample(kind, order, n, size, seed=arguments["seed"], **posing)
     with progress_bar("Comparing") as progress:
         result = compare(problems, methods, progress=progress, **arguments)
 
@@ -99,7 +101,7 @@ def compare_command(
         click.echo(f"\n{result.verdict}\n")
         if len(result.failures):
             print_table(result.display_failures(), left=("problem", "method", "reason"))
-    note(*result.notes)
+    note(*result.notes, f"Here w = {INEQUALITIES[posing['convention']]}.")
 
 
 def _read(files: tuple[Path, ...], given: dict[str, Any]) -> dict[str, Problem | Sample]:

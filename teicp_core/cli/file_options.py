@@ -14,7 +14,7 @@ import click
 
 from teicp_core.cli import options
 from teicp_core.cli.options import Command, decorated, indices
-from teicp_core.cli.output import note
+from teicp_core.cli.output import note, sums_to_one
 from teicp_core.cli.system import tidying_up_first
 from teicp_core.errors import InputError
 from teicp_core.exports import files
@@ -186,7 +186,7 @@ def table_option(*names: str) -> Callable[..., Any]:
 
 def save_table(result: Result, path: Path | None, table: str | None = None, title: str = "") -> None:
     if path is not None:
-        content = table_bytes(result, files.check_destination(path, WRITERS), table, title)
+        content = table_bytes(result, files.check_destination(path, WRITERS), table, title, sum_to_one=sums_to_one())
         _attempt(partial(files.write_file, path, content))
 
 

@@ -45,6 +45,13 @@ problem, reading, starts, method, output, running, _ = (
 any_sign_option = problem("--any-sign", is_flag=True, help="Accept eigenvalues of any sign, not only λ > 0.")
 seed_option = running("--seed", type=int, default=0, help="It decides all that is random.")
 json_option = output("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
+sum_option = output(
+    "--sum-to-one",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda ctx, option, value: ctx.meta.update(sum_to_one=value),
+    help="Show and write x scaled to sum 1, and not to length 1.",
+)
 t0_option = starts(
     "--t0",
     metavar="NUMBER|follow",

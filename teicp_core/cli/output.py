@@ -21,8 +21,10 @@ from teicp_core.exports.tables import records
 from teicp_core.kernels.jit import is_cache_working
 from teicp_core.kernels.numba_internals import is_compiling
 from teicp_core.parallel import chunks
+from teicp_core.problem import Problem
 from teicp_core.result import provenance
-from teicp_core.solutions.curvature import ONLY_MAXIMA
+from teicp_core.solutions.curvature import only_extrema
+from teicp_core.solutions.scaling import as_shown, scaling_settings
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.coverage import tables_of
@@ -45,7 +47,16 @@ def print_table(table: pd.DataFrame, left: Sequence[str]) -> None:
     click.echo(lines.get().replace("−", "-"), nl=False)  # so that a copied number is one to other programs
 
 
-def print_solutions(solutions: Sequence[Solution], more: dict[str, Sequence[str]]) -> None:
+def sums_to_one() -> bool:
+    """Whether the command shows x at sum 1."""
+    return bool(click.get_current_context().meta.get("sum_to_one"))
+
+
+def note_problem(problem: Problem) -> None:
+    note(f"The problem is w = {problem.inequality}." + " Each x is scaled to sum 1." * sums_to_one())
+
+
+def print_solutions(problem: Problem, solutions: Sequence[Solution], more: dict[str, Sequence[str]]) -> None:
     """`more` holds further columns."""
     rows = [
         {
@@ -55,7 +66,7 @@ def print_solutions(solutions: Sequence[Solution], more: dict[str, Sequence[str]
             "support": text.index_set(each.support, most=8),
             "residual": text.number(each.residual, 1),
         }
-        for each in solutions
+        for each in (as_shown(problem, each, sums_to_one()) for each in solutions)
     ]
     if rows:
         kinds = {"kind": [each.kind_in_words for each in solutions]} if solutions[0].kind else {}
@@ -65,14 +76,14 @@ def print_solutions(solutions: Sequence[Solution], more: dict[str, Sequence[str]
 def print_study(study: Study) -> None:
     table = study.table
     hits, shares, steps = table.hits.map(str), table.share.map(text.percent), table.mean_iterations.map("{:.1f}".format)
-    print_solutions(study.solutions, {"hits": hits, "share": shares, "steps": steps})
+    print_solutions(study.problem, study.solutions, {"hits": hits, "share": shares, "steps": steps})
     click.echo("\n" * bool(study.solutions) + study.summary)
     for status, how_many in study.failures.items():
         click.echo(f"{how_many:>8,}  {status.label}. {study.advice[status]}")
     if study.failures and (causes := study.obstacles.summary):
         click.echo(causes)
     if study.solutions and study.solutions[0].kind and getattr(study.method, "climbs", False):
-        click.echo(ONLY_MAXIMA)
+        click.echo(only_extrema(study.problem))
 
 
 def print_remedies(ranking: Remedies) -> None:
@@ -82,7 +93,11 @@ def print_remedies(ranking: Remedies) -> None:
 
 
 def solutions_record(result: Study | Spectrum, title: str) -> dict[str, Any]:
-    return {"solutions": records(tables_of(result)["solutions"].columns()), "settings": provenance(result, title)}
+    table = tables_of(result, sum_to_one=sums_to_one())["solutions"]
+    return {
+        "solutions": records(table.columns()),
+        "settings": provenance(result, title) | scaling_settings(sums_to_one()),
+    }
 
 
 def study_record(study: Study, title: str) -> dict[str, Any]:

@@ -7,7 +7,17 @@ import click
 
 from teicp_core import text
 from teicp_core.cli import file_options, options
-from teicp_core.cli.output import file_title, note, print_json, print_remedies, print_study, progress_bar, study_record
+from teicp_core.cli.output import (
+    file_title,
+    note,
+    note_problem,
+    print_json,
+    print_remedies,
+    print_study,
+    progress_bar,
+    study_record,
+    sums_to_one,
+)
 from teicp_core.experiment.link import read_experiment
 from teicp_core.experiment.value import COLOURINGS
 from teicp_core.exports.files import MAP_FILE_TYPES
@@ -37,6 +47,7 @@ remedies_option = options.output(
 @options.t0_option
 @options.seed_option
 @options.json_option
+@options.sum_option
 @file_options.output_option
 @file_options.table_option("solutions", "starts", "failures", "causes", "remedies")
 @remedies_option
@@ -47,7 +58,7 @@ def solve_command(
 ) -> None:
     """Run many starts on the tensor in FILE, and list the distinct solutions found.
 
-    A solution has w = (λB − A)x^(m-1) ≥ 0. For the convention (A − λB)x^(m-1) ≥ 0, negate A and read −λ.
+    A solution has w = (λB − A)x^(m-1) ≥ 0. For (A − λB)x^(m-1) ≥ 0, pass --convention A-lambdaB.
     """
     with progress_bar("Running the starts") as progress:
         study = multistart(problem, progress=progress, **arguments)
@@ -63,6 +74,7 @@ def _ranking(study: Study, arguments: dict[str, Any]) -> Remedies:
 
 def _report(study: Study, ranking: Remedies | None, title: str, as_json: dict[str, Any] | None) -> None:
     """`as_json` holds further members of the JSON object, or is None for text."""
+    note_problem(study.problem)
     note(*study.notes)
     if as_json is not None:
         ranked = {} if ranking is None else {"remedies": records(ranking.table)}
@@ -92,6 +104,7 @@ def basins_command(problem: Problem, output: Path, colouring: str, corners: str 
     with progress_bar("Drawing the map") as progress:
         basins = basin_map(problem, corners=face, progress=progress, **arguments)
     is_saved = file_options.save_map(basins, output, colouring=colouring, title=file_title())
+    note_problem(problem)
     note(*basins.notes)
     click.echo(basins.summary + f" The map is in {output}." * is_saved)
 
@@ -99,6 +112,7 @@ def basins_command(problem: Problem, output: Path, colouring: str, corners: str 
 @options.subcommand("run")
 @click.argument("source", metavar="EXPERIMENT")
 @options.json_option
+@options.sum_option
 @file_options.output_option
 @file_options.table_option("solutions", "starts", "failures", "causes", "remedies", "trace")
 @remedies_option
@@ -124,7 +138,7 @@ def run_command(
             basins, map_path, colouring=experiment.view.colouring, run=run, title=title, colours=experiment.colours
         )
     if as_json:
-        trace = records(tables_of(run)["trace"].columns())
+        trace = records(tables_of(run, sum_to_one=sums_to_one())["trace"].columns())
         _report(study, ranking, title, {"selected": {"status": run.status, "trace": trace}})
     else:
         _report(study, ranking, title, None)

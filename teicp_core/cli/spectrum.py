@@ -8,7 +8,15 @@ import click
 
 from teicp_core import text
 from teicp_core.cli import file_options, options
-from teicp_core.cli.output import file_title, note, print_json, print_solutions, progress_bar, solutions_record
+from teicp_core.cli.output import (
+    file_title,
+    note,
+    note_problem,
+    print_json,
+    print_solutions,
+    progress_bar,
+    solutions_record,
+)
 from teicp_core.errors import brief
 from teicp_core.problem import Problem
 from teicp_core.problem.graphs import GraphTensor
@@ -25,6 +33,7 @@ MOST_NAMED = 30
 @file_options.with_problem
 @options.seed_option
 @options.json_option
+@options.sum_option
 @file_options.output_option
 @options.with_workers
 def spectrum_command(problem: Problem, as_json: bool, output: Path | None, **arguments: Any) -> None:
@@ -32,8 +41,7 @@ def spectrum_command(problem: Problem, as_json: bool, output: Path | None, **arg
     if not network_of(problem):
         check_size(problem)
         note(f"{text.count(count_paths(problem), 'path' if problem.order > 2 else 'eigenpair')} to follow.")
-    if problem.sign < 0:
-        note(f"The problem is w = {problem.inequality}.")
+    note_problem(problem)
     with progress_bar("Solving support by support") as progress:
         found = spectrum(problem, progress=progress, **arguments)
     file_options.save_table(found, output, title=file_title())
@@ -43,7 +51,7 @@ def spectrum_command(problem: Problem, as_json: bool, output: Path | None, **arg
         facts = {"complete": found.complete, "eigenvalues": found.eigenvalues.tolist()}
         print_json(solutions_record(found, file_title()) | facts | from_one | _names(problem.names))
     else:
-        print_solutions(found.solutions, {})
+        print_solutions(problem, found.solutions, {})
         click.echo("\n" * bool(found.solutions) + found.summary)
         _note_names(problem.names)
 

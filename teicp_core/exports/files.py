@@ -15,6 +15,7 @@ from teicp_core.exports.tables import WRITERS, table_bytes
 from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes, tensors_of
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import as_tensor
+from teicp_core.problem.problem import check_flag
 from teicp_core.result import Result, in_words, provenance
 from teicp_core.solutions.run import Run
 from teicp_core.spectra.spectrum import Spectrum
@@ -29,14 +30,22 @@ class WriteError(InputError):
 
 
 def write_table(
-    result: Result, path: Destination, *, table: str | None = None, title: str = "", spectrum: Spectrum | None = None
+    result: Result,
+    path: Destination,
+    *,
+    table: str | None = None,
+    title: str = "",
+    spectrum: Spectrum | None = None,
+    sum_to_one: bool = False,
 ) -> None:
     """Write a result as .csv, .xlsx, .json, .tex or .mat, with the version and every setting.
 
     A study has the tables "solutions", "starts" and "failures", and a comparison "summary", "runs" and "failures".
     `title` names the problem. With a `spectrum`, a study's solutions include those that its starts missed.
+    `sum_to_one` scales each x to sum 1, and its w to match.
     """
-    write_file(path, table_bytes(result, check_destination(path, WRITERS), table, title, spectrum))
+    file_type = check_destination(path, WRITERS)
+    write_file(path, table_bytes(result, file_type, table, title, spectrum, check_flag("sum_to_one", sum_to_one)))
 
 
 def write_tensor(tensor: Problem | ArrayLike, path: Destination) -> None:

@@ -15,6 +15,7 @@ from teicp_core.errors import InputError, check_choice
 from teicp_core.exports.latex import latex_table
 from teicp_core.limits import MAX_COLUMNS, MAX_SHEET_ROWS
 from teicp_core.result import Columns, Result, Settings, Table, in_words, provenance
+from teicp_core.solutions.scaling import scaling_settings
 from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.coverage import tables_of
 
@@ -22,12 +23,17 @@ UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def table_bytes(
-    result: Result, file_type: str, name: str | None = None, title: str = "", spectrum: Spectrum | None = None
+    result: Result,
+    file_type: str,
+    name: str | None = None,
+    title: str = "",
+    spectrum: Spectrum | None = None,
+    sum_to_one: bool = False,
 ) -> bytes:
     """`name` picks one of the result's tables, and `title` names its problem."""
-    tables = tables_of(result, spectrum)
+    tables = tables_of(result, spectrum, sum_to_one)
     name = next(iter(tables)) if name is None else check_choice("The table", name, tables)
-    return WRITERS[file_type](name, tables[name], provenance(result, title))
+    return WRITERS[file_type](name, tables[name], provenance(result, title) | scaling_settings(sum_to_one))
 
 
 def records(table: Columns | pd.DataFrame) -> list[dict[str, Any]]:
@@ -140,7 +146,10 @@ def _mat_value(value: object) -> object:
 
 
 def _tex(name: str, table: Table, settings: Settings) -> bytes:
-    return latex_table(table.printed(), table.caption, in_words(settings)).encode(errors="replace")
+    posed = [settings, *settings.get("problems", {}).values()]
+    inequalities = " or ".join(dict.fromkeys(each["inequality"] for each in posed if "inequality" in each))
+    caption = table.caption + f" Here w = {inequalities}." * bool(inequalities)
+    return latex_table(table.printed(), caption, in_words(settings)).encode(errors="replace")
 
 
 WRITERS: dict[str, Callable[[str, Table, Settings], bytes]] = {

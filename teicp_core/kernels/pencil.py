@@ -1,6 +1,7 @@
 """F(x, λ) = (λB − A)x^(m-1) and its Jacobian, compiled: over distinct monomials, and eight rows at once.
 
 Every compiled method and the polish use this one contraction. `Dense.apply` is its plain check.
+The sign convention is converted here: for w = (A − λB)x^(m-1), `a_factor` and `eigenvalue_unit` are negative.
 """
 
 import math
@@ -56,7 +57,7 @@ class Pencil(NamedTuple):
         powers[0, 0] = 1.0
         return cls(
             *(n, problem.order, problem.free_mask, counts),
-            *(problem.a.polynomial.blocks, 1 / a_unit, problem.a_size / a_unit),
+            *(problem.a.polynomial.blocks, problem.sign / a_unit, problem.a_size / a_unit),
             {"z": Z_IDENTITY, "h": H_IDENTITY, "tensor": TENSOR}[problem.b_kind],
             # An identity has no entries to divide, and its size is always ordinary.
             *(NO_ENTRIES if b is None else b.blocks, 1 / b_unit, problem.b_size / b_unit),
@@ -207,7 +208,7 @@ def row_terms(pencil: Pencil, pair: Floats, i: int) -> float:
                 b_terms += monomial * abs(pencil.b_blocks[i // LANES, k, i % LANES])
             k += 1
     b_terms = pencil.b_factor * b_terms if pencil.b_kind == TENSOR else abs(pencil.Bx[i])
-    return pencil.a_factor * a_terms + abs(pair[pencil.n]) * b_terms
+    return abs(pencil.a_factor) * a_terms + abs(pair[pencil.n]) * b_terms
 
 
 @kernel()
@@ -222,4 +223,4 @@ def rayleigh_quotients(problem: Problem, points: Floats) -> Floats:
     """A x^m / B x^m for each row, to the same bits however many rows there are."""
     pencil, quotients = Pencil.of(problem), np.empty(len(points))
     fill_rayleigh(pencil, np.array(points, order="C"), quotients)
-    return quotients * pencil.eigenvalue_unit
+    return quotients * pencil.eigenvalue_unit + 0.0

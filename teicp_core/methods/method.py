@@ -16,6 +16,7 @@ from teicp_core.kernels import codes
 from teicp_core.methods.settings import check_settings, settings_of, values_of
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
+from teicp_core.text import number
 
 
 class Status(StrEnum):
@@ -80,8 +81,8 @@ _WORDS = {
     ),
     Status.T_COLLAPSED: (
         "t collapsed",
-        "The run drove λ = t² down to 0, often towards an eigenvalue that is negative.",
-        "Accept λ of any sign, or start from a larger t₀.",
+        "The run drove t to 0, often towards an eigenvalue that no t can reach.",
+        "Accept λ of any sign, with a shift σ that is large enough, or start from a larger t₀.",
     ),
     Status.STATIONARY: (
         "Stationary point",
@@ -132,6 +133,7 @@ class History(NamedTuple):
     x: Floats
     columns: dict[str, np.ndarray]  # the residual, and whatever else the method knows
     ending: str = ""  # why it failed, if only the run itself could tell
+    sign: int = 1  # the problem's
 
     def frame(self, **more: Floats) -> pd.DataFrame:
         """`more` are further columns. A matrix among them has a column for each index."""
@@ -230,8 +232,14 @@ class Method(ABC):
         return ()
 
     def sigma(self, problem: Problem) -> float:
-        """The σ by which a start's t0 stands for λ0 = t0² − σ."""
+        """The σ by which a start's t0 stands for λ0 = t0² − σ, or in the other convention for σ − t0²."""
         return 0.0
+
+    def eigenvalue_from_t(self, problem: Problem) -> str:
+        """How t gives the user's λ. Whatever shows t says this too."""
+        if not (sigma := self.sigma(problem)):
+            return "λ = t²" if problem.sign > 0 else "λ = −t²"
+        return f"λ = {'t² − σ' if problem.sign > 0 else 'σ − t²'} with σ = {number(sigma)}"
 
     def for_another_problem(self) -> "Method":
         """These settings without any that hold for one problem only."""

@@ -45,7 +45,7 @@ PACKAGE = Path(__file__).parents[1]
 
 
 class Metered(Problem):
-    """The problem as a user's method gets it. It counts evaluations, so that costs can be compared."""
+    """The problem as a user's method gets it, in the paper's convention. It counts evaluations, to compare costs."""
 
     nfev = njev = 0
 
@@ -135,7 +135,7 @@ class OwnMethod(Method):
     def follow(self, problem: Problem, start: Floats) -> tuple[Ends, History]:
         walk = self._walk(problem, start)
         rows = np.array(walk.rows, float)
-        history = History(rows[:, 0], rows[:, 1:-1], {"residual": rows[:, -1]}, walk.ending)
+        history = History(rows[:, 0], rows[:, 1:-1], {"residual": rows[:, -1]}, walk.ending, problem.sign)
         return self._ends(problem, iter([walk])), history
 
     def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
@@ -143,10 +143,14 @@ class OwnMethod(Method):
 
     def objection(self, problem: Problem) -> str | None:
         try:
-            words = self.source.objection(problem) if hasattr(self.source, "objection") else None
+            words = self.source.objection(problem.standard) if hasattr(self.source, "objection") else None
         except Exception as error:
             raise InputError(blame(self.label, error)) from error
         return str(words) if words else None
+
+    def notes(self, problem: Problem) -> tuple[str, ...]:
+        converted = f"{self.label} is given the problem (λB − A)xᵐ⁻¹ ≥ 0 for −A, and each λ that it yields is negated."
+        return (converted,) * (problem.sign < 0)
 
     def changes(self) -> list[Change]:
         limit = min(max(10 * self.max_iter, 100), MAX_ITERATIONS)
@@ -157,7 +161,7 @@ class OwnMethod(Method):
 
     def _walk(self, problem: Problem, start: Floats) -> Walk:
         rows: list[tuple[float, ...]] = []
-        view = Metered.of(problem)
+        view = Metered.of(problem.standard)
         with _turns[id(self.source)], np.errstate(all="ignore"):
             code, ending = self._judge(problem, self._pairs(view, start), rows)
         return Walk(code, ending, rows or [(math.nan, *start[:-1], math.nan)], view.nfev, view.njev)
@@ -192,7 +196,7 @@ class OwnMethod(Method):
                     f"{self.label} yielded {reprlib.repr(pair)} as iterate {k}, "
                     f"which is no pair (x, eigenvalue) of {count(problem.n, 'real number')} and one more."
                 )
-            x, eigenvalue = read
+            x, eigenvalue = read[0], problem.sign * read[1] + 0.0
             if not (np.isfinite(x).all() and math.isfinite(eigenvalue) and x.any()):
                 rows.append((eigenvalue, *x, math.nan))
                 what = "NaN or infinity" if x.any() else "x = 0"

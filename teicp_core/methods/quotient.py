@@ -43,7 +43,7 @@ class QuotientMethod(Method):
     """What lies between such a method's compiled loop and its callers."""
 
     residual_symbol = "‖min(x<sub>k</sub>, w<sub>k</sub>)‖"
-    climbs: ClassVar[bool] = False  # whether it seeks a maximum of λ(x)
+    climbs: ClassVar[bool] = False  # whether it seeks a maximum of λ(x), or in the other convention a minimum
 
     @abstractmethod
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
@@ -56,7 +56,7 @@ class QuotientMethod(Method):
     def pencil(self, problem: Problem) -> Pencil:
         """A / max|A| and B / max|B|, so that their scale has no say."""
         return Pencil.of(problem)._replace(
-            a_factor=1 / problem.a_size, a_size=1.0, b_factor=1 / problem.b_size, b_size=1.0
+            a_factor=problem.sign / problem.a_size, a_size=1.0, b_factor=1 / problem.b_size, b_size=1.0
         )
 
     def own_columns(self, rows: Floats) -> dict[str, np.ndarray]:
@@ -70,12 +70,13 @@ class QuotientMethod(Method):
         trace = np.empty((vars(self)["max_iter"] + 1, SCALARS + problem.n))
         ends = self._run(problem, start[None], trace)
         rows = trace[: ends.nit[0] + 1].copy()
-        eigenvalues = rows[:, EIGENVALUE] * self.pencil(problem).eigenvalue_unit
-        return ends, History(eigenvalues, rows[:, SCALARS:], {"residual": rows[:, RESIDUAL]} | self.own_columns(rows))
+        eigenvalues = rows[:, EIGENVALUE] * self.pencil(problem).eigenvalue_unit + 0.0
+        columns = {"residual": rows[:, RESIDUAL]} | self.own_columns(rows)
+        return ends, History(eigenvalues, rows[:, SCALARS:], columns, sign=problem.sign)
 
     def is_progressing(self, history: History) -> bool:
         """A path leads to its end whatever the residual does on the way, and so does a steady climb of λ."""
-        heights = history.eigenvalues[-history.latest - 1 :]
+        heights = history.sign * history.eigenvalues[-history.latest - 1 :]
         is_climbing = (np.diff(heights) > 0).all() and np.ptp(heights) > 1e-3 * np.ptp(history.eigenvalues)
         return "mu" in history.columns or bool(is_climbing) or super().is_progressing(history)
 
@@ -85,15 +86,17 @@ class QuotientMethod(Method):
         tallies = np.zeros((len(starts), 5), np.int64)
         self.iterate(problem, pencil, rows, tallies, trace)
         codes, *counts = tallies.T
-        return Ends(codes, rows[:, SCALARS:], rows[:, EIGENVALUE] * pencil.eigenvalue_unit, rows[:, RESIDUAL], *counts)
+        eigenvalues = rows[:, EIGENVALUE] * pencil.eigenvalue_unit + 0.0
+        return Ends(codes, rows[:, SCALARS:], eigenvalues, rows[:, RESIDUAL], *counts)
 
     def objection(self, problem: Problem) -> str | None:
         if problem.free:
             free = index_set(problem.free)
             return f"{self.label} keeps all of x ≥ 0, but the indices {free} (counting from 1) are free. Use Newton."
         if self.climbs and not problem.symmetric:
+            moves, goals = ("climbs", "maxima") if problem.sign > 0 else ("descends", "minima")
             return (
-                f"{self.label} climbs A xᵐ / B xᵐ, whose maxima are solutions only if A and B are symmetric, "
+                f"{self.label} {moves} A xᵐ / B xᵐ, whose {goals} are solutions only if A and B are symmetric, "
                 "and these are not. Use Newton or path following."
             )
         return None

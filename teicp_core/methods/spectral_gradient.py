@@ -71,8 +71,9 @@ class SpectralGradient(FirstOrder):
     def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
         if status is not Status.LINE_SEARCH_FAILED:
             return super().explain(problem, status, trace)
+        moved = "raised" if problem.sign > 0 else "lowered"
         return (
-            f"After {count(len(trace) - 1, 'step')}, no step raised λ by more than its rounding error, "
+            f"After {count(len(trace) - 1, 'step')}, no step {moved} λ by more than its rounding error, "
             f"with ‖min(x, w)‖ = {number(trace.residual.iloc[-1], 3)} where {number(self.tol)} is needed."
         )
 

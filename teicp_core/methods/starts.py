@@ -76,7 +76,8 @@ def with_t0(problem: Problem, method: Method, points: Floats, t0: T0) -> Floats:
         starts[:, -1] = constant
     else:
         quotients = np.nan_to_num(rayleigh_quotients(problem, x0), posinf=0.0, neginf=0.0)
-        starts[:, -1] = np.maximum(np.sqrt(np.abs(quotients + method.sigma(problem))), LEAST_T0 * problem.t_unit)
+        squares = problem.sign * quotients + method.sigma(problem)
+        starts[:, -1] = np.maximum(np.sqrt(np.abs(squares)), LEAST_T0 * problem.t_unit)
     return starts
 
 

@@ -14,6 +14,7 @@ from teicp_core.paper.agreement import NO, NOT_RUN, PARTLY, YES
 from teicp_core.parallel.chunks import Runner
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.problem import INEQUALITIES, PAPERS
 from teicp_core.result import Call, Result, Settings, Table, columns_of
 
 TO_THE_LETTER = Newton(early_stop=False, rescale=False)
@@ -111,7 +112,7 @@ class Reproduction(Result):
         return {"rows": Table(title, caption, lambda: columns_of(self.table), lambda: columns_of(self.display_lines()))}
 
     def settings(self, title: str = "") -> Settings:
-        return {"paper_table": self.number, "full": self.full, "seed": self.seed}
+        return {"paper_table": self.number, "full": self.full, "seed": self.seed, "inequality": INEQUALITIES[PAPERS]}
 
     def call(self) -> Call:
         return Call("table", "recompute", (self.number,), {"full": self.full, "seed": self.seed})

@@ -98,7 +98,8 @@ def swatch(status: Status) -> np.ndarray:
 def solution_places(basins: BasinMap, solutions: list[Solution]) -> tuple[Floats, np.ndarray]:
     """Each solution's place in the plane, and whether it truly lies there."""
     x = np.array([solution.x for solution in solutions]).reshape(-1, basins.problem.n)
-    squares = np.array([solution.eigenvalue for solution in solutions]) + basins.method.sigma(basins.problem)
+    eigenvalues = np.array([solution.eigenvalue for solution in solutions])
+    squares = basins.problem.sign * eigenvalues + basins.method.sigma(basins.problem)
     return locate(basins, x, np.sqrt(squares.clip(0)), np.ones(len(x)))
 
 

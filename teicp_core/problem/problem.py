@@ -26,7 +26,8 @@ PAPERS = "lambdaB-A"
 INEQUALITIES = {PAPERS: "(λB − A)xᵐ⁻¹ ≥ 0", "A-lambdaB": "(A − λB)xᵐ⁻¹ ≥ 0"}  # by convention
 STORAGES: dict[str, Callable[[Any], Stored]] = {"auto": as_stored, "dense": as_tensor, "sparse": as_sparse}
 SIGN_CONVENTION = (
-    "Here w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0: to convert, negate A and read −λ."
+    "Chen and Qi ask for w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0, with λ of any sign. "
+    "Choose the convention of your source, and both A and λ are as it prints them."
 )
 ORDINARY = 32.0  # a tensor whose largest entry is within this factor of 1 is never rescaled
 UNEVEN = 1e4  # rows that differ by this factor get a note, as a method's tolerance hardly sees the small ones
@@ -454,14 +455,9 @@ def check_is_problem(problem: object) -> None:
 
 
 def check_problem(problem: Problem) -> None:
-    """Refuse what the methods cannot run on: they take dense tensors, in the paper's convention."""
+    """Refuse what needs every entry, if the tensor has no dense form."""
     check_is_problem(problem)
     check_dense(problem.shape)
-    if problem.sign < 0:
-        raise InputError(
-            f"Methods do not run on {problem.inequality}. Find its spectrum, "
-            "or run them on problem.standard and negate each λ."
-        )
 
 
 def check_flag(name: str, value: object) -> bool:

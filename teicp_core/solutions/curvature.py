@@ -1,7 +1,7 @@
 """For a symmetric problem, a solution is a critical point of λ(x) = A x^m / B x^m on the cone. Of which kind?
 
 The gradient of λ(x) is a negative multiple of w, so λ(x) falls as x leaves its face where w_i > 0. Along the face
-its Hessian is the same multiple of the Jacobian of F.
+its Hessian is the same multiple of the Jacobian of F. In the other convention the multiple is positive.
 """
 
 from enum import StrEnum
@@ -14,10 +14,15 @@ from teicp_core.problem.problem import Rows
 ZERO = 1e-9  # a w_i that is a smaller share of its terms counts as 0
 FLAT = 3e-7  # and so does such a curvature, since a double root is known only to the root of rounding error
 FLAT_FOR_MATRICES = 1e-12  # whose eigenvalues are known to rounding error, also the multiple ones
-ONLY_MAXIMA = (
-    "The power method and the spectral gradient climb λ(x) = A xᵐ / B xᵐ, so they find its maxima and miss its "
-    "saddles and minima. Newton's method can reach every kind."
-)
+
+
+def only_extrema(problem: Problem) -> str:
+    """Why two of the methods miss solutions."""
+    moves, found, missed = ("climb", "maxima", "minima") if problem.sign > 0 else ("descend", "minima", "maxima")
+    return (
+        f"The power method and the spectral gradient {moves} λ(x) = A xᵐ / B xᵐ, so they find its {found} and miss its "
+        f"saddles and {missed}. Newton's method can reach every kind."
+    )
 
 
 class Kind(StrEnum):
@@ -26,14 +31,20 @@ class Kind(StrEnum):
     SADDLE = "saddle"
     DEGENERATE = "degenerate"
 
-    @property
-    def meaning(self) -> str:
-        return {
-            Kind.MAXIMUM: "λ(x) falls in every direction that stays in the cone.",
-            Kind.MINIMUM: "λ(x) rises in every direction along its face. It falls towards each index with wᵢ > 0.",
-            Kind.SADDLE: "Along its face, λ(x) rises in as many directions as the index says, and falls in the rest.",
-            Kind.DEGENERATE: "Second derivatives do not decide: some xᵢ = wᵢ = 0, or λ(x) is flat in some direction.",
-        }[self]
+    @classmethod
+    def on_cone(cls, sign: int) -> "Kind":
+        """The extremum that holds off its face too, in the convention with this sign."""
+        return cls.MAXIMUM if sign > 0 else cls.MINIMUM
+
+    def meaning(self, sign: int) -> str:
+        away, opposite = ("falls", "rises") if sign > 0 else ("rises", "falls")
+        if self is Kind.on_cone(sign):
+            return f"λ(x) {away} in every direction that stays in the cone."
+        if self is Kind.SADDLE:
+            return "Along its face, λ(x) rises in as many directions as the index says, and falls in the rest."
+        if self is Kind.DEGENERATE:
+            return "Second derivatives do not decide: some xᵢ = wᵢ = 0, or λ(x) is flat in some direction."
+        return f"λ(x) {opposite} in every direction along its face. It {away} towards each index with wᵢ > 0."
 
 
 def classify(problem: Problem, rows: Rows, continuum: bool) -> tuple[Kind | None, int | None]:
@@ -45,7 +56,7 @@ def classify(problem: Problem, rows: Rows, continuum: bool) -> tuple[Kind | None
     if continuum or (rows.shares[~on_face] <= zero).any():
         return Kind.DEGENERATE, None
     if on_face.sum() == 1:
-        return Kind.MAXIMUM, 0
+        return Kind.on_cone(problem.sign), 0
     x, terms = rows.x[on_face], rows.terms[on_face]
     slopes = problem.jacobian(rows.x, rows.eigenvalue)[on_face][:, on_face]
     # Scaling rows and columns alike keeps the signs of the curvatures, and this scaling takes the units out.
@@ -54,7 +65,7 @@ def classify(problem: Problem, rows: Rows, continuum: bool) -> tuple[Kind | None
         scaled = slopes / np.sqrt(sizes) / np.sqrt(sizes)[:, None]
     if not np.isfinite(scaled).all():
         return Kind.DEGENERATE, None
-    falls = np.linalg.eigvalsh(scaled)
+    falls = np.linalg.eigvalsh(scaled) * problem.sign
     falls = falls[np.argsort(np.abs(falls))[1:]]  # λ(x) is constant along x itself
     if abs(falls[0]) <= flat:
         return Kind.DEGENERATE, None

@@ -29,7 +29,7 @@ class Equations:
         """The z of a pair in the user's units. Where t² − σ cannot reach λ, σ moves so that t² = |λ|."""
         unit = self.pencil.eigenvalue_unit
         if t is not None:
-            return np.append(x, t / math.sqrt(unit))
+            return np.append(x, t / math.sqrt(abs(unit)))
         value = float(eigenvalue) / unit
         sigma = -2 * value if value < -self.sigma and not self.is_newton else self.sigma
         if sigma != self.form.sigma:
@@ -65,7 +65,7 @@ class Equations:
                     conditions[k] = condition_of(self.system(z)[1])
                 else:
                     self.merits(z[None])
-                w[k] = self.F / self.pencil.a_factor
+                w[k] = self.F / abs(self.pencil.a_factor)
         return ({"condition": conditions} if self.is_newton else {}) | {"w": w}
 
 

@@ -55,7 +55,7 @@ def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
     work = Workspace.of(problem.n, problem.tolerance)
     run_loop(polish_all, MOST_STEPS * count, pencil, work, pairs, residual, regular, positive, take_stopwatch())
-    x, eigenvalues = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit
+    x, eigenvalues = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit + 0.0
     return Polished(x, eigenvalues, residual, regular, positive)
 
 
@@ -78,7 +78,7 @@ def sharpen_on_face(problem: Problem, support: np.ndarray, x: Floats, eigenvalue
     pencil, work = Pencil.of(problem)._replace(free=support), Workspace.of(problem.n, problem.tolerance)
     pair, units = np.append(x, eigenvalue / pencil.eigenvalue_unit), np.append(np.ones(len(x)), pencil.eigenvalue_unit)
     solved, strength = run_loop(sharpen, MOST_STEPS, pencil, work, pair, ON_FACE)
-    errors = units * work.scales * np.append(support, True) * (problem.tolerance / strength)
+    errors = np.abs(units) * work.scales * np.append(support, True) * (problem.tolerance / strength)
     return Sharpened(pair[:-1], float(pair[-1] * units[-1]), errors) if solved else None
 
 

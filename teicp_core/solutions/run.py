@@ -101,10 +101,9 @@ class Run(Result):
         return is_moving and not isinstance(self.ending.cause, Cause)
 
     def tables(self) -> dict[str, Table]:
-        caption, printed = (
-            f"The iterates of a run. {self.message}",
-            ("k", "eigenvalue", "x", "residual", "alpha", "direction"),
-        )
+        from_t = f", where {self.method.eigenvalue_from_t(self.problem)}" * ("t" in self.history.columns)
+        caption = f"The iterates of a run{from_t}. {self.message}"
+        printed = "k", "eigenvalue", "x", "residual", "alpha", "direction"
         return {"trace": Table.of("Trace of the run", caption, self._trace_columns, printed)}
 
     def _trace_columns(self) -> Columns:
@@ -114,7 +113,7 @@ class Run(Result):
 
     def settings(self, title: str = "") -> Settings:
         start = {"x0": self.start[:-1].tolist(), "t0": float(self.start[-1]), "status": self.status.value}
-        return self.problem.settings(title) | method_settings(self.method) | start
+        return self.problem.settings(title) | run_settings(self.problem, self.method) | start
 
     def call(self) -> Call:
         *x0, t0 = self.start.tolist()
@@ -130,6 +129,13 @@ class Run(Result):
             "nit": f"{self.nit} (nfev {self.nfev}, njev {self.njev})",
         }
         return "\n".join(f"{name:>10}: {value}" for name, value in fields.items())
+
+
+def run_settings(problem: Problem, method: Method) -> Settings:
+    """The method's settings. In the other convention, t is not what a reader would expect, so they say what it is."""
+    if problem.sign > 0 or not method.uses_t0:
+        return method_settings(method)
+    return method_settings(method) | {"eigenvalue_from_t": f"lambda = {method.sigma(problem)!r} - t^2"}
 
 
 def check_run(run: object) -> None:
@@ -216,13 +222,13 @@ def notes_on(problem: Problem, method: Method) -> tuple[str, ...]:
 
 
 def _what_draws_it(problem: Problem, sigma: float, x: Floats) -> str:
-    """With t at 0, λ can fall no further. A lower eigenvalue nearby is what the run was heading for."""
+    """With t at 0, λ can go no further. An eigenvalue beyond it nearby is what the run was heading for."""
     found = nearby_eigenpair(problem, x, NEARBY)
     zero = 1e-9 * problem.rows_at(found[1], found[0]).eigenvalue_scale if found else 0.0
-    if found is None or found[0] > zero - sigma:
-        return "No Pareto eigenvalue below its reach was found nearby."
+    if found is None or problem.sign * found[0] > zero - sigma:
+        return f"No Pareto eigenvalue {'below' if problem.sign > 0 else 'above'} its reach was found nearby."
     eigenvalue = number(found[0]) if abs(found[0]) > zero else "0"
-    formula = "t² − σ" if problem.any_sign else "t²"
+    formula = "σ − t²" if problem.sign < 0 else "t² − σ" if problem.any_sign else "t²"
     gap = number(float(np.linalg.norm(found[1] - x / np.linalg.norm(x))), 1)
     return (
         f"It is drawn to the Pareto eigenvalue {eigenvalue} at x = {text.vector(found[1].round(6), 3)}, {gap} away, "

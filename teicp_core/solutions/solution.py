@@ -38,11 +38,12 @@ class Solution:
     units: Floats | None = None  # those balanced units, unless they are the user's
     kind: Kind | None = None
     saddle_index: int | None = None
+    sign: int = 1  # its problem's
 
     @classmethod
     def of(cls, problem: Problem, x: Floats, eigenvalue: float, hits: int = 0, continuum: bool = False) -> "Solution":
         """With w and the errors from the user's own A and B, and rounding error cleared from λ and w."""
-        value, rows = float(eigenvalue), problem.rows_at(x, eigenvalue)
+        value, rows = float(eigenvalue) + 0.0, problem.rows_at(x, eigenvalue)
         if value and abs(value) <= ROUNDING * rows.eigenvalue_scale:
             at_zero = problem.rows_at(x, 0.0)
             if at_zero.backward_error <= min(rows.backward_error + ROUNDING / 10, problem.tolerance):
@@ -51,7 +52,7 @@ class Solution:
         residual = problem.residual_with(x, value, rows.w)
         checks = SAME, rows.backward_error, problem.balance.units
         shape = classify(problem, rows, continuum)
-        return cls(value, x.copy(), w, residual, int(hits), bool(continuum), *checks, *shape)
+        return cls(value, x.copy(), w, residual, int(hits), bool(continuum), *checks, *shape, problem.sign)
 
     @property
     def support(self) -> tuple[int, ...]:
@@ -59,10 +60,18 @@ class Solution:
 
     @property
     def kind_in_words(self) -> str:
-        """Where some w_i > 0, λ(x) falls as x leaves the face, so a minimum is one on the face alone."""
+        """Where some w_i > 0, λ(x) falls as x leaves the face, so a minimum is one on the face alone.
+
+        In the other convention that holds of a maximum.
+        """
         if self.kind is Kind.SADDLE:
             return f"saddle of index {self.saddle_index}"
-        return "minimum on its face" if self.kind is Kind.MINIMUM and self.w.any() else str(self.kind or "")
+        is_on_face_alone = self.kind is Kind.on_cone(-self.sign) and self.w.any()
+        return f"{self.kind} on its face" if is_on_face_alone else str(self.kind or "")
+
+    @property
+    def kind_meaning(self) -> str:
+        return self.kind.meaning(self.sign) if self.kind else ""
 
     def same_as(self, other: "Solution") -> bool:
         """For solutions of one problem, where x decides λ."""

@@ -1,7 +1,7 @@
 """Every solution: settle each support by its structure, by eigenvalues, or by tracking paths."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from threading import Event
@@ -184,9 +184,7 @@ def spectrum(
         stages = Stages(runner, len(connected))
         solutions, doubtful, continua, subgraphs = find_levels(problem, network, connected, stages)
         stages.reach(stages.total)
-        return GraphSpectrum(
-            problem, solutions if problem.sign > 0 else _unclassified(solutions), doubtful, continua, seed, subgraphs
-        )
+        return GraphSpectrum(problem, solutions, doubtful, continua, seed, subgraphs)
     check_size(problem)
     stages = Stages(runner, count_paths(problem))
     balanced, supports = problem.standard.balanced, list_supports(problem)
@@ -195,7 +193,7 @@ def spectrum(
     findings = [finding or tracked[s] for s, finding in zip(supports, direct, strict=True)]
     solutions, doubtful, continua = gather(problem.standard, findings, seed, stages)
     stages.reach(stages.total)
-    return Spectrum(problem, solutions if problem.sign > 0 else _negated(solutions), doubtful, continua, seed)
+    return Spectrum(problem, solutions if problem.sign > 0 else _negated(problem, solutions), doubtful, continua, seed)
 
 
 def network_of(problem: Problem) -> Network | None:
@@ -203,15 +201,10 @@ def network_of(problem: Problem) -> Network | None:
     return Network.of(problem) if size_excess(problem) or problem.graph else None
 
 
-def _negated(solutions: list[Solution]) -> list[Solution]:
+def _negated(problem: Problem, solutions: list[Solution]) -> list[Solution]:
     """From the paper's convention to the other, where x and w are the same."""
-    solutions = [replace(each, eigenvalue=0.0 - each.eigenvalue) for each in solutions]
-    return _unclassified([solutions[i] for i in rising_order(solutions)])
-
-
-def _unclassified(solutions: list[Solution]) -> list[Solution]:
-    """The kinds are defined where λ(x) falls as x leaves its face. In the other convention it rises."""
-    return [replace(each, kind=None, saddle_index=None) for each in solutions]
+    solutions = [Solution.of(problem, each.x, -each.eigenvalue, continuum=each.continuum) for each in solutions]
+    return [solutions[i] for i in rising_order(solutions)]
 
 
 def _without_paths(problem: Problem, support: Support) -> Finding | None:

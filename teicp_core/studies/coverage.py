@@ -10,6 +10,7 @@ from teicp_core.errors import InputError
 from teicp_core.problem.arrays import Ints
 from teicp_core.result import Columns, Result, Table, columns_of
 from teicp_core.solutions.distinct import lacking
+from teicp_core.solutions.scaling import table_at_sum_one
 from teicp_core.solutions.solution import PRINTED, Solution, solution_columns, solution_table
 from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.multistart import Study
@@ -25,12 +26,13 @@ def missed(found: Spectrum, study: Study) -> list[Missed]:
     """The spectrum's solutions that no start of the study reached."""
     sigma = study.method.sigma(study.problem)
     lowest = -sigma if study.method.uses_t0 or not study.problem.any_sign else -np.inf
-    why_not = "out of reach: λ ≤ −σ" if study.problem.any_sign else "out of reach: λ ≤ 0"
+    sign = study.problem.sign
+    why_not = "out of reach: " + ("λ ≥ σ" if sign < 0 else "λ ≤ −σ" if study.problem.any_sign else "λ ≤ 0")
     absent = lacking(found.solutions, study.solutions)
     # Where λ varies along a continuum, its two representatives do not match.
     if any(each.continuum for each in lacking(study.solutions, found.solutions)):
         absent = [each for each in absent if not each.continuum]
-    reach = [bool(each.eigenvalue > lowest) for each in absent]
+    reach = [bool(sign * each.eigenvalue > lowest) for each in absent]
     return [Missed(each, can, "missed" if can else why_not) for each, can in zip(absent, reach, strict=True)]
 
 
@@ -46,8 +48,10 @@ def solution_rows(study: Study, others: Sequence[Missed]) -> pd.DataFrame:
     return table.assign(missed=[""] * len(study.solutions) + [each.reason for each in others], solution=solutions)
 
 
-def tables_of(result: Result, found: Spectrum | None = None) -> dict[str, Table]:
+def tables_of(result: Result, found: Spectrum | None = None, sum_to_one: bool = False) -> dict[str, Table]:
     """A result's tables. With a spectrum, a study's solutions include those that its starts missed."""
+    if sum_to_one and (problem := getattr(result, "problem", None)):
+        return {name: table_at_sum_one(problem, table) for name, table in tables_of(result, found).items()}
     if not (tables := result.tables() if isinstance(result, Result) else {}):
         raise InputError(f"A {type(result).__name__} has no table to write.")
     if found is None:

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from teicp_core import text
 from teicp_core.errors import InputError
-from teicp_core.methods import method_settings
 from teicp_core.methods import starts as starting
 from teicp_core.methods.method import Iterating, Method, Status
 from teicp_core.methods.starts import start_settings
@@ -22,7 +21,16 @@ from teicp_core.problem.arrays import Floats, Ints
 from teicp_core.result import Call, Columns, Result, Settings, Table
 from teicp_core.solutions.causes import RAISE_THE_LIMIT
 from teicp_core.solutions.distinct import label_starts
-from teicp_core.solutions.run import CUT_SHORT, Outcomes, Run, fitting_method, notes_on, solve, solve_chunk
+from teicp_core.solutions.run import (
+    CUT_SHORT,
+    Outcomes,
+    Run,
+    fitting_method,
+    notes_on,
+    run_settings,
+    solve,
+    solve_chunk,
+)
 from teicp_core.solutions.solution import PRINTED, Solution, shown_solutions, solution_columns, solution_table
 from teicp_core.studies.obstacles import Obstacles, evenly, find_obstacles, typical_of
 
@@ -178,7 +186,7 @@ class Study(Result):
 
     def settings(self, title: str = "") -> Settings:
         starts = {"starts": len(self.starts)} | start_settings(self.origin)
-        return self.problem.settings(title) | method_settings(self.method) | starts
+        return self.problem.settings(title) | run_settings(self.problem, self.method) | starts
 
     def call(self) -> Call:
         return Call("study", "multistart", (self.problem, len(self.starts)), self.origin | {"method": self.method})

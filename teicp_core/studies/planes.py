@@ -110,6 +110,7 @@ class Triangle:
     def describe(self, method: Method, problem: Problem | None = None) -> str:
         """Which slice of all starts this is. Given the problem, it names the corners that are solutions."""
         t0 = "t₀ follows x₀" if self.t0 is None else f"t₀ = {text.number(self.t0)}"
+        t0 += f" ({method.eigenvalue_from_t(problem)})" if problem and problem.sign < 0 and self.t0 is not None else ""
         names, n = ", ".join(self.corner_names), len(self.corners[0])
         if problem and not all(map(_is_vertex, self.corners)) and any(solved := self.solved_corners(problem)):
             own = [name for name, words in zip(self.corner_names, solved, strict=True) if words]
@@ -166,8 +167,9 @@ class Strip:
             return places, (np.abs(across - 0.5) <= 0.5 + OFF_PLANE) & (places[:, 1] <= HEIGHT + OFF_PLANE)
 
     def describe(self, method: Method, problem: Problem | None = None) -> str:
+        from_t = f" ({method.eigenvalue_from_t(problem)})" if problem and problem.sign < 0 else ""
         return (
-            "x₀ across, t₀ upwards"
+            f"x₀ across, t₀ upwards{from_t}"
             if method.uses_t0
             else "x₀ across. This method has no t₀, so a run is drawn upwards, step by step"
         )

@@ -31,7 +31,9 @@ from teicp_core.studies.comparison.plan import as_kind
 from teicp_core.studies.multistart import Study
 from teicp_core.studies.planes import Window, choose_plane
 
-START_T0 = Setting("Start t₀", "Every run starts from λ = t₀² − σ.", slider=(0.1, 3.0, 0.1))
+START_T0 = Setting(
+    "Start t₀", "Every run starts from λ = t₀² − σ, or σ − t₀² if w = (A − λB)xᵐ⁻¹.", slider=(0.1, 3.0, 0.1)
+)
 
 
 class Change(IntEnum):

@@ -68,7 +68,7 @@ def test_the_spectrum_of_minus_a_has_the_known_eigenvalues_negated(name):
     assert found.problem is problem and (np.diff(found.eigenvalues) > 0).all()
     assert isolated == pytest.approx(np.sort(-known.solutions(name, True)[:, 0]), abs=1e-6)
     for each in found.solutions:
-        assert problem.backward_error(each.x, each.eigenvalue) <= problem.tolerance and each.kind is None
+        assert problem.backward_error(each.x, each.eigenvalue) <= problem.tolerance
         assert_allclose(each.w, problem.F(each.x, each.eigenvalue), atol=1e-10)
 
 
@@ -84,18 +84,3 @@ def test_the_examples_of_that_literature(name):
     values = tc.spectrum(tc.example(name)).eigenvalues
     assert tc.example(name).convention == OTHER and len(values) == counts.get(name, len(values))
     assert values[0] > 1 if name.startswith("pareto") else abs(values[0]) < 1e-12
-
-
-@pytest.mark.parametrize(
-    "run",
-    [
-        lambda problem: tc.solve(problem, [1, 1, 1]),
-        lambda problem: tc.multistart(problem, 3),
-        lambda problem: tc.basin_map(problem, resolution=4),
-        lambda problem: tc.sweep(problem, "tau", [0.5], resolution=4),
-    ],
-)
-def test_methods_refuse_rather_than_solve_another_problem(run):
-    with pytest.raises(tc.InputError, match=r"problem\.standard"):
-        run(tc.example("pareto_9"))
-    assert tc.compare({"a": tc.example("pareto_9")}, {"newton": tc.Newton()}, starts=2).runs.empty

@@ -106,7 +106,7 @@ class Newton(Method):
     ).field(True)  # fmt: skip
     shift: float | None = Setting(
         "Shift σ",
-        "For λ of any sign, λ = t² − σ. Left empty, σ comes from a bound on the spectrum.",
+        "For λ of any sign, λ = t² − σ, or σ − t² if w = (A − λB)xᵐ⁻¹. Left empty, σ comes from a bound on the spectrum.",
         low=0, closed="[", applies=lambda method, problem: problem.any_sign,
     ).field(None)  # fmt: skip
 
@@ -148,7 +148,7 @@ class Newton(Method):
         if self.shift is not None:
             return self.shift
         # The margin keeps t away from 0 at the lowest eigenvalue, and covers the rounding to three digits.
-        depth = max(-problem.eigenvalue_floor, 0.0)
+        depth = max(-problem.standard.eigenvalue_floor, 0.0)
         return float(f"{1.02 * depth + 0.25 * problem.a_size / problem.b_size:.3g}")
 
     def reformulation(self, problem: Problem, pencil: Pencil) -> Reformulation:
@@ -156,7 +156,7 @@ class Newton(Method):
         address = own_ncp.compiled(self.own_function).callback.address if self.own_function else 0
         out = aligned_zeros(FAULT_B + 1)
         out[:] = math.inf
-        return Reformulation(self.ncp == "min", tau, self.sigma(problem) / pencil.eigenvalue_unit, address, out)
+        return Reformulation(self.ncp == "min", tau, self.sigma(problem) / abs(pencil.eigenvalue_unit), address, out)
 
     @property
     def rules(self) -> bookkeeping.Rules:
@@ -182,7 +182,7 @@ class Newton(Method):
         t = z[:, -1] * (problem.t_unit if self.rescale else 1.0)
         kinds = rows[:, bookkeeping.KIND]
         with np.errstate(over="ignore"):
-            eigenvalues = t * t - self.sigma(problem)
+            eigenvalues = problem.sign * (t * t - self.sigma(problem)) + 0.0
         columns = {
             "residual": np.sqrt(2 * rows[:, bookkeeping.MERIT]),
             "t": t,
@@ -191,19 +191,19 @@ class Newton(Method):
             "trials": np.nan_to_num(rows[:, bookkeeping.TRIALS]).astype(int),
             "gradient_norm": rows[:, bookkeeping.GRADIENT_NORM].copy(),
         }
-        return ends, History(eigenvalues, z[:, :-1], columns)
+        return ends, History(eigenvalues, z[:, :-1], columns, sign=problem.sign)
 
     def _run(self, problem: Problem, starts: Floats, trace: Floats) -> Ends:
         pencil = Pencil.of(problem, rescale=self.rescale)
         form, work = self.reformulation(problem, pencil), bookkeeping.Workspace.of(pencil, self.rules)
         z = np.array(starts, dtype=float, order="C")
-        z[:, -1] /= math.sqrt(pencil.eigenvalue_unit)
+        z[:, -1] /= math.sqrt(abs(pencil.eigenvalue_unit))
         tallies, norms = np.zeros((len(z), 5), np.int64), np.empty(len(z))
         outputs = z, tallies, norms, trace, take_stopwatch()
         run_loop(loop.iterate_all, self.max_iter * len(z), pencil, form, self.rules, work, *outputs)
         own_ncp.raise_fault(self.own_function, form)
         with np.errstate(over="ignore"):
-            eigenvalues = (z[:, -1] ** 2 - form.sigma) * pencil.eigenvalue_unit
+            eigenvalues = (z[:, -1] ** 2 - form.sigma) * pencil.eigenvalue_unit + 0.0
         codes, nit, nfev, njev, gradient_steps = tallies.T
         return Ends(codes, z[:, :-1], eigenvalues, norms, nit, nfev, njev, gradient_steps)
 
@@ -244,7 +244,8 @@ class Newton(Method):
                 f"Newton iterates on {' and '.join(scaled)}. ‖H‖ is that problem's; all else is in your units."
             )
         if problem.any_sign:
-            notes.append(f"λ = t² − σ with σ = {number(self.sigma(problem))}, so Newton reaches λ > −σ.")
+            formula, reach = ("t² − σ", "λ > −σ") if problem.sign > 0 else ("σ − t²", "λ < σ")
+            notes.append(f"λ = {formula} with σ = {number(self.sigma(problem))}, so Newton reaches {reach}.")
         return tuple(notes)
 
     def for_another_problem(self) -> "Newton":

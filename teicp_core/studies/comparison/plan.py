@@ -26,7 +26,7 @@ from teicp_core.methods.starts import SAMPLINGS, T0, draw, parse_number, with_t0
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.gallery import GENERATORS, generate
-from teicp_core.problem.problem import check_flag
+from teicp_core.problem.problem import INEQUALITIES, PAPERS
 from teicp_core.solutions.run import fitting_method
 
 CENTRE = "centre"  # the one start x0 = (1, ..., 1), as in the paper's Tables 5 and 6
@@ -44,16 +44,18 @@ class Sample:
     size: int
     seed: int
     any_sign: bool = False
+    convention: str = PAPERS
 
     def __len__(self) -> int:
         return self.size
 
     def __getitem__(self, instance: int) -> Problem:
         problem = generate(self.kind, self.order, self.n, seed=self.seed_of(range(self.size)[instance]))
+        problem = problem if self.convention == PAPERS else problem.replace(convention=self.convention)
         return problem.with_any_sign(self.any_sign)
 
     def settings(self) -> dict[str, Any]:
-        return dict(vars(self))
+        return vars(self) | {"inequality": INEQUALITIES[self.convention]}
 
     def seed_of(self, instance: int) -> int:
         """The seed for `generate`. Hashing keeps samples of other seeds or sizes from sharing random numbers."""
@@ -62,7 +64,15 @@ class Sample:
 
 
 def sample(
-    kind: str, order: int, n: int, size: int, *, seed: int = 0, any_sign: bool = False, max_entries: int = MAX_ENTRIES
+    kind: str,
+    order: int,
+    n: int,
+    size: int,
+    *,
+    seed: int = 0,
+    any_sign: bool | None = None,
+    convention: str = PAPERS,
+    max_entries: int = MAX_ENTRIES,
 ) -> Sample:
     """`size` problems of `generate`, for one row of a comparison. A larger sample begins with the same ones.
 
@@ -73,7 +83,8 @@ def sample(
     order, n = check_count("The order", order, 2, MAX_ORDER), check_count("n", n, 1, MAX_ENTRIES)
     check_shape((n,) * order, "A", max_entries)
     size = check_count("The sample's size", size, 1, MAX_SAMPLE)
-    return Sample(kind, order, n, size, check_count("seed", seed, 0, MAX_SEED), check_flag("any_sign", any_sign))
+    posed = Problem([[1]], any_sign=any_sign, convention=convention)  # which checks the two together
+    return Sample(kind, order, n, size, check_count("seed", seed, 0, MAX_SEED), posed.any_sign, convention)
 
 
 def parse_sizes(words: str) -> list[tuple[int, int]]:

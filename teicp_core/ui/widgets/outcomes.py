@@ -14,7 +14,7 @@ from teicp_core.plot.convergence import Bundle
 from teicp_core.plot.map_scene import swatch_css
 from teicp_core.plot.palette import GREYS, cause_colour, cause_explanation, explanation, outcome_names
 from teicp_core.result import Columns
-from teicp_core.solutions.curvature import ONLY_MAXIMA, Kind
+from teicp_core.solutions.curvature import Kind, only_extrema
 from teicp_core.solutions.solution import Solution
 from teicp_core.studies.coverage import Missed, solution_rows
 from teicp_core.studies.multistart import Outcome, Study, groups_by_reason
@@ -63,8 +63,8 @@ def solution_table(experiment: Experiment, study: Study, others: Sequence[Missed
         rows.append(RunRow(cells, swatch, opener, hint, is_filtered_out(experiment, solution)))
     columns = [name for name in SOLUTION_COLUMNS if name != "Kind" or study.problem.symmetric]
     run_table("solution-table", columns, rows, height)
-    if any(each.kind in (Kind.SADDLE, Kind.MINIMUM) for each in table.solution):
-        remark(ONLY_MAXIMA)
+    if any(each.kind in (Kind.SADDLE, Kind.on_cone(-each.sign)) for each in table.solution):
+        remark(only_extrema(study.problem))
     if len(table) > len(rows):
         remark(
             f"This shows {len(rows):,} of {len(table):,}: the most hit, and the largest of the rest. Export has all."
@@ -158,5 +158,5 @@ def _solution_cells(solution: Solution) -> list[str]:
 
 def _hint(action: str, solution: Solution) -> str:
     x, w = (text.vector(each, 6, 200) for each in (solution.x, solution.w))
-    kind = f"\n{solution.kind_in_words.capitalize()}. {solution.kind.meaning}" if solution.kind else ""
+    kind = f"\n{solution.kind_in_words.capitalize()}. {solution.kind_meaning}" if solution.kind else ""
     return f"{action}\nx = {x}\nw = {w}\nThe backward error is {text.number(solution.backward_error, 1)}.{kind}"

@@ -14,7 +14,7 @@ from teicp_core.methods.starts import parse_number, parse_point
 from teicp_core.plot.convergence import Bundle, convergence_plot
 from teicp_core.plot.layout import NEUTRAL
 from teicp_core.plot.palette import explanation, outcome_name
-from teicp_core.solutions.curvature import ONLY_MAXIMA
+from teicp_core.solutions.curvature import only_extrema
 from teicp_core.solutions.diagnosis import diagnose
 from teicp_core.solutions.run import Run
 from teicp_core.solutions.solution import Solution
@@ -43,7 +43,8 @@ def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map:
     facts = found.findings if run.success else {}
     hints = FINDINGS
     if isinstance(outcome, Solution) and outcome.kind:
-        facts, hints = {KIND: outcome.kind_in_words} | facts, hints | {KIND: f"{outcome.kind.meaning} {ONLY_MAXIMA}"}
+        meaning = f"{outcome.kind_meaning} {only_extrema(run.problem)}"
+        facts, hints = {KIND: outcome.kind_in_words} | facts, hints | {KIND: meaning}
     findings = "".join(
         f'<span title="{escape(hints[name])}"><small>{escape(name)}</small>{escape(value)}</span>'
         for name, value in facts.items()

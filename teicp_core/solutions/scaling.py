@@ -1,0 +1,45 @@
+"""x at sum 1, as much of the literature prints it. This changes only what is shown: solutions are kept at length 1."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.result import Columns, Settings, Table
+from teicp_core.solutions.solution import Solution
+
+
+@np.errstate(all="ignore")
+def at_sum_one(problem: Problem, x: Floats, w: Floats) -> tuple[Floats, Floats]:
+    """One pair or rows of them, with w taken at the new x. A negative entry counts by its size.
+
+    >>> at_sum_one(Problem(np.ones((2, 2, 2))), np.array([4.0, 0.0]), np.array([0.0, 8.0]))
+    (array([1., 0.]), array([0. , 0.5]))
+    """
+    sums = np.abs(x).sum(axis=-1, keepdims=True)
+    sums = np.where((sums > 0) & np.isfinite(sums), sums, 1.0)
+    return x / sums, w / sums ** (problem.order - 1)
+
+
+def as_shown(problem: Problem, solution: Solution, sum_to_one: bool) -> Solution:
+    """A copy to print or draw. Colours, filters and comparisons take the original."""
+    if not sum_to_one:
+        return solution
+    x, w = at_sum_one(problem, solution.x, solution.w)
+    return replace(solution, x=x, w=w)
+
+
+def table_at_sum_one(problem: Problem, table: Table) -> Table:
+    def scaled(columns: Columns) -> Columns:
+        if "x" not in columns:
+            return columns
+        x, w = at_sum_one(problem, columns["x"], columns.get("w", columns["x"]))
+        return columns | {"x": x} | ({"w": w} if "w" in columns else {})
+
+    caption = f"{table.caption} Each x is scaled to sum 1."
+    return Table(table.title, caption, lambda: scaled(table.columns()), lambda: scaled(table.printed()))
+
+
+def scaling_settings(sum_to_one: bool) -> Settings:
+    return {"sum_to_one": True} if sum_to_one else {}
