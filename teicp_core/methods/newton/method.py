@@ -106,7 +106,8 @@ class Newton(Method):
     ).field(True)  # fmt: skip
     shift: float | None = Setting(
         "Shift σ",
-        "For λ of any sign, λ = t² − σ, or σ − t² if w = (A − λB)xᵐ⁻¹. Left empty, σ comes from a bound on the spectrum.",
+        "For λ of any sign, λ = t² − σ, or σ − t² if w = (A − λB)xᵐ⁻¹. "
+        "Left empty, σ comes from a bound on the spectrum.",
         low=0, closed="[", applies=lambda method, problem: problem.any_sign,
     ).field(None)  # fmt: skip
 
