@@ -125,6 +125,7 @@ def run_command(
     file_options.protect(source)
     experiment = read_experiment(source)
     title = experiment.source.title
+    click.get_current_context().meta["sum_to_one"] |= experiment.view.sum_to_one
     note(f"{title}: {experiment.problem}, {experiment.method}")
     with progress_bar("Running the starts") as progress:
         run, study = experiment.run(), experiment.study(progress=progress, **running)

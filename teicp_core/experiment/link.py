@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from teicp_core.errors import InputError
-from teicp_core.experiment.fields import Fields, expect, label, listed_record
+from teicp_core.experiment.fields import MOST_LISTED, Fields, expect, graph_record, label, listed_record
 from teicp_core.experiment.record import (
     Limits,
     experiment_from,
@@ -34,7 +34,7 @@ from teicp_core.problem.arrays import Floats
 
 PARAMETER = "experiment"
 
-_known: WeakKeyDictionary[Problem, dict[str, Any]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Problem, dict[tuple[str, str], Any]] = WeakKeyDictionary()
 
 
 class PartialLink(InputError):
@@ -50,19 +50,25 @@ class PartialLink(InputError):
 
 def token_of(experiment: Experiment) -> tuple[str, bool]:
     """The value of the address's parameter, and whether it holds the whole experiment, or leaves out the tensors."""
-    if problem := _problem_record(experiment.problem, experiment.source):
-        token = _packed(experiment_record(experiment, problem))
-        if len(token) <= MAX_LINK:
-            return token, True
+    problem = _problem_record(experiment.problem, experiment.source)
+    if problem and (token := _if_short(experiment_record(experiment, problem))):
+        return token, True
     record = experiment_record(experiment, {"key": problem_key(experiment)})
     record["left_out"] = experiment.source.title[:200]
-    if len(token := _packed(record)) > MAX_LINK:  # with n in the thousands, even one point is too long
-        token = _packed({name: part for name, part in record.items() if name not in ("view", "selected")})
-    return token, False
+    # With n in the thousands, even one point is too long.
+    settings = {name: part for name, part in record.items() if name not in ("view", "selected")}
+    settings |= {"sum_to_one": True} if experiment.view.sum_to_one else {}
+    return _if_short(record) or _packed(_words(settings)), False
+
+
+def _if_short(record: dict[str, Any]) -> str | None:
+    if 4 * len(record["selected"]["x0"]) >= MAX_LINK_UNPACKED or len(words := _words(record)) >= MAX_LINK_UNPACKED:
+        return None
+    return token if len(token := _packed(words)) <= MAX_LINK else None
 
 
 def problem_key(experiment: Experiment) -> str:
-    named = json.dumps([experiment.problem.content_key, experiment.source])
+    named = json.dumps([experiment.problem.spectrum_key, experiment.source])
     return hashlib.sha256(named.encode()).hexdigest()[:24]
 
 
@@ -84,7 +90,8 @@ def experiment_from_token(token: str, bounds: Limits, left_out: str | None = Non
         return _completed(record, bounds, left_out)
     experiment = experiment_from(record, bounds)
     problem = record.part("problem")
-    if "A" not in problem.members and problem.get("check", default=None) != _check(experiment.problem.A):
+    is_recipe = not {"A", "graph"} & problem.members.keys()
+    if is_recipe and problem.get("check", default=None) != _check(experiment.problem.A):
         raise InputError("The link's example or generator gives other entries here than where the link was made.")
     return experiment
 
@@ -92,6 +99,7 @@ def experiment_from_token(token: str, bounds: Limits, left_out: str | None = Non
 def _completed(record: Fields, bounds: Limits, left_out: str | None) -> Experiment:
     method, starts = method_from(record.part("method")), starts_from(record.part("starts"), bounds)
     rest = replace(Experiment.opening(), method=method.for_another_problem(), starts=starts)
+    rest = rest.with_view(sum_to_one=record.get("sum_to_one", bool, False))
     problem = Fields("problem", record.get("problem", default={}))
     if left_out is None:
         title = label("The title", record.get("left_out"))
@@ -104,6 +112,9 @@ def _completed(record: Fields, bounds: Limits, left_out: str | None) -> Experime
 
 
 def _problem_record(problem: Problem, source: Source) -> dict[str, Any] | None:
+    if graph := problem.graph:
+        B = len(graph.edges) <= MOST_LISTED and _listed(problem, "B")
+        return source_record(source) | {"recipe": source.recipe, "graph": graph_record(graph), "B": B} if B else None
     if source.recipe is None:
         A, B = _listed(problem, "A"), _listed(problem, "B")
         return source_record(source) | {"A": A, "B": B} if A and B else None
@@ -116,10 +127,10 @@ def _problem_record(problem: Problem, source: Source) -> dict[str, Any] | None:
 
 def _listed(problem: Problem, name: str) -> Any:
     """A or B for a link, or None if it is too large. Every run of a page asks, and a pass over 10⁷ entries is slow."""
-    known, tensor = _known.setdefault(problem, {}), getattr(problem, name)
-    if name not in known:
-        known[name] = tensor if isinstance(tensor, str) else listed_record(tensor)
-    return known[name]
+    known, key = _known.setdefault(problem, {}), (name, problem.spectrum_key)
+    if key not in known:
+        known[key] = listed_record(problem.stored[name]) if name in problem.stored else problem.B
+    return known[key]
 
 
 def _check(A: Floats) -> str:
@@ -127,8 +138,11 @@ def _check(A: Floats) -> str:
     return hashlib.sha256(A.ravel()[:: A.size // 1000 + 1].astype("<f4").tobytes()).hexdigest()[:8]
 
 
-def _packed(record: dict[str, Any]) -> str:
-    words = json.dumps(record, separators=(",", ":"), allow_nan=False)
+def _words(record: dict[str, Any]) -> str:
+    return json.dumps(record, separators=(",", ":"), allow_nan=False)
+
+
+def _packed(words: str) -> str:
     return base64.urlsafe_b64encode(zlib.compress(words.encode(), 9)).decode().rstrip("=")
 
 

@@ -1,4 +1,4 @@
-"""An experiment as a JSON object. Files and links both hold one, so version 1 must stay readable for good."""
+"""An experiment as a JSON object. Files and links both hold one, so every version must stay readable for good."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from teicp_core import limits
 from teicp_core.errors import InputError, check_choice, check_count, check_number
-from teicp_core.experiment.fields import Fields, expect, label, tensor_from, tensor_record
+from teicp_core.experiment.fields import Fields, expect, graph_from, graph_record, label, tensor_from, tensor_record
 from teicp_core.experiment.value import (
     COLOURINGS,
     DRAWS,
@@ -26,13 +26,17 @@ from teicp_core.methods.method import Method, Status
 from teicp_core.methods.settings import settings_of, values_of
 from teicp_core.methods.starts import T0, unit_rows
 from teicp_core.problem import Problem
+from teicp_core.problem.problem import PAPERS
+from teicp_core.problem.sparse import Sparse, Stored
 from teicp_core.result import version
 from teicp_core.solutions.polish import VERIFIED
 from teicp_core.solutions.solution import Solution
 from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.planes import Window, choose_plane
 
-FORMAT, FORMAT_VERSION = "teicp-experiment", 1
+FORMAT, FORMAT_VERSION = "teicp-experiment", 2
+# A reader of version 1 would ignore these members. Each is written only if it is needed, and makes the version 2.
+SINCE_VERSION_2 = {"problem": ("convention", "storage", "graph"), "view": ("sum_to_one",)}
 SOURCE_FLAGS = ("uploaded", "own_b")
 
 
@@ -40,17 +44,20 @@ class Limits(NamedTuple):
     entries: int = limits.MAX_ENTRIES
     starts: int = limits.MAX_STARTS
     seed: int = limits.MAX_SEED
+    nonzeros: int = limits.MAX_NONZEROS
 
 
-APP_LIMITS = Limits(limits.MAX_ENTRIES_IN_APP, limits.MAX_STARTS_IN_APP, limits.MAX_SEED_IN_APP)
+APP_LIMITS = Limits(
+    limits.MAX_ENTRIES_IN_APP, limits.MAX_STARTS_IN_APP, limits.MAX_SEED_IN_APP, limits.MAX_ENTRIES_IN_APP
+)
 
 
 def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[str, Any]:
     """Every setting is written, so that a later change of defaults changes no experiment. Indices start at 1."""
     view, start = experiment.view, experiment.start
-    return {
+    record: dict[str, Any] = {
         "format": FORMAT,
-        "version": FORMAT_VERSION,
+        "version": 1,
         "teicp_version": version(),
         "method": {"name": method_name(experiment.method), "settings": values_of(experiment.method)},
         "starts": experiment.starts._asdict(),
@@ -63,17 +70,30 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
             "all_failures": view.focus is Group.FAILURES,
             "colours": experiment.colours,
         }
-        | ({"seeks_plane": True} if view.seeks_plane else {}),
+        | ({flag: True for flag in ("seeks_plane", "sum_to_one") if getattr(view, flag)}),
         "selected": {"x0": list(start.x0), "t0": start.t0},
-        "problem": problem
-        | {"free": [i + 1 for i in experiment.problem.free], "any_sign": experiment.problem.any_sign},
+        "problem": problem | _posing_record(experiment.problem),
     }
+    is_newer = any(key in record[part] for part, keys in SINCE_VERSION_2.items() for key in keys)
+    return record | {"version": 2 if is_newer else 1}
+
+
+def _posing_record(problem: Problem) -> dict[str, Any]:
+    """All but the tensors, which a link may leave out."""
+    record: dict[str, Any] = {"free": [i + 1 for i in problem.free], "any_sign": problem.any_sign}
+    if problem.convention != PAPERS:
+        record["convention"] = problem.convention
+    if problem.is_sparse or problem.graph:
+        record["storage"] = problem.storage
+    return record
 
 
 def problem_record(problem: Problem, source: Source) -> dict[str, Any]:
     """With the entries themselves, so that it depends on no gallery and no random numbers."""
-    B = problem.B if isinstance(problem.B, str) else tensor_record(problem.B)
-    return source_record(source) | {"recipe": source.recipe, "A": tensor_record(problem.A), "B": B}
+    tensors = problem.stored
+    A = {"graph": graph_record(problem.graph)} if problem.graph else {"A": tensor_record(tensors["A"])}
+    B = tensor_record(tensors["B"]) if "B" in tensors else problem.B
+    return source_record(source) | {"recipe": source.recipe} | A | {"B": B}
 
 
 def source_record(source: Source) -> dict[str, Any]:
@@ -126,17 +146,25 @@ def starts_from(record: Fields, bounds: Limits) -> Starts:
 
 def problem_from(record: Fields, bounds: Limits) -> tuple[Problem, Source]:
     made, origin = None, Source("")
-    if "A" in record.members:
-        A = tensor_from(record.part("A"), bounds.entries)
+    if "graph" in record.members:
+        A: Any = graph_from(record.part("graph"), bounds.nonzeros)
+        made, origin = _confirmed_recipe(record, A)
+    elif "A" in record.members:
+        A = tensor_from(record.part("A"), bounds.entries, bounds.nonzeros)
         made, origin = _confirmed_recipe(record, A)
     else:
         made, origin = follow_recipe(record.get("recipe", list), bounds.entries)
         A = made.A
     B = record.get("B") if made is None else record.get("B", default=made.B)
     if isinstance(B, dict):
-        B = tensor_from(record.part("B"), bounds.entries)
+        B = tensor_from(record.part("B"), bounds.entries, bounds.nonzeros)
+        if limits.fits_densely(B.shape):  # and so it is made dense
+            limits.check_shape(B.shape, "B", bounds.entries)
     free = [check_count("A free index", i, 1, len(A)) - 1 for i in record.items("free", len(A))]
-    problem = Problem(A, B, free=free, any_sign=record.get("any_sign", bool))
+    convention, storage = record.get("convention", str, PAPERS), record.get("storage", str, "auto")
+    if storage == "dense":
+        limits.check_shape(A.shape, "A", bounds.entries)
+    problem = Problem(A, B, free=free, any_sign=record.get("any_sign", bool), convention=convention, storage=storage)
 
     def lines(key: str) -> tuple[str, ...]:
         return tuple(label("A note", note) for note in record.items(key, limits.MAX_RECORD_ITEMS))
@@ -149,13 +177,16 @@ def problem_from(record: Fields, bounds: Limits) -> tuple[Problem, Source]:
     return problem, source
 
 
-def _confirmed_recipe(record: Fields, A: np.ndarray) -> tuple[Problem | None, Source]:
+def _confirmed_recipe(record: Fields, A: Stored) -> tuple[Problem | None, Source]:
     """The record's recipe counts only if it still makes these very entries."""
+    entries = len(A) ** A.ndim
+    if isinstance(A, Sparse) and entries > limits.ALWAYS_DENSE:
+        return None, Source("")
     try:
-        made, origin = follow_recipe(record.get("recipe", list), A.size)
+        made, origin = follow_recipe(record.get("recipe", list), entries)
     except InputError:
         return None, Source("")
-    return (made, origin) if np.array_equal(made.A, A) else (None, Source(""))
+    return (made, origin) if np.array_equal(made.A, np.asarray(A)) else (None, Source(""))
 
 
 def _view_from(record: Fields, problem: Problem, method: Method) -> View:
@@ -174,7 +205,8 @@ def _view_from(record: Fields, problem: Problem, method: Method) -> View:
     colouring = check_choice("The colouring", record.get("colouring"), COLOURINGS)
     focus = Group.FAILURES if record.get("all_failures", bool, False) else _focus_from(record.get("focus"), problem)
     seeks_plane = record.get("seeks_plane", bool, False) and problem.n > 3
-    return view._replace(colouring=colouring, focus=focus, seeks_plane=seeks_plane)
+    sum_to_one = record.get("sum_to_one", bool, False)
+    return view._replace(colouring=colouring, focus=focus, seeks_plane=seeks_plane, sum_to_one=sum_to_one)
 
 
 def _colours_from(record: Fields) -> tuple[Signature, ...]:

@@ -13,13 +13,18 @@ from teicp_core.methods.newton.method import PLUGIN_FUNCTIONS
 from teicp_core.methods.own import OwnMethod
 from teicp_core.methods.settings import values_of
 from teicp_core.problem import Problem, gallery
+from teicp_core.problem.graphs import Graph
+from teicp_core.problem.problem import PAPERS
+from teicp_core.problem.sparse import Stored
 from teicp_core.result import Result, version
+from teicp_core.solutions.run import Run
 from teicp_core.studies.comparison.plan import Sample
 from teicp_core.studies.planes import Window
 
 EXPERIMENT_FILE = "experiment.json"
 MOST_TYPED = 256  # entries of a tensor that is written out
 UNSAID = {"window": Window(), "corners": (0, 1, 2), "sampling": "paper", "free": [], "any_sign": False}
+UNSAID |= {"convention": PAPERS, "storage": "auto", "weights": None, "names": None}
 
 
 class Code(str):
@@ -36,9 +41,9 @@ def python_for(experiment: Experiment, results: Iterable[Result]) -> str:
     if not script.lines:
         script.problem(experiment.problem)
     imports = ["import runpy"] * script.uses_plugin + [f"import teicp_core as tc  # made with version {version()}"]
-    return "\n".join(
-        [*imports, "", *script.lines, f"print({', '.join(script.shown or ['problem'])}, sep='\\n\\n')", ""]
-    )
+    printing = [f"print({', '.join(script.shown or ['problem'])}, sep='\\n\\n')"]
+    printing += script.at_sum_one() if experiment.view.sum_to_one else []
+    return "\n".join([*imports, "", *script.lines, *printing, ""])
 
 
 class Script:
@@ -54,6 +59,20 @@ class Script:
             code = call(function, *map(self.literal, arguments), **{k: self.literal(v) for k, v in keywords.items()})
             self.shown.append(self.define(result, variable, code))
         return self.names[result]
+
+    def at_sum_one(self) -> list[str]:
+        """Lines that print every solution once more, with x scaled as on the page."""
+        lists = [f"[{name}]" for value, name in self.names.items() if isinstance(value, Run) and value.success]
+        lists += [
+            f"{name}.solutions"
+            for value, name in self.names.items()
+            if isinstance(getattr(value, "solutions", None), list)
+        ]
+        loop = [
+            f"for each in {' + '.join(lists)}:",
+            "    print(each.eigenvalue, each.x / abs(each.x).sum())  # x at sum 1",
+        ]
+        return loop if lists else []
 
     def literal(self, value: Any) -> Any:
         """The value itself if it is plain, and otherwise a variable that the script defines."""
@@ -85,7 +104,7 @@ class Script:
     def contested(self, name: str, source: Problem | Sample) -> Code:
         if isinstance(source, Sample):
             shape = source.kind, source.order, source.n, source.size
-            return call("sample", *shape, seed=source.seed, any_sign=source.any_sign)
+            return call("sample", *shape, seed=source.seed, **_signs(source))
         if source == self.experiment.problem:
             return self.problem(source)
         file = call("read_tensor", name)
@@ -94,7 +113,7 @@ class Script:
             if isinstance(source.B, str)
             else Code(f"{call('read_tensor', name, Code(f'{file}.partner'))}.array")
         )
-        return call("Problem", Code(f"{file}.array"), B, any_sign=source.any_sign)
+        return call("Problem", Code(f"{file}.array"), B, **_signs(source))
 
     def method(self, method: Method) -> Code:
         return self.define(method, "method", self.method_call(method))
@@ -125,23 +144,42 @@ def _block(members: dict[str, Code]) -> str:
     return "{\n" + "".join(f"    {name!r}: {code},\n" for name, code in members.items()) + "}"
 
 
+def _signs(source: Problem | Sample) -> dict[str, Any]:
+    """The other convention implies `any_sign`."""
+    return {"any_sign": source.any_sign} if source.convention == PAPERS else {"convention": source.convention}
+
+
 def _problem_code(problem: Problem, source: Source) -> str:
-    A, B, made = _typed(problem.A), problem.B if isinstance(problem.B, str) else _typed(problem.B), None
+    tensors, made = problem.stored, None
+    A, B = _typed(tensors["A"]), _typed(tensors["B"]) if "B" in tensors else problem.B
+    storage = problem.storage if problem.is_sparse or problem.graph else "auto"
     match source.recipe:
         case (name,):
             made, usual = call("example", name), gallery.example(name)
             same_b, same_sign = np.array_equal(usual.B, problem.B), usual.any_sign == problem.any_sign
+            is_usual = usual.spectrum_key == problem.spectrum_key
         case (kind, order, n, seed):
             made = call("generate", kind, order, n, seed=seed)
             same_b, same_sign = problem.b_kind == gallery.GENERATORS[kind].B, not problem.any_sign
-    if made and same_b and not problem.free:
+            is_usual = same_b and not problem.free and (problem.convention, storage) == (PAPERS, "auto")
+    if made and is_usual:
         return made + ("" if same_sign else f".with_any_sign({problem.any_sign})")
     if made:
         A, B = Code(f"{made}.A"), Code(f"{made}.B") if same_b and problem.b_kind == "tensor" else B
+    if problem.graph:
+        A = _graph_code(problem.graph)
     if A is None or B is None:
         return f"{call('read_experiment', EXPERIMENT_FILE)}.problem  # the file that Export saves"
-    return call("Problem", A, B, free=list(problem.free), any_sign=problem.any_sign)
+    return call("Problem", A, B, free=list(problem.free), **_signs(problem), storage=storage)
 
 
-def _typed(tensor: np.ndarray) -> Any:
-    return tensor.tolist() if tensor.size <= MOST_TYPED else None
+def _graph_code(graph: Graph) -> Code | None:
+    if not 0 < len(graph.edges) <= MOST_TYPED or len(graph.names or ()) > MOST_TYPED:
+        return None
+    weights = graph.weights.tolist() if (graph.weights != 1).any() else None
+    names = list(graph.names) if graph.names else None
+    return call("graph_tensor", graph.edges.tolist(), graph.kind, graph.n, weights=weights, names=names)
+
+
+def _typed(tensor: Stored) -> Any:
+    return np.asarray(tensor).tolist() if len(tensor) ** tensor.ndim <= MOST_TYPED else None

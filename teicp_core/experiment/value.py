@@ -8,12 +8,13 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from teicp_core.errors import InputError
-from teicp_core.limits import MAX_MAGNITUDE
+from teicp_core.limits import MAX_MAGNITUDE, fits_densely
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
 from teicp_core.methods.starts import SAMPLINGS, T0, resolve_t0
 from teicp_core.problem import Problem, gallery
 from teicp_core.problem.arrays import Floats, Ints
+from teicp_core.problem.sparse import Sparse
 from teicp_core.solutions.run import Run, solve
 from teicp_core.studies.basins import BasinMap, basin_map, corners_through_solutions
 from teicp_core.studies.multistart import Outcome, Study, multistart
@@ -26,6 +27,10 @@ OPENING_X0 = (0.3, 0.05, 0.65)  # a long path, with one damped step
 EXAMPLE_STARTS: dict[str, tuple[tuple[float, ...], tuple[Any, ...]]] = {
     OPENING_EXAMPLE: (OPENING_X0, (0, 1, 2)),
     "chen_qi_table4": ((0.25, 0.25, 0.25, 0.25), (0, 1, (0.0, 0.0, 0.5, 0.5))),
+    "fano": (  # the usual face holds no edge, so all of it solves
+        (0.4, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1),
+        (0, (0.0, 0.5, 0.0, 0.5, 0.0, 0.0, 0.0), (0.0, 0.0, 0.25, 0.0, 0.25, 0.25, 0.25)),
+    ),
 }
 USUAL_WEIGHTS = (0.45, 0.2, 0.35)  # of a map's corners. The centre would be a solution of many symmetric problems
 LARGEST_SCOUTED = 200  # above this n, three solutions would not fit in a link
@@ -85,6 +90,7 @@ class View(NamedTuple):
     colouring: str = "solution"
     focus: Focus | None = None  # the filter on every plot
     seeks_plane: bool = False  # whether Explore has yet to replace the corners by solutions
+    sum_to_one: bool = False  # whether x is shown at sum 1, and not at length 1
 
 
 class Start(NamedTuple):
@@ -115,7 +121,9 @@ class Experiment:
         t0 = _usual_t0(problem)
         x0, corners = EXAMPLE_STARTS.get(source.example or "", (_usual_x0(problem), View().corners))
         seeks_plane = 3 < problem.n <= LARGEST_SCOUTED and source.example not in EXAMPLE_STARTS
-        view = View(t0, corners, colouring=self.view.colouring, seeks_plane=seeks_plane)
+        seeks_plane &= fits_densely(problem.shape)
+        kept: dict[str, Any] = {"colouring": self.view.colouring, "sum_to_one": self.view.sum_to_one}
+        view = View(t0, corners, seeks_plane=seeks_plane, **kept)
         return Experiment(problem, source, Start(x0, t0), self.method.for_another_problem(), self.starts, view)
 
     def with_revision(self, problem: Problem, source: Source) -> "Experiment":
@@ -123,7 +131,7 @@ class Experiment:
         if (problem.n, problem.free) != (self.problem.n, self.problem.free):
             return self.with_problem(problem, source)
         if problem == self.problem:
-            return replace(self, source=source)
+            return replace(self, problem=problem, source=source)  # its graph or its storage may be new
         method = self.method.for_another_problem()
         revised = replace(self.with_view(focus=None), problem=problem, source=source, method=method, colours=())
         is_alike = (_usual_t0(problem), problem.t_unit) == (_usual_t0(self.problem), self.problem.t_unit)
@@ -212,12 +220,17 @@ class Experiment:
 
 
 def _usual_x0(problem: Problem) -> tuple[float, ...]:
+    if not fits_densely(problem.shape):  # there is no map, and three indices among so many say nothing
+        return (1.0,) * problem.n
     return (*USUAL_WEIGHTS, *[0.0] * problem.n)[: problem.n]
 
 
 def _usual_t0(problem: Problem) -> T0:
     """With a shift, or with Perron's large eigenvalue, t0 = 1 is far from every solution."""
-    return None if problem.any_sign or (problem.b_kind == "h" and problem.A.min() >= 0) else "auto"
+    if problem.any_sign or not fits_densely(problem.shape):
+        return None
+    entries = problem.a.values if isinstance(problem.a, Sparse) else problem.A
+    return None if problem.b_kind == "h" and entries.min(initial=0.0) >= 0 else "auto"
 
 
 def example_with_source(name: str) -> tuple[Problem, Source]:

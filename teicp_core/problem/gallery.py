@@ -95,8 +95,8 @@ def _literature(title: str, shows: str, source: str, make: Callable[..., Problem
 
 _ADJACENCY = "Its adjacency tensor, made from the definition."
 
-# These ask for (A − λB)xᵐ⁻¹ ≥ 0, on which methods do not run. So they are apart from the examples that the app offers.
-OTHER_CONVENTION = {
+# These ask for (A − λB)xᵐ⁻¹ ≥ 0, as their literature does.
+EXAMPLES |= {
     "pareto_9": _literature(
         "3×3 matrix with 9 Pareto eigenvalues", "All nine are positive.", _RECALLED, _negated, "matrix_9_eigenvalues"
     ),
@@ -126,12 +126,12 @@ def example(name: str) -> Problem:
     >>> example("kofidis_regalia")
     Problem(order=4, n=3, B='z')
     """
-    return _load(check_choice("The example's name", name, EXAMPLES | OTHER_CONVENTION))
+    return _load(check_choice("The example's name", name, EXAMPLES))
 
 
 @cache
 def _load(name: str) -> Problem:
-    if make := (EXAMPLES | OTHER_CONVENTION)[name].make:
+    if make := EXAMPLES[name].make:
         return make()
     data = json.loads(resources.files("teicp_core.problem").joinpath("examples", f"{name}.json").read_text())
     A, B = (_dense(data[key], data["order"], data["n"]) for key in "AB")

@@ -1,7 +1,7 @@
 """Graphs and uniform hypergraphs: their edges, their three tensors, and the classic families."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, combinations
 from numbers import Real
@@ -71,12 +71,18 @@ class GraphTensor(Sparse):
 
 
 def graph_tensor(
-    edges: Any, kind: str = "adjacency", n: int | None = None, *, weights: ArrayLike | None = None
+    edges: Any,
+    kind: str = "adjacency",
+    n: int | None = None,
+    *,
+    weights: ArrayLike | None = None,
+    names: Iterable[str] | None = None,
 ) -> GraphTensor:
     """The "adjacency", "laplacian" or "signless_laplacian" tensor of a graph or a uniform hypergraph, stored sparsely.
 
     `edges` is a NetworkX graph, or has a row of m vertices for each edge. Vertices are numbers from 0, or names.
     The adjacency tensor has an edge's weight over (m − 1)! at each permutation of its vertices.
+    `names` has a name for each vertex, if the edges give them as numbers.
 
     >>> graph_tensor([(0, 1), (1, 2)], "laplacian").toarray()
     array([[ 1., -1.,  0.],
@@ -88,15 +94,29 @@ def graph_tensor(
     check_choice("The kind of tensor", kind, KINDS)
     n = None if n is None else check_count("n", n, 1, MAX_SPARSE_N)
     if hasattr(edges, "nodes") and hasattr(edges, "edges"):
-        vertices, names, own_weights = _of_networkx(edges)
+        vertices, own_names, own_weights = _of_networkx(edges)
         size = len(edges.nodes)
         if n not in (None, size):
             raise InputError(f"n is set to {n:,}, but a NetworkX graph has its own number of vertices, {size:,}.")
         is_weighted = weights is None and (as_real(own_weights, "weights") != 1).any()
         notes = ['The edges have the weights of their attribute "weight".'] * bool(is_weighted)
+        names = _names_of(vertices, own_names, names)
         return make_graph(vertices, own_weights if weights is None else weights, kind, size, names, notes).tensor()
-    vertices, names = _of_rows(edges)
-    return make_graph(vertices, weights, kind, n, names).tensor()
+    vertices, own_names = _of_rows(edges)
+    return make_graph(vertices, weights, kind, n, _names_of(vertices, own_names, names)).tensor()
+
+
+def _names_of(vertices: np.ndarray, own: tuple[str, ...] | None, given: Any) -> tuple[str, ...] | None:
+    if given is None:
+        return own
+    if own:
+        raise InputError("The vertices have names already, so leave out names.")
+    if isinstance(given, str) or not np.iterable(given):
+        raise InputError(f"names must be a list with a name for each vertex, not {brief(given)}.")
+    names, needed = tuple(map(str, given)), int(vertices.max(initial=0)) + 1
+    if len(names) < needed:
+        raise InputError(f"There are {text.count(len(names), 'name')}, but the edges need {needed:,}.")
+    return names
 
 
 def _by_number(index: Any) -> str:

@@ -353,7 +353,7 @@ class Problem:
         digest = hashlib.sha256(
             repr((self.shape, self.b_kind, self.free, *[self.convention] * (self.sign < 0))).encode()
         )
-        for tensor in map(_stored, self._with_entries.values()):
+        for tensor in self.stored.values():
             if isinstance(tensor, Sparse) and self._only_sparse:
                 digest.update(repr((len(tensor.values), tensor.mirrored)).encode())
                 digest.update(tensor.indices.tobytes() + tensor.values.tobytes())
@@ -363,8 +363,26 @@ class Problem:
 
     @property
     def fingerprint(self) -> str:
-        """A hash of the whole problem, on which caches are keyed."""
+        """A hash of what is solved, however it is stored. Problems that share it are equal."""
         return hashlib.sha256(f"{self.content_key} {self.any_sign}".encode()).hexdigest()
+
+    @cached_property
+    def spectrum_key(self) -> str:
+        """`content_key`, and what else shapes a result: the graph with its names, and sparse storage."""
+        if not (self.graph or self.is_sparse):
+            return self.content_key
+        graph = self.graph and (self.graph.kind, self.graph.names, self.graph.notes)
+        return hashlib.sha256(repr((self.content_key, graph, self.storage)).encode()).hexdigest()
+
+    @property
+    def cache_key(self) -> tuple[str, bool]:
+        """Problems that share it give the same runs and studies, in the same words."""
+        return self.spectrum_key, self.any_sign
+
+    @property
+    def stored(self) -> dict[str, Stored]:
+        """A, and B unless it is an identity, each as an array or as a `Sparse`."""
+        return {name: _stored(tensor) for name, tensor in self._with_entries.items()}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self.fingerprint == other.fingerprint
@@ -375,7 +393,7 @@ class Problem:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """NumPy's copies come back writeable, and a change to one would leave all that is cached stale."""
         vars(self).update(state)
-        for tensor in map(_stored, self._with_entries.values()):
+        for tensor in self.stored.values():
             for array in (tensor.indices, tensor.values) if isinstance(tensor, Sparse) else (tensor,):
                 array.flags.writeable = False
 

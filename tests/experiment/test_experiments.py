@@ -1,4 +1,4 @@
-"""Experiment files and links. What is in `stored/` was written by version 1, and must never be changed."""
+"""Experiment files and links. What is in `stored/` was written by a release, and must never be changed."""
 
 import json
 import zlib
@@ -71,7 +71,7 @@ def test_version_1_opens_whole(source):
     assert len(found.study().members(found.view.focus)) > 0
 
 
-@pytest.mark.parametrize("name", [*EXAMPLES, *GENERATORS])
+@pytest.mark.parametrize("name", [*(name for name, entry in EXAMPLES.items() if not entry.make), *GENERATORS])
 def test_version_1_links_give_the_same_examples_and_generated_tensors(name):
     expected = tc.example(name) if name in EXAMPLES else tc.generate(name, 3, 4, seed=5)
     assert tc.read_experiment(link(LINKS[name])).problem == expected
@@ -102,7 +102,7 @@ FITTING = {
 @pytest.mark.parametrize("experiment", FITTING.values(), ids=FITTING)
 def test_files_and_links_give_back_the_same_experiment(experiment):
     token, whole = token_of(experiment)
-    assert whole
+    assert whole and json.loads(experiment_bytes(experiment))["version"] == 1
     assert experiment_from_token(token, APP_LIMITS) == experiment
     assert experiment_from_file(experiment_bytes(experiment), APP_LIMITS) == experiment
 
@@ -146,7 +146,7 @@ def changed(path, value):
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
-        ("version", 2, r"format version 2, from teicp 0\.1\.0.*reads up to version 1"),
+        ("version", 3, r"format version 3, from teicp 0\.1\.0.*reads up to version 2"),
         ("format", "other", "no experiment"),
         ("starts.number", 10**6, "starts must be a whole number from 1 to 100,000"),
         ("starts.seed", 2**40, "The seed must"),

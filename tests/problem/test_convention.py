@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teicp_core as tc
-from teicp_core.problem.gallery import OTHER_CONVENTION
+from teicp_core.problem.gallery import EXAMPLES
 
 OTHER = "A-lambdaB"
 A = np.array([[2.0, 1.0], [3.0, 5.0]])
@@ -78,7 +78,7 @@ def test_eigenvalues_are_distinct_and_include_continua():
     assert len(tc.spectrum(tc.Problem(np.diag([1, 1e-20, 2e-20]))).eigenvalues) == 3
 
 
-@pytest.mark.parametrize("name", OTHER_CONVENTION)
+@pytest.mark.parametrize("name", [name for name, entry in EXAMPLES.items() if entry.make])
 def test_the_examples_of_that_literature(name):
     counts = {"pareto_9": 9, "pareto_23": 23, "path": 6, "petersen": 15, "sunflower": 4}
     values = tc.spectrum(tc.example(name)).eigenvalues

@@ -59,7 +59,7 @@ def factorisations(problem: Problem, least: int, most: int) -> Estimate:
 
 
 def run_key(experiment: Experiment) -> tuple[Any, ...]:
-    return experiment.problem.fingerprint, experiment.method, experiment.start
+    return experiment.problem.cache_key, experiment.method, experiment.start
 
 
 def judged_run(experiment: Experiment) -> tuple[Run, Outcome]:
@@ -101,7 +101,7 @@ def step(experiment: Experiment, run: Run, k: int) -> Step | None:
 
 
 def study_key(experiment: Experiment) -> tuple[Any, ...]:
-    return experiment.problem.fingerprint, experiment.method, experiment.starts, experiment.study_t0
+    return experiment.problem.cache_key, experiment.method, experiment.starts, experiment.study_t0
 
 
 def study(experiment: Experiment) -> Study | None:
@@ -135,7 +135,7 @@ def ranking(experiment: Experiment, study: Study) -> tuple[Remedies | None, bool
 
 
 def plane_job(experiment: Experiment) -> jobs.Job:
-    key = experiment.problem.fingerprint, experiment.method, experiment.view.t0, experiment.starts
+    key = experiment.problem.cache_key, experiment.method, experiment.view.t0, experiment.starts
     cost = estimate(2 * SCOUTS, [experiment.problem], [scout_for(experiment.method)])
     return jobs.ask("plane", key, lambda task: experiment.find_plane(**task.running), cost)
 
@@ -171,15 +171,15 @@ def overlay(study: Study, focus: Focus | None) -> dict[int, Columns] | None:
 
 def wants_spectrum(problem: Problem) -> bool:
     """Small problems run by themselves, and others once the user has asked."""
-    return count_paths(problem) <= UNASKED_PATHS or bool(binding.requested("spectrum", problem.content_key[:8]))
+    return count_paths(problem) <= UNASKED_PATHS or bool(binding.requested("spectrum", problem.spectrum_key[:8]))
 
 
 def ask_for_spectrum(problem: Problem) -> None:
-    binding.request("spectrum", problem.content_key[:8])
+    binding.request("spectrum", problem.spectrum_key[:8])
 
 
 def spectrum_job(problem: Problem) -> jobs.Job:
-    return jobs.ask("spectrum", problem.content_key, lambda task: spectrum(problem, **task.running))
+    return jobs.ask("spectrum", problem.spectrum_key, lambda task: spectrum(problem, **task.running))
 
 
 def map_job(experiment: Experiment) -> jobs.Job:
@@ -197,7 +197,7 @@ def finest_resolution(problem: Problem, maps: int = 1) -> int:
 def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], finest: int) -> jobs.Job:
     """A list of maps, one for each method, coarse and then fine."""
     problem, view = experiment.problem, experiment.view
-    key = problem.fingerprint, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
+    key = problem.cache_key, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
     insisted = bool(binding.requested("sharpen", _digest(key)))
     costs = {each: estimate(FILLED * each**2, [problem], methods) for each in (32, 16, 8)}
     coarsest = next((each for each, cost in costs.items() if cost.most <= FIRST_SECONDS), 8)

@@ -43,7 +43,7 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
     job = results.maps_job("two-maps", experiment, tuple(methods), finest)
     if not (maps := jobs.result(job, "Drawing both maps", patience=0.5)):
         return
-    key = experiment.problem.fingerprint, experiment.start, *methods
+    key = experiment.problem.cache_key, experiment.start, *methods
     estimate = results.estimate(1, [experiment.problem], methods)
     rivals = [replace(experiment, method=each) for each in methods]
     both = jobs.ask("two-runs", key, lambda _: [*map(results.judged_run, rivals)], estimate)
@@ -108,7 +108,7 @@ def one_sweep(experiment: Experiment) -> None:
         "starts": min(experiment.starts.number, MOST_STARTS, results.most_starts(problem.n) // len(values)),
         "seed": experiment.starts.seed,
     }
-    asked = problem.fingerprint, name, *values, *options.items()
+    asked = problem.cache_key, name, *values, *options.items()
     estimate = results.estimate_for(experiment, len(values) * options["starts"])
     job = jobs.ask("sweep", asked, lambda task: sweep(problem, name, values, **options, **task.running), estimate)
     found: Sweep | None = jobs.result(job, "Sweeping", patience=0.8)
