@@ -21,6 +21,7 @@ COMMANDS = {
     "run": ("solve", "Repeat an experiment that the app exported."),
     "paper": ("compare", "Recompute the tables of the paper."),
     "spectrum": ("spectrum", "Find every solution, of any sign."),
+    "prove": ("prove", "Prove that these are all the solutions, or check a list."),
     "largest-h-eigenvalue": ("spectrum", "Bracket the largest H-eigenvalue of a nonnegative tensor."),
     "copositivity": ("spectrum", "Decide whether a tensor is copositive."),
 }

@@ -92,6 +92,6 @@ def copositivity_command(A: Stored, as_json: bool, **arguments: Any) -> None:
         found = copositivity(A, progress=progress, **arguments)
     if as_json:
         witness = None if found.witness is None else found.witness.tolist()
-        print_json({"verdict": found.verdict, "witness": witness, "reason": found.reason})
+        print_json({"verdict": found.verdict, "witness": witness, "reason": found.reason, "proved": found.proved})
     else:
         click.echo(found)

@@ -21,7 +21,8 @@ def is_xlsx(request: Request) -> bool:
     return request.data.startswith(b"PK\x03\x04") and b"xl/w" in request.data
 
 
-def read_xlsx(request: Request) -> list[Variable]:
+def _open(request: Request) -> Callable[[bool], list[Any]]:
+    """The sheets, with their formulas or with the results of those."""
     import openpyxl
 
     # zipfile never inflates a member past the size that it declares.
@@ -35,6 +36,22 @@ def read_xlsx(request: Request) -> list[Variable]:
     def sheets(results: bool) -> list[Any]:
         file = io.BytesIO(request.data)
         return openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False).worksheets
+
+    return sheets
+
+
+def first_sheet(request: Request) -> list[Row]:
+    try:
+        sheets = _open(request)
+        return list(_rows(lambda results: _values(sheets(results)[0])))
+    except InputError:
+        raise
+    except Exception as error:  # zipfile, zlib and openpyxl each report damage in their own way
+        raise InputError(f"The workbook is truncated or damaged ({type(error).__name__}).") from None
+
+
+def read_xlsx(request: Request) -> list[Variable]:
+    sheets = _open(request)
 
     def variable(position: int, title: str) -> Variable:
         def rows() -> Iterator[Row]:

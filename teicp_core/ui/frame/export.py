@@ -49,11 +49,10 @@ def _dialog(shown: on_screen.Contents) -> None:
         for key, drawing in shown.drawings.items():
             _figure_row(experiment, key, drawing)
         tabled = [each for each in shown.results if each.tables()]
-        found = next((each for each in tabled if isinstance(each, Spectrum)), None)
         for position, result in enumerate(tabled):
             twins = [each for each in tabled if type(each) is type(result)]
             suffix = f" ({twins.index(result) + 1})" * (len(twins) > 1)
-            _table_rows(experiment, result, position, suffix, found if isinstance(result, Study) else None)
+            _table_rows(experiment, result, position, suffix, shown.spectrum if isinstance(result, Study) else None)
         if jobs.session_jobs().is_busy:
             remark("The page is still at work. These are its results so far.")
         elif shown.drawings or tabled:

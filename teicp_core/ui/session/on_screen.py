@@ -9,6 +9,7 @@ import streamlit as st
 from teicp_core.experiment.value import Experiment
 from teicp_core.problem import Problem
 from teicp_core.result import Result
+from teicp_core.spectra.spectrum import Spectrum
 
 
 class Drawing(NamedTuple):
@@ -22,6 +23,7 @@ class Drawing(NamedTuple):
 class Contents:
     results: list[Result] = field(default_factory=list)
     drawings: dict[str, Drawing] = field(default_factory=dict)
+    spectrum: Spectrum | None = None  # whose solutions follow a study's in its table
     example: Experiment | None = None  # a lesson's, on show in place of the user's own
     query: dict[str, str] = field(default_factory=dict)  # the page's own part of the address
 

@@ -4,6 +4,10 @@ from functools import partial
 
 import streamlit as st
 
+from teicp_core import text
+from teicp_core.paper.published import TABLE_2
+from teicp_core.spectra.proofs.proof import Proof
+from teicp_core.ui.views.proofs import proof_job
 from teicp_core.experiment.value import Experiment, Source, example_with_source
 from teicp_core.paper import TABLES, recompute
 from teicp_core.paper.agreement import NO, PARTLY, YES
@@ -17,6 +21,7 @@ from teicp_core.ui.widgets.blocks import RunRow, chart, heading, remark, run_tab
 from teicp_core.ui.words import plain
 
 TENSOR_TABLE, TENSOR_EXAMPLE = 4, "chen_qi_table4"
+PROVED_TABLE, PROVED_EXAMPLE = 2, "chen_qi_table2"
 SWATCHES = {YES: "#009E73", PARTLY: "#E69F00", NO: "#C4162A"}
 
 
@@ -65,6 +70,8 @@ def show_table(number: int, result: Reproduction | None) -> None:
             for row, cells in enumerate(shown.to_numpy())
         ]
         run_table(f"paper-table{number}", list(shown), rows, height=540)
+    if number == PROVED_TABLE:
+        _show_proved()
     left, right = st.columns(2, gap="large")
     with left:
         st.markdown("**Where we differ, and why**")
@@ -72,6 +79,21 @@ def show_table(number: int, result: Reproduction | None) -> None:
     with right:
         st.markdown("**How it is judged**")
         remark(*(result.notes if result else [source.test]), "The paper's settings are used, and the sidebar's seed.")
+
+
+def _show_proved() -> None:
+    problem, pairs = gallery.example(PROVED_EXAMPLE), [(row.eigenvalue, list(row.x)) for row in TABLE_2]
+    proof: Proof | None = jobs.result(proof_job("paper-proof", problem, pairs), "Proving our tensor's solutions")
+    if proof is None:
+        return
+    every = [*proof.solutions, *proof.missing]
+    positive, lacked = (sum(each.eigenvalue_bounds[0] > 0 for each in some) for some in (every, proof.missing))
+    head = "Not proved in full: our tensor has at least" if proof.open else "Proved: our tensor has exactly"
+    st.markdown(
+        f"**{head} {text.count(len(every), 'solution')}, {positive} of them with λ > 0.** "
+        f"Of the paper's {len(pairs)} rows, {len(proof.solutions)} are among them, to two units in the last digit, "
+        f"and it lacks {lacked or 'none'} with λ > 0."
+    )
 
 
 def show_tensor() -> None:

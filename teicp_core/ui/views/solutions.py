@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -14,6 +15,8 @@ from teicp_core.solutions.distinct import lacking
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.copositivity import Copositivity, copositivity
 from teicp_core.spectra.perron import largest_h_eigenvalue
+from teicp_core.spectra.proofs.proof import Proof
+from teicp_core.spectra.settled import SettledSpectrum, settled
 from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.spectra.supports import check_size, count_paths
 from teicp_core.studies.coverage import Missed
@@ -26,40 +29,60 @@ from teicp_core.ui.words import plain
 COPOSITIVE = {"strict": "strictly", "boundary": "yes, but not strictly", "no": "no", "undecided": "undecided"}
 
 
-def are_these_all(problem: Problem, study: Study | None) -> Spectrum | None:
-    """The answer in a line, or the offer to compute it, or why that is too much."""
+def are_these_all(problem: Problem, study: Study | None, proof: Proof | None, place: Any) -> Spectrum | None:
+    """The answer in a line, or the offer to compute it, or why that is too much. Progress goes to `place`."""
+    is_proved = proof is not None and not proof.open
+    found, words = (None, "") if is_proved else _spectrum(problem, place)
+    if not is_proved:
+        on_screen.put(found)
+    if proof:
+        found = settled(found, proof)
+        words = found.summary if isinstance(found, SettledSpectrum) else f"{proof.summary} {words}"
+    if is_proved and found:
+        positive = sum(each.eigenvalue > 0 for each in found.solutions)
+        words = f"Yes. It is proved that there is no other, of any sign. The number with λ > 0 is {positive:,}."
+    if found and study and (found.complete or is_proved) and (extra := lacking(study.solutions, found.solutions)):
+        if is_proved:
+            values = text.some([text.number(each.eigenvalue) for each in extra])
+            words += f" The starts also found λ = {values}, which the proof does not confirm for the entries as stored."
+        elif not proof:
+            words = "Not known. The starts found a solution that the spectrum lacks, so the spectrum is not complete."
+    if words:
+        _answer(words)
+    on_screen.contents().spectrum = found
+    return found
+
+
+def _spectrum(problem: Problem, place: Any) -> tuple[Spectrum | None, str]:
+    """With what to say of it."""
     try:
         check_size(problem)
     except InputError as error:
-        _answer(f"Not known. {error}")
-        return None
+        return None, f"Not known. {error}"
     work = text.count(count_paths(problem), "path" if problem.order > 2 else "eigenpair")
     if not results.wants_spectrum(problem):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            _answer("Not known yet: random starts can miss solutions.", width="content")
-            ask = partial(results.ask_for_spectrum, problem)
-            st.button(f"Find every solution ({work})", on_click=ask, type="primary", size="small")
-        return None
-    found: Spectrum | None = jobs.result(results.spectrum_job(problem), f"Following {work}", patience=0.6)
-    found = on_screen.put(found and replace(found, problem=problem))  # it is shared by both settings of "any sign"
-    if found and study and found.complete and lacking(study.solutions, found.solutions):
-        _answer("Not known. The starts found a solution that the spectrum lacks, so the spectrum is not complete.")
-    elif found:
-        _answer(f"The spectrum, from {work}: {found.summary[0].lower()}{found.summary[1:]}")
-    return found
+        _answer("Not known yet: random starts can miss solutions.", width="content")
+        ask = partial(results.ask_for_spectrum, problem)
+        st.button(f"Find every solution ({work})", on_click=ask, type="primary", size="small")
+        return None, ""
+    found: Spectrum | None = jobs.result(results.spectrum_job(problem), f"Following {work}", patience=0.6, place=place)
+    if found is None:
+        return None, ""
+    words = f"The spectrum, from {work}: {found.summary[0].lower()}{found.summary[1:]}"
+    return replace(found, problem=problem), words  # it is shared by both settings of "any sign"
 
 
 def show_line(experiment: Experiment, study: Study, others: list[Missed]) -> None:
     solutions = [*study.solutions, *(each.solution for each in others)]
     if solutions:
-        plot = spectrum_line(study, others, partial(_colour, experiment), 100)
+        plot = spectrum_line(study, others, partial(colour, experiment), 100)
         opened = clicked_point("spectrum", lambda i: outcomes.open_solution(study, solutions[i]))
         chart(plot, "spectrum", "Eigenvalues on a line", study, on_select=opened)
 
 
 def show_discoveries(experiment: Experiment, study: Study, others: list[Missed] | None, height: int) -> None:
     reachable = None if others is None else len(study.solutions) + sum(each.reachable for each in others)
-    plot = discovery_plot(study, reachable, partial(_colour, experiment), height)
+    plot = discovery_plot(study, reachable, partial(colour, experiment), height)
     opened = clicked_point("discovery", lambda i: state.select(study.starts[i], inspect=True))
     chart(plot, "discovery", "Solutions against starts tried", study, on_select=opened)
 
@@ -88,14 +111,14 @@ def show_uses(problem: Problem) -> None:
 def _briefly(result: Copositivity) -> str:
     where = {"no": "negative", "boundary": "zero"}.get(result.verdict)
     witness = "" if result.witness is None else f" ({where} at x = {text.vector(result.witness, 2, most=10)})"
-    return COPOSITIVE[result.verdict] + witness
+    return COPOSITIVE[result.verdict] + witness + ", proved" * result.proved
 
 
 def _answer(words: str, width: str = "stretch") -> None:
     st.markdown(f"**Are these all?** {plain(words)}", width=width)  # type: ignore[arg-type]
 
 
-def _colour(experiment: Experiment, solution: Solution) -> str:
+def colour(experiment: Experiment, solution: Solution) -> str:
     return (
         "rgba(150,150,150,0.2)" if outcomes.is_filtered_out(experiment, solution) else state.palette().colour(solution)
     )

@@ -84,7 +84,20 @@ def run_table(key: str, columns: Sequence[str], rows: Sequence[RunRow], height: 
         if isinstance(index, int) and 0 <= index < len(rows):
             rows[index].open()
 
-    plain = [{name: value for name, value in row._asdict().items() if name != "open"} for row in rows]
+    _table(key, columns, [{k: v for k, v in row._asdict().items() if k != "open"} for row in rows], height, opened)
+
+
+def text_table(
+    key: str, columns: Sequence[str], rows: Sequence[Sequence[object]], height: int, swatches: Sequence[str] = ()
+) -> None:
+    """The same, with rows that lead nowhere."""
+    plain = [{"cells": row, "swatch": swatches[k] if swatches else "", "inert": True} for k, row in enumerate(rows)]
+    _table(key, columns, plain, height, lambda: None)
+
+
+def _table(
+    key: str, columns: Sequence[str], plain: list[dict[str, Any]], height: int, opened: Callable[[], None]
+) -> None:
     table = st.components.v2.component(
         "run_table", html='<div class="run-table"></div>', css=web_file("run_table.css"), js=web_file("run_table.js")
     )

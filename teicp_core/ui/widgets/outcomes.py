@@ -71,6 +71,19 @@ def solution_table(experiment: Experiment, study: Study, others: Sequence[Missed
         )
 
 
+def spectrum_table(solutions: Sequence[Solution], height: int) -> None:
+    """While there is no study, as when the method cannot run on this problem."""
+    shown = solutions[::-1][:MOST_ROWS]
+    rows = [
+        RunRow(_solution_cells(each), state.palette().colour(each), partial(open_solution, None, each), _hint("Start a run here", each))
+        for each in shown
+    ]
+    if rows:
+        run_table("solution-table", [name for name in SOLUTION_COLUMNS[:6] if name != "Kind" or shown[0].kind], rows, height)
+    if len(solutions) > len(rows):
+        remark(f"This shows the largest {len(rows):,} of {len(solutions):,}. Export has all.")
+
+
 def _cause_table(experiment: Experiment, study: Study, height: int) -> None:
     """For larger n, where the place at which a run ends says little."""
     groups = sorted(study.obstacles.groups, key=lambda group: -group.share)[:MOST_ROWS]
@@ -137,12 +150,13 @@ def is_filtered_out(experiment: Experiment, outcome: Outcome) -> bool:
     return focus is not None and state.palette().key(focus) != state.palette().key(outcome)
 
 
-def open_solution(study: Study, solution: Solution) -> None:
+def open_solution(study: Study | None, solution: Solution) -> None:
     """Inspect a typical run that reaches it or, if none did, the run that starts on it."""
-    if len(members := study.members(solution)):
+    if study and len(members := study.members(solution)):
         state.select(study.starts[study.typical(members)], inspect=True)
     else:
-        state.select(with_t0(study.problem, study.method, solution.x[None], None)[0], inspect=True)
+        experiment = state.current()
+        state.select(with_t0(experiment.problem, experiment.method, solution.x[None], None)[0], inspect=True)
 
 
 def _solution_cells(solution: Solution) -> list[str]:

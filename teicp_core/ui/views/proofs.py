@@ -1,0 +1,129 @@
+"""Proofs on the Solutions page: the request for one, its cells and open regions, and the check of someone's list."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+from urllib.parse import quote_plus
+
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.formats.pair_list import Pair, read_pairs
+from teicp_core.plot.proof_plot import proof_plot
+from teicp_core.problem import Problem
+from teicp_core.solutions.solution import Solution
+from teicp_core.spectra.proofs.proof import Proof, check_provable, prove
+from teicp_core.spectra.settled import VERDICTS
+from teicp_core.ui.session import jobs, on_screen, state
+from teicp_core.ui.widgets import binding
+from teicp_core.ui.widgets.blocks import chart, clicked_point, remark, text_table
+from teicp_core.ui.words import plain
+
+MOST_LINKED = 3000  # characters of a list in the address, beside those of the experiment
+MOST_ROWS = 500
+SIGNS = {"true": "✓", "repeated": "=", "false": "✗", "undecided": "?"}
+
+
+def proof_job(slot: str, problem: Problem, pairs: list[Pair] | None = None) -> jobs.Job:
+    return jobs.ask(slot, (problem.content_key, repr(pairs)), lambda task: prove(problem, pairs, **task.running))
+
+
+def objection(problem: Problem) -> str:
+    try:
+        check_provable(problem)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def is_requested(problem: Problem) -> bool:
+    return bool(binding.requested("prove", problem.content_key[:8])) and not objection(problem)
+
+
+def requested_proof(problem: Problem, place: Any) -> Proof | None:
+    if not is_requested(problem):
+        return None
+    proof = jobs.result(proof_job("proof", problem), "Proving face by face", patience=1.0, place=place)
+    return on_screen.put(proof and replace(proof, problem=problem))  # it is shared by both settings of "any sign"
+
+
+def controls(problem: Problem) -> bool:
+    """Return whether the place for a list is unfolded."""
+    if objection(problem):
+        return False
+    if not is_requested(problem):
+        ask = partial(binding.request, "prove", problem.content_key[:8])
+        why = "Show, with every rounding error bounded, that each solution exists and that there is no other."
+        st.button("Prove it", "prove", on_click=ask, icon=":material/verified:", size="small", help=why)
+    why = "Paste the eigenpairs of a paper, to see which are true and which are missing."
+    return binding.linked(st.toggle, "Check a list", "check", False, help=why)
+
+
+def show_cells(proof: Proof, colour: Callable[[Solution], str], open_solution: Callable[[Solution], None]) -> None:
+    opened = clicked_point("cells", lambda i: open_solution(proof.solutions[i]))
+    chart(proof_plot(proof, colour, 290), "cells", "The cells of the proof", proof, on_select=opened)
+
+
+def explain(proof: Proof) -> None:
+    widths = [high - low for low, high in (each.eigenvalue_bounds for each in proof.solutions)]
+    remark(
+        f"The proof examined {text.count(proof.cells, 'cell')} on the faces of the simplex. It halves a cell until "
+        "that holds no root, or has some wᵢ < 0, or lies in a box with exactly one root. Every rounding error is "
+        "bounded" + (f", and each proved λ is known to within {text.number(max(widths), 1)}." if widths else ".")
+    )
+
+
+def show_open_regions(proof: Proof) -> None:
+    if proof.open:
+        columns = proof.tables()["open"].printed()
+        rows = [[str(support), where, {"text": why, "wrap": True}] for support, where, why in zip(*columns.values(), strict=True)]
+        text_table("open-regions", ("Open on", "Where, with Σ|xᵢ| = 1", "Why"), rows[:MOST_ROWS], 150)
+
+
+def check_list(problem: Problem) -> None:
+    key = f"list-{problem.content_key[:8]}"  # a list belongs to its problem
+    left, right = st.container(key="list-check", border=True).columns([1, 1.4], gap="medium")
+    with left:
+        hint = f"One pair on each line: λ, and then the {problem.n} entries of x. Paste from a paper or a spreadsheet."
+        words = binding.linked(st.text_area, "The list", key, "", height=130, placeholder=hint, label_visibility="collapsed")
+        st.button("Check", "check-list", type="primary", size="small")  # leaving the field is what sends its text
+    with right:
+        if not words.strip():
+            remark(f"The list is checked against w = {problem.inequality}. Its numbers may be rounded, and x may have any length.")
+            return
+        try:
+            pairs, notes = read_pairs(words.encode(errors="replace"), problem.n)
+        except InputError as error:
+            _keep_link_short(key, words)
+            st.error(plain(str(error)), icon=":material/error:")
+            return
+        if not _keep_link_short(key, words, "\n".join(" ".join(map(repr, (value, *x))) for value, x in pairs)):
+            notes.append("This list is too long for the page's address, so a reload loses it.")
+        if proof := jobs.result(proof_job("list", problem, pairs), "Checking the list", patience=1.0):
+            _show_verdicts(on_screen.put(replace(proof, problem=problem)))
+        remark(*notes)
+
+
+def _keep_link_short(key: str, *spellings: str) -> bool:
+    """The address takes the first spelling of the list that fits. Return whether one does."""
+    query = on_screen.contents().query
+    query.pop(key, None)
+    if fitting := next((each for each in spellings if len(quote_plus(each, errors="replace")) <= MOST_LINKED), None):
+        query[key] = fitting
+    return fitting is not None
+
+
+def _show_verdicts(proof: Proof) -> None:
+    st.markdown(f"**{plain(proof.summary)}**")
+    rows, swatches = [], []
+    for number, claim in enumerate(proof.claims or [], 1):
+        verdict = f"{SIGNS[claim.verdict]} {VERDICTS[claim.verdict]}"
+        rows.append([str(number), verdict, text.number(claim.eigenvalue, 6), text.vector(claim.x)])
+        swatches.append("" if claim.solution is None else state.palette().colour(proof.solutions[claim.solution]))
+    for each in reversed(proof.missing):
+        rows.append(["", "missing from the list", text.number(each.eigenvalue, 6), text.vector(each.x)])
+        swatches.append(state.palette().colour(each))
+    text_table("verdicts", ("Pair", "Verdict", "λ", "x"), rows[:MOST_ROWS], 230, swatches)
+    remark(*[f"This shows {MOST_ROWS} of {len(rows):,} rows. Export has all."] * (len(rows) > MOST_ROWS))
