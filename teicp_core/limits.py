@@ -49,6 +49,7 @@ MAX_EQUATIONS = 2**20  # in typed text
 MAX_FORMULA_LENGTH = 10**5  # characters
 MAX_FORMULA_COST = 2 * 10**9  # a formula's symbols times the entries
 MAX_EXPANSION = 2 * 10**6  # operations on terms, to multiply out a polynomial
+MAX_PAIR_LIST = 2**24  # bytes of a list of solutions
 MAX_EDITED_ROWS = 5000
 
 MAX_RECORD_ITEMS = 1000  # zooms or notes in an experiment

@@ -47,3 +47,26 @@ def page(open_page, address):
     Map(page).wait()
     page.locator(".st-key-alpha .js-plotly-plot").wait_for()
     return page
+
+
+@pytest.fixture
+def visit(tmp_path, monkeypatch):
+    """Runs a page until its background work is done."""
+    from sessions import PAGES, finish, give, new_session
+
+    monkeypatch.setattr("teicp_core.ui.session.results.FULL_RESOLUTION", 16)
+    app = new_session(tmp_path)
+
+    def visited(page, experiment=None, exporting=False, **session):
+        if experiment:
+            give(app, experiment)
+        for key, value in session.items():
+            app.session_state[key] = value
+        app.switch_page(str(PAGES / f"{page}.py"))
+        if exporting:  # a dialog can be opened only on its own page
+            app.run().session_state["exporting"] = True
+        finish(app)
+        assert app.sidebar.selectbox(key="method")
+        return app
+
+    return visited

@@ -1,5 +1,6 @@
 """The app's pages with no browser."""
 
+import json
 from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
@@ -38,3 +39,17 @@ def finish(app):
         for task in fresh:
             task.thread.join()
     raise AssertionError("The page keeps asking for new work.")
+
+
+def exported(app):
+    return [row.value for row in app.get("text")]
+
+
+def drawn(app, kind):
+    """The data of the maps or the tables of this kind."""
+    return [json.loads(each.proto.json) for each in app.get("bidi_component") if each.proto.component_name == kind]
+
+
+def words(app):
+    elements = [*app.main.get("html"), *app.main.markdown, *app.main.warning, *app.main.info]
+    return " ".join(element.proto.body for element in elements).replace("\\", "").replace("\u200b", "")

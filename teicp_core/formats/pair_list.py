@@ -15,10 +15,10 @@ from teicp_core.formats.request import COMMENT, Request
 from teicp_core.formats.sources import contents
 from teicp_core.formats.tables.header import Row
 from teicp_core.formats.tables.xlsx import first_sheet, is_xlsx
+from teicp_core.limits import MAX_PAIR_LIST
 
 Pair = tuple[float, list[float]]
 
-MOST_BYTES = 2**24
 EIGENVALUE = re.compile(r"λ|lambda|lam|(pareto)?[hz]?eig(en)?(val(ue)?)?s?")
 NUMBER = re.compile(r"(?<![\w.])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?(?:/\d+)?|\b(?:nan|inf)\b", re.IGNORECASE)
 BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -47,8 +47,8 @@ def read_pairs(source: Any, n: int) -> PairList:
     [(-0.5, [0.6, 0.8]), (2.0, [1.0, 0.0])]
     """
     request = Request(data=contents(source))
-    if len(request.data) > MOST_BYTES:
-        raise InputError(f"A list of solutions may have {MOST_BYTES:,} bytes, and this has {len(request.data):,}.")
+    if len(request.data) > MAX_PAIR_LIST:
+        raise InputError(f"A list of solutions may have {MAX_PAIR_LIST:,} bytes, and this has {len(request.data):,}.")
     if is_xlsx(request):
         rows = first_sheet(request)
         found = _by_header(rows, n) or _by_line(((line, "\t".join(cells)) for line, cells in rows), n)
@@ -139,7 +139,9 @@ def _pair(line: str, n: int, earlier: int) -> tuple[tuple[str, list[str]], str]:
     """λ and x as they are spelled, and what was assumed."""
     groups = [(group, NUMBER.findall(group[1])) for group in BRACKETED.finditer(line)]
     for group, x in groups:
-        before, after = (NUMBER.findall(BRACKETED.sub("", part)) for part in (line[: group.start()], line[group.end() :]))
+        before, after = (
+            NUMBER.findall(BRACKETED.sub("", part)) for part in (line[: group.start()], line[group.end() :])
+        )
         if len(x) == n and (before or after):
             decimals = [each for each in before if not each.isdecimal()]
             value = (decimals or before or after[:1])[-1]

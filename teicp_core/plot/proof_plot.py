@@ -46,7 +46,12 @@ def proof_plot(proof: Proof, colour: Callable[[Solution], str], height: int) -> 
         traces.append(_marks(centres, ring, words) | {"name": "open region"})
     if solutions := [*proof.solutions, *proof.missing]:
         places = np.array([_placed(each.x, each.support) for each in solutions])
-        marker = {"symbol": "diamond", "size": 12, "color": [*map(colour, solutions)], "line": {"color": "#333", "width": 1}}
+        marker = {
+            "symbol": "diamond",
+            "size": 12,
+            "color": [*map(colour, solutions)],
+            "line": {"color": "#333", "width": 1},
+        }
         words = [f"λ = {text.number(each.eigenvalue, 6)}<br>x = {text.vector(each.x)}" for each in solutions]
         traces.append(_marks(places, marker, words) | {"name": "solution", "customdata": [*range(len(solutions))]})
     labels = [

@@ -48,7 +48,7 @@ class Copositivity:
     proved: bool = False
 
     def __repr__(self) -> str:
-        return f"Copositive: {self.verdict}. {self.reason}"
+        return f"Copositive: {self.verdict}{', proved' * self.proved}. {self.reason}"
 
 
 def copositivity(
@@ -63,7 +63,7 @@ def copositivity(
     """Decide whether A x^m is positive for all nonzero x ≥ 0 ("strict"), or at least never negative ("boundary").
 
     >>> copositivity([[1, -2], [-2, 1]])
-    Copositive: no. A xᵐ = −1 at x = (0.7071, 0.7071).
+    Copositive: no, proved. A xᵐ = −1 at x = (0.7071, 0.7071).
     >>> copositivity([[1, -1], [-1, 1]]).verdict
     'boundary'
     """

@@ -16,6 +16,7 @@ from teicp_core.lessons import LESSONS
 SCREENS = [{"width": 1366, "height": 768}, {"width": 1024, "height": 768}, {"width": 390, "height": 800}]
 FAULTS = (Path(__file__).parent / "layout_faults.js").read_text(encoding="utf-8")
 WIDER = token_of(Experiment.opening().with_problem(*example_with_source("chen_qi_table2")))[0]
+KEY = Experiment.opening().problem.content_key[:8]
 
 # An address, the last thing that it draws, and its main action, which must be in view without scrolling.
 VIEWS = {
@@ -29,6 +30,8 @@ VIEWS = {
     "paste": ("/problem?source=Paste", ".st-key-tensor-A .xtitle", ".st-key-paste-A-read button"),
     "edit": ("/problem?source=Edit", ".st-key-tensor-A .xtitle", "[data-testid=stDataFrame]"),
     "solutions": ("/solutions", ".st-key-discovery .xtitle", ".st-key-solution-table td"),
+    "a proof": (f"/solutions?prove={KEY}", ".st-key-discovery .xtitle", ".st-key-cells .js-plotly-plot"),
+    "a list": (f"/solutions?check=true&list-{KEY}=0.8893+0.6672+0.2471+0.7027", ".st-key-verdicts td", ".st-key-check"),
     "this run": ("/inspect", ".st-key-alpha .xtitle", ".st-key-view button >> nth=-1"),
     "a failure, n = 20": (f"/inspect?{failing_link(20)}", ".st-key-alpha .xtitle", ".st-key-remedies button"),
     "remedies": (f"/inspect?view=outcomes&{failing_link(10)}", ".st-key-ranking td", ".st-key-view button >> nth=-1"),

@@ -1,14 +1,13 @@
 """Every page, for every example and method and for awkward problems, with no browser."""
 
 import io
-import json
 from dataclasses import replace
 from functools import partial
 
 import known
 import numpy as np
 import pytest
-from sessions import PAGES, experiment_of, finish, give, jobs_of, new_session
+from sessions import PAGES, drawn, experiment_of, exported, finish, give, jobs_of, new_session, words
 
 import teicp_core as tc
 from teicp_core.experiment.link import experiment_from_token, token_of
@@ -58,41 +57,6 @@ EXTREME = {
     "least settings": replace(SMALL, method=tc.Newton(tau=5e-324, tol=5e-324, max_iter=1), starts=Starts(1)),
     "greatest settings": replace(SMALL, method=tc.Newton(tau=1, tol=1e308, rho=1e308, p=1e308)),
 }
-
-
-@pytest.fixture
-def visit(tmp_path, monkeypatch):
-    """Runs a page until its background work is done."""
-    monkeypatch.setattr(results, "FULL_RESOLUTION", 16)
-    app = new_session(tmp_path)
-
-    def visited(page, experiment=None, exporting=False, **session):
-        if experiment:
-            give(app, experiment)
-        for key, value in session.items():
-            app.session_state[key] = value
-        app.switch_page(str(PAGES / f"{page}.py"))
-        if exporting:  # a dialog can be opened only on its own page
-            app.run().session_state["exporting"] = True
-        finish(app)
-        assert app.sidebar.selectbox(key="method")
-        return app
-
-    return visited
-
-
-def exported(app):
-    return [row.value for row in app.get("text")]
-
-
-def drawn(app, kind):
-    """The data of the maps or the tables of this kind."""
-    return [json.loads(each.proto.json) for each in app.get("bidi_component") if each.proto.component_name == kind]
-
-
-def words(app):
-    elements = [*app.main.get("html"), *app.main.markdown, *app.main.warning, *app.main.info]
-    return " ".join(element.proto.body for element in elements).replace("\\", "").replace("\u200b", "")
 
 
 def experiment_on(problem, source, method="newton"):

@@ -5,17 +5,17 @@ from functools import partial
 import streamlit as st
 
 from teicp_core import text
-from teicp_core.paper.published import TABLE_2
-from teicp_core.spectra.proofs.proof import Proof
-from teicp_core.ui.views.proofs import proof_job
 from teicp_core.experiment.value import Experiment, Source, example_with_source
 from teicp_core.paper import TABLES, recompute
 from teicp_core.paper.agreement import NO, PARTLY, YES
+from teicp_core.paper.published import TABLE_2
 from teicp_core.paper.reproduction import Reproduction
 from teicp_core.plot.tensor_picture import tensor_picture
 from teicp_core.problem import gallery
+from teicp_core.spectra.proofs.proof import Proof
 from teicp_core.ui.server.tasks import Task
 from teicp_core.ui.session import jobs, on_screen, state
+from teicp_core.ui.views.proofs import proof_job
 from teicp_core.ui.widgets import binding
 from teicp_core.ui.widgets.blocks import RunRow, chart, heading, remark, run_table
 from teicp_core.ui.words import plain

@@ -78,7 +78,10 @@ def explain(proof: Proof) -> None:
 def show_open_regions(proof: Proof) -> None:
     if proof.open:
         columns = proof.tables()["open"].printed()
-        rows = [[str(support), where, {"text": why, "wrap": True}] for support, where, why in zip(*columns.values(), strict=True)]
+        rows = [
+            [str(support), where, {"text": why, "wrap": True}]
+            for support, where, why in zip(*columns.values(), strict=True)
+        ]
         text_table("open-regions", ("Open on", "Where, with Σ|xᵢ| = 1", "Why"), rows[:MOST_ROWS], 150)
 
 
@@ -87,11 +90,15 @@ def check_list(problem: Problem) -> None:
     left, right = st.container(key="list-check", border=True).columns([1, 1.4], gap="medium")
     with left:
         hint = f"One pair on each line: λ, and then the {problem.n} entries of x. Paste from a paper or a spreadsheet."
-        words = binding.linked(st.text_area, "The list", key, "", height=130, placeholder=hint, label_visibility="collapsed")
+        words = binding.linked(
+            st.text_area, "The list", key, "", height=130, placeholder=hint, label_visibility="collapsed"
+        )
         st.button("Check", "check-list", type="primary", size="small")  # leaving the field is what sends its text
     with right:
         if not words.strip():
-            remark(f"The list is checked against w = {problem.inequality}. Its numbers may be rounded, and x may have any length.")
+            remark(
+                f"The list is checked against w = {problem.inequality}. Its numbers may be rounded, and x may have any length."
+            )
             return
         try:
             pairs, notes = read_pairs(words.encode(errors="replace"), problem.n)

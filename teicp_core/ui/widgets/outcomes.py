@@ -75,11 +75,18 @@ def spectrum_table(solutions: Sequence[Solution], height: int) -> None:
     """While there is no study, as when the method cannot run on this problem."""
     shown = solutions[::-1][:MOST_ROWS]
     rows = [
-        RunRow(_solution_cells(each), state.palette().colour(each), partial(open_solution, None, each), _hint("Start a run here", each))
+        RunRow(
+            _solution_cells(each),
+            state.palette().colour(each),
+            partial(open_solution, None, each),
+            _hint("Start a run here", each),
+        )
         for each in shown
     ]
     if rows:
-        run_table("solution-table", [name for name in SOLUTION_COLUMNS[:6] if name != "Kind" or shown[0].kind], rows, height)
+        run_table(
+            "solution-table", [name for name in SOLUTION_COLUMNS[:6] if name != "Kind" or shown[0].kind], rows, height
+        )
     if len(solutions) > len(rows):
         remark(f"This shows the largest {len(rows):,} of {len(solutions):,}. Export has all.")
 

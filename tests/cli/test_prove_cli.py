@@ -1,0 +1,61 @@
+"""`teicp prove`, on a matrix whose solutions are known: 2, 3 and (5 − √5) / 2."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from teicp_core.cli import main
+
+
+@pytest.fixture
+def teicp(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("a.txt").write_text("[[2, -1], [-1, 3]]")
+    Path("identity.txt").write_text("[[1, 0], [0, 1]]")
+    Path("list.csv").write_text("2, 1, 0\n3.618, 0.5257, 0.8507\n")
+    return lambda command, **options: CliRunner().invoke(main, command, **options)
+
+
+def test_it_proves_and_accepts_its_own_table_and_its_own_printout(teicp):
+    printed = teicp("prove a.txt -o own.csv --workers 1").stdout
+    assert printed.endswith("Proved: exactly 3 solutions.\n")
+    first = pd.read_csv("own.csv").iloc[0]
+    assert first.eigenvalue_low <= (5 - 5**0.5) / 2 + 1e-15 and first.eigenvalue_high >= (5 - 5**0.5) / 2 - 1e-15
+    assert "The list is right" in teicp("prove a.txt --solutions own.csv").stdout
+    assert "The list is right" in teicp("prove a.txt --solutions -", input=printed).stdout
+
+
+def test_it_names_the_false_and_the_missing_pairs(teicp):
+    printed = teicp("prove a.txt --solutions list.csv").stdout
+    assert printed.count("missing") == 2 and "Pair 2 is no solution" in printed
+    record = json.loads(teicp("prove a.txt --solutions list.csv --json").stdout)
+    assert [each["verdict"] for each in record["claims"]] == ["true", "false"] and not record["proved"]
+    assert "exactly 1 solution." in teicp("prove a.txt --convention A-lambdaB").stdout
+
+
+def test_a_continuum_stays_open(teicp):
+    printed = teicp("prove identity.txt --budget 50 -o open.csv --table open").stdout
+    assert "Not proved in full" in printed and "continuum" in printed
+    assert pd.read_csv("open.csv").support.tolist() == ["{1, 2}"]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--solutions none.txt", "does not exist"),
+        ("--solutions list.csv -o list.csv", "write over"),
+        ("--table claims", "needs --solutions"),
+        ("--budget 0", "budget"),
+    ],
+)
+def test_bad_input_is_refused(teicp, options, cause):
+    result = teicp(f"prove a.txt {options}")
+    assert result.exit_code == 2 and cause in result.stderr
+
+
+def test_copositivity_says_when_it_is_proved(teicp):
+    assert teicp("copositivity a.txt").stdout.startswith("Copositive: strict, proved.")
+    assert json.loads(teicp("copositivity a.txt --json").stdout)["proved"]

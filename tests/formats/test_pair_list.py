@@ -1,0 +1,59 @@
+"""Lists of eigenpairs, as people paste them."""
+
+import pytest
+
+import teicp_core as tc
+from teicp_core.exports.tables import table_bytes
+from teicp_core.formats.pair_list import read_pairs
+
+PAIRS = [(-0.5, [0.6, 0.8, 0.0]), (2.0, [1.0, 0.0, 0.025])]
+SPELLINGS = [
+    "-0.5 0.6 0.8 0\n2 1 0 2.5e-2",
+    "-0.5,0.6,0.8,0\r\n\r\n2,1,0,0.025\r\n",
+    "-0,5;0,6;0,8;0\n2;1;0;0,025",
+    "-0,5\t0,6\t0,8\t0\n2\t1\t0\t0,025",
+    '"-0,5","0,6","0,8","0"\n"2","1","0","0,025"',
+    "Table 2: the 3 pairs of Example 4.1\nNo. λ x\n1 −0.5 0.6 0.8 0\n2 2 1 0 0.025",
+    "λ₁ = −0.5, x₁ = (0.6, 0.8, 0)ᵀ\nλ₂ = 2, x₂ = (1, 0, 2.5×10⁻²)ᵀ",
+    "x = [0.6 0.8 0], lambda = -1/2\nx = [1; 0; 0.025], lambda = 2",
+    "73 – 0.5000 (0.6000, 0.8000, 0) (0, 0, 0.3) 9.22\n11 2.0000 (1, 0, 0.025) (0, 0.1, 0) 2.36",
+    "\\begin{tabular}{c|c}\n$\\lambda^*$ & $x^*$ \\\\ \\hline\n$-\\frac{1}{2}$ & $\\left(0.6,\\,0.8,\\,0\\right)^\\top$ \\\\\n"
+    "2 & $(1,0,2.5\\times 10^{-2})^T$ \\\\\n\\end{tabular}",
+    "λ & x1 & x2 & x3 \\\\\n-0.5 & 0.6 & 0.8 & 0 \\\\\n2 & 1 & 0 & 0.025 \\\\",
+    "My list\nsteps;x_1;x_2;x_3;Eigenvalue\n7;0,6;0,8;0;-0,5\n9;1;0;0,025;2\n",
+    "   lambda   x1   x2     x3\n0  -0.5  0.6  0.8  0\n1  2.0  1.0  0.0  0.025",
+    "# lambda x w\n-0.5 0.6 0.8 0 0 0 0.3\n2 1 0 0.025 0 0.1 0",
+    "(np.float64(-0.5), array([0.6, 0.8, 0. ]))\n(2.0, [1, 0, 0.025])",
+]
+
+
+@pytest.mark.parametrize("words", SPELLINGS)
+def test_every_spelling_gives_the_same_pairs(words):
+    assert read_pairs(words.encode(), 3).pairs == read_pairs(words.encode("utf-16"), 3).pairs == PAIRS
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "json", "tex"])
+def test_exported_tables_are_read_to_the_last_digit(kind):
+    problem = tc.example("kofidis_regalia")
+    for result in (tc.prove(problem), tc.multistart(problem, 50)):
+        pairs = [(each.eigenvalue, each.x.tolist()) for each in result.solutions]
+        assert read_pairs(table_bytes(result, kind), 3).pairs == pairs
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (b"1 1 0 0\n0.5 1 0", "Line 2 .* has 3 numbers"),
+        (b"0.5 0.1 0.2 0.3 0.4", "Line 1 .* has 5 numbers"),
+        (b"1 0.5 (0.6, 0.8)", "Line 1 .* is no pair"),
+        (b"1 1 0 0\n0.5 nan 1 0", "Line 2: .* NaN"),
+        (b"lambda,x1,x2\n1,1,0", "2 columns for x, but the problem has n = 3"),
+        (b"lambda,x1,x2,x3\n1,1,0", "Line 2 has no cell under 'x3'"),
+        (b"only words", "No pair was found"),
+        (b'{"A": 1}', "must have a list"),
+        (b"PK\x03\x04 xl/workbook", "damaged"),
+    ],
+)
+def test_a_bad_list_is_refused_by_its_cause(words, cause):
+    with pytest.raises(tc.InputError, match=cause):
+        read_pairs(words, 3)
