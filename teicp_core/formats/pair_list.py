@@ -149,6 +149,8 @@ def _pair(line: str, n: int, earlier: int) -> tuple[tuple[str, list[str]], str]:
     numbers = NUMBER.findall(line)
     if not STARTS_AS_DATA.match(line) and len(numbers) != n + 1:
         raise InputError("is no pair.")
+    if wrong := next((len(x) for _, x in groups if len(x) not in (0, 1, n, n + 1)), 0):
+        raise InputError(f"is no pair: its brackets hold {wrong} numbers, but the problem has n = {n}.")
     if len(numbers) == n + 1 and (STARTS_AS_DATA.match(line) or len(re.findall(r"[^\W\d]{3,}", line)) < 2):
         return (numbers[0], numbers[1:]), ""
     if not any(len(x) > 1 for _, x in groups):

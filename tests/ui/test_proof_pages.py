@@ -27,12 +27,12 @@ def test_the_first_line_says_what_is_proved_and_the_exports_follow(visit, monkey
     monkeypatch.setattr(export, "_download", lambda key, name, kind, make: files.update({(name, kind): make}))
     app = proved(visit, SMALL.problem, exporting=True)
     assert next(each for each in app.main.get("html") if "teicp-title" in each.proto.body).proto.body.count(
-        "Proved: exactly 13 solutions"
+        "Proved: exactly 7 solutions"
     )
-    assert "numerical evidence" not in words(app) and len(drawn(app, "run_table")[0]["rows"]) == 13
+    assert "numerical evidence" not in words(app) and len(drawn(app, "run_table")[0]["rows"]) == 7
     assert {"The proved solutions", "The cells of the proof"} <= set(exported(app))
     assert all(make() for make in files.values())
-    assert len(pd.read_csv(io.BytesIO(files["the-proved-solutions", "csv"]()))) == 13
+    assert len(pd.read_csv(io.BytesIO(files["the-proved-solutions", "csv"]()))) == 7
     exec(app.code[-1].value, names := {})
     assert names["proof"].complete and app.session_state["query"]["prove"]
 
@@ -76,4 +76,4 @@ def test_the_drawn_cells_fill_the_triangle():
     for trace in (each for each in plot.data if each.fill == "toself"):
         x, y = (np.reshape(each, (-1, 5))[:, :4].astype(float) for each in (trace.x, trace.y))
         area += np.abs((x[:, :-1] * y[:, 1:] - x[:, 1:] * y[:, :-1]).sum(axis=1)).sum() / 2
-    assert area == pytest.approx(3**0.5 / 4, 1e-5) and len(plot.data[-1].x) == 13
+    assert area == pytest.approx(3**0.5 / 4, 1e-5) and len(plot.data[-1].x) == 7

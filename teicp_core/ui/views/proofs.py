@@ -97,7 +97,8 @@ def check_list(problem: Problem) -> None:
     with right:
         if not words.strip():
             remark(
-                f"The list is checked against w = {problem.inequality}. Its numbers may be rounded, and x may have any length."
+                f"The list is checked against w = {problem.inequality}.",
+                "It may be rounded, and x may have any length.",
             )
             return
         try:
