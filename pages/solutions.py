@@ -42,7 +42,7 @@ beside_cells = st.container()
 if proof and can_draw(proof):
     cells, beside_cells = st.columns([1, 1.5], gap="medium", vertical_alignment="center")
     with cells:
-        proofs.show_cells(proof, partial(solutions.colour, experiment), partial(outcomes.open_solution, study))
+        proofs.show_cells(proof, partial(solutions.colour, experiment), study, others)
 with beside_cells:
     if proof:
         proofs.explain(proof)

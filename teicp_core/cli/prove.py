@@ -75,7 +75,7 @@ def _print_proof(proof: Proof) -> None:
     every = [*proof.solutions, *proof.missing]
     widths = [text.number(high - low, 1) for low, high in (each.eigenvalue_bounds for each in every)]
     listed = {"listed": ["yes"] * len(proof.solutions) + ["missing"] * len(proof.missing)}
-    print_solutions(every, {"λ within": widths} | ({} if proof.claims is None else listed))
+    print_solutions(proof.problem, every, {"λ within": widths} | ({} if proof.claims is None else listed))
     if proof.claims:
         rows = [
             (str(number), text.number(each.eigenvalue, 8), text.vector(each.x), VERDICTS[each.verdict])

@@ -129,7 +129,6 @@ NEWTON = PaperTable(
         "negative Pareto eigenvalue.",
         "At λ = 0.2985 our runs take about 22 steps, against the paper's 38. A few take hundreds, which makes a mean "
         "of only 44 runs erratic, but we do not know that this is the whole cause.",
-        "The tensor has 13 Pareto eigenvalues. The paper's 8 are all the positive ones.",
     ),
     TEST,
     _published(TABLE_2),

@@ -31,7 +31,7 @@ VIEWS = {
     "edit": ("/problem?source=Edit", ".st-key-tensor-A .xtitle", "[data-testid=stDataFrame]"),
     "solutions": ("/solutions", ".st-key-discovery .xtitle", ".st-key-solution-table td"),
     "a proof": (f"/solutions?prove={KEY}", ".st-key-discovery .xtitle", ".st-key-cells .js-plotly-plot"),
-    "a list": (f"/solutions?check=true&list-{KEY}=0.8893+0.6672+0.2471+0.7027", ".st-key-verdicts td", ".st-key-check"),
+    "a list": (f"/solutions?check=true&list-{KEY}=0.6798+0.8843+0+0.4669", ".st-key-verdicts td", ".st-key-check"),
     "this run": ("/inspect", ".st-key-alpha .xtitle", ".st-key-view button >> nth=-1"),
     "a failure, n = 20": (f"/inspect?{failing_link(20)}", ".st-key-alpha .xtitle", ".st-key-remedies button"),
     "remedies": (f"/inspect?view=outcomes&{failing_link(10)}", ".st-key-ranking td", ".st-key-view button >> nth=-1"),

@@ -91,8 +91,8 @@ def _show_proved() -> None:
     head = "Not proved in full: our tensor has at least" if proof.open else "Proved: our tensor has exactly"
     st.markdown(
         f"**{head} {text.count(len(every), 'solution')}, {positive} of them with λ > 0.** "
-        f"Of the paper's {len(pairs)} rows, {len(proof.solutions)} are among them, to two units in the last digit, "
-        f"and it lacks {lacked or 'none'} with λ > 0."
+        f"Of the paper's {len(pairs)} rows, {len(proof.solutions)} agree with one of them to two units in the last "
+        f"digit. Its table lacks {lacked or 'none'} with λ > 0."
     )
 
 

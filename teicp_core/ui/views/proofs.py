@@ -16,9 +16,12 @@ from teicp_core.problem import Problem
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.proofs.proof import Proof, check_provable, prove
 from teicp_core.spectra.settled import VERDICTS
+from teicp_core.studies.coverage import Missed
+from teicp_core.studies.multistart import Study
 from teicp_core.ui.session import jobs, on_screen, state
 from teicp_core.ui.widgets import binding
 from teicp_core.ui.widgets.blocks import chart, clicked_point, remark, text_table
+from teicp_core.ui.widgets.outcomes import open_solution
 from teicp_core.ui.words import plain
 
 MOST_LINKED = 3000  # characters of a list in the address, beside those of the experiment
@@ -61,9 +64,14 @@ def controls(problem: Problem) -> bool:
     return binding.linked(st.toggle, "Check a list", "check", False, help=why)
 
 
-def show_cells(proof: Proof, colour: Callable[[Solution], str], open_solution: Callable[[Solution], None]) -> None:
-    opened = clicked_point("cells", lambda i: open_solution(proof.solutions[i]))
-    chart(proof_plot(proof, colour, 290), "cells", "The cells of the proof", proof, on_select=opened)
+def show_cells(proof: Proof, colour: Callable[[Solution], str], study: Study | None, others: list[Missed]) -> None:
+    """A solution that no start reached is white, as it is hollow in the table."""
+
+    def filling(solution: Solution) -> str:
+        return "white" if any(solution is each.solution for each in others) else colour(solution)
+
+    opened = clicked_point("cells", lambda i: open_solution(study, proof.solutions[i]))
+    chart(proof_plot(proof, filling, 290), "cells", "The cells of the proof", proof, on_select=opened)
 
 
 def explain(proof: Proof) -> None:
@@ -71,7 +79,7 @@ def explain(proof: Proof) -> None:
     remark(
         f"The proof examined {text.count(proof.cells, 'cell')} on the faces of the simplex. It halves a cell until "
         "that holds no root, or has some wᵢ < 0, or lies in a box with exactly one root. Every rounding error is "
-        "bounded" + (f", and each proved λ is known to within {text.number(max(widths), 1)}." if widths else ".")
+        "bounded" + (f", and each proved λ is known to about {text.number(max(widths), 1)}." if widths else ".")
     )
 
 
