@@ -1,6 +1,7 @@
 """The command `prove`."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from teicp_core import text
 from teicp_core.cli import file_options, options
-from teicp_core.cli.output import file_title, note, print_json, print_solutions, print_table, progress_bar
+from teicp_core.cli.output import file_title, note, note_problem, print_json, print_solutions, print_table, progress_bar
 from teicp_core.errors import InputError
 from teicp_core.exports.tables import records
 from teicp_core.formats.pair_list import Pair, read_pairs
@@ -43,7 +44,7 @@ def prove_command(
     if table == "claims" and listed is None:
         raise InputError("--table claims has the verdicts on a list, so it needs --solutions.")
     pairs = None if listed is None else _pairs(listed, problem.n)
-    note(f"The problem is w = {problem.inequality}.")
+    note_problem(problem)
     with progress_bar("Proving face by face") as progress:
         proof = prove(problem, pairs, progress=progress, **arguments)
     tables = proof.tables()
@@ -74,8 +75,10 @@ def _pairs(path: Path, n: int) -> list[Pair]:
 def _print_proof(proof: Proof) -> None:
     every = [*proof.solutions, *proof.missing]
     widths = [text.number(high - low, 1) for low, high in (each.eigenvalue_bounds for each in every)]
-    listed = {"listed": ["yes"] * len(proof.solutions) + ["missing"] * len(proof.missing)}
-    print_solutions(proof.problem, every, {"λ within": widths} | ({} if proof.claims is None else listed))
+    more: dict[str, Sequence[str]] = {"λ within": widths}
+    if proof.claims is not None:
+        more["listed"] = ["yes"] * len(proof.solutions) + ["missing"] * len(proof.missing)
+    print_solutions(proof.problem, every, more)
     if proof.claims:
         rows = [
             (str(number), text.number(each.eigenvalue, 8), text.vector(each.x), VERDICTS[each.verdict])
