@@ -14,7 +14,9 @@ from teicp_core.ui.frame.sidebar import sidebar
 from teicp_core.ui.frame.toolbar import toolbar
 from teicp_core.ui.server.housekeeping import housekeeping
 from teicp_core.ui.session import jobs, on_screen, state
+from teicp_core.ui.views import large
 from teicp_core.ui.widgets.blocks import unseen, web_file
+from teicp_core.ui.words import is_large
 
 FOLDER = Path(__file__).parent / "pages"
 SCRIPTS = {
@@ -26,6 +28,7 @@ SCRIPTS = {
     "paper": "paper.py",
     "learn": "learn.py",
 }
+RUN_METHODS = ("explore", "inspect", "compare")
 
 
 def main() -> None:
@@ -48,7 +51,10 @@ def main() -> None:
     scripts = st.container(key="unseen")
     if not browser_storage.is_awaited():
         sidebar()
-        page.run()
+        if is_large(state.current().problem) and page.title.lower() in RUN_METHODS:
+            large.explain_page(state.current())
+        else:
+            page.run()
         jobs.drop_unwanted()
         state.keep_colours()
         shown = on_screen.take()

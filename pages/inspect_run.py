@@ -4,12 +4,13 @@ import streamlit as st
 
 from teicp_core.solutions.microscope import has_microscope
 from teicp_core.ui.session import results, state
-from teicp_core.ui.views.inspect_run import all_starts, many_runs, one_iteration, one_run
+from teicp_core.ui.views.inspect_run import all_starts, many_runs, on_the_graph, one_iteration, one_run
 from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.run import show_remedies, show_verdict
 
 VIEWS = {
     "run": ("This run", one_run),
+    "graph": ("On the graph", on_the_graph),
     "starts": ("Many starts", many_runs),
     "outcomes": ("Remedies", all_starts),
     "iteration": ("One iteration", one_iteration),
@@ -24,7 +25,8 @@ if selected := results.selected_run(experiment):
     with places[-1]:
         show_remedies(experiment, run)
 
-    views = VIEWS if has_microscope(run) else {name: view for name, view in VIEWS.items() if name != "iteration"}
+    applies = {"iteration": has_microscope(run), "graph": bool(experiment.problem.graph)}
+    views = {name: view for name, view in VIEWS.items() if applies.get(name, True)}
     view = linked(
         st.segmented_control,
         "View",

@@ -2,20 +2,21 @@
 
 import streamlit as st
 
-from teicp_core.problem.problem import SIGN_CONVENTION
 from teicp_core.ui.frame import browser_storage
 from teicp_core.ui.frame.toolbar import view_switch
 from teicp_core.ui.session import state
 from teicp_core.ui.views import entry_editor
 from teicp_core.ui.views import problem as view
-from teicp_core.ui.widgets.blocks import heading, remark
-from teicp_core.ui.words import describe
+from teicp_core.ui.views.graph_source import from_graph
+from teicp_core.ui.widgets.blocks import heading
+from teicp_core.ui.words import describe, is_large
 
 SOURCES = {
     "Gallery": view.from_gallery,
     "Generate": view.from_generator,
     "Upload": view.from_file,
     "Paste": view.from_text,
+    "Graph": from_graph,
     "Edit": entry_editor.from_table,
 }
 
@@ -37,11 +38,16 @@ with left:
 with right:
     symmetry = "symmetric" if problem.symmetric else "not symmetric"
     notes = *source.notes, *source.b_notes
+    if problem.graph and not any(str(problem.graph) in note for note in notes) and not source.example:
+        notes = f"This is the {problem.graph}.", *notes
     heading(source.title, f"{describe(problem)} · {symmetry}", *notes)
+    view.choose_convention(experiment)
     view.choose_b(experiment)
     # The picture gives way to the notes, so that all stays on the first screen.
-    view.show_tensors(problem, max(220, 370 - 21 * sum(1 + len(note) // 80 for note in notes)))
+    view.show_tensors(problem, max(220, 345 - 21 * sum(1 + len(note) // 80 for note in notes)))
     with st.container(horizontal=True):
-        st.button("See its basins", icon=":material/arrow_forward:", on_click=state.go_to, args=("explore",))
+        label, page = (
+            ("See its solutions", "solutions") if problem.graph or is_large(problem) else ("See its basins", "explore")
+        )
+        st.button(label, icon=":material/arrow_forward:", on_click=state.go_to, args=(page,))
         view.tensor_downloads(problem)
-    remark(SIGN_CONVENTION)

@@ -48,7 +48,7 @@ class Limits(NamedTuple):
 
 
 APP_LIMITS = Limits(
-    limits.MAX_ENTRIES_IN_APP, limits.MAX_STARTS_IN_APP, limits.MAX_SEED_IN_APP, limits.MAX_ENTRIES_IN_APP
+    limits.MAX_ENTRIES_IN_APP, limits.MAX_STARTS_IN_APP, limits.MAX_SEED_IN_APP, limits.MAX_NONZEROS_IN_APP
 )
 
 

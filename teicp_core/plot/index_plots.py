@@ -1,6 +1,7 @@
 """One run by index and by iteration, and beside it the run's curves, all on one axis of iterations."""
 
 import math
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,8 @@ def index_plot(run: Run, name: str, indices: Ints, height: int) -> go.Figure:
         with np.errstate(all="ignore"):
             return np.sign(value) * np.log10(1 + np.abs(value / reach).clip(0, 1) * 10**DECADES) / DECADES
 
-    ticks, labels = reach * np.array([-1, -0.01, 0, 0.01, 1]), [str(i + 1) for i in indices]
+    ticks, names = reach * np.array([-1, -0.01, 0, 0.01, 1]), run.problem.names
+    labels = [escape(text.shortened(names[i], 10)) if names else str(i + 1) for i in indices]
     bar = {"thickness": 8, "xpad": 4, "ypad": 0, "tickvals": shade(ticks) / shade(ticks[-1]), "outlinewidth": 0}
     trace = {
         "type": "heatmap",
@@ -82,7 +84,7 @@ def index_plot(run: Run, name: str, indices: Ints, height: int) -> go.Figure:
     ]
     rows = {"tickvals": np.arange(len(indices)), "ticktext": marked, "range": [len(indices) - 0.5, -0.5]}
     rows |= {"tickfont": {"size": int(min(13, (height - 50) / len(indices)))}, "showgrid": False, "fixedrange": True}
-    margin = {"l": 56, "r": 50, "t": 8, "b": 44}
+    margin = {"l": 110 if names else 56, "r": 50, "t": 8, "b": 44}
     return figure(
         [trace], height, _iteration_axis(run.nit), rows | {"title": f"{name}<sub>i</sub> by index i"}, margin=margin
     )

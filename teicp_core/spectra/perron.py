@@ -46,13 +46,16 @@ class LargestEigenvalue:
         )
 
 
-def largest_h_eigenvalue(A: ArrayLike) -> LargestEigenvalue:
+def largest_h_eigenvalue(A: ArrayLike | Problem) -> LargestEigenvalue:
     """The spectral radius of a nonnegative tensor of any order, dense or sparse, with a nonnegative eigenvector.
+
+    Of a `Problem`, only its A counts.
 
     >>> largest_h_eigenvalue([[0, 4], [1, 0]])
     Largest H-eigenvalue 2, between bounds ... apart.
     x = (0.8944, 0.4472). The tensor is weakly irreducible, so x is unique.
     """
+    A = A.stored["A"] if isinstance(A, Problem) else A
     tensor = as_sparse(A) if isinstance(A, Sparse) else as_stored(A)
     if isinstance(tensor, Sparse):
         if tensor.values.min(initial=0.0) < 0:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # its parts load on first use, which keeps them out of the app's start
 
+from teicp_core.kernels.halt import check_halt
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.sparse import Indices, Terms, sums_by
 from teicp_core.spectra.supports import EPSILON
@@ -126,6 +127,7 @@ def find_roots(blocks: Blocks, *, only_largest: bool = False) -> Roots:
     stepper, log_x = Stepper(np.bincount(blocks.labels).max()), np.zeros(blocks.terms.n)
     logs = np.log(blocks.terms.coefficients)
     for steps_left in range(MOST_STEPS, -1, -1):
+        check_halt()
         log_x = log_x - blocks.greatest(log_x)
         ratios = Ratios.at(blocks.terms, logs, log_x)
         low, high, rounding = blocks.least(ratios.logs), blocks.greatest(ratios.logs), blocks.greatest(ratios.rounding)
@@ -203,6 +205,7 @@ def _extend(terms: Terms, log_x: Floats, moving: np.ndarray, level: float) -> Fl
     """Bring the ratios of the rows that a block feeds to its own level."""
     blocks, stepper, logs = Blocks(terms, np.zeros(terms.n, int)), Stepper(terms.n), np.log(terms.coefficients)
     for _ in range(MOST_STEPS):
+        check_halt()
         ratios = Ratios.at(terms, logs, log_x)
         errors = ratios.logs - level
         worst = np.abs(errors[moving]).max()

@@ -7,9 +7,11 @@ from typing import Any
 from teicp_core.errors import InputError
 from teicp_core.formats import AmbiguousFile, AmbiguousTable, Choice, Reading, read_b, read_tensor
 from teicp_core.formats.entry_list import preview
-from teicp_core.limits import MAX_ENTRIES_IN_APP
+from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_NONZEROS_IN_APP, check_shape, fits_densely
 from teicp_core.problem import Problem
-from teicp_core.problem.arrays import Floats
+from teicp_core.problem.graphs import GraphTensor
+from teicp_core.problem.problem import PAPERS
+from teicp_core.problem.sparse import Stored
 
 NO_B = "None"
 VARIABLES = ("name", "b_name")  # the answers that are no switches of the reader
@@ -27,7 +29,7 @@ class Upload:
     variables: tuple[str, ...] = ()
     adopted: dict[str, Answers] = field(default_factory=dict)  # by the tensor's hash, so that undo finds its switches
 
-    def read(self, b_for: Floats | None = None) -> Reading:
+    def read(self, b_for: Stored | None = None) -> Reading:
         """As A, or as the B for a given A."""
         name, self.readings = self.options.get("name"), ()
         try:
@@ -47,19 +49,23 @@ class Upload:
         self.variables, self.offered = reading.variables, reading.switches | {"name": reading.name}
         return reading
 
-    def problem(self) -> tuple[Problem, tuple[str, ...]]:
-        """With the file's own B if it has one, and what was assumed."""
+    def problem(self, present: Problem | None = None) -> tuple[Problem, tuple[str, ...]]:
+        """With the file's own B if it has one, and what was assumed. The convention follows from the `present` problem."""
         reading = self.read()
+        is_graph = isinstance(reading.tensor, GraphTensor)
+        convention = convention_for(present, is_graph=is_graph) if present else PAPERS
         notes = [f"Read as: {reading.format}.", *reading.notes]
         b_name = self.offered["b_name"] = self.options.get("b_name", reading.partner or NO_B)
         try:
             if b_name == NO_B:
                 notes += [f"B is {reading.identity}, as the file says."] * bool(reading.identity)
-                return Problem(reading.array, reading.identity or "z"), tuple(notes)
-            partner = read_b(self.content, b_name, reading.array, **self._switches)
+                return Problem(
+                    reading.tensor, reading.identity or ("h" if is_graph else "z"), convention=convention
+                ), tuple(notes)
+            partner = read_b(self.content, b_name, reading.tensor, **self._switches)
             self.offered = partner.switches | self.offered
             notes += [f"B is the variable {b_name}.", *(f"B: {note}" for note in partner.notes if note not in notes)]
-            return Problem(reading.array, partner.array), tuple(notes)
+            return Problem(reading.tensor, checked_b(partner.tensor), convention=convention), tuple(notes)
         except AmbiguousTable as error:
             raise self._doubt(error, b_name, "B") from None
         except InputError as error:
@@ -70,7 +76,7 @@ class Upload:
 
         def tried(choice: Choice) -> tuple[Choice, str, bool]:
             try:
-                array = read_tensor(self.content, name, **self._switches | choice.options).array
+                array = read_tensor(self.content, name, **self._switches | choice.options).tensor
             except InputError as refusal:
                 return choice, str(refusal), False
             return choice, preview(symbol, array), True
@@ -84,4 +90,17 @@ class Upload:
     @property
     def _switches(self) -> dict[str, Any]:
         answers = {name: answer for name, answer in self.options.items() if name not in VARIABLES}
-        return answers | {"max_entries": MAX_ENTRIES_IN_APP, "filename": self.filename, "strict": True}
+        limits = {"max_entries": MAX_ENTRIES_IN_APP, "max_nonzeros": MAX_NONZEROS_IN_APP}
+        return answers | limits | {"filename": self.filename, "strict": True}
+
+
+def convention_for(present: Problem, *, is_graph: bool) -> str:
+    """A new tensor keeps the convention in force. A first graph opens in that of the literature on graphs."""
+    return "A-lambdaB" if is_graph and not present.graph else present.convention
+
+
+def checked_b(B: Stored) -> Stored:
+    """A problem makes B dense wherever the library can, which may be past what the app allows."""
+    if fits_densely(B.shape):
+        check_shape(B.shape, "B", MAX_ENTRIES_IN_APP)
+    return B

@@ -97,7 +97,9 @@ def _table_rows(experiment: Experiment, result: Result, position: int, suffix: s
         size = f", {result.resolution} across" if isinstance(result, BasinMap) and name == "starts" else ""
         with _row(table.title + size + suffix):
             for kind in WRITERS:
-                make = partial(table_bytes, result, kind, name, experiment.source.title, found)
+                make = partial(
+                    table_bytes, result, kind, name, experiment.source.title, found, experiment.view.sum_to_one
+                )
                 _download(f"{name}{position}", "-".join(table.title.replace(",", "").lower().split()), kind, make)
 
 

@@ -19,15 +19,14 @@ from teicp_core.ui.frame.toolbar import history_controls
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import heading, remark
-from teicp_core.ui.words import describe
+from teicp_core.ui.words import describe, is_large
 
 
 def sidebar() -> None:
     experiment = state.current()
-    problem, method = experiment.problem, experiment.method
-    usual = type(method)()
+    problem = experiment.problem
     with st.sidebar:
-        heading(text.shortened(experiment.source.title, 80), describe(problem))
+        heading(text.shortened(experiment.source.title, 80), describe(problem), f"w = {problem.inequality}")
         history_controls()
         bound(
             st.toggle,
@@ -36,23 +35,41 @@ def sidebar() -> None:
             problem.any_sign,
             lambda old, value: replace(old, problem=old.problem.with_any_sign(value)),
             help="Whether a solution with λ ≤ 0 counts. The paper asks for λ > 0, but in general any sign does.",
+            disabled=problem.sign < 0,
         )
-        _method_widget(experiment)
-        declared = {name: each for name, each in settings_of(method).items() if each.applies(method, problem)}
-        for group in dict.fromkeys(["", *sorted(each.group for each in declared.values())]):
-            with st.expander(group) if group else st.container():
-                for name, setting in declared.items():
-                    if setting.group == group:
-                        _setting_widget(experiment, name, setting)
-        with st.expander(text.count(experiment.starts.number, "random start").capitalize(), key="starts-fold"):
-            _start_widgets(experiment)
-        with st.container():
-            remark(_selected_start(experiment), *notes_on(problem, method))
-            changed = [each.label for name, each in declared.items() if getattr(method, name) != getattr(usual, name)]
-            if changed:
-                remark(f"Changed from the defaults: {'; '.join(changed)}.")
-                reset = partial(state.change, lambda old: replace(old, method=usual))
-                st.button("Reset the settings", icon=":material/restart_alt:", on_click=reset, type="tertiary")
+        with st.container(key="sign-remark"):
+            remark(*["Under this convention every sign counts, so it stays on."] * (problem.sign < 0))
+        if not is_large(problem):
+            _method_settings(experiment)
+        bound(
+            st.toggle,
+            "Show x at sum 1",
+            "sum_to_one",
+            experiment.view.sum_to_one,
+            lambda old, value: old.with_view(sum_to_one=value),
+            help="As many papers print it, with w to match: in tables, verdicts and exports. Plots keep length 1.",
+        )
+
+
+def _method_settings(experiment: Experiment) -> None:
+    problem, method = experiment.problem, experiment.method
+    usual = type(method)()
+    _method_widget(experiment)
+    declared = {name: each for name, each in settings_of(method).items() if each.applies(method, problem)}
+    for group in dict.fromkeys(["", *sorted(each.group for each in declared.values())]):
+        with st.expander(group) if group else st.container():
+            for name, setting in declared.items():
+                if setting.group == group:
+                    _setting_widget(experiment, name, setting)
+    with st.expander(text.count(experiment.starts.number, "random start").capitalize(), key="starts-fold"):
+        _start_widgets(experiment)
+    with st.container():
+        remark(_selected_start(experiment), *notes_on(problem, method))
+        changed = [each.label for name, each in declared.items() if getattr(method, name) != getattr(usual, name)]
+        if changed:
+            remark(f"Changed from the defaults: {'; '.join(changed)}.")
+            reset = partial(state.change, lambda old: replace(old, method=usual))
+            st.button("Reset the settings", icon=":material/restart_alt:", on_click=reset, type="tertiary")
 
 
 def _selected_start(experiment: Experiment) -> str:

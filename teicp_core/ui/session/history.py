@@ -10,6 +10,7 @@ from teicp_core.experiment.link import problem_key, token_of
 from teicp_core.experiment.value import Experiment
 from teicp_core.formats.entry_list import a_few_entries
 from teicp_core.limits import MAX_ENTRIES_IN_APP
+from teicp_core.problem.sparse import Sparse
 from teicp_core.ui.words import describe
 
 MOST_STEPS = 100
@@ -80,7 +81,11 @@ class History:
         """Make it the present, with no step to undo."""
         self.present, experiment, (token, whole) = step, step.experiment, step.link
         problem, left_out = experiment.problem, "" if whole else problem_key(experiment)
-        words = experiment.source.title, describe(problem), a_few_entries("A", problem.A, False)
+        words = (
+            experiment.source.title,
+            describe(problem) + f" · {problem.inequality}" * (problem.sign < 0),
+            a_few_entries("A", problem.stored["A"], False),
+        )
         self.recent.pop(step.key, None)
         self.recent[step.key] = Recent(step.key, *words, step.origin, token, left_out)
         self.superseded = [key for key in self.superseded if key != step.key]
@@ -104,5 +109,5 @@ class History:
             self.show(source.pop())
 
     def _entries(self) -> int:
-        problems = [step.experiment.problem for step in self.steps]
-        return sum({id(each.A): each.A.size * (1 + (each.b_kind == "tensor")) for each in problems}.values())
+        tensors = [each for step in self.steps for each in step.experiment.problem.stored.values()]
+        return sum({id(each): (each.indices if isinstance(each, Sparse) else each).size for each in tensors}.values())

@@ -14,11 +14,14 @@ from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.methods.method import Method
 from teicp_core.parallel.chunks import Runner
 from teicp_core.problem import Problem
+from teicp_core.problem.sparse import Sparse
 from teicp_core.result import Columns
 from teicp_core.solutions.diagnosis import diagnose
 from teicp_core.solutions.distinct import solution_of
 from teicp_core.solutions.microscope import Step, dissect
 from teicp_core.solutions.run import Run
+from teicp_core.spectra.largest import LargestResult
+from teicp_core.spectra.perron import largest_h_eigenvalue
 from teicp_core.spectra.spectrum import spectrum
 from teicp_core.spectra.supports import count_paths
 from teicp_core.studies.basins import SCOUTS, BasinMap, scout_for
@@ -180,6 +183,19 @@ def ask_for_spectrum(problem: Problem) -> None:
 
 def spectrum_job(problem: Problem) -> jobs.Job:
     return jobs.ask("spectrum", problem.spectrum_key, lambda task: spectrum(problem, **task.running))
+
+
+def is_nonnegative(problem: Problem) -> bool:
+    A = problem.stored["A"]
+    return bool((A.values if isinstance(A, Sparse) else A).min(initial=0.0) >= 0)
+
+
+def largest(problem: Problem) -> LargestResult | None:
+    """Of a nonnegative A."""
+    cost = None if problem.is_sparse else factorisations(problem, 10, 100)
+    job = jobs.ask("perron", problem.spectrum_key, lambda _: largest_h_eigenvalue(problem), cost)
+    found = jobs.result(job, "Finding the largest H-eigenvalue")
+    return on_screen.put(found and LargestResult(problem, found))
 
 
 def map_job(experiment: Experiment) -> jobs.Job:

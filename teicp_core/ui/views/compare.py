@@ -164,6 +164,7 @@ def _generated(experiment: Experiment) -> Problems:
     sizes = linked(st.text_input, "Sizes, m×n", "contest-sizes", "4x5, 4x10, 6x5", help="Order by dimension.")
     size = _count("Tensors of each", "contest-size", 10, MAX_SAMPLE)
     options: dict[str, Any] = {"seed": experiment.starts.seed, "any_sign": experiment.problem.any_sign}
+    options["convention"] = experiment.problem.convention
     return {
         f"({order}, {n})": sample(kind, order, n, size, max_entries=MAX_ENTRIES_IN_APP, **options)
         for order, n in parse_sizes(sizes)
@@ -182,7 +183,10 @@ def _uploaded(experiment: Experiment) -> Problems:
             try:
                 problem, notes = Upload(name, content).problem()
                 others = [each for other, (each, _) in kept.items() if other != name]
-                if len(others) >= MAX_NAMES or sum(each.A.size for each in (problem, *others)) > MAX_ENTRIES_IN_APP:
+                if (
+                    len(others) >= MAX_NAMES
+                    or sum(each.n**each.order for each in (problem, *others)) > MAX_ENTRIES_IN_APP
+                ):
                     raise InputError(
                         f"{name}: the limit is {MAX_NAMES:,} files and {MAX_ENTRIES_IN_APP:,} entries in all."
                     )
@@ -201,7 +205,11 @@ def _uploaded(experiment: Experiment) -> Problems:
                 remark(" ".join([f"{name}: {describe(problem)}.", *notes]))
                 st.button("Remove", key=f"remove-file{k}", on_click=remove, args=(name,), size="small")
     remark(*session.get("contest_refusals", [])[:3])
-    return {name: problem.with_any_sign(experiment.problem.any_sign) for name, (problem, _) in kept.items()}
+    own = experiment.problem
+    return {
+        name: problem.with_any_sign(own.any_sign) if own.sign > 0 else problem.replace(convention=own.convention)
+        for name, (problem, _) in kept.items()
+    }
 
 
 def _failures(result: Comparison) -> None:

@@ -17,7 +17,7 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, is_symmetric
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.blocks import remark
-from teicp_core.ui.words import plain
+from teicp_core.ui.words import is_large, plain
 
 EDITED = ", edited"
 OWN = "Your own entries"
@@ -41,6 +41,10 @@ class Draft:
 
 def from_table(experiment: Experiment) -> None:
     problem = experiment.problem
+    if is_large(problem):
+        remark("Editing needs dense storage, for which this tensor is too large. Edit its file, and upload it again.")
+        _start_afresh()
+        return
     with st.container(horizontal=True, vertical_alignment="center"):
         role = "A"
         if problem.b_kind == "tensor":
@@ -76,7 +80,7 @@ def _start_afresh() -> None:
         shape = (st.session_state["editor-n"],) * st.session_state["editor-order"]
         check_shape(shape, "A", MAX_ENTRIES_IN_APP)
         st.session_state.pop("draft", None)
-        return old.with_problem(Problem(np.zeros(shape)), Source(OWN))
+        return old.with_problem(Problem(np.zeros(shape), convention=old.problem.convention), Source(OWN))
 
     with st.popover("Start from zero"):
         st.number_input("Order m", 2, MAX_ORDER, 4, key="editor-order", help="The number of indices.")

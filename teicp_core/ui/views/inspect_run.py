@@ -16,16 +16,21 @@ from teicp_core.methods.newton.own_ncp import name_of
 from teicp_core.plot.index_plots import indices_that_matter
 from teicp_core.plot.palette import outcome_name
 from teicp_core.plot.step_plots import matrix_plot, ncp_plot, search_plot
+from teicp_core.problem import Problem
 from teicp_core.solutions.microscope import Search, Step, has_microscope
 from teicp_core.solutions.run import Run
+from teicp_core.solutions.scaling import at_sum_one
+from teicp_core.solutions.solution import Solution
 from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.ui.session import on_screen, results
 from teicp_core.ui.widgets import outcomes
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import chart, colour_key, remark
-from teicp_core.ui.widgets.run import show_plots
+from teicp_core.ui.widgets.graph import show_graph
+from teicp_core.ui.widgets.run import run_colour, show_plots
 from teicp_core.ui.widgets.run_picture import show_run_picture
 from teicp_core.ui.widgets.starts import show_flow, show_ranking
+from teicp_core.ui.words import entry_name, indices
 
 MOST_COORDINATES = 12
 
@@ -39,8 +44,11 @@ def one_run(experiment: Experiment, run: Run, outcome: Outcome) -> None:
         return
     show_run_picture(run, outcome, partial(_open_step, experiment) if has_microscope(run) else None)
     shown = indices_that_matter(run, MOST_COORDINATES)
-    vectors = {f"{name}{i + 1}": text.subscript(name, i + 1) for name in "xw" for i in shown}
+    vectors = {f"{name}{i + 1}": entry_name(experiment.problem, name, i) for name in "xw" for i in shown}
     table = trace[["eigenvalue", *run.history.columns, *["condition"] * ("condition" in trace), *vectors]]
+    if experiment.view.sum_to_one:
+        scaled = np.hstack([each[:, shown] for each in at_sum_one(run.problem, run.iterates, run.slacks)])
+        table = table.assign(**dict(zip(vectors, scaled.T, strict=True)))
     symbols = {"residual": run.method.residual_symbol, "alpha": run.method.step_symbol}
     names = {"eigenvalue": "λ", "mu": "μ", "gradient_norm": "‖∇Ψ‖", "condition": "κ(G)"} | {
         name: _flat(symbol) for name, symbol in symbols.items()
@@ -56,6 +64,14 @@ def one_run(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     if "direction" in table:
         table = table.assign(direction=table.direction.replace({"newton": "Newton", "gradient": "◆ gradient"}))
     st.dataframe(table, column_config=columns, height=min(28 * len(table) + 38, 290), row_height=28, placeholder="")
+
+
+def on_the_graph(experiment: Experiment, run: Run, outcome: Outcome) -> None:
+    if (graph := experiment.problem.graph) and np.isfinite(run.x).all():
+        x = outcome.x if isinstance(outcome, Solution) else run.x
+        x = at_sum_one(run.problem, x, x)[0] if experiment.view.sum_to_one else x
+        remark(*["This is where the run ended, which is no solution."] * (not run.success))
+        show_graph(graph, x, "The graph, with the run's last x", run, 420, run_colour(run, outcome))
 
 
 def _open_step(experiment: Experiment, k: int) -> None:
@@ -130,7 +146,7 @@ def one_iteration(experiment: Experiment, run: Run, outcome: Outcome) -> None:
     with left:
         st.markdown("**1. The residual H**")
         chart(ncp_plot(step, HEIGHT), "ncp", f"The NCP function at iteration {k}", run)
-        _explain_residual(step)
+        _explain_residual(experiment.problem, step)
     with middle:
         st.markdown("**2. The matrix G and the direction**")
         if len(step.G) <= LARGEST_MATRIX:
@@ -187,7 +203,7 @@ def _tick(since: float) -> None:
         st.rerun()
 
 
-def _explain_residual(step: Step) -> None:
+def _explain_residual(problem: Problem, step: Step) -> None:
     tau = step.form.tau
     fb = r"a+b-\sqrt{a^2+b^2}"
     phi = r"\min(a,b)" if step.form.use_min else fb if tau == 1 else rf"{tau:g}\,({fb})+{1 - tau:.3g}\,a_+b_+"
@@ -196,7 +212,7 @@ def _explain_residual(step: Step) -> None:
     else:
         st.latex(rf"\phi={phi}")
     st.latex(rf"H_i=\phi(x_i,F_i),\quad\|H\|={_tex(math.sqrt(2 * step.merit))}")
-    sets = (f"{name}: {text.index_set(held, most=8)}" for name, held in step.index_sets.items())
+    sets = (f"{name}: {indices(problem, held, most=8)}" for name, held in step.index_sets.items())
     remark("Index sets: " + ",\u2002".join(each.replace(" ", "\u00a0") for each in sets))
 
 

@@ -12,6 +12,7 @@ from teicp_core.paper.published import TABLE_2
 from teicp_core.paper.reproduction import Reproduction
 from teicp_core.plot.tensor_picture import tensor_picture
 from teicp_core.problem import gallery
+from teicp_core.problem.problem import INEQUALITIES, PAPERS
 from teicp_core.spectra.proofs.proof import Proof
 from teicp_core.ui.server.tasks import Task
 from teicp_core.ui.session import jobs, on_screen, state
@@ -22,6 +23,7 @@ from teicp_core.ui.words import plain
 
 TENSOR_TABLE, TENSOR_EXAMPLE = 4, "chen_qi_table4"
 PROVED_TABLE, PROVED_EXAMPLE = 2, "chen_qi_table2"
+OWN_SETTINGS = f"The paper's settings are used, with w = {INEQUALITIES[PAPERS]}, and the sidebar's seed."
 SWATCHES = {YES: "#009E73", PARTLY: "#E69F00", NO: "#C4162A"}
 
 
@@ -78,7 +80,7 @@ def show_table(number: int, result: Reproduction | None) -> None:
         remark(*source.differences)
     with right:
         st.markdown("**How it is judged**")
-        remark(*(result.notes if result else [source.test]), "The paper's settings are used, and the sidebar's seed.")
+        remark(*(result.notes if result else [source.test]), OWN_SETTINGS)
 
 
 def _show_proved() -> None:

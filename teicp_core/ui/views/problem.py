@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
-from teicp_core import text
 from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment, Source, example_with_source, generated_with_source
 from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes, tensors_of
@@ -13,30 +13,42 @@ from teicp_core.formats.entry_list import a_few_entries
 from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_ORDER, MAX_SEED_IN_APP
 from teicp_core.plot.tensor_picture import tensor_picture
 from teicp_core.problem import Problem, gallery
-from teicp_core.problem.arrays import Floats
+from teicp_core.problem.problem import INEQUALITIES, PAPERS, SIGN_CONVENTION
+from teicp_core.problem.sparse import Sparse, Stored
 from teicp_core.ui.session import state
-from teicp_core.ui.upload import Upload
+from teicp_core.ui.upload import Upload, checked_b
 from teicp_core.ui.widgets import upload_boxes
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import chart, remark
-from teicp_core.ui.words import plain
+from teicp_core.ui.widgets.graph import show_graph
+from teicp_core.ui.words import entry_name, is_large, plain
 
 B_CHOICES = {"z": "z: ‖x‖ᵐ⁻² x", "h": "h: xᵢᵐ⁻¹", "tensor": "A tensor"}
 
+MOST_CHOICES = 5000  # of free indices, that a browser can list
 PROGRAMS = {"npy": "NumPy", "mat": "MATLAB", "tns": "FROSTT"}
 
 
 def from_gallery(experiment: Experiment) -> None:
+    """The examples in the other convention are folded, until one of them is open."""
+    others = [name for name, entry in gallery.EXAMPLES.items() if entry.make]
+    current = experiment.source.example
+    with st.expander(f"Graphs and matrices with {INEQUALITIES['A-lambdaB']}", expanded=current in others):
+        _examples("other-example", others, current)
+    _examples("example", [name for name in gallery.EXAMPLES if name not in others], current)
+
+
+def _examples(key: str, names: list[str], current: str | None) -> None:
     bound(
         st.radio,
         "Example",
-        "example",
-        experiment.source.example,
-        lambda old, name: state.resumed(old, *example_with_source(name)),
+        key,
+        current if current in names else None,
+        lambda old, name: state.resumed(old, *example_with_source(name)) if name else old,
         state.open_other,
-        options=list(gallery.EXAMPLES),
+        options=names,
         format_func=lambda name: gallery.EXAMPLES[name].title,
-        captions=[plain(entry.shows) for entry in gallery.EXAMPLES.values()],
+        captions=[plain(gallery.EXAMPLES[name].shows) for name in names],
         label_visibility="collapsed",
     )
 
@@ -44,7 +56,9 @@ def from_gallery(experiment: Experiment) -> None:
 def from_generator(experiment: Experiment) -> None:
     def generated(old: Experiment) -> Experiment:
         kind, order, n, seed = (st.session_state[f"generator-{name}"] for name in ("kind", "order", "n", "seed"))
-        return state.resumed(old, *generated_with_source(kind, order, n, seed, MAX_ENTRIES_IN_APP))
+        problem, source = generated_with_source(kind, order, n, seed, MAX_ENTRIES_IN_APP)
+        posed = problem if old.problem.sign > 0 else problem.replace(convention=old.problem.convention)
+        return state.resumed(old, posed, source)
 
     st.radio(
         "Kind",
@@ -65,7 +79,7 @@ def from_generator(experiment: Experiment) -> None:
 
 
 def from_file(experiment: Experiment) -> None:
-    upload_boxes.file_box("A", _adopt)
+    upload_boxes.file_box("A", adopt)
     remark(
         "NumPy, MATLAB, Octave, Tensor Toolbox, FROSTT, Matrix Market, JSON, Excel or CSV, gzipped or not.",
         "If the file has an A and a B, both are used.",
@@ -73,25 +87,50 @@ def from_file(experiment: Experiment) -> None:
 
 
 def from_text(experiment: Experiment) -> None:
-    upload_boxes.text_box("A", _adopt, samples=True)
+    upload_boxes.text_box("A", adopt, samples=True)
 
 
-def _adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
+def adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
     """A switch changes only how the tensor is read. A corrected file or text of the same shape keeps the rest too."""
-    read, notes = upload.problem()
+    read, notes = upload.problem(old.problem)
     b_notes = tuple(note for note in notes if note.startswith(("B is", "B:")))
     source = Source(upload.filename, tuple(note for note in notes if note not in b_notes), None, True, b_notes)
-    if not (switch or (old.source.uploaded and read.A.shape == old.problem.A.shape)):
+    if not (switch or (old.source.uploaded and read.shape == old.problem.shape)):
         return old.with_problem(read, source)
-    B = read.B
+    B = _b_of(read)
     if old.source.own_b and (switch != "b_name" if switch else not b_notes):
-        B, source = old.problem.B, source._replace(b_notes=old.source.b_notes, own_b=True)
+        B, source = _b_of(old.problem), source._replace(b_notes=old.source.b_notes, own_b=True)
     try:
-        return old.with_revision(old.problem.replace(A=read.A, B=B), source)
+        return old.with_revision(
+            old.problem.replace(A=read.graph.tensor() if read.graph else read.stored["A"], B=B), source
+        )
     except InputError as error:
         if not switch:
             return old.with_problem(read, Source(upload.filename, notes, uploaded=True))
         raise InputError(f"Read this way, A does not fit your B or your free indices. {error}") from None
+
+
+def _b_of(problem: Problem) -> str | Stored:
+    return problem.stored.get("B", problem.b_kind)
+
+
+def choose_convention(experiment: Experiment) -> None:
+    def edit(old: Experiment, convention: str) -> Experiment:
+        problem = old.problem.replace(convention=convention, any_sign=convention != PAPERS)
+        notes = () if old.source.example else old.source.notes  # an example's speak of its own eigenvalues
+        return old.with_revision(problem, old.source._replace(example=None, notes=notes))
+
+    bound(
+        st.segmented_control,
+        "The inequality",
+        "convention",
+        experiment.problem.convention,
+        edit,
+        options=list(INEQUALITIES),
+        format_func=INEQUALITIES.get,
+        required=True,
+        help=SIGN_CONVENTION,
+    )
 
 
 def choose_b(experiment: Experiment) -> None:
@@ -99,10 +138,8 @@ def choose_b(experiment: Experiment) -> None:
         st.session_state.wants_b_for = old.problem.content_key if kind == "tensor" else None
         if kind != "tensor":
             return old if kind == old.problem.b_kind else _with_b(old, kind)
-        A, B = st.session_state.get("former_b", (None, None))
-        return (
-            _with_b(old, B) if A is not None and A.shape == old.problem.A.shape and (A == old.problem.A).all() else old
-        )
+        key, B = st.session_state.get("former_b", (None, None))
+        return _with_b(old, B) if key == _key_of_a(old.problem) else old
 
     problem = experiment.problem
     kind = "tensor" if st.session_state.get("wants_b_for") == problem.content_key else problem.b_kind
@@ -118,27 +155,34 @@ def choose_b(experiment: Experiment) -> None:
             required=True,
             help="z gives Pareto Z-eigenvalues, as in the paper, and h gives H-eigenvalues.",
         )
-        _choose_free(experiment)
+        if problem.n <= MOST_CHOICES:
+            _choose_free(experiment)
     if kind == "tensor":
         _bring_b(experiment)
 
 
 def _bring_b(experiment: Experiment) -> None:
-    def adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
-        reading = upload.read(b_for=old.problem.A)
-        return _with_b(old, reading.array, f"B is from {upload.filename}.", *(f"B: {n}" for n in reading.notes))
+    def adopt_b(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
+        reading = upload.read(b_for=old.problem.stored["A"])
+        return _with_b(
+            old, checked_b(reading.tensor), f"B is from {upload.filename}.", *(f"B: {n}" for n in reading.notes)
+        )
 
     is_wanted = experiment.problem.b_kind != "tensor" or state.has_error("upload-B") or state.has_error("paste-B")
     with st.expander("Upload or paste B", expanded=is_wanted):
         for tab, box in zip(st.tabs(["File", "Text"]), (upload_boxes.file_box, upload_boxes.text_box), strict=True):
             with tab:
-                box("B", adopt)
+                box("B", adopt_b)
 
 
-def _with_b(old: Experiment, B: str | Floats, *notes: str) -> Experiment:
+def _key_of_a(problem: Problem) -> str:
+    return Problem(problem.stored["A"]).content_key
+
+
+def _with_b(old: Experiment, B: str | Stored, *notes: str) -> Experiment:
     problem = old.problem.replace(B=B)
-    if not isinstance(old.problem.B, str):
-        st.session_state.former_b = old.problem.A, old.problem.B
+    if old.problem.b_kind == "tensor":
+        st.session_state.former_b = _key_of_a(old.problem), _b_of(old.problem)
     return old.with_revision(problem, old.source._replace(example=None, b_notes=notes, own_b=True))
 
 
@@ -153,27 +197,36 @@ def _choose_free(experiment: Experiment) -> None:
         list(experiment.problem.free),
         edit,
         options=range(experiment.problem.n),
-        format_func=lambda i: text.subscript("x", i + 1),
+        format_func=lambda i: entry_name(experiment.problem, "x", i),
         placeholder="None: x ≥ 0",
         help="At a free index xᵢ has any sign and wᵢ = 0. The paper's set J is the rest.",
     )
 
 
 def show_tensors(problem: Problem, height: int) -> None:
-    tensors = tensors_of(problem)
-    places = st.tabs(list(tensors)) if len(tensors) > 1 else [st.container()]
-    for place, (name, tensor) in zip(places, tensors.items(), strict=True):
+    tensors = problem.stored
+    names = ["Graph"] * bool(problem.graph) + list(tensors)
+    places = st.tabs(names) if len(names) > 1 else [st.container()]
+    height -= 50 * (len(names) > 1)
+    for place, name in zip(places, names, strict=True):
         with place:
+            if problem.graph and name == "Graph":
+                show_graph(problem.graph, None, "The graph", problem, height)
+                continue
+            tensor = tensors[name]
             remark(a_few_entries(name, tensor, problem.symmetric))
-            chart(
-                tensor_picture(tensor, height - 50 * (len(tensors) - 1)),
-                f"tensor-{name}",
-                f"The entries of {name}",
-                problem,
-            )
+            if isinstance(tensor, Sparse) and is_large(problem):
+                remark(
+                    f"It is stored sparsely, as {len(tensor.values):,} entries. Export saves it in the experiment file."
+                )
+            else:
+                chart(tensor_picture(np.asarray(tensor), height), f"tensor-{name}", f"The entries of {name}", problem)
 
 
 def tensor_downloads(problem: Problem) -> None:
+    """Those formats are written from the dense form. A large tensor leaves in the experiment file."""
+    if is_large(problem):
+        return
     tensors = tensors_of(problem)
     with st.popover("Download", icon=":material/download:", key="tensor-downloads"):
         for file_type in TENSOR_FILE_TYPES:

@@ -13,6 +13,7 @@ from teicp_core.errors import InputError
 from teicp_core.formats.pair_list import Pair, read_pairs
 from teicp_core.plot.proof_plot import proof_plot
 from teicp_core.problem import Problem
+from teicp_core.solutions.scaling import as_shown
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.proofs.proof import Proof, check_provable, prove
 from teicp_core.spectra.settled import VERDICTS
@@ -22,7 +23,7 @@ from teicp_core.ui.session import jobs, on_screen, state
 from teicp_core.ui.widgets import binding
 from teicp_core.ui.widgets.blocks import chart, clicked_point, remark, text_table
 from teicp_core.ui.widgets.outcomes import open_solution
-from teicp_core.ui.words import plain
+from teicp_core.ui.words import is_large, plain
 
 MOST_LINKED = 3000  # characters of a list in the address, beside those of the experiment
 MOST_ROWS = 500
@@ -33,16 +34,16 @@ def proof_job(slot: str, problem: Problem, pairs: list[Pair] | None = None) -> j
     return jobs.ask(slot, (problem.content_key, repr(pairs)), lambda task: prove(problem, pairs, **task.running))
 
 
-def objection(problem: Problem) -> str:
+def is_provable(problem: Problem) -> bool:
     try:
         check_provable(problem)
-    except InputError as error:
-        return str(error)
-    return ""
+    except InputError:
+        return False
+    return not is_large(problem)
 
 
 def is_requested(problem: Problem) -> bool:
-    return bool(binding.requested("prove", problem.content_key[:8])) and not objection(problem)
+    return bool(binding.requested("prove", problem.content_key[:8])) and is_provable(problem)
 
 
 def requested_proof(problem: Problem, place: Any) -> Proof | None:
@@ -54,7 +55,7 @@ def requested_proof(problem: Problem, place: Any) -> Proof | None:
 
 def controls(problem: Problem) -> bool:
     """Return whether the place for a list is unfolded."""
-    if objection(problem):
+    if not is_provable(problem):
         return False
     if not is_requested(problem):
         ask = partial(binding.request, "prove", problem.content_key[:8])
@@ -139,7 +140,8 @@ def _show_verdicts(proof: Proof) -> None:
         rows.append([str(number), verdict, text.number(claim.eigenvalue, 6), text.vector(claim.x)])
         swatches.append("" if claim.solution is None else state.palette().colour(proof.solutions[claim.solution]))
     for each in reversed(proof.missing):
-        rows.append(["", "missing from the list", text.number(each.eigenvalue, 6), text.vector(each.x)])
+        x = as_shown(proof.problem, each, state.current().view.sum_to_one).x
+        rows.append(["", "missing from the list", text.number(each.eigenvalue, 6), text.vector(x)])
         swatches.append(state.palette().colour(each))
     text_table("verdicts", ("Pair", "Verdict", "λ", "x"), rows[:MOST_ROWS], 230, swatches)
     remark(*[f"This shows {MOST_ROWS} of {len(rows):,} rows. Export has all."] * (len(rows) > MOST_ROWS))

@@ -14,18 +14,18 @@ from teicp_core.problem import Problem
 from teicp_core.solutions.distinct import lacking
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.copositivity import Copositivity, copositivity
-from teicp_core.spectra.perron import largest_h_eigenvalue
 from teicp_core.spectra.proofs.proof import Proof
 from teicp_core.spectra.settled import SettledSpectrum, settled
-from teicp_core.spectra.spectrum import Spectrum
+from teicp_core.spectra.spectrum import GraphSpectrum, Spectrum, network_of
 from teicp_core.spectra.supports import check_size, count_paths
 from teicp_core.studies.coverage import Missed
 from teicp_core.studies.multistart import Study
 from teicp_core.ui.session import jobs, on_screen, results, state
 from teicp_core.ui.widgets import outcomes
 from teicp_core.ui.widgets.blocks import chart, clicked_point
-from teicp_core.ui.words import plain
+from teicp_core.ui.words import is_large, plain
 
+UNASKED_VERTICES = 30
 COPOSITIVE = {"strict": "strictly", "boundary": "yes, but not strictly", "no": "no", "undecided": "undecided"}
 
 
@@ -49,26 +49,38 @@ def are_these_all(problem: Problem, study: Study | None, proof: Proof | None, pl
             words = "Not known. The starts found a solution that the spectrum lacks, so the spectrum is not complete."
     if words:
         _answer(words)
-    on_screen.contents().spectrum = found
+    # A graph's list has one of each eigenvalue's many solutions, so a start that finds another has missed nothing.
+    on_screen.contents().spectrum = None if isinstance(found, GraphSpectrum) else found
     return found
 
 
 def _spectrum(problem: Problem, place: Any) -> tuple[Spectrum | None, str]:
     """With what to say of it."""
-    try:
-        check_size(problem)
-    except InputError as error:
-        return None, f"Not known. {error}"
-    work = text.count(count_paths(problem), "path" if problem.order > 2 else "eigenpair")
-    if not results.wants_spectrum(problem):
+    if network_of(problem):
+        work, doing, is_small = "", "Going through the connected subgraphs", problem.n <= UNASKED_VERTICES
+    else:
+        try:
+            check_size(problem)
+        except InputError as error:
+            return None, f"Not known. {error}"
+        if is_large(problem):
+            return None, "Not known. The spectrum needs dense storage, for which this tensor is too large in the app."
+        work = text.count(count_paths(problem), "path" if problem.order > 2 else "eigenpair")
+        doing, is_small = f"Following {work}", False
+    if not (is_small or results.wants_spectrum(problem)):
         _answer("Not known yet: random starts can miss solutions.", width="content")
         ask = partial(results.ask_for_spectrum, problem)
-        st.button(f"Find every solution ({work})", on_click=ask, type="primary", size="small")
+        st.button(
+            f"Find every solution ({work})" if work else "Find every eigenvalue",
+            on_click=ask,
+            type="primary",
+            size="small",
+        )
         return None, ""
-    found: Spectrum | None = jobs.result(results.spectrum_job(problem), f"Following {work}", patience=0.6, place=place)
+    found: Spectrum | None = jobs.result(results.spectrum_job(problem), doing, patience=0.6, place=place)
     if found is None:
         return None, ""
-    words = f"The spectrum, from {work}: {found.summary[0].lower()}{found.summary[1:]}"
+    words = f"The spectrum, from {work}: {found.summary[0].lower()}{found.summary[1:]}" if work else found.summary
     return replace(found, problem=problem), words  # it is shared by both settings of "any sign"
 
 
@@ -92,10 +104,8 @@ def show_uses(problem: Problem) -> None:
         return
     A, key = problem.A, problem.content_key
     estimate = results.factorisations(problem, 10, 100)
-    job = jobs.ask("perron", key, lambda _: largest_h_eigenvalue(A), estimate) if A.min() >= 0 else None
-    if job and (largest := jobs.result(job, "Finding the largest H-eigenvalue")):
-        value, gap = text.number(largest.eigenvalue, 10), text.number(largest.upper - largest.lower, 1)
-        st.markdown(f"**A is nonnegative.** Its largest H-eigenvalue is {value}, between bounds {gap} apart.")
+    if results.is_nonnegative(problem) and (largest := results.largest(problem)):
+        st.markdown(f"**A is nonnegative.** {largest.summary}")
     if problem.symmetric:
         job = jobs.ask(
             "copositivity", key, lambda task: [copositivity(sign * A, **task.running) for sign in (1, -1)], estimate

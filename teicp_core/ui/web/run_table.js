@@ -5,10 +5,10 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
     element.append(...children);
     return element;
   };
-  const rows = data.rows.map(({ cells, swatch, faded, hint, inert }, index) => {
+  const rows = data.rows.map(({ cells, swatch, faded, hint, inert, chosen }, index) => {
     const open = () => setTriggerValue("open", index);
     const row = make("tr", inert ? {} : { onclick: open, onkeydown: (event) => event.key === "Enter" && open(), tabIndex: 0, title: hint });
-    row.className = inert ? "inert" : faded ? "faded" : "";
+    row.className = inert ? "inert" : chosen ? "chosen" : faded ? "faded" : "";
     for (const cell of cells) {
       const bar = cell.bar === undefined ? [] : [make("b", { style: `width: ${1 + 80 * cell.bar}px; background: ${cell.colour ?? swatch}` })];
       row.append(make("td", { className: cell.wrap ? "wrap" : "" }, ...bar, cell.text ?? cell));

@@ -76,6 +76,7 @@ class RunRow(NamedTuple):
     open: Callable[[], None]
     hint: str = "Open a typical run"
     faded: bool = False
+    chosen: bool = False
 
 
 def run_table(key: str, columns: Sequence[str], rows: Sequence[RunRow], height: int) -> None:

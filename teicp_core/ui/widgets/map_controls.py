@@ -12,6 +12,7 @@ from teicp_core.studies.planes import Triangle
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import remark
+from teicp_core.ui.words import first_guess
 
 CORNER_PLACES = ("Left", "Right", "Top")
 T0_STEPS = (*(k / 20 for k in range(1, 41)), 2.25, 2.5, 2.75, 3.0, 3.5, 4.0, 5.0, 6.0, 8.0, 10.0, 15.0, 20.0, 30.0)
@@ -65,7 +66,7 @@ def _t0_controls(experiment: Experiment) -> None:
         options=sorted(stops.values()),
         format_func=text.number,
         disabled=t0 is None,
-        help="The guess of λ: every point of the map starts from λ₀ = t₀². The basins depend strongly on it.",
+        help=f"The guess of λ: every point starts from {first_guess(experiment.problem)}. The basins depend strongly on it.",
     )
     bound(
         st.toggle,
@@ -73,7 +74,8 @@ def _t0_controls(experiment: Experiment) -> None:
         "t0_follows",
         t0 is None,
         lambda old, follows: old.with_t0(None if follows else "auto"),
-        help="Start each pixel from its own Rayleigh quotient: t₀² = |A x₀ᵐ / B x₀ᵐ|.",
+        help="Start each pixel from its own Rayleigh quotient"
+        + (", A x₀ᵐ / B x₀ᵐ." if experiment.problem.any_sign else ": t₀² = |A x₀ᵐ / B x₀ᵐ|."),
     )
 
 

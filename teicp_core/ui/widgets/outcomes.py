@@ -15,12 +15,14 @@ from teicp_core.plot.map_scene import swatch_css
 from teicp_core.plot.palette import GREYS, cause_colour, cause_explanation, explanation, outcome_names
 from teicp_core.result import Columns
 from teicp_core.solutions.curvature import Kind, only_extrema
+from teicp_core.solutions.scaling import as_shown
 from teicp_core.solutions.solution import Solution
 from teicp_core.studies.coverage import Missed, solution_rows
 from teicp_core.studies.multistart import Outcome, Study, groups_by_reason
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import RunRow, remark, run_table
+from teicp_core.ui.words import entries, indices
 
 MOST_ROWS = 500
 MOST_PLACED = 4  # up to this n, a table shows the whole point at which runs end
@@ -56,13 +58,17 @@ def solution_table(experiment: Experiment, study: Study, others: Sequence[Missed
     for row in pd.concat(parts).sort_index().itertuples():
         solution = row.solution
         share = row.missed or {"text": text.percent(row.share), "bar": 0.7 * row.share / table.share.max()}
-        cells = [*_solution_cells(solution), f"{row.hits:,}", share, f"{row.mean_iterations:.1f}" * bool(row.hits)]
+        cells = [
+            *_solution_cells(experiment, solution),
+            f"{row.hits:,}",
+            share,
+            f"{row.mean_iterations:.1f}" * bool(row.hits),
+        ]
         swatch = state.palette().colour(solution) if row.hits else HOLLOW
-        hint = _hint("Open a typical run" if row.hits else "Start a run here", solution)
+        hint = _hint(experiment, "Open a typical run" if row.hits else "Start a run here", solution)
         opener = partial(open_solution, study, solution)
         rows.append(RunRow(cells, swatch, opener, hint, is_filtered_out(experiment, solution)))
-    columns = [name for name in SOLUTION_COLUMNS if name != "Kind" or study.problem.symmetric]
-    run_table("solution-table", columns, rows, height)
+    run_table("solution-table", _columns(experiment), rows, height)
     if any(each.kind in (Kind.SADDLE, Kind.on_cone(-each.sign)) for each in table.solution):
         remark(only_extrema(study.problem))
     if len(table) > len(rows):
@@ -71,22 +77,20 @@ def solution_table(experiment: Experiment, study: Study, others: Sequence[Missed
         )
 
 
-def spectrum_table(solutions: Sequence[Solution], height: int) -> None:
+def spectrum_table(experiment: Experiment, solutions: Sequence[Solution], height: int) -> None:
     """While there is no study, as when the method cannot run on this problem."""
     shown = solutions[::-1][:MOST_ROWS]
     rows = [
         RunRow(
-            _solution_cells(each),
+            _solution_cells(experiment, each),
             state.palette().colour(each),
             partial(open_solution, None, each),
-            _hint("Start a run here", each),
+            _hint(experiment, "Start a run here", each),
         )
         for each in shown
     ]
     if rows:
-        run_table(
-            "solution-table", [name for name in SOLUTION_COLUMNS[:6] if name != "Kind" or shown[0].kind], rows, height
-        )
+        run_table("solution-table", _columns(experiment)[:-3], rows, height)
     if len(solutions) > len(rows):
         remark(f"This shows the largest {len(rows):,} of {len(solutions):,}. Export has all.")
 
@@ -99,7 +103,7 @@ def _cause_table(experiment: Experiment, study: Study, height: int) -> None:
             [
                 group.cause.label,
                 {"text": text.percent(group.share), "bar": 0.6 * group.share / groups[0].share},
-                text.index_set(group.blocking, most=12) if group.blocking else "",
+                indices(study.problem, group.blocking, most=12) if group.blocking else "",
             ],
             cause_colour(group.cause),
             partial(state.select, study.starts[group.typical], inspect=True),
@@ -166,18 +170,26 @@ def open_solution(study: Study | None, solution: Solution) -> None:
         state.select(with_t0(experiment.problem, experiment.method, solution.x[None], None)[0], inspect=True)
 
 
-def _solution_cells(solution: Solution) -> list[str]:
+def _columns(experiment: Experiment) -> list[str]:
+    at_sum_one = {"x": "x, at sum 1"} if experiment.view.sum_to_one else {}
+    return [at_sum_one.get(name, name) for name in SOLUTION_COLUMNS if name != "Kind" or experiment.problem.symmetric]
+
+
+def _solution_cells(experiment: Experiment, solution: Solution) -> list[str]:
+    problem = experiment.problem
+    shown, is_short = as_shown(problem, solution, experiment.view.sum_to_one), problem.n <= 5
     return [
         text.number(solution.eigenvalue, 6) + " (continuum)" * solution.continuum,
-        text.vector(solution.x, 4 if len(solution.x) <= 5 else 2, most=12),
-        text.vector(solution.w, 3, most=5) if len(solution.w) <= 5 else text.vector(solution.w, 2, most=4),
-        text.index_set(solution.support, most=6),
-        *[solution.kind_in_words] * bool(solution.kind),
+        entries(problem, shown.x, 4 if is_short else 2, most=5 if problem.names else 12),
+        entries(problem, shown.w, 3, most=5) if is_short else entries(problem, shown.w, 2, most=4),
+        indices(problem, solution.support, most=3 if problem.names else 6),
+        *[solution.kind_in_words] * problem.symmetric,
         text.number(solution.residual, 1),
     ]
 
 
-def _hint(action: str, solution: Solution) -> str:
-    x, w = (text.vector(each, 6, 200) for each in (solution.x, solution.w))
+def _hint(experiment: Experiment, action: str, solution: Solution) -> str:
+    shown = as_shown(experiment.problem, solution, experiment.view.sum_to_one)
+    x, w = (entries(experiment.problem, each, 6, 200) for each in (shown.x, shown.w))
     kind = f"\n{solution.kind_in_words.capitalize()}. {solution.kind_meaning}" if solution.kind else ""
     return f"{action}\nx = {x}\nw = {w}\nThe backward error is {text.number(solution.backward_error, 1)}.{kind}"

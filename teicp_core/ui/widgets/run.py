@@ -6,6 +6,7 @@ from functools import partial
 from html import escape
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from teicp_core import text
@@ -21,6 +22,7 @@ from teicp_core.solutions.solution import Solution
 from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.ui.session import results, state
 from teicp_core.ui.widgets.blocks import chart, clicked_point, remark
+from teicp_core.ui.words import entries, first_guess
 
 PLOTS = {"residual": "Residual at each iteration", "alpha": "Step length at each iteration"}
 KIND = "Kind"
@@ -50,7 +52,12 @@ def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map:
         for name, value in facts.items()
     )
     hint = escape(f"{found.cause.meaning} {found.advice}" if found.cause else explanation(outcome))
-    message = run.message + f"\nx = {text.vector(run.x, most=6)}" * run.success
+    x, scale = (
+        (run.x / (np.abs(run.x).sum() or 1), ", at sum 1")
+        if experiment.view.sum_to_one and run.success
+        else (run.x, "")
+    )
+    message = run.message + (f"\nx = {entries(experiment.problem, x, 4, most=6)}{scale}" if run.success else "")
     unbroken = escape(message).replace(" = ", "&nbsp;=&nbsp;")
     if why := escape(run.ending.why).replace(" = ", "&nbsp;=&nbsp;"):
         unbroken = unbroken.replace(why, f"<b>{why}</b>")
@@ -133,7 +140,11 @@ def _start_form(experiment: Experiment, run: Run) -> None:
         if run.method.uses_t0:
             t0 = "" if experiment.start.t0 is None else repr(float(run.start[-1]))
             st.text_input(
-                "t₀", t0, key=t0_key, placeholder="follows x₀", help="λ₀ = t₀². Empty: the Rayleigh quotient."
+                "t₀",
+                t0,
+                key=t0_key,
+                placeholder="follows x₀",
+                help=f"{first_guess(run.problem)}. Empty: the Rayleigh quotient.",
             )
         st.form_submit_button("Run", type="primary", on_click=state.change, args=(typed, "start"))
     state.show_error("start")

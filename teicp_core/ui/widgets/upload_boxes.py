@@ -11,6 +11,8 @@ import streamlit as st
 
 from teicp_core.experiment.value import Experiment
 from teicp_core.limits import MAX_ORDER
+from teicp_core.problem.graphs import KINDS
+from teicp_core.problem.sparse import Sparse
 from teicp_core.ui.internals import take_files
 from teicp_core.ui.session import state
 from teicp_core.ui.upload import NO_B, Answers, Upload
@@ -30,6 +32,8 @@ CHOICES: dict[str, tuple[str, str, dict[Any, str]]] = {
             "hyperedges": "Hyperedges",
         },
     ),
+    "graph": ("The graph's tensor", "D holds the degrees.", {name: kind.title for name, kind in KINDS.items()}),
+    "weighted": ("The last number is", "Each edge may end with a weight.", {False: "A vertex", True: "A weight"}),
     "header": ("The first row is", "A header gives sizes, or numbers the columns.", {False: "Data", True: "A header"}),
     "row_numbers": ("The first column is", "Row numbers are skipped.", {False: "Data", True: "Row numbers"}),
     "element_order": (
@@ -55,6 +59,10 @@ SAMPLES = {
     "Polynomial": "x1^4 + 2 x2^4 + x3^4 - 3 x1^2 x2 x3",
     "Formula": "sin(i1 + i2 + i3 + i4)",
 }
+ANY_TEXT = (
+    "Entries from a paper or its LaTeX, MATLAB code or output, a NumPy array, cells from a spreadsheet, a polynomial, "
+    "or a formula in the indices"
+)
 
 Adopt = Callable[[Experiment, Upload, str | None], Experiment]  # last, the switch that changed a tensor in use
 
@@ -66,6 +74,7 @@ class Box:
     role: str  # "A" or "B"
     where: str
     adopt: Adopt
+    graph: str | None = None  # the kind of tensor, if this place takes lists of edges
 
     @property
     def kept(self) -> Upload | None:
@@ -73,6 +82,7 @@ class Box:
 
     def use(self, upload: Upload, answer: str = "layout") -> None:
         st.session_state[f"kept-{self.where}"] = upload
+        upload.options |= {"graph": self.graph} if self.graph else {}
         switch = answer if self._adopted_as(upload) else None
         apply = state.change if switch or self.role == "B" else state.open_other
         apply(lambda old: self.adopt(old, upload, switch), self.where)
@@ -104,7 +114,12 @@ class Box:
         """Of the whole problem, and of this tensor alone, for when the rest was changed since."""
         problem = state.current().problem
         yield problem.content_key
-        yield hashlib.sha256(np.asarray(getattr(problem, self.role)).data).hexdigest()
+        tensor = problem.stored.get(self.role, np.empty(0))
+        if problem.graph and self.role == "A":  # whichever of its tensors is in use
+            arrays: tuple[Any, ...] = problem.graph.edges, problem.graph.weights, np.array(problem.n)
+        else:
+            arrays = (tensor.indices, tensor.values) if isinstance(tensor, Sparse) else (tensor,)
+        yield "".join(hashlib.sha256(np.ascontiguousarray(each).data).hexdigest() for each in arrays)
 
     def _adopted_as(self, upload: Upload) -> Answers | None:
         """The answers by which the upload gave the present tensor, if it did."""
@@ -117,7 +132,7 @@ class Box:
             if self.role == "A":
                 ask(st.selectbox, "The variable that is B", "b_name", options=(NO_B, *upload.variables))
         for name, (label, help_text, choices) in CHOICES.items():
-            if name in upload.offered:
+            if name in upload.offered and not (self.graph and name in ("graph", "layout")):
                 ask(st.selectbox, label, name, options=list(choices), format_func=choices.get, help=help_text)
         for name, (label, help_text, low, high) in SIZES.items():
             if name in upload.offered:
@@ -138,20 +153,20 @@ class Box:
         widget(label, key=key, on_change=answered, width=WIDTHS.get(name, 190), **options)
 
 
-def file_box(role: str, adopt: Adopt) -> None:
-    box = Box(role, f"upload-{role}", adopt)
+def file_box(role: str, adopt: Adopt, graph: str | None = None) -> None:
+    box = Box(role, f"upload-{'edges' if graph else role}", adopt, graph)
 
     def arrived() -> None:
         for name, content in take_files(box.where):
             box.use(Upload(name, content))
 
-    st.file_uploader(f"A file with the tensor {role}", key=box.where, on_change=arrived)
+    st.file_uploader("A file of edges" if graph else f"A file with the tensor {role}", key=box.where, on_change=arrived)
     box.show()
 
 
-def text_box(role: str, adopt: Adopt, samples: bool = False) -> None:
+def text_box(role: str, adopt: Adopt, samples: bool = False, graph: str | None = None) -> None:
     """Each sample has a text field of its own, so that none can overwrite the user's text."""
-    box, session = Box(role, f"paste-{role}", adopt), st.session_state
+    box, session = Box(role, f"paste-{'edges' if graph else role}", adopt, graph), st.session_state
     texts = session.setdefault(f"{box.where}-texts", {OWN_TEXT: "", **SAMPLES})
 
     def sample() -> str:
@@ -168,12 +183,11 @@ def text_box(role: str, adopt: Adopt, samples: bool = False) -> None:
             read()
 
     st.text_area(
-        f"The tensor {role}, as text",
+        "The edges, as text" if graph else f"The tensor {role}, as text",
         texts[sample()],
         key=f"{box.where}-{sample()}",
-        height=170 if samples else 100,
-        placeholder="Entries from a paper or its LaTeX, MATLAB code or output, a NumPy array, cells from a "
-        "spreadsheet, a polynomial, or a formula in the indices",
+        height=170 if samples or graph else 100,
+        placeholder="Ann Bob\nBob Cy\nCy Ann" if graph else ANY_TEXT,
         on_change=typed,
         args=(sample(),),
     )

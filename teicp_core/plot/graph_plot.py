@@ -1,0 +1,97 @@
+"""A graph or a hypergraph, with a vector on its vertices. A hyperedge is a small square, joined to its vertices."""
+
+from functools import lru_cache
+from html import escape
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+import scipy
+
+from teicp_core import text
+from teicp_core.plot.layout import ACCENT, figure
+from teicp_core.problem.arrays import Floats, Ints
+from teicp_core.problem.graphs import Graph
+
+MOST_VERTICES, MOST_EDGES = 120, 250  # that are drawn whole
+PART = 60  # vertices, at most, on the edges that are drawn of a larger graph
+MOST_LABELS = 40
+SWEEPS = 200
+FAINT = "rgba(140,140,140,0.45)"
+
+
+def is_drawn_whole(graph: Graph) -> bool:
+    return graph.n <= MOST_VERTICES and len(graph.edges) <= MOST_EDGES
+
+
+def drawn_part(graph: Graph, x: Floats | None) -> tuple[Ints, Ints]:
+    """Vertices and edges: all, or else the edges on which x is largest. With no x, the degrees stand for it."""
+    if is_drawn_whole(graph):
+        return np.arange(graph.n), graph.edges.astype(np.int64)
+    sizes = np.abs(graph.degrees if x is None else x)
+    on_edges = sizes[graph.edges]
+    best = np.lexsort((-on_edges.sum(axis=1), -on_edges.prod(axis=1)))[: PART // graph.edges.shape[1]]
+    edges = graph.edges[best].astype(np.int64)
+    return np.union1d(edges, [sizes.argmax()]), edges
+
+
+def graph_plot(graph: Graph, x: Floats | None, height: int, colour: str = ACCENT) -> go.Figure:
+    """The support of x and the edges within it are in `colour`, and a vertex grows with its entry."""
+    vertices, edges = drawn_part(graph, x)
+    size, order, local = len(vertices), edges.shape[1], vertices.searchsorted(edges)
+    hubs = size + np.arange(len(edges) * (order > 2))
+    links = local if order == 2 else np.column_stack([hubs.repeat(order), local.ravel()])
+    places = _layout(size + len(hubs), links.astype(np.int64).tobytes())
+    values = np.ones(size) if x is None else x[vertices]
+    inside, traces = (values != 0)[local].all(axis=1), []
+    for chosen, ink, width in ((~inside, FAINT, 1.2), (inside, colour, 1.5 if x is None else 3)):
+        ends = places[links[chosen.repeat(1 if order == 2 else order)]]
+        broken = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+        traces.append(_at(broken) | {"mode": "lines", "line": {"color": ink, "width": width}, "hoverinfo": "skip"})
+        if order > 2:
+            square = {"symbol": "square", "size": 7, "color": ink}
+            traces.append(_at(places[hubs[chosen]]) | {"mode": "markers", "marker": square, "hoverinfo": "skip"})
+
+    names = [graph.names[i] if graph.names else str(i + 1) for i in vertices]
+    largest = 12 if x is None else 26 if size <= MOST_LABELS else 16
+    shares = np.abs(values) / (np.abs(values).max() or 1.0)
+    marker = {"size": 7 + (largest - 7) * shares, "color": np.where(values != 0, colour, "#F4F4F4").tolist()}
+    marker |= {"line": {"color": "#555", "width": 1}, "opacity": 1}
+    labelled = np.argsort(-shares, kind="stable")[: size if size <= MOST_LABELS else 10 * (x is not None)]
+    labels = [escape(text.shortened(name, 14)) * (k in labelled) for k, name in enumerate(names)]
+    hints = [
+        escape(text.shortened(name, 80)) + f"<br>x = {text.number(value, 6)}" * (x is not None)
+        for name, value in zip(names, values, strict=True)
+    ]
+    words = {"text": labels, "textposition": "top center", "hovertext": hints, "hoverinfo": "text"}
+    traces.append(_at(places[:size]) | words | {"mode": "markers+text", "marker": marker, "cliponaxis": False})
+    margin = {"l": 24, "r": 24, "t": 18, "b": 6}
+    return figure(traces, height, {"visible": False}, {"visible": False, "scaleanchor": "x"}, margin=margin)
+
+
+def _at(places: Floats) -> dict[str, Any]:
+    return {"x": places[:, 0], "y": places[:, 1]}
+
+
+@lru_cache(maxsize=32)
+def _layout(size: int, packed: bytes) -> Floats:
+    """Stress majorisation: distances in the plane come near those in the graph. The best of a few seeded starts."""
+    links = np.frombuffer(packed, np.int64).reshape(-1, 2)
+    joined = scipy.sparse.csr_array((np.ones(len(links)), tuple(links.T)), shape=(size, size))
+    wanted = scipy.sparse.csgraph.shortest_path(joined, directed=False, unweighted=True)
+    wanted[np.isinf(wanted)] = wanted[np.isfinite(wanted)].max() + 2
+    weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
+    inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / size)
+    centred = wanted**2 - (wanted**2).mean(axis=0)
+    values, vectors = np.linalg.eigh(-(centred - centred.mean(axis=1, keepdims=True)))
+    classical = (vectors * np.sqrt(values.clip(0) / 2))[:, [-1, -min(2, size)]]
+    rng, tried = np.random.default_rng(0), []
+    for noise in (0.05, 1, 1, 1, 1, 1)[: 6 if size <= MOST_LABELS else 1]:
+        places = classical + noise * rng.standard_normal((size, 2))
+        for _ in range(SWEEPS):
+            apart = scipy.spatial.distance.cdist(places, places)
+            pulls = weights * wanted / np.maximum(apart, 1e-9)
+            places = inverse @ (pulls.sum(axis=1, keepdims=True) * places - pulls @ places)
+        tried.append((round(float((weights * (apart - wanted) ** 2).sum()), 2), places))
+    places = min(tried, key=lambda each: each[0])[1]
+    return places @ np.linalg.eigh(places.T @ places)[1][:, ::-1]  # with the long side across

@@ -1,0 +1,64 @@
+"""The solutions of a graph, beside a picture of the one that is selected."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.experiment.value import Experiment
+from teicp_core.solutions.scaling import as_shown
+from teicp_core.solutions.solution import Solution
+from teicp_core.spectra.spectrum import GraphSpectrum, Spectrum
+from teicp_core.studies.multistart import Study
+from teicp_core.ui.session import state
+from teicp_core.ui.widgets import binding, outcomes
+from teicp_core.ui.widgets.blocks import RunRow, remark, run_table
+from teicp_core.ui.widgets.graph import show_graph
+from teicp_core.ui.words import entries, indices, is_large
+
+HEIGHT = 400
+
+
+def show_subgraphs(experiment: Experiment, found: Spectrum | Study) -> None:
+    problem, solutions = experiment.problem, found.solutions
+    if not solutions:
+        return
+    # A spectrum's largest eigenvalue is the whole graph's, which shows least.
+    selected = _selected(problem.content_key[:8], solutions, len(solutions) // 2)
+    counts = found.subgraphs if isinstance(found, GraphSpectrum) else None
+    rows = []
+    for k in range(len(solutions))[::-1][: outcomes.MOST_ROWS]:
+        each = as_shown(problem, solutions[k], experiment.view.sum_to_one)
+        cells = [text.number(each.eigenvalue, 8), {"text": indices(problem, each.support, 10), "wrap": True}]
+        cells += [f"{counts[k]:,}"] if counts else []
+        select = partial(binding.request, "shown", f"{problem.content_key[:8]}-{k}")
+        hint = f"Show this solution\nx = {entries(problem, each.x, 6, 60)}"
+        rows.append(RunRow(cells, state.palette().colour(solutions[k]), select, hint, chosen=k == selected))
+    left, right = st.columns([1, 1.15], gap="medium")
+    with left:
+        columns = ("λ", "A subgraph that has it", "Connected subgraphs") if counts else ("λ", "Support")
+        run_table("subgraph-table", columns, rows, HEIGHT + 75)
+        if len(solutions) > len(rows):
+            remark(f"This shows the largest {len(rows):,} of {len(solutions):,}. Export has all.")
+    with right:
+        _show_solution(experiment, found, solutions[selected])
+
+
+def _selected(key: str, solutions: Sequence[Solution], default: int) -> int:
+    request = binding.requested("shown", *(f"{key}-{k}" for k in range(len(solutions))))
+    return int(request.rpartition("-")[2]) if request else default
+
+
+def _show_solution(experiment: Experiment, found: Spectrum | Study, solution: Solution) -> None:
+    problem = experiment.problem
+    shown, title = as_shown(problem, solution, experiment.view.sum_to_one), f"λ = {text.number(solution.eigenvalue, 8)}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{title}**", width="stretch")
+        if not is_large(problem):
+            st.button("Start a run here", on_click=outcomes.open_solution, args=(None, solution), size="small")
+    if problem.graph:
+        show_graph(
+            problem.graph, shown.x, f"The graph, with {title}", found, HEIGHT - 60, state.palette().colour(solution)
+        )
+    remark(f"x = {entries(problem, shown.x, 4, 12)}", f"w = {entries(problem, shown.w, 4, 12)}")

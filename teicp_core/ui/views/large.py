@@ -1,0 +1,87 @@
+"""A sparse tensor that is too large for dense storage: what can be done with it, and its largest H-eigenvalue."""
+
+import numpy as np
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.experiment.value import Experiment
+from teicp_core.limits import MAX_ENTRIES_IN_APP
+from teicp_core.plot.layout import ACCENT
+from teicp_core.spectra.largest import LargestResult
+from teicp_core.ui.session import results, state
+from teicp_core.ui.widgets.blocks import heading, remark, text_table
+from teicp_core.ui.widgets.graph import show_graph
+from teicp_core.ui.words import label_of
+
+LEADING = 100
+
+
+def explain_page(experiment: Experiment) -> None:
+    """In place of a page that runs methods."""
+    problem = experiment.problem
+    heading("This page needs dense storage, and this tensor is too large for that", _why(experiment))
+    st.markdown(
+        "Here is what you can do instead.\n"
+        "- If A is nonnegative, find its largest H-eigenvalue and its eigenvector on the Solutions page.\n"
+        "- In Python, check a pair (x, λ) with `problem.backward_error`. Export has the experiment file and the code.\n"
+        f"- Take a part of it. At order {problem.order}, every page works up to n = {_largest_n(problem.order):,}."
+    )
+    st.button(
+        "Go to Solutions", icon=":material/arrow_forward:", type="primary", on_click=state.go_to, args=("solutions",)
+    )
+
+
+def _why(experiment: Experiment) -> str:
+    problem = experiment.problem
+    size = text.superscript(f"{problem.n:,}", problem.order)
+    return f"It is stored sparsely. Written out, it has {size} entries, and the app's limit is {MAX_ENTRIES_IN_APP:,}."
+
+
+def _largest_n(order: int) -> int:
+    return int(MAX_ENTRIES_IN_APP ** (1 / order) + 1e-9)
+
+
+def show_largest(experiment: Experiment, *, with_graph: bool) -> None:
+    problem = experiment.problem
+    if not results.is_nonnegative(problem):
+        instead = " The graph's adjacency tensor has none, if its weights are positive." * bool(problem.graph)
+        heading(
+            "The largest H-eigenvalue needs a nonnegative tensor",
+            f"A has negative entries.{instead}",
+            f"Random starts need dense storage, which the app has up to n = {_largest_n(problem.order):,} at this order.",
+        )
+        return
+    if (largest := results.largest(problem)) is None:
+        return
+    found = largest.found
+    unique = (
+        "A is weakly irreducible, so x is positive and unique."
+        if found.irreducible
+        else "A is reducible, so x need not be unique."
+    )
+    heading(
+        f"The largest H-eigenvalue is {text.number(found.eigenvalue, 10)}",
+        f"It lies between bounds {text.number(found.upper - found.lower, 1)} apart, which allow for rounding. {unique}",
+    )
+    places = st.columns([1, 1.3], gap="medium")
+    x = found.x / found.x.sum() if experiment.view.sum_to_one else found.x
+    with places[0]:
+        _show_entries(largest, x, "x, at sum 1" if experiment.view.sum_to_one else "x")
+    if problem.graph and with_graph:
+        with places[1]:
+            show_graph(problem.graph, x, "The graph, with the largest H-eigenvalue", largest, 440)
+
+
+def _show_entries(largest: LargestResult, x: np.ndarray, name: str) -> None:
+    problem, leading = largest.problem, largest.leading(LEADING)
+    rows = [
+        [
+            text.shortened(label_of(problem, i), 30),
+            {"text": text.number(x[i], 6), "bar": x[i] / x[leading[0]], "colour": ACCENT},
+        ]
+        for i in leading
+    ]
+    text_table("leading-entries", ("Vertex" if problem.graph else "Index", name), rows, 440)
+    remark(
+        f"These are the largest {len(rows)} of {problem.n:,} entries, of which {np.count_nonzero(x):,} are positive. Export has all."
+    )
