@@ -66,7 +66,7 @@ def visit(tmp_path, monkeypatch):
         if exporting:  # a dialog can be opened only on its own page
             app.run().session_state["exporting"] = True
         finish(app)
-        assert app.sidebar.selectbox(key="method")
+        assert app.sidebar.toggle(key="any_sign")
         return app
 
     return visited

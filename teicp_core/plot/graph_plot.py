@@ -16,7 +16,8 @@ from teicp_core.problem.graphs import Graph
 MOST_VERTICES, MOST_EDGES = 120, 250  # that are drawn whole
 PART = 60  # vertices, at most, on the edges that are drawn of a larger graph
 MOST_LABELS = 40
-SWEEPS = 200
+SWEEPS = 150
+CLEAR = 0.12
 FAINT = "rgba(140,140,140,0.45)"
 
 
@@ -53,11 +54,11 @@ def graph_plot(graph: Graph, x: Floats | None, height: int, colour: str = ACCENT
             traces.append(_at(places[hubs[chosen]]) | {"mode": "markers", "marker": square, "hoverinfo": "skip"})
 
     names = [graph.names[i] if graph.names else str(i + 1) for i in vertices]
-    largest = 12 if x is None else 26 if size <= MOST_LABELS else 16
+    largest = (12 if size <= 20 else 8) if x is None else 26 if size <= MOST_LABELS else 16
     shares = np.abs(values) / (np.abs(values).max() or 1.0)
     marker = {"size": 7 + (largest - 7) * shares, "color": np.where(values != 0, colour, "#F4F4F4").tolist()}
     marker |= {"line": {"color": "#555", "width": 1}, "opacity": 1}
-    labelled = np.argsort(-shares, kind="stable")[: size if size <= MOST_LABELS else 10 * (x is not None)]
+    labelled = np.argsort(-shares, kind="stable")[: size if size == graph.n <= MOST_LABELS else 6 * (x is not None)]
     labels = [escape(text.shortened(name, 14)) * (k in labelled) for k, name in enumerate(names)]
     hints = [
         escape(text.shortened(name, 80)) + f"<br>x = {text.number(value, 6)}" * (x is not None)
@@ -75,23 +76,39 @@ def _at(places: Floats) -> dict[str, Any]:
 
 @lru_cache(maxsize=32)
 def _layout(size: int, packed: bytes) -> Floats:
-    """Stress majorisation: distances in the plane come near those in the graph. The best of a few seeded starts."""
+    """The first of a few seeded tries in which no edge seems to touch another vertex, or else the nearest to that."""
     links = np.frombuffer(packed, np.int64).reshape(-1, 2)
     joined = scipy.sparse.csr_array((np.ones(len(links)), tuple(links.T)), shape=(size, size))
-    wanted = scipy.sparse.csgraph.shortest_path(joined, directed=False, unweighted=True)
-    wanted[np.isinf(wanted)] = wanted[np.isfinite(wanted)].max() + 2
-    weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
-    inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / size)
-    centred = wanted**2 - (wanted**2).mean(axis=0)
-    values, vectors = np.linalg.eigh(-(centred - centred.mean(axis=1, keepdims=True)))
-    classical = (vectors * np.sqrt(values.clip(0) / 2))[:, [-1, -min(2, size)]]
+    steps = scipy.sparse.csgraph.shortest_path(joined, directed=False, unweighted=True)
+    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 2
     rng, tried = np.random.default_rng(0), []
-    for noise in (0.05, 1, 1, 1, 1, 1)[: 6 if size <= MOST_LABELS else 1]:
-        places = classical + noise * rng.standard_normal((size, 2))
-        for _ in range(SWEEPS):
-            apart = scipy.spatial.distance.cdist(places, places)
-            pulls = weights * wanted / np.maximum(apart, 1e-9)
-            places = inverse @ (pulls.sum(axis=1, keepdims=True) * places - pulls @ places)
-        tried.append((round(float((weights * (apart - wanted) ** 2).sum()), 2), places))
-    places = min(tried, key=lambda each: each[0])[1]
+    for power, noise in [(1, 0.05), *[(1, 1), (1.5, 1), (2, 2)] * 5 * (size <= MOST_LABELS)]:
+        places = _least_stress(steps**power, noise * rng.standard_normal((size, 2)))
+        tried.append((_clearance(places, links), places))
+        if tried[-1][0] > CLEAR:
+            break
+    places = max(tried, key=lambda each: each[0])[1]
     return places @ np.linalg.eigh(places.T @ places)[1][:, ::-1]  # with the long side across
+
+
+def _least_stress(wanted: Floats, noise: Floats) -> Floats:
+    """Points whose distances come near the `wanted` ones, by majorisation from the classical scaling."""
+    weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
+    inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(wanted))
+    centred = wanted**2 - (wanted**2).mean(axis=0)
+    values, vectors = np.linalg.eigh(centred.mean(axis=1, keepdims=True) - centred)
+    places = (vectors * np.sqrt(values.clip(0) / 2))[:, [-1, -min(2, len(wanted))]] + noise
+    for _ in range(SWEEPS):
+        pulls = weights * wanted / np.maximum(scipy.spatial.distance.cdist(places, places), 1e-9)
+        places = inverse @ (pulls.sum(axis=1, keepdims=True) * places - pulls @ places)
+    return places
+
+
+def _clearance(places: Floats, links: Ints) -> float:
+    """The least distance from an edge to a vertex that is not on it, in lengths of that edge."""
+    points = places @ [1, 1j]
+    tails, heads = points[links].T[:, :, None]
+    along = (points - tails) / (heads - tails + 1e-12)
+    gaps = np.abs(along - along.real.clip(0, 1))
+    np.put_along_axis(gaps, links, np.inf, axis=1)
+    return float(gaps.min(initial=np.inf))

@@ -50,7 +50,7 @@ class Upload:
         return reading
 
     def problem(self, present: Problem | None = None) -> tuple[Problem, tuple[str, ...]]:
-        """With the file's own B if it has one, and what was assumed. The convention follows from the `present` problem."""
+        """With the file's own B if it has one, and what was assumed. The `present` problem decides the convention."""
         reading = self.read()
         is_graph = isinstance(reading.tensor, GraphTensor)
         convention = convention_for(present, is_graph=is_graph) if present else PAPERS

@@ -9,14 +9,22 @@ from clicks import export, failing_link, settle, verdict
 from playwright.sync_api import expect
 from server import Map
 
+import teicp_core as tc
 from teicp_core.experiment.link import token_of
-from teicp_core.experiment.value import Experiment, example_with_source
+from teicp_core.experiment.value import Experiment, Source, example_with_source
 from teicp_core.lessons import LESSONS
 
 SCREENS = [{"width": 1366, "height": 768}, {"width": 1024, "height": 768}, {"width": 390, "height": 800}]
 FAULTS = (Path(__file__).parent / "layout_faults.js").read_text(encoding="utf-8")
 WIDER = token_of(Experiment.opening().with_problem(*example_with_source("chen_qi_table2")))[0]
 KEY = Experiment.opening().problem.content_key[:8]
+SUNFLOWER = tc.Problem(tc.graph_tensor(tc.graph_edges("sunflower", 200, order=4)), "h")
+LARGE = f"experiment={token_of(Experiment.opening().with_problem(SUNFLOWER, Source('Sunflower')))[0]}"
+
+
+def link_to(example):
+    return f"experiment={token_of(Experiment.opening().with_problem(*example_with_source(example)))[0]}"
+
 
 # An address, the last thing that it draws, and its main action, which must be in view without scrolling.
 VIEWS = {
@@ -28,10 +36,15 @@ VIEWS = {
     "generate": ("/problem?source=Generate", ".st-key-tensor-A .xtitle", ".st-key-generate button"),
     "upload": ("/problem?source=Upload", ".st-key-tensor-A .xtitle", ".st-key-upload-A button"),
     "paste": ("/problem?source=Paste", ".st-key-tensor-A .xtitle", ".st-key-paste-A-read button"),
+    "graph": (f"/problem?source=Graph&{link_to('petersen')}", ".st-key-graph .point", ".st-key-generate-graph button"),
     "edit": ("/problem?source=Edit", ".st-key-tensor-A .xtitle", "[data-testid=stDataFrame]"),
     "solutions": ("/solutions", ".st-key-discovery .xtitle", ".st-key-solution-table td"),
     "a proof": (f"/solutions?prove={KEY}", ".st-key-discovery .xtitle", ".st-key-cells .js-plotly-plot"),
     "a list": (f"/solutions?check=true&list-{KEY}=0.6798+0.8843+0+0.4669", ".st-key-verdicts td", ".st-key-check"),
+    "subgraphs": (f"/solutions?{link_to('fano')}", ".st-key-discovery .xtitle", ".st-key-subgraph-table td"),
+    "large": (f"/solutions?{LARGE}", ".st-key-graph .point", ".st-key-leading-entries td"),
+    "too large": (f"/?{LARGE}", "text=what you can do", "role=button[name='Go to Solutions']"),
+    "on the graph": (f"/inspect?view=graph&{link_to('path')}", ".st-key-graph .point", ".st-key-view button >> nth=-1"),
     "this run": ("/inspect", ".st-key-alpha .xtitle", ".st-key-view button >> nth=-1"),
     "a failure, n = 20": (f"/inspect?{failing_link(20)}", ".st-key-alpha .xtitle", ".st-key-remedies button"),
     "remedies": (f"/inspect?view=outcomes&{failing_link(10)}", ".st-key-ranking td", ".st-key-view button >> nth=-1"),

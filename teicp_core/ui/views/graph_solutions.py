@@ -1,5 +1,6 @@
 """The solutions of a graph, beside a picture of the one that is selected."""
 
+import zlib
 from collections.abc import Sequence
 from functools import partial
 
@@ -7,6 +8,7 @@ import streamlit as st
 
 from teicp_core import text
 from teicp_core.experiment.value import Experiment
+from teicp_core.problem import Problem
 from teicp_core.solutions.scaling import as_shown
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.spectrum import GraphSpectrum, Spectrum
@@ -24,15 +26,14 @@ def show_subgraphs(experiment: Experiment, found: Spectrum | Study) -> None:
     problem, solutions = experiment.problem, found.solutions
     if not solutions:
         return
-    # A spectrum's largest eigenvalue is the whole graph's, which shows least.
-    selected = _selected(problem.content_key[:8], solutions, len(solutions) // 2)
+    selected = _selected(problem, solutions)
     counts = found.subgraphs if isinstance(found, GraphSpectrum) else None
     rows = []
     for k in range(len(solutions))[::-1][: outcomes.MOST_ROWS]:
         each = as_shown(problem, solutions[k], experiment.view.sum_to_one)
         cells = [text.number(each.eigenvalue, 8), {"text": indices(problem, each.support, 10), "wrap": True}]
         cells += [f"{counts[k]:,}"] if counts else []
-        select = partial(binding.request, "shown", f"{problem.content_key[:8]}-{k}")
+        select = partial(binding.request, "shown", _name(problem, each))
         hint = f"Show this solution\nx = {entries(problem, each.x, 6, 60)}"
         rows.append(RunRow(cells, state.palette().colour(solutions[k]), select, hint, chosen=k == selected))
     left, right = st.columns([1, 1.15], gap="medium")
@@ -45,9 +46,16 @@ def show_subgraphs(experiment: Experiment, found: Spectrum | Study) -> None:
         _show_solution(experiment, found, solutions[selected])
 
 
-def _selected(key: str, solutions: Sequence[Solution], default: int) -> int:
-    request = binding.requested("shown", *(f"{key}-{k}" for k in range(len(solutions))))
-    return int(request.rpartition("-")[2]) if request else default
+def _selected(problem: Problem, solutions: Sequence[Solution]) -> int:
+    """At first a middling one: the largest eigenvalue is the whole graph's, which shows least."""
+    names = [_name(problem, each) for each in solutions]
+    request = binding.requested("shown", *names)
+    return names.index(request) if request else len(solutions) // 2
+
+
+def _name(problem: Problem, solution: Solution) -> str:
+    """It stays the same when a proof or more starts change the list."""
+    return f"{zlib.crc32(f'{problem.content_key} {solution.eigenvalue:.8g} {solution.support}'.encode()):08x}"
 
 
 def _show_solution(experiment: Experiment, found: Spectrum | Study, solution: Solution) -> None:

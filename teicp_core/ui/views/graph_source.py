@@ -86,7 +86,7 @@ def _generator(kind: str) -> None:
         default="path",
         required=True,
         key="graph-name",
-        format_func=TITLES.get,
+        format_func=TITLES.__getitem__,
         label_visibility="collapsed",
         **kept,
     )

@@ -48,7 +48,7 @@ def show_largest(experiment: Experiment, *, with_graph: bool) -> None:
         heading(
             "The largest H-eigenvalue needs a nonnegative tensor",
             f"A has negative entries.{instead}",
-            f"Random starts need dense storage, which the app has up to n = {_largest_n(problem.order):,} at this order.",
+            f"Random starts need dense storage, which ends at n = {_largest_n(problem.order):,} at this order.",
         )
         return
     if (largest := results.largest(problem)) is None:
@@ -82,6 +82,5 @@ def _show_entries(largest: LargestResult, x: np.ndarray, name: str) -> None:
         for i in leading
     ]
     text_table("leading-entries", ("Vertex" if problem.graph else "Index", name), rows, 440)
-    remark(
-        f"These are the largest {len(rows)} of {problem.n:,} entries, of which {np.count_nonzero(x):,} are positive. Export has all."
-    )
+    positive = f"{np.count_nonzero(x):,} are positive"
+    remark(f"These are the largest {len(rows)} of {problem.n:,} entries, of which {positive}. Export has all.")

@@ -170,9 +170,11 @@ def _bring_b(experiment: Experiment) -> None:
 
     is_wanted = experiment.problem.b_kind != "tensor" or state.has_error("upload-B") or state.has_error("paste-B")
     with st.expander("Upload or paste B", expanded=is_wanted):
-        for tab, box in zip(st.tabs(["File", "Text"]), (upload_boxes.file_box, upload_boxes.text_box), strict=True):
-            with tab:
-                box("B", adopt_b)
+        file, typed = st.tabs(["File", "Text"])
+        with file:
+            upload_boxes.file_box("B", adopt_b)
+        with typed:
+            upload_boxes.text_box("B", adopt_b)
 
 
 def _key_of_a(problem: Problem) -> str:

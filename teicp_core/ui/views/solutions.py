@@ -58,13 +58,13 @@ def _spectrum(problem: Problem, place: Any) -> tuple[Spectrum | None, str]:
     """With what to say of it."""
     if network_of(problem):
         work, doing, is_small = "", "Going through the connected subgraphs", problem.n <= UNASKED_VERTICES
+    elif is_large(problem):
+        return None, "Not known. This tensor is too large to go through all of its supports."
     else:
         try:
             check_size(problem)
         except InputError as error:
             return None, f"Not known. {error}"
-        if is_large(problem):
-            return None, "Not known. The spectrum needs dense storage, for which this tensor is too large in the app."
         work = text.count(count_paths(problem), "path" if problem.order > 2 else "eigenpair")
         doing, is_small = f"Following {work}", False
     if not (is_small or results.wants_spectrum(problem)):

@@ -66,7 +66,7 @@ def _t0_controls(experiment: Experiment) -> None:
         options=sorted(stops.values()),
         format_func=text.number,
         disabled=t0 is None,
-        help=f"The guess of λ: every point starts from {first_guess(experiment.problem)}. The basins depend strongly on it.",
+        help=f"Every point of the map starts from {first_guess(experiment.problem)}. The basins depend strongly on it.",
     )
     bound(
         st.toggle,
