@@ -14,7 +14,7 @@ def test_pasted_edges_are_proved_and_the_link_restores_the_proof_the_list_and_th
     page.locator(".st-key-subgraph-table tr").filter(has_text="{Bob, Cy}").click()
     expect(page.get_by_test_id("stMain")).to_contain_text("x = (Bob: 0.7071, Cy: 0.7071)")
     page.get_by_text("Check a list").click()
-    page.get_by_role("textbox", name="The list").fill("2 (0.5, 0.5, 0)\n7 (1, 0, 0)")
+    page.get_by_role("textbox", name="The list").fill("2 (0.5, 0.5, 0)\n7 (1, 1, 1)")
     page.get_by_role("button", name="Check", exact=True).click()
     expect(page.locator(".st-key-verdicts")).to_contain_text("✗ no solution")
     page.get_by_role("button", name="Prove it").click()

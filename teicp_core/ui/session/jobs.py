@@ -43,6 +43,7 @@ class Job:
     def __init__(self, slot: str, key: Hashable, work: tasks.Work, wait: Estimate | None = None) -> None:
         self.slot, self.key, self.wait = slot, key, wait
         self.is_released = self.outlives_page = False
+        self.button = f"cancel-{slot}"  # jobs that follow one another share it, or a click between two is lost
         self.asked_at = time.monotonic()
         self.task = tasks.hold("nothing", lambda _: None, self) if wait else tasks.hold((slot, key), work, self)
 
@@ -169,7 +170,7 @@ def _watch(job: Job, version: int, doing: str) -> None:
     elif task.result is None or time.monotonic() - task.began > 1:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.progress(task.share, f"{doing}…")
-            st.button("Cancel", key=f"cancel-{job.slot}", on_click=job.release, size="small")
+            st.button("Cancel", key=job.button, on_click=job.release, size="small")
 
 
 def drop_unwanted() -> None:

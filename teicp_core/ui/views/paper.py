@@ -43,10 +43,16 @@ def recomputed(experiment: Experiment, first: int) -> dict[int, Reproduction]:
         return {}
     order = st.session_state.setdefault("paper_order", sorted(TABLES, key=lambda number: number != first))
     done: dict[int, Reproduction] = {}
+    is_cancelled = False
     for number in order:
         work = partial(_recompute, number, size == "full", experiment.starts.seed)
         job = jobs.ask(f"paper{number}", work.args, work)
-        job.outlives_page = True
+        job.outlives_page, job.button = True, "cancel-paper"
+        if is_cancelled:
+            job.release()
+        # A table may finish just as Cancel is pressed, which then stops the next one.
+        if is_cancelled := job.is_released and job.task.is_complete:
+            job.is_released = False
         if (result := jobs.result(job, f"Table {number}", patience=0.1)) is None:
             break
         done[number] = result
