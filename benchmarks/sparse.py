@@ -1,4 +1,4 @@
-"""Sparse tensors: a large hypergraph's H-eigenvalue beside XGI's, reading 10^7 rows, and ten times the nonzeros."""
+"""Sparse tensors: a large hypergraph's H-eigenvalue beside XGI's, Newton on a grid, reading, and ten times the nonzeros."""
 
 import multiprocessing
 import tempfile
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow
+import scipy.sparse
 from pyarrow import csv
 
 import teicp_core as tc
@@ -57,6 +58,18 @@ def beside_xgi(n: int, count: int) -> None:
     )
 
 
+def newton_on_grid(width: int) -> tuple[float, int, int, float]:
+    """From the closed form of the largest eigenvector, with each entry off by up to 10%."""
+    wave = np.sin(np.pi * np.arange(1, width + 1) / (width + 1))
+    x0 = np.outer(wave, wave).ravel() * np.random.default_rng(0).uniform(0.9, 1.1, width**2)
+    path = scipy.sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(width, width))
+    began = time.perf_counter()
+    run = tc.solve(tc.Problem(scipy.sparse.kronsum(path, path)), x0)
+    seconds = time.perf_counter() - began
+    assert run.success, run.message
+    return seconds, peak_bytes(), run.nit, abs(run.eigenvalue - 4 * np.cos(np.pi / (width + 1)))
+
+
 def write_rows(path: Path, separator: str, header: bool) -> None:
     rng = np.random.default_rng(0)
     table = pyarrow.table({name: rng.integers(1, 10**5, ROWS) for name in "ijk"} | {"value": rng.normal(size=ROWS)})
@@ -84,6 +97,11 @@ def main() -> None:
         beside_xgi(10**3, 10**4)
     else:
         print("XGI is not installed: pip install -e '.[bench]'")
+
+    alone(newton_on_grid, 110)  # which compiles
+    seconds, memory, steps, error = alone(newton_on_grid, 317)
+    report("Newton on a grid's matrix, n = 100,489", seconds, 30)
+    print(f"  {steps} steps and at most {memory / 1e6:.0f} MB of the target's 1,000. λ is off by {error:.0e}")
 
     with tempfile.TemporaryDirectory() as folder:
         for name, separator, header in ("rows.tns", " ", False), ("rows.csv", ",", True):

@@ -13,6 +13,8 @@ MAX_NONZEROS = 5 * 10**7  # that a sparse tensor stores
 MAX_NONZEROS_IN_APP = 10**7
 MAX_EDGES_GENERATED = 10**5  # by the app
 MAX_SPARSE_N = 10**7
+LONG_VECTOR = 1000  # above this n, Newton keeps a sparse tensor sparse, and x and w get a table of their own
+MAX_KEPT_NUMBERS = 5 * 10**6  # of the iterates of such a run
 MAX_MAGNITUDE = 1e100  # of a tensor's largest entry, and of its reciprocal
 MAX_STARTS = 10**7
 MAX_STARTS_IN_APP = 10**5
@@ -80,14 +82,21 @@ def fits_densely(shape: Sequence[int]) -> bool:
     return math.prod(map(int, shape)) <= MAX_ENTRIES
 
 
-def check_dense(shape: Sequence[int]) -> None:
-    """For work that needs every entry of a tensor that may be sparse."""
-    if not fits_densely(shape):
-        raise InputError(
-            f"This needs dense storage, for which the tensor is too large: {'×'.join(map(str, shape))} is past the "
-            f"limit of {MAX_ENTRIES:,} entries. In sparse storage you can find the largest H-eigenvalue of a "
-            "nonnegative tensor, and check a pair (x, λ) by its backward error. For the rest, take a smaller subtensor."
-        )
+def dense_excess(shape: Sequence[int], who: str = "This") -> str | None:
+    """Why work that needs every entry of a tensor cannot be done, if it cannot."""
+    if fits_densely(shape):
+        return None
+    return (
+        f"{who} needs dense storage, for which the tensor is too large: {'×'.join(map(str, shape))} is past the "
+        f"limit of {MAX_ENTRIES:,} entries. In sparse storage you can run Newton from a few starts, find the largest "
+        "H-eigenvalue of a nonnegative tensor, and check a pair (x, λ) by its backward error. For the rest, take a "
+        "smaller subtensor."
+    )
+
+
+def check_dense(shape: Sequence[int], who: str = "This") -> None:
+    if excess := dense_excess(shape, who):
+        raise InputError(excess)
 
 
 def _check_cubical(shape: Sequence[int], name: str) -> str:

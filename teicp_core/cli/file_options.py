@@ -3,6 +3,7 @@
 Files are written before the result is printed, since a closed pipe may cut that short.
 """
 
+import io
 import sys
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from teicp_core.cli import options
 from teicp_core.cli.options import Command, decorated, indices
@@ -25,7 +27,9 @@ from teicp_core.formats.reader import PERMUTATIONS
 from teicp_core.formats.request import ELEMENT_ORDERS
 from teicp_core.formats.sources import contents
 from teicp_core.formats.tables.layouts import LAYOUTS
+from teicp_core.methods.starts import parse_point
 from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
 from teicp_core.problem.graphs import KINDS
 from teicp_core.problem.problem import INEQUALITIES, PAPERS
 from teicp_core.problem.sparse import Stored, is_symmetric
@@ -136,6 +140,19 @@ def read_problem(
         note("B is z. For a hypergraph the usual choice is --b h.")
     chosen = indices(free or "", len(A), "--free")
     return Problem(A, B, free=chosen, any_sign=any_sign or None, convention=convention)
+
+
+def read_start(problem: Problem, source: str) -> Floats:
+    if source == "ones":
+        return np.ones(problem.n)
+    data = _contents(Path(source))
+    if not data.startswith(np.lib.format.MAGIC_PREFIX):
+        return np.array(parse_point(problem, data.decode("utf-8-sig", "replace"), "--x0"))
+    try:
+        numbers = np.load(io.BytesIO(data), allow_pickle=False)
+    except (ValueError, EOFError, MemoryError):
+        raise InputError(f"{source} is damaged, or holds no plain array of numbers.") from None
+    return problem.as_point(np.ravel(numbers), "--x0")
 
 
 def _contents(path: Path) -> bytes:

@@ -69,7 +69,7 @@ def print_solutions(problem: Problem, solutions: Sequence[Solution], more: dict[
         for each in (as_shown(problem, each, sums_to_one()) for each in solutions)
     ]
     if rows:
-        kinds = {"kind": [each.kind_in_words for each in solutions]} if solutions[0].kind else {}
+        kinds = {"kind": [each.kind_in_words for each in solutions]} if any(each.kind for each in solutions) else {}
         print_table(pd.DataFrame(rows).assign(**more, **kinds), left=("x", "w", "support", "kind"))
 
 

@@ -18,16 +18,20 @@ from teicp_core.cli.output import (
     study_record,
     sums_to_one,
 )
+from teicp_core.errors import InputError
 from teicp_core.experiment.link import read_experiment
 from teicp_core.experiment.value import COLOURINGS
 from teicp_core.exports.files import MAP_FILE_TYPES
 from teicp_core.exports.tables import records
-from teicp_core.methods.starts import SAMPLINGS
+from teicp_core.methods.starts import SAMPLINGS, with_t0
 from teicp_core.problem import Problem
+from teicp_core.solutions.run import fitting_method
 from teicp_core.studies.basins import basin_map
 from teicp_core.studies.coverage import tables_of
 from teicp_core.studies.multistart import Study, multistart
 from teicp_core.studies.remedies import Remedies, remedies
+
+FEW = 4
 
 remedies_option = options.output(
     "--remedies", "ranks", is_flag=True, help="Also try each single change on all the starts, and rank the changes."
@@ -37,7 +41,10 @@ remedies_option = options.output(
 @options.subcommand("solve")
 @file_options.with_problem
 @options.any_sign_option
-@options.starts("--starts", type=int, default=1000, help="How many random starts.")
+@options.starts(
+    "--starts", type=int, help=f"How many random starts.  [default: 1000, or {FEW} for a large sparse tensor]"
+)
+@options.starts("--x0", metavar="ones|FILE", help="One start in their place: all ones, or n numbers in .npy or text.")
 @options.starts(
     "--sampling",
     type=click.Choice(list(SAMPLINGS)),
@@ -49,19 +56,35 @@ remedies_option = options.output(
 @options.json_option
 @options.sum_option
 @file_options.output_option
-@file_options.table_option("solutions", "starts", "failures", "causes", "remedies")
+@file_options.table_option("solutions", "starts", "failures", "causes", "remedies", "vectors")
 @remedies_option
 @options.with_method
 @options.with_workers
 def solve_command(
-    problem: Problem, as_json: bool, output: Path | None, table: str, ranks: bool, **arguments: Any
+    problem: Problem,
+    as_json: bool,
+    output: Path | None,
+    table: str,
+    ranks: bool,
+    starts: Any,
+    x0: str | None,
+    **arguments: Any,
 ) -> None:
     """Run many starts on the tensor in FILE, and list the distinct solutions found.
 
     A solution has w = (λB − A)x^(m-1) ≥ 0. For (A − λB)x^(m-1) ≥ 0, pass --convention A-lambdaB.
     """
+    if x0 is not None:
+        if starts is not None:
+            raise InputError("--x0 is one start, so it cannot go with --starts.")
+        t0 = None if arguments["t0"] == "auto" else arguments["t0"]
+        method = fitting_method(problem, arguments["method"])
+        starts = with_t0(problem, method, file_options.read_start(problem, x0)[None], t0)
+    elif starts is None and problem.runs_sparsely:
+        starts = FEW
+        note(f"The tensor is large and sparse, so there are {FEW} random starts. Pass --x0 if you have a good one.")
     with progress_bar("Running the starts") as progress:
-        study = multistart(problem, progress=progress, **arguments)
+        study = multistart(problem, 1000 if starts is None else starts, progress=progress, **arguments)
     ranking = _ranking(study, arguments) if ranks or table == "remedies" else None
     file_options.save_table(study if table != "remedies" or ranking is None else ranking, output, table, file_title())
     _report(study, ranking, file_title(), {} if as_json else None)
@@ -114,7 +137,7 @@ def basins_command(problem: Problem, output: Path, colouring: str, corners: str 
 @options.json_option
 @options.sum_option
 @file_options.output_option
-@file_options.table_option("solutions", "starts", "failures", "causes", "remedies", "trace")
+@file_options.table_option("solutions", "starts", "failures", "causes", "remedies", "trace", "vectors")
 @remedies_option
 @file_options.file_option("--map", "map_path", endings=MAP_FILE_TYPES, what="its map")
 @options.with_workers

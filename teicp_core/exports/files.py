@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from teicp_core.errors import InputError, check_choice
 from teicp_core.exports.tables import WRITERS, table_bytes
-from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes, tensors_of
+from teicp_core.formats import WRITTEN_FILE_TYPES, tensor_bytes
 from teicp_core.problem import Problem
-from teicp_core.problem.arrays import as_tensor
 from teicp_core.problem.problem import check_flag
+from teicp_core.problem.sparse import as_stored
 from teicp_core.result import Result, in_words, provenance
 from teicp_core.solutions.run import Run
 from teicp_core.spectra.spectrum import Spectrum
@@ -49,12 +49,15 @@ def write_table(
 
 
 def write_tensor(tensor: Problem | ArrayLike, path: Destination) -> None:
-    """Write an array, or a problem's A and its tensor B, as .npy, .mat or .tns."""
+    """Write an array, or a problem's A and its tensor B, as .npy, .mat or .tns, or a matrix as .mtx.
+
+    The last two list the nonzeros, so they also hold a sparse tensor that has no dense form.
+    """
     if isinstance(tensor, Problem):
-        arrays, b_kind = tensors_of(tensor), tensor.b_kind
+        arrays, b_kind = tensor.stored, tensor.b_kind
     else:
-        arrays, b_kind = {"A": as_tensor(tensor)}, "z"
-    write_file(path, tensor_bytes(arrays, check_destination(path, TENSOR_FILE_TYPES), b_kind))
+        arrays, b_kind = {"A": as_stored(tensor)}, "z"
+    write_file(path, tensor_bytes(arrays, check_destination(path, WRITTEN_FILE_TYPES), b_kind))
 
 
 def write_map(

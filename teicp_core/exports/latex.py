@@ -6,6 +6,7 @@ import textwrap
 import numpy as np
 import pandas as pd
 
+from teicp_core.limits import LONG_VECTOR
 from teicp_core.result import Columns
 
 LONG = 40  # rows that still fit on a page
@@ -88,12 +89,22 @@ def _layout(columns: Columns) -> tuple[str, str]:
     return size, "".join(shapes)
 
 
+def _words(value: object) -> list[str]:
+    if isinstance(value, tuple) and len(value) > LONG_VECTOR:
+        return [f"{len(value):,}", "indices"]
+    return str(value).split()
+
+
+def _summarised(vector: np.ndarray) -> list[object]:
+    return [*vector] if len(vector) <= LONG_VECTOR else [*vector[:6], "…", vector[-1]]
+
+
 def _as_read(value: object) -> str:
     """About what a cell prints, with spaces only where its line may break."""
     if isinstance(value, np.ndarray):
-        return f"({', '.join(map(_as_read, value))})"
+        return f"({', '.join(map(_as_read, _summarised(value)))})"
     if not isinstance(value, float):
-        return " ".join(str(value).split())
+        return " ".join(_words(value))
     digits = f"{value:.4g}" if "e" in repr(float(value)) else np.format_float_positional(value, 4, False, False, "-")
     return digits.replace("-", "−").replace("e", "..×10")
 
@@ -109,11 +120,11 @@ def _row(cells: list[str]) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, np.ndarray):
-        return f"({', '.join(map(_cell, value))})"
+        return f"({', '.join(map(_cell, _summarised(value)))})"
     if pd.isna(value):
         return "--"
     if isinstance(value, float):
         digits = repr(float(value) or 0).removesuffix(".0")  # which would be printed, and widen its column
         return rf"\num{{{digits}}}" if math.isfinite(value) else rf"${'-' * int(value < 0)}\infty$"
-    words = (textwrap.wrap(word, LONGEST_WORD, break_on_hyphens=False) for word in str(value).split())
+    words = (textwrap.wrap(word, LONGEST_WORD, break_on_hyphens=False) for word in _words(value))
     return " ".join(r"\allowbreak{}".join(map(escape, pieces)) for pieces in words)

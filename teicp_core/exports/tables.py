@@ -32,6 +32,8 @@ def table_bytes(
 ) -> bytes:
     """`name` picks one of the result's tables, and `title` names its problem."""
     tables = tables_of(result, spectrum, sum_to_one)
+    if name == "vectors" and name not in tables:
+        raise InputError(f"There is no table of vectors, as x and w are in full in the table of {next(iter(tables))}.")
     name = next(iter(tables)) if name is None else check_choice("The table", name, tables)
     return WRITERS[file_type](name, tables[name], provenance(result, title) | scaling_settings(sum_to_one))
 
@@ -53,13 +55,13 @@ def _json(name: str, table: Table, settings: Settings) -> bytes:
 
 def _flat(columns: Columns) -> pd.DataFrame:
     """With a column for each entry of a vector."""
-    flat: dict[str, Any] = {}
-    for key, column in columns.items():
-        if column.ndim == 1:
-            flat[key] = column
-        else:
-            flat |= {f"{key}{'_' * key[-1].isdigit()}{i + 1}": part for i, part in enumerate(column.T)}
-    return pd.DataFrame(flat)
+    parts = [
+        pd.DataFrame({key: column})
+        if column.ndim == 1
+        else pd.DataFrame(column, columns=[f"{key}{'_' * key[-1].isdigit()}{i + 1}" for i in range(column.shape[1])])
+        for key, column in columns.items()
+    ]
+    return pd.concat(parts, axis=1) if parts else pd.DataFrame()
 
 
 def _xlsx(name: str, table: Table, settings: Settings) -> bytes:

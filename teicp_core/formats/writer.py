@@ -1,49 +1,86 @@
 """Tensors to files, at full precision."""
 
 import io
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from teicp_core.errors import InputError, check_choice
+from teicp_core.limits import MAX_NONZEROS, fits_densely
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.sparse import Sparse, Stored, count_permutations
 
-TENSOR_FILE_TYPES = ("npy", "mat", "tns")
+TENSOR_FILE_TYPES = ("npy", "mat", "tns")  # for any order
+WRITTEN_FILE_TYPES = (*TENSOR_FILE_TYPES, "mtx")
 BLOCK = 2**16  # lines formatted at a time
 
 
-def tensors_of(problem: Problem) -> dict[str, Floats]:
-    return {"A": problem.A} if isinstance(problem.B, str) else {"A": problem.A, "B": problem.B}
+def tensors_of(problem: Problem) -> dict[str, Any]:
+    """Arrays, unless the problem is so large that it is kept sparse."""
+    return {name: each if problem.runs_sparsely else np.asarray(each) for name, each in problem.stored.items()}
 
 
-def tensor_bytes(arrays: Mapping[str, Floats], file_type: str, b_kind: str = "z") -> bytes:
-    r"""A file with these tensors. "npy" and "tns" hold exactly one; "mat" keeps their names, and a B of "h".
+def file_types_for(tensor: Stored) -> tuple[str, ...]:
+    """Those that can hold it."""
+    return TENSOR_FILE_TYPES[0 if fits_densely(tensor.shape) else -1 :] + ("mtx",) * (tensor.ndim == 2)
+
+
+def tensor_bytes(arrays: Mapping[str, Stored], file_type: str, b_kind: str = "z") -> bytes:
+    r"""A file with these tensors. "mat" keeps their names, and a B of "h". The other types hold exactly one.
 
     >>> tensor_bytes({"A": np.array([[0, 0.1], [0, 0]])}, "tns")
     b'1 2 0.1\n2 2 0.0\n'
     """
-    check_choice("The file type", file_type, TENSOR_FILE_TYPES)
+    check_choice("The file type", file_type, WRITTEN_FILE_TYPES)
+    for name, tensor in arrays.items():
+        if file_type not in (fitting := file_types_for(tensor)):
+            cause = "holds only a matrix" if file_type == "mtx" else f"holds every entry, and {name} has too many"
+            raise InputError(f"A .{file_type} file {cause}. Write it as .{' or .'.join(fitting)}.")
     if not arrays or (len(arrays) > 1 and file_type != "mat"):
         raise InputError(f"A .{file_type} file cannot hold {len(arrays)} tensors. Only a .mat file holds several.")
     file, first = io.BytesIO(), next(iter(arrays.values()))
     if file_type == "mat":
         from scipy.io import savemat
 
-        savemat(file, {**arrays, "B": "h"} if b_kind == "h" else dict(arrays), do_compression=True)
+        dense = {name: np.asarray(tensor) for name, tensor in arrays.items()}
+        savemat(file, {**dense, "B": "h"} if b_kind == "h" else dense, do_compression=True)
     elif file_type == "npy":
-        np.save(file, first, allow_pickle=False)
-    else:
-        _write_frostt(file, first)
+        np.save(file, np.asarray(first), allow_pickle=False)
+    elif file_type == "mtx":
+        count = sum(len(values) for _, values in _nonzeros(first))
+        file.write(f"%%MatrixMarket matrix coordinate real general\n{len(first)} {len(first)} {count}\n".encode())
+        _write_entries(file, first)
+    elif not _write_entries(file, first):
+        # FROSTT has no header, so the last entry is listed even if it is 0: readers take the sizes from it.
+        file.write(f"{f'{len(first)} ' * first.ndim}0.0\n".encode())
     return file.getvalue()
 
 
-def _write_frostt(file: io.BytesIO, tensor: Floats) -> None:
-    """The format has no header, so the last entry is listed even if it is 0: readers take the sizes from it."""
-    values = np.asarray(tensor, dtype=float).ravel()
-    positions = np.append(np.flatnonzero(values[:-1]), values.size - 1)
-    line = "%d " * tensor.ndim + "%r\n"
-    for start in range(0, len(positions), BLOCK):
-        block = positions[start : start + BLOCK]
-        columns = [(index + 1).tolist() for index in np.unravel_index(block, tensor.shape)]
-        file.write("".join(line % row for row in zip(*columns, values[block].tolist(), strict=True)).encode())
+def _write_entries(file: io.BytesIO, tensor: Stored) -> bool:
+    """A line for each nonzero. Return whether the tensor's last entry was one."""
+    line, has_last = "%d " * tensor.ndim + "%r\n", False
+    for indices, values in _nonzeros(tensor):
+        file.write("".join(line % row for row in zip(*(indices + 1).T.tolist(), values.tolist(), strict=True)).encode())
+        has_last |= bool((indices == len(tensor) - 1).all(axis=1).any())
+    return has_last
+
+
+def _nonzeros(tensor: Stored) -> Iterator[tuple[np.ndarray, Floats]]:
+    """Rows of indices and their values, a block at a time."""
+    if not isinstance(tensor, Sparse):
+        values = np.asarray(tensor, dtype=float).ravel()
+        positions = np.flatnonzero(values)
+        for block in (positions[start : start + BLOCK] for start in range(0, len(positions), BLOCK)):
+            yield np.column_stack(np.unravel_index(block, tensor.shape)), values[block]
+        return
+    if tensor.mirrored and (count := int(count_permutations(tensor.indices).sum())) > MAX_NONZEROS:
+        raise InputError(
+            f"With every permutation of its entries the file would have {count:,} lines, and the limit is "
+            f"{MAX_NONZEROS:,}. An experiment file lists each entry or edge once."
+        )
+    size = max(BLOCK // math.factorial(tensor.order), 1) if tensor.mirrored else BLOCK
+    for part in (slice(start, start + size) for start in range(0, len(tensor.values), size)):
+        yield Sparse(tensor.n, tensor.order, tensor.indices[part], tensor.values[part], tensor.mirrored).listed()

@@ -221,6 +221,9 @@ def fill_rayleigh(pencil: Pencil, points: Floats, out: Floats) -> None:
 
 def rayleigh_quotients(problem: Problem, points: Floats) -> Floats:
     """A x^m / B x^m for each row, to the same bits however many rows there are."""
+    if problem.runs_sparsely:
+        with np.errstate(all="ignore"):
+            return np.array([(x * problem.a.apply(x)).sum() / (x * problem.b.apply(x)).sum() for x in points])
     pencil, quotients = Pencil.of(problem), np.empty(len(points))
     fill_rayleigh(pencil, np.array(points, order="C"), quotients)
     return quotients * pencil.eigenvalue_unit + 0.0

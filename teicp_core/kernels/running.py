@@ -22,7 +22,7 @@ def run_loop(loop: Callable[..., Any], steps: int, pencil: Pencil, *arguments: A
     is_long = steps * (pencil.a_blocks.size + pencil.n**3 // 20) > BRIEF
     if is_long and threading.current_thread() is threading.main_thread() and not is_governed():
         return _interruptibly(loop, steps, pencil, *arguments)
-    with _one_blas_thread() if is_large(pencil.n + 1) else nullcontext():
+    with one_blas_thread() if is_large(pencil.n + 1) else nullcontext():
         result = loop(pencil, *arguments)
     check_halt()
     return result
@@ -47,7 +47,7 @@ _own_counts: list[int] = []  # of threads, as the program had set them
 
 
 @contextmanager
-def _one_blas_thread() -> Iterator[None]:
+def one_blas_thread() -> Iterator[None]:
     """LAPACK's bits depend on its number of threads, and a run must be the same on every worker.
 
     The limit may hold for the whole process, so it lasts until the last of the loops that need it has ended.

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import ClassVar, NamedTuple, Protocol
@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from teicp_core.kernels import codes
+from teicp_core.limits import dense_excess
 from teicp_core.methods.settings import check_settings, settings_of, values_of
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
@@ -127,18 +128,23 @@ class Ends(NamedTuple):
 
 
 class History(NamedTuple):
-    """What a method recorded on one run, with a row for each iterate. Plain arrays, which cost it next to nothing."""
+    """What a method recorded on one run, with a row for each iterate. Plain arrays, which cost it next to nothing.
+
+    Only a long run on a large sparse tensor leaves out some x. It keeps the first and the last.
+    """
 
     eigenvalues: Floats
     x: Floats
     columns: dict[str, np.ndarray]  # the residual, and whatever else the method knows
     ending: str = ""  # why it failed, if only the run itself could tell
     sign: int = 1  # the problem's
+    kept: tuple[int, ...] = ()  # the k of each row of x, if the run was sparse and x is long
 
     def frame(self, **more: Floats) -> pd.DataFrame:
-        """`more` are further columns. A matrix among them has a column for each index."""
+        """`more` are further columns. A matrix among them has a column for each index, unless x is long."""
         parts = {"eigenvalue": self.eigenvalues, "x": self.x} | self.columns | more
-        index = pd.RangeIndex(len(self.x), name="k")
+        parts = {name: part for name, part in parts.items() if part.ndim == 1 or not self.kept}
+        index = pd.RangeIndex(self.steps + 1, name="k")
         names = {
             name: [name] if part.ndim == 1 else [f"{name}{i + 1}" for i in range(part.shape[1])]
             for name, part in parts.items()
@@ -150,7 +156,12 @@ class History(NamedTuple):
 
     @property
     def steps(self) -> int:
-        return len(self.x) - 1
+        return len(self.eigenvalues) - 1
+
+    @property
+    def ks(self) -> Sequence[int]:
+        """The k of each row of x."""
+        return self.kept or range(len(self.x))
 
     @property
     def latest(self) -> int:
@@ -225,7 +236,7 @@ class Method(ABC):
 
     def objection(self, problem: Problem) -> str | None:
         """Why the method does not fit this problem, if it does not."""
-        return None
+        return dense_excess(problem.shape, self.label)
 
     def notes(self, problem: Problem) -> tuple[str, ...]:
         """What the method does to this problem that the user should know."""

@@ -142,6 +142,8 @@ class OwnMethod(Method):
         return trace.attrs["ending"]
 
     def objection(self, problem: Problem) -> str | None:
+        if excess := super().objection(problem):
+            return excess
         try:
             words = self.source.objection(problem.standard) if hasattr(self.source, "objection") else None
         except Exception as error:

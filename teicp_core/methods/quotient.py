@@ -90,6 +90,8 @@ class QuotientMethod(Method):
         return Ends(codes, rows[:, SCALARS:], eigenvalues, rows[:, RESIDUAL], *counts)
 
     def objection(self, problem: Problem) -> str | None:
+        if excess := super().objection(problem):
+            return excess
         if problem.free:
             free = index_set(problem.free)
             return f"{self.label} keeps all of x ≥ 0, but the indices {free} (counting from 1) are free. Use Newton."

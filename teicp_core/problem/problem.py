@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from teicp_core import text
 from teicp_core.errors import InputError, brief, check_choice, check_count
-from teicp_core.limits import check_dense, fits_densely
+from teicp_core.limits import LONG_VECTOR, check_dense, fits_densely
 from teicp_core.problem import forms
 from teicp_core.problem.arrays import Floats, as_real, as_tensor, shape_of
 from teicp_core.problem.balance import Balance, balancing_units, in_units
@@ -114,6 +114,11 @@ class Problem:
     def is_sparse(self) -> bool:
         """Whether A is stored as its nonzero entries."""
         return isinstance(self.a, Sparse)
+
+    @property
+    def runs_sparsely(self) -> bool:
+        """Whether Newton and the polish keep A sparse. While n is small and A has a dense form, that is quicker."""
+        return self.is_sparse and (self.n > LONG_VECTOR or not fits_densely(self.shape))
 
     @property
     def names(self) -> tuple[str, ...] | None:
@@ -219,8 +224,8 @@ class Problem:
 
     @property
     def _only_sparse(self) -> Sparse | None:
-        """A, if it is too large to have a dense form."""
-        return self.a if isinstance(self.a, Sparse) and not fits_densely(self.shape) else None
+        """A, if bounds and units must do without its dense form."""
+        return self.a if isinstance(self.a, Sparse) and self.runs_sparsely else None
 
     def apply_b(self, x: ArrayLike) -> Floats:
         """B x^(m-1)."""
@@ -354,7 +359,7 @@ class Problem:
             repr((self.shape, self.b_kind, self.free, *[self.convention] * (self.sign < 0))).encode()
         )
         for tensor in self.stored.values():
-            if isinstance(tensor, Sparse) and self._only_sparse:
+            if isinstance(tensor, Sparse) and not fits_densely(self.shape):
                 digest.update(repr((len(tensor.values), tensor.mirrored)).encode())
                 digest.update(tensor.indices.tobytes() + tensor.values.tobytes())
             else:  # the dense form, so that the storage makes no difference
@@ -472,10 +477,10 @@ def check_is_problem(problem: object) -> None:
         raise InputError(f"The first argument must be a Problem, such as Problem(A), not {type(problem).__name__}.")
 
 
-def check_problem(problem: Problem) -> None:
+def check_problem(problem: Problem, who: str = "This") -> None:
     """Refuse what needs every entry, if the tensor has no dense form."""
     check_is_problem(problem)
-    check_dense(problem.shape)
+    check_dense(problem.shape, who)
 
 
 def check_flag(name: str, value: object) -> bool:

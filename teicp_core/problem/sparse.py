@@ -200,6 +200,20 @@ class Sparse(Tensor):
         tolerances[tolerances == 0] = tolerances.max()
         return bool((high - low <= tolerances[orbits].min(axis=1)).all())
 
+    @cached_property
+    def front(self) -> int:
+        """The most rows that a banded factorisation of its Jacobian has under way, in reverse Cuthill-McKee order."""
+        pattern = self.terms.matrix(np.ones(self.terms.factors.shape, bool))
+        pattern.sum_duplicates()
+        pattern = pattern if self.mirrored else pattern + pattern.T
+        places = np.empty(self.n, np.int32)
+        places[scipy.sparse.csgraph.reverse_cuthill_mckee(pattern, True)] = np.arange(self.n)
+        first, filled = places.copy(), np.diff(pattern.indptr) > 0
+        first[filled] = np.minimum(
+            places[filled], np.minimum.reduceat(places[pattern.indices], pattern.indptr[:-1][filled])
+        )
+        return int((np.bincount(first, minlength=self.n) - 1).cumsum().max()) + 1
+
     def apply(self, x: Floats) -> Floats:
         return self.terms.apply(x)
 

@@ -10,7 +10,15 @@ from teicp_core.methods.method import History, Method, Status
 from teicp_core.methods.newton.method import ALL_BUT_SOLVED
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
-from teicp_core.solutions.equations import Equations, condition_of
+from teicp_core.solutions.equations import (
+    Equations,
+    Matrix,
+    condition_of,
+    is_finite,
+    longest_row,
+    newton_step,
+    row_sizes,
+)
 from teicp_core.text import number
 
 BLOCKING_SHARE = 0.9  # of |Φ|²
@@ -90,10 +98,12 @@ def examine(problem: Problem, method: Method, status: Status, history: History) 
     where = _where(found.blocking, distance, error) if found.blocking else ""
     measured = number(condition, 1)
     if found.cause is Cause.SINGULAR and condition < MODERATE and history.steps:
-        latest = range(max(history.steps - CYCLE, 0), history.steps)
+        latest = range(len(history.x) - 1)[-CYCLE:]
         worst = max(condition_of(equations.system(equations.move_to_iterate(history, k))[1]) for k in latest)
         measured += f", and up to {number(worst, 1)} in the last steps" * (worst > 10 * condition)
     why = _why(found, None if condition == math.inf else measured, history)
+    if found.cause is Cause.SINGULAR and math.isnan(condition):
+        why = "G is too large to factorise, and so nearly singular here that the Krylov method does not converge."
     return Ending(found.cause, found.blocking, condition, distance, error, why, where)
 
 
@@ -104,7 +114,7 @@ def obstacle_at(equations: Equations, z: Floats, status: Status, residual: float
         return Obstacle(status)
     H, G = equations.system(z)
     blocking, newton = blocking_indices(H[:-1]), equations.newton
-    if status not in STUCK or not np.isfinite(G).all():
+    if status not in STUCK or not is_finite(G):
         return Obstacle(status, blocking)
     if residual <= ALL_BUT_SOLVED and status is not Status.MAX_ITERATIONS:
         return Obstacle(Cause.ROUNDING, blocking)
@@ -112,11 +122,9 @@ def obstacle_at(equations: Equations, z: Floats, status: Status, residual: float
         return Obstacle(status, blocking)
     if (newton.ncp == "min" or newton.own_function) and (kinks := _kinks(equations, z, H, G)):
         return Obstacle(Cause.KINK, blocking, kinks)
-    try:
-        d = np.linalg.solve(G, -H)
-    except np.linalg.LinAlgError:
+    if (d := newton_step(G, H)) is None:
         return Obstacle(Cause.SINGULAR, blocking)
-    is_huge = not (G * G).sum(axis=1).max() * (d @ d) < STRETCH**2 * (H @ H)
+    is_huge = not longest_row(G) * (d @ d) < STRETCH**2 * (H @ H)
     is_cut = is_huge and not equations.merits((z + SHORT_STEP * d)[None])[0] < H @ H / 2
     return Obstacle(Cause.SINGULAR if is_cut else status, blocking)
 
@@ -134,12 +142,12 @@ def blocking_indices(phi: Floats) -> tuple[int, ...]:
     return tuple(order[: held.searchsorted(BLOCKING_SHARE * held[-1]) + 1].tolist())
 
 
-def _kinks(equations: Equations, z: Floats, H: Floats, G: Floats) -> tuple[int, ...]:
+def _kinks(equations: Equations, z: Floats, H: Floats, G: Matrix) -> tuple[int, ...]:
     """The rows that bend Ψ here: they jump as z moves a hair downhill or uphill, and H is not 0 in them."""
-    gradient = H @ G
+    gradient = G.T @ H
     move = NUDGE * gradient / np.linalg.norm(gradient)
-    jumps = np.abs(equations.system(z + move)[1] - equations.system(z - move)[1]).max(axis=1)
-    is_kink = (jumps > JUMP * np.abs(G).max(axis=1)) & (np.abs(H) > 1e-3 * np.abs(H).max())
+    jumps = row_sizes(equations.system(z + move)[1] - equations.system(z - move)[1])  # type: ignore[operator]
+    is_kink = (jumps > JUMP * row_sizes(G)) & (np.abs(H) > 1e-3 * np.abs(H).max())
     return tuple(np.flatnonzero(is_kink).tolist())
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teicp_core.limits import LONG_VECTOR
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import ROUNDING
@@ -25,12 +26,20 @@ class Surroundings(NamedTuple):
     eigenvalue_blur: float  # and those of its λ, or of a continuum's
 
 
+def is_probed(problem: Problem) -> bool:
+    """A probe takes dozens of polishes, each with several sparse factorisations."""
+    return not (problem.runs_sparsely and problem.n > LONG_VECTOR)
+
+
 def surroundings(problem: Problem, x: Floats, eigenvalue: float, others: Floats | None = None) -> Surroundings:
     """`others` are the degenerate solutions that a thorough search has found, if there was one.
 
     Random nudges miss a thin continuum, so the probe first walks towards those. They also tell a continuum that is too
     short to walk along from the flat ground at a multiple root.
     """
+    if not is_probed(problem):
+        blur = SAME_IF_DEGENERATE * np.abs(x).max()
+        return Surroundings(False, False, x != 0, blur, 10 * blur * problem.rows_at(x, eigenvalue).eigenvalue_scale)
     if others is None:
         return _nudge(problem, x, eigenvalue)
     distances = np.linalg.norm(others - x, axis=1)

@@ -7,9 +7,13 @@ its Hessian is the same multiple of the Jacobian of F. In the other convention t
 from enum import StrEnum
 
 import numpy as np
+import scipy  # its parts load on first use
 
+from teicp_core.limits import LONG_VECTOR
 from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
 from teicp_core.problem.problem import Rows
+from teicp_core.problem.tensors import SparseJacobian
 
 ZERO = 1e-9  # a w_i that is a smaller share of its terms counts as 0
 FLAT = 3e-7  # and so does such a curvature, since a double root is known only to the root of rounding error
@@ -58,7 +62,14 @@ def classify(problem: Problem, rows: Rows, continuum: bool) -> tuple[Kind | None
     if on_face.sum() == 1:
         return Kind.on_cone(problem.sign), 0
     x, terms = rows.x[on_face], rows.terms[on_face]
-    slopes = problem.jacobian(rows.x, rows.eigenvalue)[on_face][:, on_face]
+    if problem.runs_sparsely:
+        matrix, left, right = problem.sparse_jacobian(rows.x, rows.eigenvalue)
+        face = SparseJacobian(matrix[on_face][:, on_face], left[on_face], right[on_face])
+        if len(x) > LONG_VECTOR:
+            return _of_large_face(problem, face, x)
+        slopes = face.toarray()
+    else:
+        slopes = problem.jacobian(rows.x, rows.eigenvalue)[on_face][:, on_face]
     # Scaling rows and columns alike keeps the signs of the curvatures, and this scaling takes the units out.
     with np.errstate(all="ignore"):
         sizes = np.where((x != 0) & (terms > 0), terms / np.abs(x), np.abs(slopes).max(axis=1))
@@ -71,3 +82,14 @@ def classify(problem: Problem, rows: Rows, continuum: bool) -> tuple[Kind | None
         return Kind.DEGENERATE, None
     rising = int((falls < 0).sum())
     return Kind.MAXIMUM if not rising else Kind.MINIMUM if rising == len(falls) else Kind.SADDLE, rising
+
+
+def _of_large_face(problem: Problem, face: SparseJacobian, x: Floats) -> tuple[Kind | None, int | None]:
+    """Only Perron and Frobenius can tell: a positive x is the extreme eigenvector of connected links of one sign."""
+    links = problem.sign * scipy.sparse.triu(face.matrix, 1, "csr")
+    links.eliminate_zeros()
+    if face.left.any() or (x <= 0).any() or scipy.sparse.csgraph.connected_components(links, False)[0] > 1:
+        return None, None
+    if (links.data < 0).all():
+        return Kind.MAXIMUM, 0
+    return (Kind.MINIMUM, len(x) - 1) if (links.data > 0).all() else (None, None)

@@ -17,6 +17,7 @@ from teicp_core.solutions.curvature import ZERO
 from teicp_core.solutions.run import Run, check_run
 
 SINGULAR, REGULAR = 1e-7, 1e-6  # between these least singular values, rounding could decide
+MOST_SHOWN = 100  # indices
 MOST_DEGENERATE = 10  # the test takes 2 to the power of this many determinants
 
 
@@ -50,8 +51,8 @@ class Diagnosis:
         if self.cause:
             return {
                 "Cause": self.cause.label,
-                "Condition of G": text.number(self.condition, 2),
-                "Blocking indices": text.index_set(self.blocking),
+                "Condition of G": "not established" if math.isnan(self.condition) else text.number(self.condition, 2),
+                "Blocking indices": text.index_set(self.blocking, MOST_SHOWN),
                 "Distance to the cone": text.number(self.distance, 2),
                 "Backward error": text.number(self.backward_error, 2),
             }
@@ -63,9 +64,10 @@ class Diagnosis:
             order = f"{self.order:.1f} (linear, ratio {text.number(self.ratio, 2)})"
         else:
             order = f"{self.order:.1f} ({'superlinear' if self.order < 1.7 else 'quadratic'})"
+        where = "i ∈ " * (len(self.degenerate) <= MOST_SHOWN) + text.index_set(self.degenerate, MOST_SHOWN)
         return {
             "Observed order": order,
-            "Strict complementarity": f"fails at i ∈ {text.index_set(self.degenerate)}" if self.degenerate else "holds",
+            "Strict complementarity": f"fails at {where}" if self.degenerate else "holds",
             "Strongly BD-regular": {True: "yes", False: "no, G is singular", None: "not established"}[self.bd_regular],
         }
 

@@ -5,14 +5,18 @@ import math
 import numpy as np
 import scipy  # its parts load on first use
 
+from teicp_core.kernels.bordered import WIDEST_FRONT, Bordered, Solver, Unsolved
 from teicp_core.kernels.halt import check_halt
-from teicp_core.kernels.pencil import Pencil
 from teicp_core.methods.method import History, Method
 from teicp_core.methods.newton import Newton, ncp
+from teicp_core.methods.newton.sparse import SparsePencil
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 
 LARGEST_SVD = 200  # above so many unknowns, Lanczos finds the two singular values sooner
+ROUNDS = 30  # of the power method, at most, for those of a sparse G
+
+Matrix = Floats | Bordered
 
 
 class Equations:
@@ -21,7 +25,7 @@ class Equations:
     def __init__(self, problem: Problem, method: Method) -> None:
         self.is_newton = isinstance(method, Newton)
         self.newton = method if isinstance(method, Newton) else Newton()
-        self.pencil = Pencil.of(problem, rescale=self.newton.rescale)
+        self.pencil = self.newton.pencil(problem)
         self.form = self.newton.reformulation(problem, self.pencil)
         self.sigma, self.size = self.form.sigma, problem.n + 1
 
@@ -36,15 +40,23 @@ class Equations:
             self.form = self.form._replace(sigma=sigma)
         return np.append(x, math.sqrt(abs(value + sigma)))
 
-    def move_to_iterate(self, history: History, k: int) -> Floats:
-        return self.move_to(history.x[k], history.eigenvalues[k], history.columns["t"][k] if self.is_newton else None)
+    def move_to_iterate(self, history: History, row: int) -> Floats:
+        """`row` counts the iterates that were kept."""
+        k = history.ks[row]
+        return self.move_to(history.x[row], history.eigenvalues[k], history.columns["t"][k] if self.is_newton else None)
 
-    def system(self, z: Floats) -> tuple[Floats, Floats]:
+    def system(self, z: Floats) -> tuple[Floats, Matrix]:
+        if isinstance(self.pencil, SparsePencil):
+            with np.errstate(all="ignore"):
+                H, bordered = self.pencil.H(self.form, z), self.pencil.G(self.form, z)
+                return H, bordered if self.size > LARGEST_SVD else bordered.toarray()
         H, G = np.empty(self.size), np.empty((self.size, self.size))
         ncp.fill_system(self.pencil, self.form, z, H, G)
         return H, G
 
     def merits(self, points: Floats) -> Floats:
+        if isinstance(self.pencil, SparsePencil):
+            return np.array([(self.pencil.H(self.form, z) ** 2).sum() / 2 for z in points])
         values = np.empty(len(points))
         ncp.fill_merits(self.pencil, self.form, points, np.empty(self.size), values)
         return values
@@ -55,7 +67,9 @@ class Equations:
         return self.pencil.F[: self.size - 1].copy()
 
     def along(self, history: History) -> dict[str, Floats]:
-        """For each iterate w, in the user's units, and for Newton the condition number of G."""
+        """For each iterate w, in the user's units, and for Newton the condition number of G. Neither if x is long."""
+        if history.kept:
+            return {}
         w, conditions = np.empty(history.x.shape), np.empty(len(history.x))
         with np.errstate(all="ignore"):
             for k in range(len(w)):
@@ -69,8 +83,40 @@ class Equations:
         return ({"condition": conditions} if self.is_newton else {}) | {"w": w}
 
 
-def condition_of(G: Floats) -> float:
-    """In the 2-norm. It is infinite if G is singular, or has overflowed."""
+def is_finite(G: Matrix) -> bool:
+    return G.is_finite if isinstance(G, Bordered) else bool(np.isfinite(G).all())
+
+
+def row_sizes(G: Matrix) -> Floats:
+    return G.row_sizes if isinstance(G, Bordered) else np.abs(G).max(axis=1)
+
+
+def longest_row(G: Matrix) -> float:
+    """The square of its length."""
+    if not isinstance(G, Bordered):
+        return (G * G).sum(axis=1).max()
+    crossed = G.left * (2 * (G.sparse @ G.right) + G.left * (G.right @ G.right))
+    return max((G.sparse.power(2).sum(axis=1) + crossed + G.column**2).max(), G.row @ G.row)
+
+
+def newton_step(G: Matrix, H: Floats) -> Floats | None:
+    """None if G is singular."""
+    try:
+        return Solver(G).solve(-H) if isinstance(G, Bordered) else np.linalg.solve(G, -H)
+    except (Unsolved, np.linalg.LinAlgError):
+        return None
+
+
+def condition_of(G: Matrix) -> float:
+    """In the 2-norm. It is infinite if G is singular, or has overflowed.
+
+    It is NaN if G is too large to factorise and the Krylov method fails, which leaves the question open.
+    """
+    if isinstance(G, Bordered):
+        if not G.is_finite:
+            return math.inf
+        inverse = (solver := Solver(G)).inverse_norm(ROUNDS if solver.is_direct else 4)
+        return math.nan if inverse == math.inf and G.front > WIDEST_FRONT else inverse * G.norm(ROUNDS)
     if not (np.isfinite(G).all() and G.any()):
         return math.inf
     if len(G) <= LARGEST_SVD:

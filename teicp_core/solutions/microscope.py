@@ -1,9 +1,11 @@
 """One Newton iteration, taken apart. The decisions are the recorded ones; this recomputes the evidence."""
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
+from teicp_core.errors import InputError
 from teicp_core.methods.newton import Newton, bookkeeping, ncp
 from teicp_core.problem.arrays import Floats
 from teicp_core.solutions.equations import Equations, condition_of
@@ -51,17 +53,21 @@ class Step:
 
 
 def has_microscope(run: Run) -> bool:
-    return isinstance(run.method, Newton)
+    return isinstance(run.method, Newton) and not run.problem.runs_sparsely
 
 
 def dissect(run: Run, k: int) -> Step:
     problem, method = run.problem, run.method
     assert isinstance(method, Newton)
+    if problem.runs_sparsely:
+        raise InputError(
+            "A step is taken apart on G as an array, which a sparse run never forms. Read run.trace instead."
+        )
     replay = replace(method, max_iter=min(k + 1, method.max_iter))  # later steps cannot change this one
     row, size = replay.record(problem, run.start)[1][k], problem.n + 1
     z, d = row[bookkeeping.TRACE_SCALARS :].reshape(2, size).copy()
     equations = Equations(problem, method)
-    H, G = equations.system(z)
+    H, G = cast(tuple[Floats, Floats], equations.system(z))
     x, F, form, condition = z[:-1], equations.F, equations.form, condition_of(G)
 
     def merits(alphas: Floats) -> Floats:

@@ -13,18 +13,24 @@ from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.lapack import least_squares
 from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value
 from teicp_core.kernels.pencil import SLOPES, VALUES, Pencil, apply_apart, move_slopes, move_values, rayleigh_quotients
-from teicp_core.kernels.running import run_loop
+from teicp_core.kernels.running import one_blas_thread, run_loop
 from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import ROUNDING
-from teicp_core.solutions.rowwise import Workspace, backward_error, normalise, sharpen
+from teicp_core.solutions.rowwise import (
+    LONGEST_STEP,
+    MOST_STEPS,
+    RIDGE,
+    VERIFIED,
+    WELL_POSED,
+    Workspace,
+    backward_error,
+    normalise,
+    sharpen,
+)
+from teicp_core.solutions.sparse_polish import polish_one
 
-VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
-RIDGE = 1e-10  # keeps steps finite where the Jacobian is singular, as on a continuum
-WELL_POSED = 1e-6  # a smaller singular value times max(x_i, w_i) makes a solution degenerate
-LONGEST_STEP = 0.25
-MOST_STEPS = 100
 PINNED: Any = np.True_  # not Python's, for the same reason as `SLOPES`
 LOOSE: Any = np.False_
 ON_FACE: Any = np.True_
@@ -49,6 +55,8 @@ class Sharpened(NamedTuple):
 
 def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     """Polish each row of x with its eigenvalue. They come and go in the user's units, and are balanced in between."""
+    if problem.runs_sparsely:
+        return _polish_sparsely(problem, x, eigenvalues)
     pencil, count = Pencil.of(problem.balanced), len(x)
     pairs = np.empty((count, problem.n + 1))
     pairs[:, :-1], pairs[:, -1] = problem.balance.to_balanced(x), eigenvalues / pencil.eigenvalue_unit
@@ -57,6 +65,20 @@ def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     run_loop(polish_all, MOST_STEPS * count, pencil, work, pairs, residual, regular, positive, take_stopwatch())
     x, eigenvalues = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit + 0.0
     return Polished(x, eigenvalues, residual, regular, positive)
+
+
+def _polish_sparsely(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
+    count, watch = len(x), take_stopwatch()
+    polished = Polished(
+        np.empty(x.shape), np.empty(count), np.empty(count), np.empty(count, bool), np.empty(count, bool)
+    )
+    with one_blas_thread():
+        lap(watch, 0)
+        for k in range(count):
+            for column, value in zip(polished, polish_one(problem, x[k], float(eigenvalues[k])), strict=True):
+                column[k] = value
+            lap(watch, k + 1)
+    return polished
 
 
 def nearby_eigenpair(problem: Problem, x: Floats, radius: float) -> tuple[float, Floats] | None:

@@ -14,6 +14,13 @@ from teicp_core.kernels.pencil import SLOPES, VALUES, Pencil, apply_apart, move_
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import aligned_zeros
 
+# For the first stage, on dense and on sparse tensors.
+VERIFIED = 1e-10  # the largest `Problem.residual` of a solution
+RIDGE = 1e-10  # keeps steps finite where the Jacobian is singular, as on a continuum
+WELL_POSED = 1e-6  # a smaller singular value times max(x_i, w_i) makes a solution degenerate
+LONGEST_STEP = 0.25
+MOST_STEPS = 100
+
 EXACT = 1e-15  # a backward error that no step would improve
 NEARLY = 1e-10  # a row that is wrong by less may be so through the errors in the others
 SMALLEST_POWER = -900.0  # of two, in a monomial. Below it lies underflow

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from teicp_core import text
 from teicp_core.errors import InputError
 from teicp_core.kernels import codes
+from teicp_core.limits import LONG_VECTOR
 from teicp_core.methods import method_settings
 from teicp_core.methods.method import Ends, History, Iterating, Method, Status
 from teicp_core.methods.newton import Newton
@@ -18,11 +19,12 @@ from teicp_core.methods.own import OwnMethod
 from teicp_core.methods.starts import T0, with_t0
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
-from teicp_core.problem.problem import check_problem
+from teicp_core.problem.problem import check_is_problem
 from teicp_core.result import Call, Columns, Result, Settings, Table, columns_of
 from teicp_core.solutions.causes import Cause, Ending, examine
 from teicp_core.solutions.equations import Equations
 from teicp_core.solutions.polish import VERIFIED, nearby_eigenpair, polish
+from teicp_core.solutions.solution import vectors_table
 from teicp_core.text import count, number
 
 FAR = 0.05  # a polish that moves a point farther has done the method's work for it
@@ -55,6 +57,7 @@ class Run(Result):
     `eigenvalue`, `x` and `w` are the polished pair if one was verified, and otherwise the last iterate.
     `trace` has a row for each iterate, the start first, and leaves out the polish. It and `message` are computed
     when they are first read. `history` is the part of the trace that the method recorded, which costs nothing more.
+    If A is sparse and x is long, the trace has no x and w, and `iterates` has those of the steps `history.ks`.
     """
 
     problem: Problem
@@ -88,6 +91,12 @@ class Run(Result):
     @property
     def slacks(self) -> Floats:
         """w_k, a row for each k."""
+        if (history := self.history).kept:
+            with np.errstate(all="ignore"):
+                values = history.eigenvalues[list(history.kept)]
+                return np.array(
+                    [self.problem.F(np.nan_to_num(x), value) for x, value in zip(history.x, values, strict=True)]
+                )
         return self.trace.loc[:, "w1" : f"w{self.problem.n}"].to_numpy()
 
     @property
@@ -104,15 +113,19 @@ class Run(Result):
         from_t = f", where {self.method.eigenvalue_from_t(self.problem)}" * ("t" in self.history.columns)
         caption = f"The iterates of a run{from_t}. {self.message}"
         printed = "k", "eigenvalue", "x", "residual", "alpha", "direction"
-        return {"trace": Table.of("Trace of the run", caption, self._trace_columns, printed)}
+        trace = {"trace": Table.of("Trace of the run", caption, self._trace_columns, printed)}
+        return trace | vectors_table(self.problem, [self], x0=self.start[:-1])
 
     def _trace_columns(self) -> Columns:
         own = columns_of(self.trace[[name for name in (*self.history.columns, "condition") if name in self.trace]])
         common = {"k": self.trace.index.to_numpy(), "eigenvalue": self.history.eigenvalues, "x": self.iterates}
+        if self.history.kept:
+            return {name: common[name] for name in ("k", "eigenvalue")} | own
         return common | own | {"w": self.slacks}
 
     def settings(self, title: str = "") -> Settings:
-        start = {"x0": self.start[:-1].tolist(), "t0": float(self.start[-1]), "status": self.status.value}
+        x0 = self.start[:-1].tolist() if self.problem.n <= LONG_VECTOR else "in the table of vectors"
+        start = {"x0": x0, "t0": float(self.start[-1]), "status": self.status.value}
         return self.problem.settings(title) | run_settings(self.problem, self.method) | start
 
     def call(self) -> Call:
@@ -252,7 +265,7 @@ def solve_chunk(problem: Problem, method: Method, starts: Floats) -> Outcomes:
 
 
 def fitting_method(problem: Problem, method: Method | Iterating | None) -> Method:
-    check_problem(problem)
+    check_is_problem(problem)
     method = Newton() if method is None else method
     if callable(getattr(method, "iterates", None)):
         method = OwnMethod.of(method)

@@ -34,7 +34,8 @@ def table_at_sum_one(problem: Problem, table: Table) -> Table:
     def scaled(columns: Columns) -> Columns:
         if "x" not in columns:
             return columns
-        x, w = at_sum_one(problem, columns["x"], columns.get("w", columns["x"]))
+        rows = (columns.get(name, columns["x"]).reshape(-1, problem.n) for name in "xw")
+        x, w = (each.reshape(columns["x"].shape) for each in at_sum_one(problem, *rows))
         return columns | {"x": x} | ({"w": w} if "w" in columns else {})
 
     caption = f"{table.caption} Each x is scaled to sum 1."

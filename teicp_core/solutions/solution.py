@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from teicp_core import text
+from teicp_core.limits import LONG_VECTOR
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.balance import Balance
 from teicp_core.problem.polynomial import ROUNDING
-from teicp_core.result import Columns, columns_of
+from teicp_core.result import Columns, Table, columns_of
 from teicp_core.solutions.curvature import Kind, classify
 
 SAME = 1e-7  # regular solutions this close are one
@@ -103,7 +105,7 @@ def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
 
 def _kind_names(solutions: Sequence[Solution]) -> tuple[str, ...]:
     """The columns that only a symmetric problem has."""
-    return ("kind", "saddle_index") if solutions and solutions[0].kind else ()
+    return ("kind", "saddle_index") if any(each.kind for each in solutions) else ()
 
 
 class IndexSet(tuple[int, ...]):
@@ -125,6 +127,21 @@ def solution_columns(solutions: Sequence[Solution], n: int, counts: pd.DataFrame
     hits = {} if counts is None else columns_of(counts[["hits", "share", "mean_iterations"]])
     kinds = {name: column(name, object) for name in _kind_names(solutions)}
     return pair | checks | hits | {"support": supports, "backward_error": column("backward_error")} | kinds
+
+
+def vectors_table(problem: Problem, pairs: Sequence[Any], **more: Floats) -> dict[str, Table]:
+    """x and w with a row for each index, if they are long or the indices have names. `pairs` are solutions or runs."""
+    if problem.n <= LONG_VECTOR and not problem.names:
+        return {}
+
+    def columns() -> Columns:
+        count, n = len(pairs), problem.n
+        places = {"solution": np.arange(1, count + 1).repeat(n), "index": np.tile(np.arange(1, n + 1), count)}
+        names = {"name": np.tile(np.array(problem.names, object), count)} if problem.names else {}
+        values = {"eigenvalue": np.array([each.eigenvalue for each in pairs], float).repeat(n)}
+        return places | names | values | {k: np.ravel([getattr(each, k) for each in pairs]) for k in "xw"} | more
+
+    return {"vectors": Table("x and w in full", "A row for each index.", columns, columns)}
 
 
 def shown_solutions(table: pd.DataFrame, *more: str) -> pd.DataFrame:

@@ -26,6 +26,7 @@ from teicp_core.solutions.solution import (
     shown_solutions,
     solution_columns,
     solution_table,
+    vectors_table,
 )
 from teicp_core.spectra.connected import Network, find_levels
 from teicp_core.spectra.gather import gather
@@ -106,7 +107,9 @@ class Spectrum(Result):
 
     def tables(self) -> dict[str, Table]:
         columns = partial(solution_columns, self.solutions, self.problem.n)
-        return {"solutions": Table.of("The spectrum", self.summary, columns, PRINTED)}
+        return {"solutions": Table.of("The spectrum", self.summary, columns, PRINTED)} | vectors_table(
+            self.problem, self.solutions
+        )
 
     def settings(self, title: str = "") -> Settings:
         return self.problem.settings(title) | {"seed": self.seed, "complete": self.complete}

@@ -18,6 +18,7 @@ from teicp_core.methods.starts import T0, check_size, draw, resolve_t0
 from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.problem import check_problem
 from teicp_core.result import Call
 from teicp_core.solutions.distinct import lacking
 from teicp_core.solutions.run import fitting_method
@@ -146,6 +147,7 @@ def basin_map(
     >>> basins.grid.shape, len(basins.solutions)
     ((14, 16), 1)
     """
+    check_problem(problem, "A map")
     method = fitting_method(problem, method)
     plane = choose_plane(problem, method, t0, corners, t_max)
     resolution = check_count("resolution", resolution, 2, MAX_RESOLUTION)

@@ -7,13 +7,12 @@ from teicp_core.limits import fits_densely
 from teicp_core.methods import Newton, PathFollowing
 from teicp_core.methods.method import Method
 from teicp_core.problem import Problem
-from teicp_core.problem.sparse import Sparse
+from teicp_core.problem.sparse import count_nonzeros
 
 FEW_STEPS, MANY_STEPS = 10, 1000  # of a run that converges at once, and of one that struggles
 # Seconds on one core: for any step, for each coefficient of A x^(m-1), and for each n² and n³ of a factorisation.
 STEP, COEFFICIENT, SQUARE, CUBE = 1e-6, 1e-9, 1e-8, 2.5e-11
-# In sparse storage: seconds for each factor of a term, and the contractions that take as long as a Newton step.
-FACTOR, SPARSE_SOLVE = 5e-9, 100
+SPARSE_STEP, NONZERO = 4e-3, 2e-6  # and for a sparse step, with so much for each index and each nonzero
 
 
 class Sized(Protocol):
@@ -30,11 +29,11 @@ def factorisation_seconds(n: int) -> float:
 
 
 def step_seconds(problem: Sized, method: Method) -> float:
+    is_sparse = isinstance(method, Newton) or not fits_densely((problem.n,) * problem.order)
+    if isinstance(problem, Problem) and problem.runs_sparsely and is_sparse:
+        return SPARSE_STEP + NONZERO * (problem.n + problem.order * (count_nonzeros(problem.a) or 0) // 2)
     n, degree = problem.n, problem.order - 1
     factorises = isinstance(method, Newton | PathFollowing)
-    if isinstance(problem, Problem) and isinstance(problem.a, Sparse) and not fits_densely(problem.shape):
-        contraction = FACTOR * problem.a.terms.factors.size + FACTOR * n
-        return STEP + contraction * (SPARSE_SOLVE if factorises else 1)
     return STEP + COEFFICIENT * n * math.comb(n + degree - 1, degree) + factorises * factorisation_seconds(n)
 
 

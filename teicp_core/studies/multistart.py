@@ -20,6 +20,7 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints
 from teicp_core.result import Call, Columns, Result, Settings, Table
 from teicp_core.solutions.causes import RAISE_THE_LIMIT
+from teicp_core.solutions.continua import is_probed
 from teicp_core.solutions.distinct import label_starts
 from teicp_core.solutions.run import (
     CUT_SHORT,
@@ -31,7 +32,14 @@ from teicp_core.solutions.run import (
     solve,
     solve_chunk,
 )
-from teicp_core.solutions.solution import PRINTED, Solution, shown_solutions, solution_columns, solution_table
+from teicp_core.solutions.solution import (
+    PRINTED,
+    Solution,
+    shown_solutions,
+    solution_columns,
+    solution_table,
+    vectors_table,
+)
 from teicp_core.studies.obstacles import Obstacles, evenly, find_obstacles, typical_of
 
 Outcome = Solution | Status
@@ -136,7 +144,10 @@ class Study(Result):
 
     @property
     def continuum_notes(self) -> list[str]:
+        unprobed = not is_probed(self.problem) and not self.outcomes.regular[self.labels >= 0].all()
         return [
+            "Some solutions are degenerate. At this n, it is not tested whether they lie on continua."
+        ] * unprobed + [
             f"The solution at λ = {text.number(each.eigenvalue)} is one of a continuum, as far as rounding can tell."
             for each in self.solutions
             if each.continuum
@@ -168,7 +179,7 @@ class Study(Result):
             "starts": Table.of(f"Every {each}", ended, self._start_columns, PRINTED_OF_STARTS),
             "failures": Table.of("Failures", failed, self._failure_columns, PRINTED_OF_FAILURES),
             "causes": Table.of("Causes of failure", caused, lambda: self.obstacles.columns(), PRINTED_OF_CAUSES),
-        }
+        } | vectors_table(self.problem, self.solutions)
 
     def _start_columns(self) -> Columns:
         start = {"start": np.arange(1, len(self.starts) + 1), "x0": self.starts[:, :-1], "t0": self.starts[:, -1]}

@@ -23,6 +23,7 @@ from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.parallel.progress import SharedProgress
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints, as_real
+from teicp_core.problem.problem import check_problem
 from teicp_core.result import Call, Result, Settings, Table, columns_of
 from teicp_core.solutions.distinct import merge, relabel
 from teicp_core.solutions.run import fitting_method
@@ -177,6 +178,7 @@ def sweep(
     methods = [method if setting == "t0" else replace(method, **change) for change in changes]
 
     if problem.n == 3 or corners is not None:
+        check_problem(problem, "A map")
         plane = choose_plane(problem, method, t0, corners)
         resolution = check_count("resolution", resolution, 2, MAX_RESOLUTION)
         rows, _ = pixel_starts(problem, method, plane, Window(), resolution)

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from teicp_core.errors import check_number
 from teicp_core.kernels.numba_internals import cloudpickle
 from teicp_core.kernels.pencil import Pencil
-from teicp_core.kernels.running import run_loop
-from teicp_core.kernels.stopwatch import take_stopwatch
-from teicp_core.limits import MAX_ITERATIONS
+from teicp_core.kernels.running import one_blas_thread, run_loop
+from teicp_core.kernels.stopwatch import lap, take_stopwatch
+from teicp_core.limits import LONG_VECTOR, MAX_ITERATIONS
 from teicp_core.methods.method import Change, Ends, History, Method, Status
-from teicp_core.methods.newton import bookkeeping, loop, own_ncp
+from teicp_core.methods.newton import bookkeeping, loop, own_ncp, sparse
 from teicp_core.methods.newton.ncp import FAULT_B, Reformulation, fill_system
 from teicp_core.methods.own import Metered
 from teicp_core.methods.settings import Setting
@@ -132,7 +132,7 @@ class Newton(Method):
 
     def system(self, problem: Problem, x: ArrayLike, t: float) -> tuple[Floats, Floats]:
         """H(z) and Algorithm 1's G at z = (x, t), for A and B as they were given."""
-        check_problem(problem)
+        check_problem(problem, "G as an array")
         z = np.append(problem.as_point(x), check_number("t", t))
         pencil = Pencil.of(problem, rescale=False)
         H, G = np.empty(len(z)), np.empty((len(z), len(z)))
@@ -143,6 +143,9 @@ class Newton(Method):
             problem.nfev, problem.njev = problem.nfev + 1, problem.njev + 1
         return H, G
 
+    def objection(self, problem: Problem) -> None:
+        return None
+
     def sigma(self, problem: Problem) -> float:
         if not problem.any_sign:
             return 0.0
@@ -152,7 +155,10 @@ class Newton(Method):
         depth = max(-problem.standard.eigenvalue_floor, 0.0)
         return float(f"{1.02 * depth + 0.25 * problem.a_size / problem.b_size:.3g}")
 
-    def reformulation(self, problem: Problem, pencil: Pencil) -> Reformulation:
+    def pencil(self, problem: Problem) -> Pencil | sparse.SparsePencil:
+        return (sparse.SparsePencil if problem.runs_sparsely else Pencil.of)(problem, rescale=self.rescale)
+
+    def reformulation(self, problem: Problem, pencil: Pencil | sparse.SparsePencil) -> Reformulation:
         tau = self.tau if self.ncp == "penalized_fb" else 1.0
         address = own_ncp.compiled(self.own_function).callback.address if self.own_function else 0
         out = aligned_zeros(FAULT_B + 1)
@@ -178,9 +184,17 @@ class Newton(Method):
         return ends, rows[: ends.nit[0] + 1]
 
     def follow(self, problem: Problem, start: Floats) -> tuple[Ends, History]:
-        ends, rows = self.record(problem, start)
-        z = rows[:, bookkeeping.TRACE_SCALARS :][:, : len(start)].copy()
-        t = z[:, -1] * (problem.t_unit if self.rescale else 1.0)
+        kept: tuple[int, ...] = ()
+        if problem.runs_sparsely:
+            rows, seen = np.empty((self.max_iter + 1, bookkeeping.TRACE_SCALARS + 2)), sparse.Iterates(problem.n)
+            ends = self._run(problem, start[None], rows, seen)
+            rows, x = rows[: ends.nit[0] + 1], np.array(list(seen.kept.values()))
+            t, kept = rows[:, bookkeeping.TRACE_SCALARS], tuple(seen.kept) * (problem.n > LONG_VECTOR)
+        else:
+            ends, rows = self.record(problem, start)
+            z = rows[:, bookkeeping.TRACE_SCALARS :][:, : len(start)].copy()
+            x, t = z[:, :-1], z[:, -1]
+        t = t * (problem.t_unit if self.rescale else 1.0)
         kinds = rows[:, bookkeeping.KIND]
         with np.errstate(over="ignore"):
             eigenvalues = problem.sign * (t * t - self.sigma(problem)) + 0.0
@@ -192,16 +206,23 @@ class Newton(Method):
             "trials": np.nan_to_num(rows[:, bookkeeping.TRIALS]).astype(int),
             "gradient_norm": rows[:, bookkeeping.GRADIENT_NORM].copy(),
         }
-        return ends, History(eigenvalues, z[:, :-1], columns, sign=problem.sign)
+        return ends, History(eigenvalues, x, columns, sign=problem.sign, kept=kept)
 
-    def _run(self, problem: Problem, starts: Floats, trace: Floats) -> Ends:
-        pencil = Pencil.of(problem, rescale=self.rescale)
-        form, work = self.reformulation(problem, pencil), bookkeeping.Workspace.of(pencil, self.rules)
-        z = np.array(starts, dtype=float, order="C")
+    def _run(self, problem: Problem, starts: Floats, trace: Floats, seen: sparse.Iterates | None = None) -> Ends:
+        pencil = self.pencil(problem)
+        form, z = self.reformulation(problem, pencil), np.array(starts, dtype=float, order="C")
         z[:, -1] /= math.sqrt(abs(pencil.eigenvalue_unit))
         tallies, norms = np.zeros((len(z), 5), np.int64), np.empty(len(z))
-        outputs = z, tallies, norms, trace, take_stopwatch()
-        run_loop(loop.iterate_all, self.max_iter * len(z), pencil, form, self.rules, work, *outputs)
+        watch = take_stopwatch()
+        if isinstance(pencil, Pencil):
+            outputs = bookkeeping.Workspace.of(pencil, self.rules), z, tallies, norms, trace, watch
+            run_loop(loop.iterate_all, self.max_iter * len(z), pencil, form, self.rules, *outputs)
+        else:
+            with one_blas_thread():
+                lap(watch, 0)
+                for k in range(len(z)):
+                    norms[k] = sparse.iterate(pencil, form, self.rules, z[k], tallies[k], trace, seen)
+                    lap(watch, k + 1)
         own_ncp.raise_fault(self.own_function, form)
         with np.errstate(over="ignore"):
             eigenvalues = (z[:, -1] ** 2 - form.sigma) * pencil.eigenvalue_unit + 0.0

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from teicp_core.kernels.jit import call_address, kernel
 from teicp_core.kernels.linalg import dot
 from teicp_core.kernels.pencil import SLOPES, VALUES, Pencil, evaluate, move_slopes
@@ -58,16 +60,23 @@ def slope_along_c(pencil: Pencil, x: Floats, i: int) -> float:
 @kernel(inline=True)
 def row_weights(pencil: Pencil, form: Reformulation, x: Floats, i: int) -> tuple[float, float]:
     """Algorithm 1: row i of V is the first weight times (e_i, 0), plus the second times ∇F_i."""
-    a, b, tau = x[i], pencil.F[i], form.tau
+    a, b = x[i], pencil.F[i]
     if pencil.free[i]:
         return 0.0, 1.0
+    is_on_kink = b == 0.0 and a >= 0.0 and not (form.own or form.use_min)
+    return phi_weights(form, a, b, slope_along_c(pencil, x, i) if is_on_kink else 0.0)
+
+
+@kernel(inline=True)
+def phi_weights(form: Reformulation, a: float, b: float, slope: float) -> tuple[float, float]:
+    """The slopes of φ. On a kink, the side is chosen by the `slope` of F_i along c."""
+    tau = form.tau
     if form.own:
         call_address(form.own, (a, b, form.out))
         return form.out[1], form.out[2]
     if form.use_min:  # Proposition 2 (a), with v = 0 at a tie
         return (1.0, 0.0) if a <= b else (0.0, 1.0)
     if b == 0.0 and a >= 0.0:
-        slope = slope_along_c(pencil, x, i)
         if a == 0.0:  # Step 3: S1
             length = math.sqrt(1.0 + slope * slope)
             return tau * (1.0 + 1.0 / length), tau * (1.0 + slope / length)
@@ -100,6 +109,20 @@ def fill_G(pencil: Pencil, form: Reformulation, z: Floats, G: Floats) -> None:
 def fill_system(pencil: Pencil, form: Reformulation, z: Floats, H: Floats, G: Floats) -> None:
     fill_H(pencil, form, z, H, SLOPES)
     fill_G(pencil, form, z, G)
+
+
+@kernel()
+def fill_phi(form: Reformulation, free: np.ndarray, x: Floats, F: Floats, H: Floats) -> None:
+    """The first n rows of H, for an F that was computed elsewhere."""
+    for i in range(len(x)):
+        H[i] = F[i] if free[i] else phi(form, x[i], F[i])
+
+
+@kernel()
+def fill_weights(form: Reformulation, free: np.ndarray, x: Floats, F: Floats, along_c: Floats, out: Floats) -> None:
+    """Likewise the `row_weights`, as two rows."""
+    for i in range(len(x)):
+        out[0, i], out[1, i] = (0.0, 1.0) if free[i] else phi_weights(form, x[i], F[i], along_c[i])
 
 
 @kernel()
