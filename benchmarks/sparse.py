@@ -1,4 +1,4 @@
-"""Sparse tensors: a large hypergraph's H-eigenvalue beside XGI's, Newton on a grid, reading, and ten times the nonzeros."""
+"""Sparse tensors: a hypergraph's H-eigenvalue beside XGI's, Newton on a grid, reading, and more nonzeros."""
 
 import multiprocessing
 import tempfile
@@ -58,10 +58,10 @@ def beside_xgi(n: int, count: int) -> None:
     )
 
 
-def newton_on_grid(width: int) -> tuple[float, int, int, float]:
-    """From the closed form of the largest eigenvector, with each entry off by up to 10%."""
+def newton_on_grid(width: int, noise: float) -> tuple[float, int, int, float]:
+    """From the closed form of the largest eigenvector, with each entry off by up to this share."""
     wave = np.sin(np.pi * np.arange(1, width + 1) / (width + 1))
-    x0 = np.outer(wave, wave).ravel() * np.random.default_rng(0).uniform(0.9, 1.1, width**2)
+    x0 = np.outer(wave, wave).ravel() * np.random.default_rng(0).uniform(1 - noise, 1 + noise, width**2)
     path = scipy.sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(width, width))
     began = time.perf_counter()
     run = tc.solve(tc.Problem(scipy.sparse.kronsum(path, path)), x0)
@@ -98,10 +98,11 @@ def main() -> None:
     else:
         print("XGI is not installed: pip install -e '.[bench]'")
 
-    alone(newton_on_grid, 110)  # which compiles
-    seconds, memory, steps, error = alone(newton_on_grid, 317)
-    report("Newton on a grid's matrix, n = 100,489", seconds, 30)
-    print(f"  {steps} steps and at most {memory / 1e6:.0f} MB of the target's 1,000. λ is off by {error:.0e}")
+    alone(newton_on_grid, 110, 0.01)  # which compiles
+    for noise in (0.01, 0.1):
+        seconds, memory, steps, error = alone(newton_on_grid, 317, noise)
+        report(f"Newton on a grid, n = 100,489, x0 off by {noise:.0%}", seconds, 30)
+        print(f"  {steps} steps and at most {memory / 1e6:.0f} MB of the target's 1,000. λ is off by {error:.0e}")
 
     with tempfile.TemporaryDirectory() as folder:
         for name, separator, header in ("rows.tns", " ", False), ("rows.csv", ",", True):

@@ -13,9 +13,10 @@ from teicp_core.problem.arrays import Floats
 from teicp_core.problem.sparse import Sparse
 
 # The work of a factorisation grows as the cube of its front. A grid's is its width, and a random graph's is near n.
-NARROW_FRONT, WIDEST_FRONT = 1200, 4000
+NARROW_FRONT, WIDEST_FRONT = 1200, 2500
 NUDGE = 2.0**-44  # of a row's size, on the diagonal. The sparse part is singular at a solution, though the whole is not
 SOLVED = 1e-9  # the backward error at which a system counts as solved
+ROUGHLY = 1e-3  # a relative residual that serves to estimate a norm
 REFINEMENTS, RESTARTS = 8, 60
 
 
@@ -103,7 +104,7 @@ class Solver:
             raise Unsolved
         G = self.matrix.T if transposed else self.matrix
         if not self.is_direct:
-            if self._solves(G, d := self._iterate(G, b, transposed), b):
+            if self._solves(G, d := self._iterate(G, b, transposed, SOLVED / 10), b):
                 return d
             if self.matrix.front > WIDEST_FRONT:
                 raise Unsolved
@@ -121,21 +122,35 @@ class Solver:
 
     def inverse_norm(self, rounds: int) -> float:
         """The 2-norm of the inverse, from below."""
+        solve = self.solve if self.is_direct else self._solve_roughly
         try:
-            return _largest_stretch(self.solve, lambda v: self.solve(v, True), len(self.matrix.row) + 1, rounds)
+            return _largest_stretch(solve, lambda v: solve(v, True), len(self.matrix.row) + 1, rounds)
         except Unsolved:
             return math.inf
+
+    def solve_without_border(self, b: Floats) -> Floats:
+        """With the sparse part alone, to fewer digits."""
+        if not self.is_direct:
+            raise Unsolved
+        return self._factors.solve(b)
+
+    def _solve_roughly(self, b: Floats, transposed: bool = False) -> Floats:
+        G = self.matrix.T if transposed else self.matrix
+        d = self._iterate(G, b, transposed, ROUGHLY)
+        if not np.linalg.norm(G @ d - b) <= 10 * ROUGHLY * np.linalg.norm(b):
+            raise Unsolved
+        return d
 
     def _solves(self, G: Bordered, d: Floats, b: Floats) -> bool:
         missing, size = np.linalg.norm(G @ d - b), np.linalg.norm(b)
         return bool(missing <= min(SOLVED * (size + self._row_sizes.max() * np.linalg.norm(d)), size / 100))
 
-    def _iterate(self, G: Bordered, b: Floats, transposed: bool) -> Floats:
+    def _iterate(self, G: Bordered, b: Floats, transposed: bool, tolerance: float) -> Floats:
         shape, linalg = (len(b), len(b)), scipy.sparse.linalg
         apply, eliminate = (
             linalg.LinearOperator(shape, each, dtype=float) for each in (G.__matmul__, self._elimination(transposed))
         )
-        limits = {"rtol": SOLVED / 10, "maxiter": RESTARTS, "m": 20, "k": 10}
+        limits = {"rtol": tolerance, "maxiter": RESTARTS, "m": 20, "k": 10}
         try:
             return linalg.gcrotmk(apply, b, M=eliminate, callback=lambda _: check_halt(), **limits)[0]
         except (ValueError, np.linalg.LinAlgError):  # it overflowed

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy  # its parts load on first use
 
-from teicp_core.kernels.bordered import WIDEST_FRONT, Bordered, Solver, Unsolved
+from teicp_core.kernels.bordered import Bordered, Solver, Unsolved
 from teicp_core.kernels.halt import check_halt
 from teicp_core.methods.method import History, Method
 from teicp_core.methods.newton import Newton, ncp
@@ -116,7 +116,7 @@ def condition_of(G: Matrix) -> float:
         if not G.is_finite:
             return math.inf
         inverse = (solver := Solver(G)).inverse_norm(ROUNDS if solver.is_direct else 4)
-        return math.nan if inverse == math.inf and G.front > WIDEST_FRONT else inverse * G.norm(ROUNDS)
+        return math.nan if inverse == math.inf and not solver.is_direct else inverse * G.norm(ROUNDS)
     if not (np.isfinite(G).all() and G.any()):
         return math.inf
     if len(G) <= LARGEST_SVD:

@@ -108,7 +108,8 @@ def _sharpen(problem: Problem, x: Floats, eigenvalue: float) -> Pair:
             at_zero = problem.rows_at(rows.x, 0.0)
             rows = at_zero if at_zero.backward_error <= min(100 * NEARLY, EXACT + rows.backward_error) else rows
         if length <= 1e-6 or np.abs(rows.shares[rows.x != 0]).max() <= NEARLY:
-            rows = _with_entering(problem, rows)
+            rows, before = _with_entering(problem, rows), rows
+            rows = _with_tail(problem, rows) if problem.order == 2 and rows is not before else rows
         x, eigenvalue, support = rows.x, rows.eigenvalue, np.flatnonzero(rows.x)
         error = rows.backward_error
         idle = 0 if error < 0.7 * least or len(support) != size else idle + 1
@@ -150,6 +151,22 @@ def _with_entering(problem: Problem, rows: Rows) -> Rows:
         x = rows.x.copy()
         x[is_short] = entries
         rows = problem.rows_at(x, rows.eigenvalue)
+
+
+def _with_tail(problem: Problem, rows: Rows) -> Rows:
+    """A matrix's tiny entries follow linearly from the others. Guesses of them grow worse with each link of a chain."""
+    x = rows.x.copy()
+    tail = np.flatnonzero((x != 0) & (np.abs(x) < NEARLY * np.abs(x).max()))
+    x[tail] = 0.0
+    if not len(tail):
+        return rows
+    try:
+        solver = Solver(_jacobian(problem, x, rows.eigenvalue, tail))
+        entries = solver.solve_without_border(-problem.F(x, rows.eigenvalue)[tail])
+    except Unsolved:
+        return rows
+    x[tail] = entries * (np.where(rows.free[tail], np.abs(entries), entries) > 2.0**SMALLEST_POWER)
+    return problem.rows_at(x, rows.eigenvalue) if np.isfinite(x).all() else rows
 
 
 def _judged(problem: Problem, rows: Rows, solver: Solver, eigenvalue_unit: float) -> Pair:
