@@ -112,7 +112,7 @@ class Solver:
         eliminate, d, missing, least = self._elimination(transposed), np.zeros(len(b)), b, math.inf
         for _ in range(REFINEMENTS):
             d = d + eliminate(missing)
-            size = np.linalg.norm(missing := b - G @ d)
+            size = float(np.linalg.norm(missing := b - G @ d))
             if not 1e-15 * np.linalg.norm(b) < size < least / 2:
                 break
             least = size
@@ -169,14 +169,14 @@ class Solver:
             pivots = np.where(np.abs(diagonal) > sizes / 100, diagonal, sizes)
             inner = lambda v: v / pivots  # noqa: E731
         columns, rows = np.array([inner(G.column), inner(G.left)]), np.array([G.row, G.right])
-        try:
-            corner = np.linalg.inv(rows @ columns.T + np.diag([0.0, 1.0]))
-        except np.linalg.LinAlgError:
-            corner = np.zeros((2, 2))
+        # The corner is ill-conditioned, so it must be solved with, and not inverted.
+        corner, swaps, is_singular = scipy.linalg.lapack.dgetrf(rows @ columns.T + np.diag([0.0, 1.0]))
+        if is_singular:
+            raise Unsolved
 
         def eliminate(b: Floats) -> Floats:
             head = inner(b[:-1])
-            border = corner @ (rows @ head - [b[-1], 0.0])
+            border = scipy.linalg.lapack.dgetrs(corner, swaps, rows @ head - [b[-1], 0.0])[0]
             return np.append(head - border @ columns, border[0])
 
         return self._eliminations.setdefault(key, eliminate)

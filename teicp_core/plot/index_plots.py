@@ -50,13 +50,11 @@ def _iteration_axis(last: int) -> dict[str, Any]:
 
 def index_plot(run: Run, name: str, indices: Ints, height: int) -> go.Figure:
     """`name` is "x" or "w". Blue is positive, orange negative, and white 0. The blocking indices are marked."""
-    rows = np.arange(len(run.history.x))
-    if len(rows) > MOST_COLUMNS:
-        rows = np.unique(np.geomspace(1, len(rows), MOST_COLUMNS).round().astype(int)) - 1
-    steps, values = (
-        np.array(run.history.ks)[rows],
-        (run.iterates if name == "x" else run.slacks)[np.ix_(rows, indices)].T,
-    )
+    kept = np.arange(len(run.history.x))
+    if len(kept) > MOST_COLUMNS:
+        kept = np.unique(np.geomspace(1, len(kept), MOST_COLUMNS).round().astype(int)) - 1
+    steps = np.array(run.history.ks)[kept]
+    values = (run.iterates if name == "x" else run.slacks)[np.ix_(kept, indices)].T
     sizes = np.nan_to_num(np.abs(values), posinf=0.0).max(axis=0)
     # A run that blows up, or one that ends with all of w at 0, must not set the scale.
     reach = 1.0 if name == "x" else 10.0 ** math.ceil(math.log10(max(np.median(sizes), sizes[0]) or 1.0))

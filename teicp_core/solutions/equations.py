@@ -96,7 +96,7 @@ def longest_row(G: Matrix) -> float:
     if not isinstance(G, Bordered):
         return (G * G).sum(axis=1).max()
     crossed = G.left * (2 * (G.sparse @ G.right) + G.left * (G.right @ G.right))
-    return max((G.sparse.power(2).sum(axis=1) + crossed + G.column**2).max(), G.row @ G.row)
+    return float(np.append(G.sparse.power(2).sum(axis=1) + crossed + G.column**2, G.row @ G.row).max())
 
 
 def newton_step(G: Matrix, H: Floats) -> Floats | None:

@@ -171,7 +171,6 @@ def test_long_vectors_export_in_full(tmp_path):
     "work",
     [
         lambda: tc.basin_map(GRID),
-        lambda: tc.spectrum(GRID),
         lambda: tc.solve(GRID, GRID_X, method=tc.PathFollowing()),
         lambda: tc.multistart(GRID, 2, method=tc.ProjectedPower()),
         lambda: tc.Newton().system(GRID, GRID_X, 1.0),

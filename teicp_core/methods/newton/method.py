@@ -184,6 +184,7 @@ class Newton(Method):
         return ends, rows[: ends.nit[0] + 1]
 
     def follow(self, problem: Problem, start: Floats) -> tuple[Ends, History]:
+        rows: Floats
         kept: tuple[int, ...] = ()
         if problem.runs_sparsely:
             rows, seen = np.empty((self.max_iter + 1, bookkeeping.TRACE_SCALARS + 2)), sparse.Iterates(problem.n)

@@ -27,7 +27,7 @@ class SparsePencil:
         self.problem, self.front, self.halted = problem, front_of(problem), halt_flag()
         self.a_factor, self.eigenvalue_unit = problem.sign / a_unit, problem.sign * a_unit / b_unit
         self.a_size, self.b_size = problem.a_size / a_unit, problem.b_size / b_unit
-        self.F = np.zeros(problem.n)
+        self.F: Floats = np.zeros(problem.n)
 
     def H(self, form: Reformulation, z: Floats) -> Floats:
         """Equation (7). It leaves w in `F`."""
@@ -127,7 +127,7 @@ def _direction(rules: Rules, G: Bordered, H: Floats, gradient: Floats) -> tuple[
     except Unsolved:
         return ILL_CONDITIONED, -gradient
     # Without a factorisation each further solve costs as much as the step, so the step's own length must tell.
-    inverse = max(np.linalg.norm(d) / np.linalg.norm(H), solver.inverse_norm(ROUNDS) if solver.is_direct else 0.0)
+    inverse = max(math.sqrt((d @ d) / (H @ H)), solver.inverse_norm(ROUNDS) if solver.is_direct else 0.0)
     if not G.norm(2 * ROUNDS) * inverse < rules.max_condition:
         return ILL_CONDITIONED, -gradient
     return (NEWTON, d) if gradient @ d <= -rules.rho * np.linalg.norm(d) ** rules.p else (NO_DESCENT, -gradient)
