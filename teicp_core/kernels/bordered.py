@@ -109,20 +109,13 @@ class Solver:
             if self.matrix.front > WIDEST_FRONT:
                 raise Unsolved
             self.is_direct = True
-        eliminate, d, missing, least = self._elimination(transposed), np.zeros(len(b)), b, math.inf
-        for _ in range(REFINEMENTS):
-            d = d + eliminate(missing)
-            size = float(np.linalg.norm(missing := b - G @ d))
-            if not 1e-15 * np.linalg.norm(b) < size < least / 2:
-                break
-            least = size
-        if not self._solves(G, d, b):
+        if not self._solves(G, d := self._refine(G, b, transposed, 1e-14), b):
             raise Unsolved
         return d
 
     def inverse_norm(self, rounds: int) -> float:
         """The 2-norm of the inverse, from below."""
-        solve = self.solve if self.is_direct else self._solve_roughly
+        solve = self._solve_roughly
         try:
             return _largest_stretch(solve, lambda v: solve(v, True), len(self.matrix.row) + 1, rounds)
         except Unsolved:
@@ -135,8 +128,10 @@ class Solver:
         return self._factors.solve(b)
 
     def _solve_roughly(self, b: Floats, transposed: bool = False) -> Floats:
+        if not self.matrix.is_finite:
+            raise Unsolved
         G = self.matrix.T if transposed else self.matrix
-        d = self._iterate(G, b, transposed, ROUGHLY)
+        d = (self._refine if self.is_direct else self._iterate)(G, b, transposed, ROUGHLY)
         if not np.linalg.norm(G @ d - b) <= 10 * ROUGHLY * np.linalg.norm(b):
             raise Unsolved
         return d
@@ -144,6 +139,16 @@ class Solver:
     def _solves(self, G: Bordered, d: Floats, b: Floats) -> bool:
         missing, size = np.linalg.norm(G @ d - b), np.linalg.norm(b)
         return bool(missing <= min(SOLVED * (size + self._row_sizes.max() * np.linalg.norm(d)), size / 100))
+
+    def _refine(self, G: Bordered, b: Floats, transposed: bool, tolerance: float) -> Floats:
+        eliminate, d, missing, least = self._elimination(transposed), np.zeros(len(b)), b, math.inf
+        for _ in range(REFINEMENTS):
+            d = d + eliminate(missing)
+            size = float(np.linalg.norm(missing := b - G @ d))
+            if not tolerance * np.linalg.norm(b) < size < least / 2:
+                break
+            least = size
+        return d
 
     def _iterate(self, G: Bordered, b: Floats, transposed: bool, tolerance: float) -> Floats:
         shape, linalg = (len(b), len(b)), scipy.sparse.linalg
@@ -168,7 +173,7 @@ class Solver:
             diagonal, sizes = self.matrix.sparse.diagonal(), self._row_sizes[:-1]
             pivots = np.where(np.abs(diagonal) > sizes / 100, diagonal, sizes)
             inner = lambda v: v / pivots  # noqa: E731
-        columns, rows = np.array([inner(G.column), inner(G.left)]), np.array([G.row, G.right])
+        columns, rows = np.array([inner(G.column), inner(G.left) if G.left.any() else G.left]), np.array([G.row, G.right])
         # The corner is ill-conditioned, so it must be solved with, and not inverted.
         corner, swaps, is_singular = scipy.linalg.lapack.dgetrf(rows @ columns.T + np.diag([0.0, 1.0]))
         if is_singular:
