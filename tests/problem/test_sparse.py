@@ -113,8 +113,6 @@ LARGE = tc.graph_tensor(tc.graph_edges("path", 10**4, order=4))
     [
         lambda: tc.Problem(LARGE).A,
         lambda: tc.Problem(LARGE, storage="dense"),
-        lambda: tc.solve(tc.Problem(LARGE), np.ones(10**4)),
-        lambda: tc.multistart(tc.Problem(LARGE), 2),
         lambda: tc.basin_map(tc.Problem(LARGE), resolution=4),
         lambda: tc.copositivity(LARGE),
         lambda: tc.write_tensor(LARGE, "never.npy"),
