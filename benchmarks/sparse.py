@@ -1,4 +1,4 @@
-"""Sparse tensors: a hypergraph's H-eigenvalue beside XGI's, Newton on a grid, reading, and more nonzeros."""
+"""Sparse tensors: an H-eigenvalue beside XGI's, Newton on a grid, reading 10^7 rows, and ten times the nonzeros."""
 
 import multiprocessing
 import tempfile

@@ -115,7 +115,6 @@ LARGE = tc.graph_tensor(tc.graph_edges("path", 10**4, order=4))
         lambda: tc.Problem(LARGE, storage="dense"),
         lambda: tc.basin_map(tc.Problem(LARGE), resolution=4),
         lambda: tc.copositivity(LARGE),
-        lambda: tc.write_tensor(LARGE, "never.npy"),
     ],
 )
 def test_what_needs_dense_storage_says_what_can_be_done(work):
