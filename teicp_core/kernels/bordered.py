@@ -173,7 +173,10 @@ class Solver:
             diagonal, sizes = self.matrix.sparse.diagonal(), self._row_sizes[:-1]
             pivots = np.where(np.abs(diagonal) > sizes / 100, diagonal, sizes)
             inner = lambda v: v / pivots  # noqa: E731
-        columns, rows = np.array([inner(G.column), inner(G.left) if G.left.any() else G.left]), np.array([G.row, G.right])
+        columns, rows = (
+            np.array([inner(G.column), inner(G.left) if G.left.any() else G.left]),
+            np.array([G.row, G.right]),
+        )
         # The corner is ill-conditioned, so it must be solved with, and not inverted.
         corner, swaps, is_singular = scipy.linalg.lapack.dgetrf(rows @ columns.T + np.diag([0.0, 1.0]))
         if is_singular:

@@ -186,6 +186,7 @@ class Newton(Method):
     def follow(self, problem: Problem, start: Floats) -> tuple[Ends, History]:
         rows: Floats
         x: Floats
+        t: Floats
         kept: tuple[int, ...] = ()
         if problem.runs_sparsely:
             rows, seen = np.empty((self.max_iter + 1, bookkeeping.TRACE_SCALARS + 2)), sparse.Iterates(problem.n)
