@@ -1,6 +1,6 @@
 """A problem that depends on one parameter, s."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from teicp_core import text
-from teicp_core.errors import InputError, brief
-from teicp_core.problem.arrays import Floats, as_real, as_tensor
+from teicp_core.errors import InputError, brief, check_count
+from teicp_core.problem.arrays import Floats, as_real, as_tensor, symmetrize
 from teicp_core.problem.problem import Problem, check_is_problem
 from teicp_core.problem.tensors import Dense
 
@@ -46,6 +46,17 @@ class Family:
             a_shape, own = ("×".join(map(str, each)) for each in (problem.shape, step.shape))
             raise InputError(f"direction must have the shape of A, {a_shape}, but its shape is {own}.")
         return cls(Linear(problem, step), interval)
+
+    @classmethod
+    def of_entry(cls, problem: Problem, index: Sequence[int], interval: tuple[float, float]) -> "Family":
+        """s takes the place of one entry of A, counted from 0. If A is symmetric, it takes all its permutations too."""
+        check_is_problem(problem)
+        if not np.iterable(index) or len(index) != problem.order:
+            raise InputError(f"An entry of A has {problem.order} indices, and {brief(index)} does not.")
+        direction = np.zeros(problem.shape)
+        direction[tuple(check_count("An index of the entry", i, 0, problem.n - 1) for i in index)] = 1.0
+        varies = (symmetrize(direction) if problem.a.is_symmetric else direction) != 0
+        return cls.linear(problem.replace(A=np.where(varies, 0.0, problem.A)), 1.0 * varies, interval)
 
     def at(self, s: float) -> Problem:
         low, high = self.interval
