@@ -1,18 +1,21 @@
-"""A tensor typed with a letter in it. For each s the letter is replaced by that number, and the text is read as usual."""
+"""A tensor typed with a letter in it. For each s, that number takes its place, and the text is read as usual."""
 
 import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from teicp_core.errors import InputError, brief
+from teicp_core.formats.notation.formula import constant
 from teicp_core.formats.reader import read_b, read_tensor
-from teicp_core.formats.request import decode
+from teicp_core.formats.registry import identify
+from teicp_core.formats.request import Request, decode, line_at
 from teicp_core.formats.sources import contents
 from teicp_core.limits import MAX_FAMILY_ENTRIES, MAX_FORMULA_LENGTH
 from teicp_core.problem import Problem
 from teicp_core.problem.family import Family
 
 LETTERS = "stcdfghpqruv"  # the others are indices, variables, sizes, names of tensors, or Euler's number
+CELL = re.compile(r"[^\s,;]+")
 
 
 def places_of(letter: str) -> re.Pattern[str]:
@@ -36,14 +39,21 @@ class Typed:
 
     def __call__(self, s: float) -> Problem:
         number = f"({s!r}+0)"  # a plain number in brackets would pass for an equation's tag
-        data = places_of(self.letter).sub(lambda found: found[1] or number, self.text).encode()
+        written = places_of(self.letter).sub(lambda found: found[1] or number, self.text)
         options = self.reading | {"max_entries": MAX_FAMILY_ENTRIES}
         try:
+            if identify(Request(data=written.encode())).label == "table":  # whose cells hold no arithmetic
+                written = CELL.sub(lambda cell: _value(cell, number), written)
+            data = written.encode()
             a = read_tensor(data, **options)
             b = read_b(data, a.partner, a.tensor, **options).tensor if a.partner else a.identity
         except InputError as error:
             raise InputError(str(error).replace(number, self.letter)) from None
         return Problem(a.tensor, **self.fields | ({} if b is None else {"B": b}))
+
+
+def _value(cell: re.Match[str], number: str) -> str:
+    return repr(constant(cell[0], line_at(cell.string, cell.start()))) if number in cell[0] else cell[0]
 
 
 def read_family(
