@@ -12,6 +12,7 @@ NAMES = (
     "early_stop",
     "spectrum",
     "proofs",
+    "branches",
     "path_following",
     "compare",
     "paper",

@@ -46,3 +46,4 @@ from .studies.multistart import multistart as multistart
 from .studies.remedies import remedies as remedies
 from .studies.sweeps import difference as difference
 from .studies.sweeps import sweep as sweep
+from .formats.families import read_family as read_family

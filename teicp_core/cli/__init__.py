@@ -22,6 +22,7 @@ COMMANDS = {
     "paper": ("compare", "Recompute the tables of the paper."),
     "spectrum": ("spectrum", "Find every solution, of any sign."),
     "prove": ("prove", "Prove that these are all the solutions, or check a list."),
+    "branches": ("branches", "Follow the solutions as a letter in the tensor varies."),
     "largest-h-eigenvalue": ("spectrum", "Bracket the largest H-eigenvalue of a nonnegative tensor."),
     "copositivity": ("spectrum", "Decide whether a tensor is copositive."),
 }

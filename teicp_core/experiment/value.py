@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from teicp_core.errors import InputError
+from teicp_core.experiment.variation import Variation
 from teicp_core.limits import MAX_MAGNITUDE, fits_densely
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton import Newton
@@ -111,6 +112,7 @@ class Experiment:
     starts: Starts = field(default_factory=Starts)
     view: View = field(default_factory=View)
     colours: tuple[Signature, ...] = field(default=(), compare=False)  # the solutions, in the order of their colours
+    variation: Variation | None = None  # the family to which the problem belongs
 
     @classmethod
     def opening(cls) -> "Experiment":
@@ -134,8 +136,27 @@ class Experiment:
             return replace(self, problem=problem, source=source)  # its graph or its storage may be new
         method = self.method.for_another_problem()
         revised = replace(self.with_view(focus=None), problem=problem, source=source, method=method, colours=())
+        if self.variation and not self.variation.gives(problem):
+            revised = replace(revised, variation=None)
         is_alike = (_usual_t0(problem), problem.t_unit) == (_usual_t0(self.problem), self.problem.t_unit)
         return revised if is_alike else revised.with_t0(_usual_t0(problem))
+
+    def with_variation(self, variation: Variation) -> "Experiment":
+        """The family's problem at its s. The view and the start stay, so that one sees the map change."""
+        problem = variation.problem_like(self.problem)
+        if problem == self.problem:
+            return replace(self, variation=variation)
+        notes = () if self.source.recipe else self.source.notes  # an example's notes are of its own entries
+        source = self.source._replace(example=None, recipe=None, notes=notes)
+        return replace(self.with_view(focus=None), problem=problem, source=source, colours=(), variation=variation)
+
+    def with_s(self, s: float) -> "Experiment":
+        return self.with_variation(replace(self.varied, s=s))
+
+    @property
+    def varied(self) -> Variation:
+        """Its family. A problem that has none is given one, in which an entry varies."""
+        return self.variation or Variation.of_entry(self.problem)
 
     def with_view(self, **changes: Any) -> "Experiment":
         return replace(self, view=self.view._replace(**changes))

@@ -1,6 +1,6 @@
 """The lessons of the Learn page, with no Streamlit. A lesson is one file and one line in `LESSONS`."""
 
-from teicp_core.lessons import basins, convergence, damping, failures, kinks, merit, ncp_functions, pareto, power
+from teicp_core.lessons import basins, convergence, damping, failures, folds, kinks, merit, ncp_functions, pareto, power
 from teicp_core.lessons.lesson import Lesson
 
 # The keys are in links that teachers hand out, so they never change.
@@ -14,6 +14,7 @@ LESSONS: dict[str, Lesson] = {
     "basins": basins.LESSON,
     "failures": failures.LESSON,
     "power-method": power.LESSON,
+    "folds": folds.LESSON,
 }
 SHORT_ROUTE = ("pareto-eigenvalues", "ncp-functions", "kinks", "convergence", "damping")
 

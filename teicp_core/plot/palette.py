@@ -57,6 +57,12 @@ class Palette:
         self._by_support: dict[object, list[int]] = defaultdict(list)
         self._places: dict[int, int] = {}  # by a solution's number, its place among the colours
 
+    @classmethod
+    def placing(cls, solutions: dict[int, Solution]) -> "Palette":
+        """With each of these solutions at its key's place among the colours."""
+        places = range(min(max(solutions, default=-1) + 1, MOST_ASSIGNED))
+        return cls(_signature(solutions[place]) if place in solutions else () for place in places)
+
     def meet(self, solutions: Iterable[Solution]) -> None:
         """The most hit come first, so that they get the colours that are easiest to tell apart."""
         for solution in sorted(solutions, key=lambda each: -each.hits):

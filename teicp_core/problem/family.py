@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from teicp_core import text
 from teicp_core.errors import InputError, brief, check_count
 from teicp_core.problem.arrays import Floats, as_real, as_tensor, symmetrize
-from teicp_core.problem.problem import Problem, check_is_problem
+from teicp_core.problem.problem import Problem, check_flag, check_is_problem
 from teicp_core.problem.tensors import Dense
 
 
@@ -48,14 +48,20 @@ class Family:
         return cls(Linear(problem, step), interval)
 
     @classmethod
-    def of_entry(cls, problem: Problem, index: Sequence[int], interval: tuple[float, float]) -> "Family":
-        """s takes the place of one entry of A, counted from 0. If A is symmetric, it takes all its permutations too."""
+    def of_entry(
+        cls, problem: Problem, index: Sequence[int], interval: tuple[float, float], *, symmetric: bool | None = None
+    ) -> "Family":
+        """s takes the place of one entry of A, counted from 0. If `symmetric`, it takes its permutations too.
+
+        By default it does so if A is symmetric.
+        """
         check_is_problem(problem)
         if not np.iterable(index) or len(index) != problem.order:
             raise InputError(f"An entry of A has {problem.order} indices, and {brief(index)} does not.")
         direction = np.zeros(problem.shape)
         direction[tuple(check_count("An index of the entry", i, 0, problem.n - 1) for i in index)] = 1.0
-        varies = (symmetrize(direction) if problem.a.is_symmetric else direction) != 0
+        is_shared = problem.a.is_symmetric if symmetric is None else check_flag("symmetric", symmetric)
+        varies = (symmetrize(direction) if is_shared else direction) != 0
         return cls.linear(problem.replace(A=np.where(varies, 0.0, problem.A)), 1.0 * varies, interval)
 
     def at(self, s: float) -> Problem:

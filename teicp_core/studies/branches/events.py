@@ -102,4 +102,5 @@ def _meeting(branches: Sequence[Branch], visits: list[_Visit]) -> Event:
 
 def _event(kind: str, branch: Branch, place: int, sentence: str, numbers: list[int]) -> Event:
     s, eigenvalue = float(branch.parameters[place]), float(branch.eigenvalues[place])
-    return Event(kind, s, eigenvalue, branch.x[place], sentence, tuple(sorted(set(numbers))))
+    s *= abs(s) > 1e-12 * np.ptp(branch.arc.curves.series.interval)  # so that 0 reads as 0
+    return Event(kind, float(s) + 0.0, eigenvalue, branch.x[place], sentence, tuple(sorted(set(numbers))))

@@ -1,0 +1,143 @@
+"""The families that the app can state, and that links and files hold: a rule, a range, and the present s."""
+
+import hashlib
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from teicp_core import text
+from teicp_core.errors import InputError, check_choice, check_count, check_number
+from teicp_core.experiment.fields import Fields, tensor_from, tensor_record
+from teicp_core.formats.families import read_family
+from teicp_core.problem import Problem
+from teicp_core.problem.arrays import Floats
+from teicp_core.problem.family import Family
+
+Interval = tuple[float, float]
+READING = ("name", "layout", "header", "row_numbers", "index_base", "element_order", "order", "n", "permutations")
+
+
+@dataclass(frozen=True)
+class Entry:
+    index: tuple[int, ...]
+    symmetric: bool
+
+    @property
+    def words(self) -> str:
+        numbers = [text.subscript("", i + 1) for i in self.index]
+        name = "a" + ("," if max(self.index) > 8 else "").join(numbers)
+        return f"s is {name}" + " and its permutations" * (self.symmetric and len(set(self.index)) > 1)
+
+    def family(self, problem: Problem, interval: Interval) -> Family:
+        return Family.of_entry(problem, self.index, interval, symmetric=self.symmetric)
+
+    def record(self) -> dict[str, Any]:
+        return {"kind": "entry", "index": [i + 1 for i in self.index], "symmetric": self.symmetric}
+
+
+@dataclass(frozen=True)
+class Towards:
+    start: Floats = field(compare=False, repr=False)
+    end: Floats = field(compare=False, repr=False)
+    digest: str = field(init=False)
+    words = "s = 0 is the first tensor, and s = 1 the second"
+
+    def __post_init__(self) -> None:
+        if self.start.shape != self.end.shape:
+            first, second = ("×".join(map(str, each.shape)) for each in (self.start, self.end))
+            raise InputError(f"The second tensor must have the shape of A, {first}, but its shape is {second}.")
+        vars(self).update(digest=hashlib.sha256(self.start.tobytes() + self.end.tobytes()).hexdigest())
+
+    def family(self, problem: Problem, interval: Interval) -> Family:
+        return Family.linear(problem.replace(A=self.start), self.end - self.start, interval)
+
+    def record(self) -> dict[str, Any]:
+        return {"kind": "towards", "start": tensor_record(self.start), "end": tensor_record(self.end)}
+
+
+@dataclass(frozen=True)
+class Lettered:
+    text: str
+    letter: str = "s"
+    reading: tuple[tuple[str, Any], ...] = ()  # options of `read_tensor`
+
+    @property
+    def words(self) -> str:
+        return f"s is the {'letter' if self.letter == 's' else self.letter} in {text.shortened(self.text, 70)}"
+
+    def family(self, problem: Problem, interval: Interval) -> Family:
+        fields: dict[str, Any] = {"B": problem.B, "free": problem.free, "convention": problem.convention}
+        return read_family(self.text.encode(errors="replace"), interval, letter=self.letter, **fields, **dict(self.reading))
+
+    def record(self) -> dict[str, Any]:
+        return {"kind": "text", "text": self.text, "letter": self.letter, "reading": dict(self.reading)}
+
+
+@dataclass(frozen=True)
+class Variation:
+    """What the rule leaves open, such as B and the convention, comes from the experiment's problem."""
+
+    rule: Entry | Towards | Lettered
+    interval: Interval
+    s: float
+
+    @classmethod
+    def of_entry(cls, problem: Problem, index: tuple[int, ...] | None = None) -> "Variation":
+        """Around the entry's present value. By default the entry couples the first index with the last."""
+        index = index or (0,) * (problem.order // 2) + (problem.n - 1,) * ((problem.order + 1) // 2)
+        value, reach = float(problem.A[index]), 1.2 * problem.a_size
+        digits = 1 - int(np.floor(np.log10(reach)))
+        interval = min(round(value - reach, digits), value), max(round(value + reach, digits), value)
+        return cls(Entry(index, problem.a.is_symmetric), interval, value)
+
+    def family(self, problem: Problem) -> Family:
+        return self.rule.family(problem, self.interval)
+
+    def problem_like(self, problem: Problem) -> Problem:
+        """The family's problem at s."""
+        return self.family(problem).at(self.s).with_any_sign(problem.any_sign)
+
+    def gives(self, problem: Problem) -> bool:
+        """Whether this problem is the family's at s. Another computer's sines may differ in their last bits."""
+        with suppress(InputError):
+            own = self.problem_like(problem)
+            if (own.shape, own.b_kind) == (problem.shape, problem.b_kind):
+                pairs = [(own.A, problem.A), (own.B, problem.B)][: 1 + (own.b_kind == "tensor")]
+                return all(np.allclose(a, b, 1e-13, 1e-15 * np.abs(b).max()) for a, b in pairs)
+        return False
+
+    def over(self, low: float, high: float) -> "Variation":
+        return replace(self, interval=(low, high), s=min(max(self.s, low), high))
+
+    def key(self, problem: Problem) -> tuple[Any, ...]:
+        """It is the same for every s, and differs between families."""
+        family = self.family(problem)
+        for s in np.linspace(*self.interval, 9):
+            with suppress(InputError):
+                return self.rule, self.interval, family.at(s).content_key
+        return self.rule, self.interval, problem.content_key
+
+    def record(self) -> dict[str, Any]:
+        return self.rule.record() | {"from": self.interval[0], "to": self.interval[1], "s": self.s}
+
+    @classmethod
+    def from_record(cls, record: Fields, problem: Problem, max_entries: int) -> "Variation":
+        rule: Entry | Towards | Lettered
+        match check_choice("The kind of family", record.get("kind"), ("entry", "towards", "text")):
+            case "entry":
+                index = (check_count("An index", i, 1, problem.n) - 1 for i in record.items("index", problem.order))
+                rule = Entry(tuple(index), record.get("symmetric", bool))
+            case "towards":
+                rule = Towards(*(tensor_from(record.part(end), max_entries) for end in ("start", "end")))
+            case _:
+                reading = record.part("reading")
+                options = [(check_choice("An option", name, READING), reading.get(name)) for name in reading.members]
+                rule = Lettered(record.get("text", str), record.get("letter", str), tuple(options))
+        low, high, s = (check_number(f"family.{name}", record.get(name)) for name in ("from", "to", "s"))
+        variation = cls(rule, (low, high), s)
+        variation.problem_like(problem)  # which says what is wrong, if the family itself is
+        if not variation.gives(problem):
+            raise InputError("The experiment's problem is not its family's at that s.")
+        return variation

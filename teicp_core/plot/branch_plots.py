@@ -1,0 +1,103 @@
+"""The diagram of a family: a colour for each branch, a dash for each kind of solution, and a mark for each event."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from teicp_core import text
+from teicp_core.plot.layout import NEUTRAL, WARNING, figure
+from teicp_core.plot.palette import COLOURS, Palette
+from teicp_core.problem.arrays import Floats
+from teicp_core.solutions.curvature import Kind
+from teicp_core.studies.branches.diagram import Diagram
+
+DASHES = {Kind.MAXIMUM: "solid", Kind.SADDLE: "8px,4px", Kind.MINIMUM: "3px,3px", Kind.DEGENERATE: "9px,3px,2px,3px"}
+EVENTS = {  # a name and a mark for each kind
+    "fold": ("fold", "circle"),
+    "support": ("support changes", "square"),
+    "zero": ("λ = 0", "line-ns-open"),
+    "branch": ("branch point", "star"),
+    "continuum": ("continuum", "hourglass"),
+    "lost": ("lost", "x"),
+}
+MOST_LABELS = 16
+
+
+def colour_places(diagram: Diagram) -> list[int]:
+    """The long branches with λ > 0 get the clearest colours. Two that exist at one s never share a place."""
+    spans = [each.parameters[[0, -1]] for each in diagram.branches]
+    weights = [np.ptp(span) * (0.05 + np.mean(b.eigenvalues > 0)) for span, b in zip(spans, diagram.branches, strict=True)]
+    places: dict[int, int] = {}
+    for k in np.argsort(weights, kind="stable")[::-1].tolist():
+        taken = {place for j, place in places.items() if spans[j][0] <= spans[k][1] and spans[k][0] <= spans[j][1]}
+        places[k] = len(places) if len(places) < len(COLOURS) else min(set(range(len(places) + 1)) - taken)
+    return [places[k] for k in range(len(spans))]
+
+
+def branch_colours(diagram: Diagram) -> list[str]:
+    return [COLOURS[place % len(COLOURS)] for place in colour_places(diagram)]
+
+
+def palette_at(diagram: Diagram, s: float) -> Palette:
+    """It gives each solution at s the colour of its branch."""
+    places = colour_places(diagram)
+    return Palette.placing({places[number]: solution for number, solution in diagram.by_branch(s).items()})
+
+
+def point_of(diagram: Diagram, index: int) -> tuple[int, float]:
+    """The branch and the s of the point that has this `customdata`."""
+    firsts = np.cumsum([0, *(len(each.parameters) for each in diagram.branches)])
+    number = int(firsts.searchsorted(index, "right")) - 1
+    return number, float(diagram.branches[number].parameters[index - firsts[number]])
+
+
+def diagram_plot(diagram: Diagram, component: int | None = None, s: float | None = None, height: int = 420) -> go.Figure:
+    """λ against s, or this component of x. A vertical line marks `s`."""
+
+    def heights(eigenvalues: Any, x: Floats) -> Any:
+        return eigenvalues if component is None else x[..., component]
+
+    traces, labels, first = [], [], 0
+    for branch, colour in zip(diagram.branches, branch_colours(diagram), strict=True):
+        y, support = heights(branch.eigenvalues, branch.x), text.index_set(branch.support, most=6)
+        about = f"support {support}" + f", {branch.kind}" * bool(branch.kind) + ", lost" * branch.lost
+        points = {"x": branch.parameters, "y": y, "customdata": list(range(first, first := first + len(y)))}
+        line = {"color": colour, "width": 3, "dash": DASHES[branch.kind or Kind.MAXIMUM]}
+        unseen = {"mode": "lines+markers", "marker": {"size": 9, "color": "rgba(0,0,0,0)"}, "showlegend": False}
+        words = {"hovertemplate": f"s = %{{x:.4g}}: %{{y:.5g}}<br>{about}<extra></extra>"}
+        traces.append(points | unseen | words | {"line": line})
+        if np.ptp(branch.parameters) > 0.12 * np.ptp(diagram.family.interval) and len(diagram.branches) <= MOST_LABELS:
+            place = np.quantile(branch.parameters[[0, -1]], 0.25 + 0.5 * (0.618 * len(labels) % 1))
+            labels.append({"x": place, "y": np.interp(place, branch.parameters, y), "text": support, "yshift": 9})
+            labels[-1] |= {"showarrow": False, "font": {"size": 12}}
+    for kind in (each for each in DASHES if any(branch.kind == each for branch in diagram.branches)):
+        line = {"color": NEUTRAL, "width": 2, "dash": DASHES[kind]}
+        traces.append({"x": [None], "y": [None], "mode": "lines", "line": line, "name": str(kind)})
+    for event_kind, (name, symbol) in EVENTS.items():
+        if events := [each for each in diagram.events if each.kind == event_kind]:
+            ink = WARNING if event_kind == "lost" else "#555555"
+            marker = {"symbol": symbol, "size": 9, "color": ink, "line": {"color": "white", "width": 1.5}}
+            points = {"x": [e.parameter for e in events], "y": [heights(e.eigenvalue, e.x) for e in events]}
+            words = {"hovertext": ["<br>".join(textwrap.wrap(e.sentence, 45)) for e in events], "hoverinfo": "text"}
+            traces.append(points | words | {"mode": "markers", "marker": marker, "name": name, "cliponaxis": False})
+    whole = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    shade = {"type": "rect", "fillcolor": NEUTRAL, "opacity": 0.2, "line": {"width": 0}}
+    shapes = [whole | shade | {"x0": gap.low, "x1": gap.high} for gap in diagram.gaps]
+    shapes += [whole | {"type": "line", "x0": s, "x1": s, "line": {"color": NEUTRAL, "width": 1.5}}] * (s is not None)
+    x = {"title": "s", "range": list(diagram.family.interval)}
+    y = {"title": "λ" if component is None else text.subscript("x", component + 1), "zeroline": True}
+    y |= {"zerolinecolor": "rgba(138,138,138,0.6)", "range": _range(diagram) if component is None else None}
+    kept = [each | {"unselected": {"marker": {"opacity": 1}}} for each in traces]
+    return figure(kept, height, x, y, showlegend=True, shapes=shapes, annotations=labels, uirevision="diagram")
+
+
+def _range(diagram: Diagram) -> list[float] | None:
+    """Where B stops being positive λ has a pole, which would flatten the rest."""
+    if not (diagram.gaps and diagram.branches):
+        return None
+    grid = np.linspace(*diagram.family.interval, 200)
+    values = [np.interp(grid, each.parameters, each.eigenvalues, np.nan, np.nan) for each in diagram.branches]
+    low, high = np.nanquantile([*np.concatenate(values), 0.0], [0.1, 0.9])
+    return [low - 0.3 * (high - low), high + 0.3 * (high - low)]

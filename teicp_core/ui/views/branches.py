@@ -1,0 +1,144 @@
+"""The Branches page: the diagram, its events, and the map at the chosen s."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from teicp_core import text
+from teicp_core.errors import InputError
+from teicp_core.experiment.value import Experiment, Start
+from teicp_core.limits import MAX_FAMILY_ENTRIES
+from teicp_core.plot.branch_plots import EVENTS, branch_colours, diagram_plot, point_of
+from teicp_core.solutions.run import Run
+from teicp_core.studies.branches.diagram import MOST_PATHS, Diagram, branches
+from teicp_core.studies.cost import diagram_seconds
+from teicp_core.studies.multistart import Outcome
+from teicp_core.studies.reaching import start_that_reaches
+from teicp_core.ui.internals import is_fragment_run
+from teicp_core.ui.server.tasks import Task
+from teicp_core.ui.session import jobs, on_screen, results, state
+from teicp_core.ui.widgets.binding import linked
+from teicp_core.ui.widgets.blocks import RunRow, chart, clicked_point, heading, run_table
+
+FRAMES, FRAME_SECONDS = 60, 0.25
+MOVING_RESOLUTION = 128
+
+
+def follow(experiment: Experiment) -> Diagram | None:
+    problem = experiment.problem
+    if problem.n**problem.order > MAX_FAMILY_ENTRIES:
+        heading("This problem is too large for a diagram.", f"The limit is {MAX_FAMILY_ENTRIES:,} entries.")
+        return None
+    variation = experiment.varied
+
+    def work(task: Task) -> Diagram:
+        diagram = branches(variation.family(problem), **task.running)
+        task.publish(diagram, ready=True)
+        diagram.find_copositive(cancel=task.cancel)
+        return diagram
+
+    least = diagram_seconds(problem, MOST_PATHS)
+    job = jobs.ask("diagram", key := variation.key(problem), work, jobs.Estimate(least, 5 * least))
+    if not job.task.result:
+        heading("How do the solutions move when the tensor does?", f"Here {variation.rule.words}.")
+    diagram = jobs.result(job, "Following the branches" * (job.task.result is None), patience=1.5)
+    if diagram:
+        state.colour_by(key, diagram)
+    elif not job.is_under_way:
+        st.button("Vary something else", on_click=go_to_choice)
+    return on_screen.put(diagram)
+
+
+def go_to_choice() -> None:
+    st.session_state.source = "Vary"
+    state.go_to("problem")
+
+
+def subtitle(experiment: Experiment, diagram: Diagram) -> str:
+    copositive = diagram.copositive_summary if diagram.knows_copositive else None
+    words = f"Here {experiment.varied.rule.words}, w = {experiment.problem.inequality}, and every sign of λ counts."
+    return " ".join(filter(None, [words, copositive]))
+
+
+def choose_height(experiment: Experiment) -> int | None:
+    names = ["λ", *(text.subscript("x", i + 1) for i in range(experiment.problem.n))]
+    chosen = linked(st.selectbox, "Draw", "draw", 0, options=range(len(names)), format_func=names.__getitem__, width=84)
+    return chosen - 1 if chosen else None
+
+
+def show_diagram(experiment: Experiment, diagram: Diagram, component: int | None) -> None:
+    figure = diagram_plot(diagram, component, experiment.varied.s, height=350)
+    opened = clicked_point("diagram", lambda index: _open(diagram, *point_of(diagram, index)))
+    chart(figure, "diagram", "The solutions as s varies", diagram, on_select=opened)
+    state.show_error("diagram")
+
+
+def show_events(diagram: Diagram) -> None:
+    colours = branch_colours(diagram)
+    rows = [
+        RunRow(
+            [text.number(e.parameter, 9), EVENTS[e.kind][0], text.number(e.eigenvalue), {"text": e.sentence, "wrap": True}],
+            colours[e.branches[0]],
+            partial(_open, diagram, e.branches[0], e.parameter),
+            "Go to this s",
+        )
+        for e in diagram.events
+    ]
+    if rows:
+        run_table("events", ["s", "event", "λ", "what happens"], rows, height=175)
+
+
+def _open(diagram: Diagram, number: int, s: float) -> None:
+    """Go to this s, and select a run that reaches this branch's solution."""
+
+    def edit(old: Experiment) -> Experiment:
+        new = old.with_s(s)
+        if (solution := diagram.branches[number].at(s, new.problem)) is None:
+            return new
+        new = replace(new, problem=new.problem.with_any_sign(new.problem.any_sign or solution.eigenvalue <= 1e-9))
+        if start := start_that_reaches(new.problem, new.method, solution, new.view.t0):
+            return replace(new, start=Start(*start))
+        raise InputError(f"{new.method.label} did not reach this solution, even from beside it. Try Newton's method.")
+
+    st.session_state.playing = False
+    state.change(edit, "diagram")
+
+
+def map_and_run(experiment: Experiment) -> tuple[jobs.Job, tuple[Run, Outcome] | None]:
+    finest = MOVING_RESOLUTION if st.session_state.get("playing") else results.finest_resolution(experiment.problem)
+    map_job = results.maps_job("moving" if finest == MOVING_RESOLUTION else "map", experiment, (experiment.method,), finest)
+    return map_job, results.selected_run(experiment)
+
+
+def play_button() -> None:
+    def pressed() -> None:
+        st.session_state.playing = not st.session_state.get("playing")
+        if st.session_state.playing:
+            state.change(_next_frame, "diagram")
+
+    label, icon = ("Pause", "pause") if st.session_state.get("playing") else ("Play", "play_arrow")
+    st.button(label, "play", on_click=pressed, icon=f":material/{icon}:", width=96)
+
+
+def _next_frame(old: Experiment) -> Experiment:
+    """From the end it begins again, and it steps over values at which there is no problem."""
+    grid = np.linspace(*old.varied.interval, FRAMES + 1).tolist()
+    for s in sorted(grid, key=lambda each: each <= old.varied.s):
+        try:
+            return old.with_s(s)
+        except InputError:
+            continue
+    return old
+
+
+def keep_playing(map_job: jobs.Job) -> None:
+    def tick() -> None:
+        if is_fragment_run() and st.session_state.get("playing") and map_job.task.result:
+            state.glide(_next_frame(state.current()))
+            st.session_state.playing = state.current().varied.s < state.current().varied.interval[1]
+            st.rerun()
+
+    if st.session_state.get("playing"):
+        st.fragment(tick, run_every=FRAME_SECONDS)()
