@@ -24,6 +24,7 @@ SCRIPTS = {
     "problem": "problem.py",
     "solutions": "solutions.py",
     "inspect": "inspect_run.py",  # inspect.py would hide the standard library's module from tools
+    "branches": "branches.py",
     "compare": "compare.py",
     "paper": "paper.py",
     "learn": "learn.py",

@@ -17,4 +17,4 @@ def main() -> None:
         for s in np.linspace(-1, 1, 400):
             tc.spectrum(family.at(s))
         ratio = (time.perf_counter() - began) / seconds
-        print(f"  {len(diagram.branches)} branches, {len(diagram.events)} events. 400 spectra take {ratio:.1f} times as long.")
+        print(f"  {len(diagram.branches)} branches, {len(diagram.events)} events. The grid: {ratio:.1f} times.")

@@ -5,7 +5,7 @@ import streamlit as st
 from teicp_core.ui.frame import browser_storage
 from teicp_core.ui.frame.toolbar import view_switch
 from teicp_core.ui.session import state
-from teicp_core.ui.views import entry_editor
+from teicp_core.ui.views import entry_editor, vary
 from teicp_core.ui.views import problem as view
 from teicp_core.ui.views.graph_source import from_graph
 from teicp_core.ui.widgets.blocks import heading
@@ -18,6 +18,7 @@ SOURCES = {
     "Paste": view.from_text,
     "Graph": from_graph,
     "Edit": entry_editor.from_table,
+    "Vary": vary.from_family,
 }
 
 experiment = state.current()

@@ -9,6 +9,7 @@ from .exports.files import write_tensor as write_tensor
 from .formats import AmbiguousFile as AmbiguousFile
 from .formats import AmbiguousTable as AmbiguousTable
 from .formats import read_tensor as read_tensor
+from .formats.families import read_family as read_family
 from .methods.first_order import ProjectedPower as ProjectedPower
 from .methods.first_order import ScalingProjection as ScalingProjection
 from .methods.method import Status as Status
@@ -46,4 +47,3 @@ from .studies.multistart import multistart as multistart
 from .studies.remedies import remedies as remedies
 from .studies.sweeps import difference as difference
 from .studies.sweeps import sweep as sweep
-from .formats.families import read_family as read_family

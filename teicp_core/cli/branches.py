@@ -24,7 +24,9 @@ from teicp_core.studies.branches.diagram import branches
 
 STATING = (
     file_options.FILE,
-    options.problem("--range", "interval", type=float, nargs=2, required=True, metavar="LOW HIGH", help="The range of s."),
+    options.problem(
+        "--range", "interval", type=float, nargs=2, required=True, metavar="LOW HIGH", help="The range of s."
+    ),
     options.problem("--letter", metavar="LETTER", help="The letter in FILE that varies.  [default: the one it has]"),
     options.problem("--entry", metavar="I,J,...", help="Let s take the place of this entry, counted from 1."),
     options.problem("--towards", type=click.Path(path_type=Path), help="Move from A at s = 0 to this tensor at s = 1."),
@@ -41,7 +43,7 @@ STATING = (
 @file_options.table_option("events", "branches")
 @options.with_workers
 def branches_command(as_json: bool, output: Path | None, table: str, **arguments: Any) -> None:
-    """Follow the solutions as s varies, and list the events. FILE has a letter in it, or --entry or --towards is set."""
+    """Follow the solutions as s varies, and list the events. FILE has a letter in it, or use --entry or --towards."""
     running = {name: arguments.pop(name) for name in ("seed", "workers", "executor")}
     family = _family(**arguments)
     with progress_bar("Following the branches") as progress:
@@ -55,10 +57,14 @@ def branches_command(as_json: bool, output: Path | None, table: str, **arguments
         return
     click.echo(f"{diagram.summary}\n")
     if diagram.events:
-        rows = [(text.number(e.parameter, 10), e.kind, text.number(e.eigenvalue, 8), e.sentence) for e in diagram.events]
+        rows = [
+            (text.number(e.parameter, 10), e.kind, text.number(e.eigenvalue, 8), e.sentence) for e in diagram.events
+        ]
         print_table(pd.DataFrame(rows, columns=["s", "event", "λ", "what happens"]), left=("event", "what happens"))
         click.echo()
-    click.echo("\n".join(filter(None, [f"The problem is w = {diagram.problem.inequality}.", copositive, *diagram.notes])))
+    click.echo(
+        "\n".join(filter(None, [f"The problem is w = {diagram.problem.inequality}.", copositive, *diagram.notes]))
+    )
 
 
 def _family(

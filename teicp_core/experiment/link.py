@@ -18,6 +18,8 @@ from teicp_core.experiment.record import (
     Limits,
     experiment_from,
     experiment_record,
+    family_from,
+    family_record,
     method_from,
     opened,
     problem_from,
@@ -54,6 +56,7 @@ def token_of(experiment: Experiment) -> tuple[str, bool]:
     if problem and (token := _if_short(experiment_record(experiment, problem))):
         return token, True
     record = experiment_record(experiment, {"key": problem_key(experiment)})
+    record["problem"].pop("family", None)  # it may hold tensors too
     record["left_out"] = experiment.source.title[:200]
     # With n in the thousands, even one point is too long.
     settings = {name: part for name, part in record.items() if name not in ("view", "selected")}
@@ -68,13 +71,16 @@ def _if_short(record: dict[str, Any]) -> str | None:
 
 
 def problem_key(experiment: Experiment) -> str:
-    named = json.dumps([experiment.problem.spectrum_key, experiment.source])
+    family = [repr(experiment.variation)] if experiment.variation else []
+    named = json.dumps([experiment.problem.spectrum_key, experiment.source, *family])
     return hashlib.sha256(named.encode()).hexdigest()[:24]
 
 
 def problem_text(experiment: Experiment) -> str:
     """What a link leaves out if it is not whole."""
-    return json.dumps(problem_record(experiment.problem, experiment.source), allow_nan=False)
+    return json.dumps(
+        problem_record(experiment.problem, experiment.source) | family_record(experiment), allow_nan=False
+    )
 
 
 def token_in(address: str) -> str:
@@ -108,7 +114,8 @@ def _completed(record: Fields, bounds: Limits, left_out: str | None) -> Experime
     problem.members.update(expect("The kept problem", parse_json(left_out), dict))
     if "view" in record.members:
         return experiment_from(record, bounds)
-    return replace(rest.with_problem(*problem_from(problem, bounds)), method=method)
+    whole = rest.with_problem(*problem_from(problem, bounds))
+    return replace(whole, method=method, variation=family_from(problem, whole.problem))
 
 
 def _problem_record(problem: Problem, source: Source) -> dict[str, Any] | None:

@@ -11,6 +11,7 @@ from teicp_core.experiment.fields import Fields, expect, graph_from, graph_recor
 from teicp_core.experiment.value import (
     COLOURINGS,
     DRAWS,
+    WITH_MAP_T0,
     Experiment,
     Focus,
     Group,
@@ -21,6 +22,7 @@ from teicp_core.experiment.value import (
     View,
     follow_recipe,
 )
+from teicp_core.experiment.variation import Variation
 from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.method import Method, Status
 from teicp_core.methods.settings import settings_of, values_of
@@ -36,7 +38,7 @@ from teicp_core.studies.planes import Window, choose_plane
 
 FORMAT, FORMAT_VERSION = "teicp-experiment", 2
 # A reader of version 1 would ignore these members. Each is written only if it is needed, and makes the version 2.
-SINCE_VERSION_2 = {"problem": ("convention", "storage", "graph"), "view": ("sum_to_one",)}
+SINCE_VERSION_2 = {"problem": ("convention", "storage", "graph", "family"), "view": ("sum_to_one",)}
 SOURCE_FLAGS = ("uploaded", "own_b")
 
 
@@ -72,10 +74,14 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
         }
         | ({flag: True for flag in ("seeks_plane", "sum_to_one") if getattr(view, flag)}),
         "selected": {"x0": list(start.x0), "t0": start.t0},
-        "problem": problem | _posing_record(experiment.problem),
+        "problem": problem | _posing_record(experiment.problem) | family_record(experiment),
     }
     is_newer = any(key in record[part] for part, keys in SINCE_VERSION_2.items() for key in keys)
-    return record | {"version": 2 if is_newer else 1}
+    return record | {"version": 2 if is_newer or experiment.starts.sampling == WITH_MAP_T0 else 1}
+
+
+def family_record(experiment: Experiment) -> dict[str, Any]:
+    return {"family": experiment.variation.record()} if experiment.variation else {}
 
 
 def _posing_record(problem: Problem) -> dict[str, Any]:
@@ -124,7 +130,12 @@ def experiment_from(record: Fields, bounds: Limits) -> Experiment:
     start = Start(tuple(x0.tolist()), _t0(selected))
     view = _view_from(record.part("view"), problem, method)
     starts, colours = starts_from(record.part("starts"), bounds), _colours_from(record.part("view"))
-    return Experiment(problem, source, start, method, starts, view, colours)
+    variation = family_from(record.part("problem"), problem)
+    return Experiment(problem, source, start, method, starts, view, colours, variation)
+
+
+def family_from(record: Fields, problem: Problem) -> Variation | None:
+    return Variation.from_record(record.part("family"), problem) if "family" in record.members else None
 
 
 def method_from(record: Fields) -> Method:

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from teicp_core.experiment.value import Experiment, Source
+from teicp_core.experiment.variation import Entry, Lettered, Towards
 from teicp_core.methods.method import Method
 from teicp_core.methods.newton.method import PLUGIN_FUNCTIONS
 from teicp_core.methods.own import OwnMethod
 from teicp_core.methods.settings import values_of
 from teicp_core.problem import Problem, gallery
+from teicp_core.problem.family import Family
 from teicp_core.problem.graphs import Graph
 from teicp_core.problem.problem import PAPERS
 from teicp_core.problem.sparse import Stored
@@ -79,6 +81,8 @@ class Script:
         match value:
             case Problem():
                 return self.problem(value)
+            case Family():
+                return self.define(value, "family", self.family_code())
             case Method():
                 return self.method(value)
             case Result():
@@ -100,6 +104,23 @@ class Script:
         return self.names.get(problem) or self.define(
             problem, "problem", _problem_code(problem, self.experiment.source)
         )
+
+    def family_code(self) -> str:
+        """The only family that a page shows is the experiment's."""
+        problem, variation = self.experiment.problem, self.experiment.varied
+        match variation.rule:
+            case Entry(index, symmetric):
+                return call("Family.of_entry", self.problem(problem), index, variation.interval, symmetric=symmetric)
+            case Lettered(words, letter, reading):
+                B = problem.B if isinstance(problem.B, str) else Code(f"{self.problem(problem)}.B")
+                posing = {"letter": letter, "B": B, "free": list(problem.free), "convention": problem.convention}
+                return call(
+                    "read_family", words.encode(errors="replace"), variation.interval, **posing, **dict(reading)
+                )
+            case Towards(start, end) if start.size <= MOST_TYPED:
+                first = Code(f"{self.problem(problem)}.replace(A={start.tolist()!r})")
+                return call("Family.linear", first, (end - start).tolist(), variation.interval)
+        return f"{call('read_experiment', EXPERIMENT_FILE)}.family  # the file that Export saves"
 
     def contested(self, name: str, source: Problem | Sample) -> Code:
         if isinstance(source, Sample):

@@ -15,6 +15,7 @@ from teicp_core.methods.newton import Newton
 from teicp_core.methods.starts import SAMPLINGS, T0, resolve_t0
 from teicp_core.problem import Problem, gallery
 from teicp_core.problem.arrays import Floats, Ints
+from teicp_core.problem.family import Family
 from teicp_core.problem.sparse import Sparse
 from teicp_core.solutions.run import Run, solve
 from teicp_core.studies.basins import BasinMap, basin_map, corners_through_solutions
@@ -148,7 +149,8 @@ class Experiment:
             return replace(self, variation=variation)
         notes = () if self.source.recipe else self.source.notes  # an example's notes are of its own entries
         source = self.source._replace(example=None, recipe=None, notes=notes)
-        return replace(self.with_view(focus=None), problem=problem, source=source, colours=(), variation=variation)
+        moved = replace(self.with_view(focus=None), problem=problem, source=source, variation=variation)
+        return replace(moved, colours=())
 
     def with_s(self, s: float) -> "Experiment":
         return self.with_variation(replace(self.varied, s=s))
@@ -157,6 +159,10 @@ class Experiment:
     def varied(self) -> Variation:
         """Its family. A problem that has none is given one, in which an entry varies."""
         return self.variation or Variation.of_entry(self.problem)
+
+    @property
+    def family(self) -> Family | None:
+        return self.variation.family(self.problem) if self.variation else None
 
     def with_view(self, **changes: Any) -> "Experiment":
         return replace(self, view=self.view._replace(**changes))

@@ -11,6 +11,7 @@ from teicp_core import text
 from teicp_core.errors import InputError, check_choice, check_count, check_number
 from teicp_core.experiment.fields import Fields, tensor_from, tensor_record
 from teicp_core.formats.families import read_family
+from teicp_core.limits import MAX_FAMILY_ENTRIES, check_shape
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.family import Family
@@ -48,6 +49,7 @@ class Towards:
         if self.start.shape != self.end.shape:
             first, second = ("×".join(map(str, each.shape)) for each in (self.start, self.end))
             raise InputError(f"The second tensor must have the shape of A, {first}, but its shape is {second}.")
+        check_shape(self.start.shape, "A family's tensor", MAX_FAMILY_ENTRIES)
         vars(self).update(digest=hashlib.sha256(self.start.tobytes() + self.end.tobytes()).hexdigest())
 
     def family(self, problem: Problem, interval: Interval) -> Family:
@@ -69,7 +71,9 @@ class Lettered:
 
     def family(self, problem: Problem, interval: Interval) -> Family:
         fields: dict[str, Any] = {"B": problem.B, "free": problem.free, "convention": problem.convention}
-        return read_family(self.text.encode(errors="replace"), interval, letter=self.letter, **fields, **dict(self.reading))
+        return read_family(
+            self.text.encode(errors="replace"), interval, letter=self.letter, **fields, **dict(self.reading)
+        )
 
     def record(self) -> dict[str, Any]:
         return {"kind": "text", "text": self.text, "letter": self.letter, "reading": dict(self.reading)}
@@ -123,14 +127,17 @@ class Variation:
         return self.rule.record() | {"from": self.interval[0], "to": self.interval[1], "s": self.s}
 
     @classmethod
-    def from_record(cls, record: Fields, problem: Problem, max_entries: int) -> "Variation":
+    def from_record(cls, record: Fields, problem: Problem) -> "Variation":
         rule: Entry | Towards | Lettered
+        check_shape(problem.shape, "A family's tensor", MAX_FAMILY_ENTRIES)
         match check_choice("The kind of family", record.get("kind"), ("entry", "towards", "text")):
             case "entry":
                 index = (check_count("An index", i, 1, problem.n) - 1 for i in record.items("index", problem.order))
                 rule = Entry(tuple(index), record.get("symmetric", bool))
             case "towards":
-                rule = Towards(*(tensor_from(record.part(end), max_entries) for end in ("start", "end")))
+                rule = Towards(
+                    *(np.asarray(tensor_from(record.part(end), MAX_FAMILY_ENTRIES, 0)) for end in ("start", "end"))
+                )
             case _:
                 reading = record.part("reading")
                 options = [(check_choice("An option", name, READING), reading.get(name)) for name in reading.members]

@@ -30,7 +30,7 @@ def letter_in(text: str) -> str | None:
 
 @dataclass(frozen=True, eq=False)
 class Typed:
-    """`reading` has options of `read_tensor`, and `fields` those of `Problem`. A B in the text takes their B's place."""
+    """`reading` has options of `read_tensor`, and `fields` those of `Problem`. A B in the text comes first."""
 
     text: str
     letter: str
@@ -40,7 +40,7 @@ class Typed:
     def __call__(self, s: float) -> Problem:
         number = f"({s!r}+0)"  # a plain number in brackets would pass for an equation's tag
         written = places_of(self.letter).sub(lambda found: found[1] or number, self.text)
-        options = self.reading | {"max_entries": MAX_FAMILY_ENTRIES}
+        options: dict[str, Any] = self.reading | {"max_entries": MAX_FAMILY_ENTRIES}
         try:
             if identify(Request(data=written.encode())).label == "table":  # whose cells hold no arithmetic
                 written = CELL.sub(lambda cell: _value(cell, number), written)
@@ -49,7 +49,8 @@ class Typed:
             b = read_b(data, a.partner, a.tensor, **options).tensor if a.partner else a.identity
         except InputError as error:
             raise InputError(str(error).replace(number, self.letter)) from None
-        return Problem(a.tensor, **self.fields | ({} if b is None else {"B": b}))
+        fields: dict[str, Any] = self.fields | ({} if b is None else {"B": b})
+        return Problem(a.tensor, **fields)
 
 
 def _value(cell: re.Match[str], number: str) -> str:

@@ -37,7 +37,7 @@ def show(s: float) -> Scene:
     residuals.data[0].update(name="the run for each s", showlegend=True)
     residuals.layout.xaxis.dtick, residuals.layout.yaxis.dtick, residuals.layout.yaxis.range = 5, 4, [-17.5, 0.8]
     reading = (
-        f"At s = {text.number(s)} there {'is' if len(values) == 1 else 'are'} **{text.count(len(values), 'solution')}**: "
+        f"s = {text.number(s)} gives **{text.count(len(values), 'solution')}**: "
         f"λ = {', '.join(map(text.number, values))}.  \nThe run {ending(run)}."
     )
     return Scene((_diagram(diagram, s, values), residuals), reading, _words(diagram, runs), experiment_at(s))

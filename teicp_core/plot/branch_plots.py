@@ -28,7 +28,9 @@ MOST_LABELS = 16
 def colour_places(diagram: Diagram) -> list[int]:
     """The long branches with λ > 0 get the clearest colours. Two that exist at one s never share a place."""
     spans = [each.parameters[[0, -1]] for each in diagram.branches]
-    weights = [np.ptp(span) * (0.05 + np.mean(b.eigenvalues > 0)) for span, b in zip(spans, diagram.branches, strict=True)]
+    weights = [
+        np.ptp(span) * (0.05 + np.mean(b.eigenvalues > 0)) for span, b in zip(spans, diagram.branches, strict=True)
+    ]
     places: dict[int, int] = {}
     for k in np.argsort(weights, kind="stable")[::-1].tolist():
         taken = {place for j, place in places.items() if spans[j][0] <= spans[k][1] and spans[k][0] <= spans[j][1]}
@@ -53,20 +55,24 @@ def point_of(diagram: Diagram, index: int) -> tuple[int, float]:
     return number, float(diagram.branches[number].parameters[index - firsts[number]])
 
 
-def diagram_plot(diagram: Diagram, component: int | None = None, s: float | None = None, height: int = 420) -> go.Figure:
+def diagram_plot(
+    diagram: Diagram, component: int | None = None, s: float | None = None, height: int = 420
+) -> go.Figure:
     """λ against s, or this component of x. A vertical line marks `s`."""
 
     def heights(eigenvalues: Any, x: Floats) -> Any:
         return eigenvalues if component is None else x[..., component]
 
-    traces, labels, first = [], [], 0
+    traces: list[dict[str, Any]] = []
+    labels: list[dict[str, Any]] = []
+    first = 0
     for branch, colour in zip(diagram.branches, branch_colours(diagram), strict=True):
         y, support = heights(branch.eigenvalues, branch.x), text.index_set(branch.support, most=6)
         about = f"support {support}" + f", {branch.kind}" * bool(branch.kind) + ", lost" * branch.lost
         points = {"x": branch.parameters, "y": y, "customdata": list(range(first, first := first + len(y)))}
         line = {"color": colour, "width": 3, "dash": DASHES[branch.kind or Kind.MAXIMUM]}
         unseen = {"mode": "lines+markers", "marker": {"size": 9, "color": "rgba(0,0,0,0)"}, "showlegend": False}
-        words = {"hovertemplate": f"s = %{{x:.4g}}: %{{y:.5g}}<br>{about}<extra></extra>"}
+        words: dict[str, Any] = {"hovertemplate": f"s = %{{x:.4g}}: %{{y:.5g}}<br>{about}<extra></extra>"}
         traces.append(points | unseen | words | {"line": line})
         if np.ptp(branch.parameters) > 0.12 * np.ptp(diagram.family.interval) and len(diagram.branches) <= MOST_LABELS:
             place = np.quantile(branch.parameters[[0, -1]], 0.25 + 0.5 * (0.618 * len(labels) % 1))

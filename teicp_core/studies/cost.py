@@ -8,11 +8,13 @@ from teicp_core.methods import Newton, PathFollowing
 from teicp_core.methods.method import Method
 from teicp_core.problem import Problem
 from teicp_core.problem.sparse import count_nonzeros
+from teicp_core.spectra.supports import count_paths
 
 FEW_STEPS, MANY_STEPS = 10, 1000  # of a run that converges at once, and of one that struggles
 # Seconds on one core: for any step, for each coefficient of A x^(m-1), and for each n² and n³ of a factorisation.
 STEP, COEFFICIENT, SQUARE, CUBE = 1e-6, 1e-9, 1e-8, 2.5e-11
 SPARSE_STEP, NONZERO = 4e-3, 2e-6  # and for a sparse step, with so much for each index and each nonzero
+PATH, BRANCH = 1e-5, 0.05  # for a path of a spectrum, and for following one branch
 
 
 class Sized(Protocol):
@@ -41,3 +43,10 @@ def run_seconds(problem: Sized, method: Method) -> tuple[float, float]:
     """Of a run that converges at once, and of one that struggles. Nobody knows in advance which it will be."""
     limit, step = vars(method)["max_iter"], step_seconds(problem, method)
     return step * min(FEW_STEPS, limit), step * min(MANY_STEPS, limit)
+
+
+def diagram_seconds(problem: Problem, most_paths: int) -> float:
+    """For some thirty searches, which are spectra of at most so many paths or else many starts, and the curves."""
+    paths = count_paths(problem)
+    search = PATH * paths if paths <= most_paths else 100 * run_seconds(problem, Newton())[1]
+    return 30 * search + BRANCH * problem.n**2

@@ -162,11 +162,22 @@ class Diagram(Result):
 
         The least value of A xᵐ / B xᵐ is an eigenvalue of (A − λB)xᵐ⁻¹ ≥ 0, so they end where one of those is 0.
         """
-        if not self.symmetric or self.problem.free:
-            return None
-        if self.problem.sign > 0:
+        return self.find_copositive()
+
+    @property
+    def knows_copositive(self) -> bool:
+        return "copositive" in vars(self)
+
+    def find_copositive(self, **running: Any) -> list[tuple[float, float]] | None:
+        """`copositive`, with the arguments of a study. In the paper's convention it takes a second diagram."""
+        intervals = None
+        if self.symmetric and not self.problem.free:
             other = Family(lambda s: self.family.at(s).replace(convention="A-lambdaB"), self.family.interval)
-            return branches(other, seed=self.seed).copositive
+            intervals = (self if self.problem.sign < 0 else branches(other, seed=self.seed, **running))._nonnegative()
+        vars(self).update(copositive=intervals)
+        return intervals
+
+    def _nonnegative(self) -> list[tuple[float, float]]:
         intervals: list[tuple[float, float]] = []
         zero = 1e-6 * self.problem.a_size / self.problem.b_size
         for low, high in self._between([each.parameter for each in self.events if abs(each.eigenvalue) <= zero]):
@@ -323,7 +334,7 @@ class _Survey:
             solutions, self.doubtful = found.solutions, self.doubtful or bool(found.doubtful)
         else:
             seed = (self.seed + int(share * 2**30)) % MAX_SEED
-            solutions = multistart(problem.standard.with_any_sign(), STARTS, seed=seed, **running).solutions
+            solutions = multistart(problem.with_any_sign(), STARTS, seed=seed, **running).solutions
         self.continua |= any(each.continuum for each in solutions)
         isolated = [each for each in solutions if not each.continuum]
         are_new = [self.follower.sow(support_of(problem, e.x), e.x, problem.rayleigh(e.x), share) for e in isolated]

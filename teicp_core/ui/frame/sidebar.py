@@ -20,6 +20,7 @@ from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import heading, remark
 from teicp_core.ui.words import describe, is_large
+from teicp_core.ui.widgets.parameter import parameter_slider
 
 
 def sidebar() -> None:
@@ -28,6 +29,8 @@ def sidebar() -> None:
     with st.sidebar:
         heading(text.shortened(experiment.source.title, 80), describe(problem), f"w = {problem.inequality}")
         history_controls()
+        if experiment.variation:
+            parameter_slider(experiment, "s")
         bound(
             st.toggle,
             "Accept λ of any sign",

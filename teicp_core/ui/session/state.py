@@ -9,11 +9,13 @@ import streamlit as st
 from teicp_core.errors import InputError
 from teicp_core.experiment.link import experiment_from_token
 from teicp_core.experiment.record import APP_LIMITS
-from teicp_core.experiment.value import Experiment, Source, Start
+from teicp_core.experiment.value import Experiment, Signature, Source, Start
 from teicp_core.lessons import maps
+from teicp_core.plot.branch_plots import palette_at
 from teicp_core.plot.palette import Palette
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
+from teicp_core.studies.branches.diagram import Diagram
 from teicp_core.ui.session.history import History, Step
 from teicp_core.ui.words import plain
 
@@ -33,6 +35,13 @@ def current() -> Experiment:
 def change(edit: Edit, where: str = "") -> None:
     """Apply an edit. If its input is bad, the experiment stays, and `show_error(where)` says why."""
     _apply(edit, where, history().present.origin, revises=True)
+
+
+def glide(experiment: Experiment) -> None:
+    """Go on with a change that is under way, so that one undo takes back all of it."""
+    past = history().past
+    change(lambda _: experiment)
+    history().past = past
 
 
 def open_other(edit: Edit, where: str = "", origin: str = "") -> None:
@@ -76,9 +85,29 @@ def palette() -> Palette:
     session, key, colours = st.session_state, current().problem.content_key, current().colours
     if not colours and key == maps.PROBLEM.content_key:  # so the bare address and the lessons agree, on any page
         colours = maps.palette().assigned
+    if not colours and session.get("palette_for") != key:
+        colours = _branch_colours()
     if session.get("palette_for") != key or session.palette.assigned[: len(colours)] != colours:
         session.palette_for, session.palette = key, Palette(colours)
     return session.palette
+
+
+def colour_by(diagram: Diagram) -> None:
+    """From now on, the solutions of this family have the colours of their branches, on every page."""
+    st.session_state.diagram_shown = diagram
+    experiment, colours = current(), _branch_colours()
+    if experiment.colours[: len(colours)] != colours:
+        settle(replace(experiment, colours=colours))
+
+
+def _branch_colours() -> tuple[Signature, ...]:
+    experiment = current()
+    with suppress(InputError):
+        if (diagram := st.session_state.get("diagram_shown")) and experiment.problem.shape == diagram.problem.shape:
+            s = experiment.varied.s
+            if diagram.family.at(s).content_key == experiment.problem.content_key:
+                return palette_at(diagram, s).assigned
+    return ()
 
 
 def keep_colours() -> None:

@@ -40,12 +40,12 @@ def follow(experiment: Experiment) -> Diagram | None:
         return diagram
 
     least = diagram_seconds(problem, MOST_PATHS)
-    job = jobs.ask("diagram", key := variation.key(problem), work, jobs.Estimate(least, 5 * least))
+    job = jobs.ask("diagram", variation.key(problem), work, jobs.Estimate(least, 5 * least))
     if not job.task.result:
         heading("How do the solutions move when the tensor does?", f"Here {variation.rule.words}.")
     diagram = jobs.result(job, "Following the branches" * (job.task.result is None), patience=1.5)
     if diagram:
-        state.colour_by(key, diagram)
+        state.colour_by(diagram)
     elif not job.is_under_way:
         st.button("Vary something else", on_click=go_to_choice)
     return on_screen.put(diagram)
@@ -79,7 +79,12 @@ def show_events(diagram: Diagram) -> None:
     colours = branch_colours(diagram)
     rows = [
         RunRow(
-            [text.number(e.parameter, 9), EVENTS[e.kind][0], text.number(e.eigenvalue), {"text": e.sentence, "wrap": True}],
+            [
+                text.number(e.parameter, 9),
+                EVENTS[e.kind][0],
+                text.number(e.eigenvalue),
+                {"text": e.sentence, "wrap": True},
+            ],
             colours[e.branches[0]],
             partial(_open, diagram, e.branches[0], e.parameter),
             "Go to this s",
@@ -108,7 +113,9 @@ def _open(diagram: Diagram, number: int, s: float) -> None:
 
 def map_and_run(experiment: Experiment) -> tuple[jobs.Job, tuple[Run, Outcome] | None]:
     finest = MOVING_RESOLUTION if st.session_state.get("playing") else results.finest_resolution(experiment.problem)
-    map_job = results.maps_job("moving" if finest == MOVING_RESOLUTION else "map", experiment, (experiment.method,), finest)
+    map_job = results.maps_job(
+        "moving" if finest == MOVING_RESOLUTION else "map", experiment, (experiment.method,), finest
+    )
     return map_job, results.selected_run(experiment)
 
 
@@ -119,7 +126,7 @@ def play_button() -> None:
             state.change(_next_frame, "diagram")
 
     label, icon = ("Pause", "pause") if st.session_state.get("playing") else ("Play", "play_arrow")
-    st.button(label, "play", on_click=pressed, icon=f":material/{icon}:", width=96)
+    st.button(label, "play-family", on_click=pressed, icon=f":material/{icon}:", width=96)
 
 
 def _next_frame(old: Experiment) -> Experiment:

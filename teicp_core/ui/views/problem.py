@@ -17,6 +17,7 @@ from teicp_core.problem.problem import INEQUALITIES, PAPERS, SIGN_CONVENTION
 from teicp_core.problem.sparse import Sparse, Stored
 from teicp_core.ui.session import state
 from teicp_core.ui.upload import Upload, checked_b
+from teicp_core.ui.views import vary
 from teicp_core.ui.widgets import upload_boxes
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import chart, remark
@@ -92,7 +93,12 @@ def from_text(experiment: Experiment) -> None:
 
 def adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
     """A switch changes only how the tensor is read. A corrected file or text of the same shape keeps the rest too."""
-    read, notes = upload.problem(old.problem)
+    try:
+        read, notes = upload.problem(old.problem)
+    except InputError:
+        if not vary.has_parameter(upload):
+            raise
+        return vary.with_lettered(old, upload)
     b_notes = tuple(note for note in notes if note.startswith(("B is", "B:")))
     source = Source(upload.filename, tuple(note for note in notes if note not in b_notes), None, True, b_notes)
     if not (switch or (old.source.uploaded and read.shape == old.problem.shape)):

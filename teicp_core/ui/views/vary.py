@@ -33,7 +33,14 @@ def from_family(experiment: Experiment) -> None:
         remark(f"Now {variation.rule.words}.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             for end, label in enumerate(("s from", "to")):
-                bound(st.text_input, label, f"s-end{end}", f"{variation.interval[end]:.12g}", partial(_ranged, end), width=110)
+                bound(
+                    st.text_input,
+                    label,
+                    f"s-end{end}",
+                    f"{variation.interval[end]:.12g}",
+                    partial(_ranged, end),
+                    width=110,
+                )
             st.button("See its branches", type="primary", on_click=state.go_to, args=("branches",))
             fixed = partial(state.change, partial(replace, variation=None))
             st.button("Keep this s only", on_click=fixed, type="tertiary")
@@ -90,7 +97,9 @@ def with_lettered(old: Experiment, upload: Upload) -> Experiment:
     rule = Lettered(words, letter_in(words) or "s", reading)
     was_typed = old.variation and isinstance(old.variation.rule, Lettered) and old.source.uploaded
     variation = replace(old.varied, rule=rule) if was_typed else Variation(rule, USUAL_RANGE, 0.5)
-    source = Source(upload.filename, (f"The letter {rule.letter} is a parameter. Its slider is in the sidebar.",), None, True)
+    source = Source(
+        upload.filename, (f"The letter {rule.letter} is a parameter. Its slider is in the sidebar.",), None, True
+    )
     return with_typed(old, variation, source, old.problem.convention)
 
 

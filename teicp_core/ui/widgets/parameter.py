@@ -1,5 +1,7 @@
 """The slider for a family's parameter."""
 
+from typing import Any
+
 import numpy as np
 import streamlit as st
 
@@ -19,6 +21,6 @@ def parameter_slider(experiment: Experiment, key: str) -> None:
     rounded = (float(f"{k * step:.{digits}g}") for k in range(int(low // step), int(high // step) + 2))
     # The slider tells its stops apart by their labels.
     stops = {text.number(each, digits): each for each in (*rounded, low, high, s) if low <= each <= high}
-    options = {"options": sorted(stops.values()), "format_func": lambda each: text.number(each, digits)}
+    options: dict[str, Any] = {"options": sorted(stops.values()), "format_func": lambda each: text.number(each, digits)}
     hint = "Every page shows the problem at this s. Branches shows how the solutions move with it."
     bound(st.select_slider, "Parameter s", key, s, Experiment.with_s, help=hint, **options)
