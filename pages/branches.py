@@ -7,12 +7,13 @@ from teicp_core.ui.views import branches as view
 from teicp_core.ui.views.explore import show_map
 from teicp_core.ui.widgets.blocks import heading, remark
 from teicp_core.ui.widgets.parameter import parameter_slider
-from teicp_core.ui.widgets.run import show_verdict
 
 diagram = view.follow(state.current())
 experiment = state.current()
 if diagram:
-    heading(diagram.summary, view.subtitle(experiment, diagram))
+    with st.container(horizontal=True):
+        heading(diagram.summary, view.subtitle(experiment, diagram))
+        st.button("Vary something else", on_click=view.go_to_choice, size="small")
     left, right = st.columns([1.25, 1], gap="medium")
     with left:
         with st.container(horizontal=True, vertical_alignment="bottom", key="branch-controls"):
@@ -24,11 +25,7 @@ if diagram:
         remark(*diagram.notes)
     with right:
         map_job, selected = view.map_and_run(experiment)
+        view.show_run(selected)
         with st.container(key="map-frame"):
             show_map(experiment, map_job, selected[0] if selected else None)
-        if selected:
-            show_verdict(experiment, *selected)
-        with st.container(horizontal=True):
-            st.button("Inspect this run", on_click=state.go_to, args=("inspect",), size="small")
-            st.button("Vary something else", on_click=view.go_to_choice, size="small")
     view.keep_playing(map_job)

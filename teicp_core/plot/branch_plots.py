@@ -1,6 +1,7 @@
 """The diagram of a family: a colour for each branch, a dash for each kind of solution, and a mark for each event."""
 
 import textwrap
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,6 @@ def diagram_plot(
         return eigenvalues if component is None else x[..., component]
 
     traces: list[dict[str, Any]] = []
-    labels: list[dict[str, Any]] = []
     first = 0
     for branch, colour in zip(diagram.branches, branch_colours(diagram), strict=True):
         y, support = heights(branch.eigenvalues, branch.x), text.index_set(branch.support, most=6)
@@ -74,10 +74,7 @@ def diagram_plot(
         unseen = {"mode": "lines+markers", "marker": {"size": 9, "color": "rgba(0,0,0,0)"}, "showlegend": False}
         words: dict[str, Any] = {"hovertemplate": f"s = %{{x:.4g}}: %{{y:.5g}}<br>{about}<extra></extra>"}
         traces.append(points | unseen | words | {"line": line})
-        if np.ptp(branch.parameters) > 0.12 * np.ptp(diagram.family.interval) and len(diagram.branches) <= MOST_LABELS:
-            place = np.quantile(branch.parameters[[0, -1]], 0.25 + 0.5 * (0.618 * len(labels) % 1))
-            labels.append({"x": place, "y": np.interp(place, branch.parameters, y), "text": support, "yshift": 9})
-            labels[-1] |= {"showarrow": False, "font": {"size": 12}}
+    labels = _support_labels(diagram, [each["y"] for each in traces]) if 0 < len(traces) <= MOST_LABELS else []
     for kind in (each for each in DASHES if any(branch.kind == each for branch in diagram.branches)):
         line = {"color": NEUTRAL, "width": 2, "dash": DASHES[kind]}
         traces.append({"x": [None], "y": [None], "mode": "lines", "line": line, "name": str(kind)})
@@ -97,6 +94,26 @@ def diagram_plot(
     y |= {"zerolinecolor": "rgba(138,138,138,0.6)", "range": _range(diagram) if component is None else None}
     kept = [each | {"unselected": {"marker": {"opacity": 1}}} for each in traces]
     return figure(kept, height, x, y, showlegend=True, shapes=shapes, annotations=labels, uirevision="diagram")
+
+
+def _support_labels(diagram: Diagram, heights: list[Floats]) -> list[dict[str, Any]]:
+    """Each goes above or below its branch, where there is most room. A branch with no room has only its tooltip."""
+    grid = np.linspace(*diagram.family.interval, 41)
+    pairs = zip(diagram.branches, heights, strict=True)
+    curves = np.array([np.interp(grid, branch.parameters, y, np.nan, np.nan) for branch, y in pairs])
+    span, labels = np.ptp(np.concatenate(heights)) or 1.0, []
+    obstacles = list(curves)
+    for branch, curve in zip(diagram.branches, curves, strict=True):
+        others, best = np.array(obstacles), (0.025, 0, 0)
+        for k, side in product(np.flatnonzero(np.isfinite(curve[3:-3])) + 3, (1, -1)):
+            gaps = np.abs(others[:, k - 2 : k + 3] - curve[k] - 0.045 * side * span) / span
+            best = max(best, (float(np.nanmin(gaps)), k, side))
+        if side := best[2]:
+            k, y = best[1], curve[best[1]] + 0.045 * side * span
+            obstacles.append(np.where(np.abs(np.arange(len(grid)) - k) <= 3, y, np.nan))
+            words = {"text": text.index_set(branch.support, most=6), "font": {"size": 12}}
+            labels.append({"x": grid[k], "y": y, "showarrow": False} | words)
+    return labels
 
 
 def _range(diagram: Diagram) -> list[float] | None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from html import escape
 
 import numpy as np
 import streamlit as st
@@ -21,6 +22,7 @@ from teicp_core.ui.server.tasks import Task
 from teicp_core.ui.session import jobs, on_screen, results, state
 from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.blocks import RunRow, chart, clicked_point, heading, run_table
+from teicp_core.ui.widgets.run import verdict_title
 
 FRAMES, FRAME_SECONDS = 60, 0.25
 MOVING_RESOLUTION = 128
@@ -58,7 +60,7 @@ def go_to_choice() -> None:
 
 def subtitle(experiment: Experiment, diagram: Diagram) -> str:
     copositive = diagram.copositive_summary if diagram.knows_copositive else None
-    words = f"Here {experiment.varied.rule.words}, w = {experiment.problem.inequality}, and every sign of λ counts."
+    words = f"Here {experiment.varied.rule.words}. It solves {experiment.problem.inequality} for λ of any sign."
     return " ".join(filter(None, [words, copositive]))
 
 
@@ -117,6 +119,16 @@ def map_and_run(experiment: Experiment) -> tuple[jobs.Job, tuple[Run, Outcome] |
         "moving" if finest == MOVING_RESOLUTION else "map", experiment, (experiment.method,), finest
     )
     return map_job, results.selected_run(experiment)
+
+
+def show_run(selected: tuple[Run, Outcome] | None) -> None:
+    with st.container(key="run-verdict", horizontal=True, vertical_alignment="center", wrap=False):
+        if selected:
+            run, outcome = selected
+            words = f"{verdict_title(outcome)} after {text.count(run.nit, 'step')}"
+            colour = state.palette().colour(outcome)
+            st.html(f'<div class="teicp-verdict" style="--outcome: {colour}">{escape(words)}</div>')
+        st.button("Inspect", on_click=state.go_to, args=("inspect",), size="small")
 
 
 def play_button() -> None:
