@@ -44,6 +44,8 @@ def main() -> None:
     if next_page := st.session_state.pop("next_page", None):
         address.switch_to(pages[next_page])
     close_on_leaving(page.title)
+    if page is not pages["branches"]:
+        st.session_state.moving_s = False
     on_screen.take()  # what an interrupted run left
     toolbar(shows_experiment=page is not pages["learn"])
     with st.container(key="notices"):

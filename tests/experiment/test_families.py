@@ -30,7 +30,7 @@ EXPERIMENTS = {name: with_exhibit(Experiment.opening(), name) for name in FAMILI
     "words",
     [
         "[1 -s; 2*s+1 s^2]",
-        "[[1, -t], [2 t + 1, t**2]]",
+        "[[1, -t], [2*t + 1, t**2]]",
         "# it's s that varies\nA(1,1) = 1; A(1,2) = -s;\nA(2,1) = 2s + 1; A(2,2) = s*s;",
         "a_{11} = 1, a_{12} = −s, a_{21} = 1 + 2s, a_{22} = s^2",
         r"\begin{pmatrix} 1 & -s \\ 2s+1 & s^2 \end{pmatrix}",

@@ -109,12 +109,12 @@ def _open(diagram: Diagram, number: int, s: float) -> None:
             return replace(new, start=Start(*start))
         raise InputError(f"{new.method.label} did not reach this solution, even from beside it. Try Newton's method.")
 
-    st.session_state.playing = False
+    st.session_state.moving_s = False
     state.change(edit, "diagram")
 
 
 def map_and_run(experiment: Experiment) -> tuple[jobs.Job, tuple[Run, Outcome] | None]:
-    finest = MOVING_RESOLUTION if st.session_state.get("playing") else results.finest_resolution(experiment.problem)
+    finest = MOVING_RESOLUTION if st.session_state.get("moving_s") else results.finest_resolution(experiment.problem)
     map_job = results.maps_job(
         "moving" if finest == MOVING_RESOLUTION else "map", experiment, (experiment.method,), finest
     )
@@ -133,11 +133,11 @@ def show_run(selected: tuple[Run, Outcome] | None) -> None:
 
 def play_button() -> None:
     def pressed() -> None:
-        st.session_state.playing = not st.session_state.get("playing")
-        if st.session_state.playing:
+        st.session_state.moving_s = not st.session_state.get("moving_s")
+        if st.session_state.moving_s:
             state.change(_next_frame, "diagram")
 
-    label, icon = ("Pause", "pause") if st.session_state.get("playing") else ("Play", "play_arrow")
+    label, icon = ("Pause", "pause") if st.session_state.get("moving_s") else ("Play", "play_arrow")
     st.button(label, "play-family", on_click=pressed, icon=f":material/{icon}:", width=96)
 
 
@@ -154,10 +154,10 @@ def _next_frame(old: Experiment) -> Experiment:
 
 def keep_playing(map_job: jobs.Job) -> None:
     def tick() -> None:
-        if is_fragment_run() and st.session_state.get("playing") and map_job.task.result:
+        if is_fragment_run() and st.session_state.get("moving_s") and map_job.task.result:
             state.glide(_next_frame(state.current()))
-            st.session_state.playing = state.current().varied.s < state.current().varied.interval[1]
+            st.session_state.moving_s = state.current().varied.s < state.current().varied.interval[1]
             st.rerun()
 
-    if st.session_state.get("playing"):
+    if st.session_state.get("moving_s"):
         st.fragment(tick, run_every=FRAME_SECONDS)()

@@ -23,4 +23,8 @@ def parameter_slider(experiment: Experiment, key: str) -> None:
     stops = {text.number(each, digits): each for each in (*rounded, low, high, s) if low <= each <= high}
     options: dict[str, Any] = {"options": sorted(stops.values()), "format_func": lambda each: text.number(each, digits)}
     hint = "Every page shows the problem at this s. Branches shows how the solutions move with it."
-    bound(st.select_slider, "Parameter s", key, s, Experiment.with_s, help=hint, **options)
+    if st.session_state.get("moving_s"):  # the browser's reports of earlier values would pass for the user's moves
+        st.session_state[f"{key}-moving"] = s
+        st.select_slider("Parameter s", key=f"{key}-moving", help=hint, disabled=True, **options)
+    else:
+        bound(st.select_slider, "Parameter s", key, s, Experiment.with_s, help=hint, **options)
