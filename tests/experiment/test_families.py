@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -117,3 +118,13 @@ def test_the_command_states_a_family_in_three_ways(content, more, tmp_path, monk
     assert "fold" in (tmp_path / "events.csv").read_text("utf-8-sig")
     record = json.loads(CliRunner().invoke(main, [*arguments, "--json"]).stdout)
     assert [each["s"] for each in record["events"]] == pytest.approx([-0.25, 0], abs=1e-12)
+
+
+def test_the_stored_families_open():
+    stored = Path(__file__).parents[1] / "stored"
+    links = json.loads((stored / "links-v2-families.json").read_text())
+    typed, entry = (experiment_from_token(token, APP_LIMITS) for token in links.values())
+    moving = tc.read_experiment(stored / "experiment-v2-family.json")
+    assert (typed.variation.s, typed.family.at(0.3).A.tolist()) == (-0.1, [[1, 1], [0.3, 2]])
+    assert (entry.family.interval, entry.family.at(0.7).A[2, 0, 2, 0]) == ((-0.2, 0.8), 0.7)
+    assert (moving.variation.s, moving.family.at(1).A.tolist()) == (0.5, [[1, 0], [2, 3]])

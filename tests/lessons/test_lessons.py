@@ -70,7 +70,7 @@ def endings_nearby(experiment):
 
 def test_the_links_never_change():
     slugs = "pareto-eigenvalues ncp-functions kinks merit-function convergence damping basins failures power-method"
-    assert list(LESSONS) == slugs.split()
+    assert list(LESSONS) == [*slugs.split(), "folds"]
     assert {len(lesson.controls) for lesson in LESSONS.values()} == {1, 2}
 
 
