@@ -10,6 +10,12 @@ from teicp_core.experiment.link import token_of
 from teicp_core.experiment.value import Experiment
 
 
+def wait_for_s(page, is_wanted):
+    page.wait_for_url(lambda url: is_wanted(tc.read_experiment(url).variation.s))
+    settle(page)
+    return tc.read_experiment(page.url).variation.s
+
+
 def test_a_click_on_a_branch_playing_undo_and_the_export(open_page, address):
     start = with_exhibit(Experiment.opening(), "fold_and_corner")
     page = open_page(f"{address}/branches?experiment={token_of(start)[0]}")
@@ -17,19 +23,15 @@ def test_a_click_on_a_branch_playing_undo_and_the_export(open_page, address):
     Map(page).wait()
     click_mark(page, page.locator(".st-key-diagram .scatterlayer .trace").nth(0).locator(".point").nth(4))
     expect(verdict(page)).to_contain_text("Converged to λ = 1 ")
-    settle(page)
-    clicked = tc.read_experiment(page.url).variation.s
-    assert clicked < -0.25
+    clicked = wait_for_s(page, lambda s: s < -0.25)
 
     page.get_by_role("button", name="Play").click()
-    expect(page.locator(".st-key-basin-map .legend")).to_contain_text("λ = 1.8")
+    expect(page.locator(".st-key-basin-map .legend")).to_contain_text("λ = 2.")
     page.get_by_role("button", name="Pause").click()
     expect(page.get_by_role("button", name="Play")).to_be_visible()
     settle(page)
-    playing = page.url
     page.get_by_role("button", name="Undo").click()
-    page.wait_for_function("before => location.href !== before", arg=playing)
-    assert tc.read_experiment(page.url).variation.s == clicked
+    wait_for_s(page, lambda s: s == clicked)
 
     export(page)
     assert "fold" in download(page, "events0-csv").read_text("utf-8-sig")

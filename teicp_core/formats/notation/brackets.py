@@ -26,6 +26,7 @@ CLOSING = re.compile(rf"(?:{KEYWORD})*+\s*+\)")
 SQUARE, CURLY = re.compile(r"[\[\]]"), re.compile(r"[{}]")
 CONTINUATION = re.compile(r"(?<=[^\s.])[ \t]*+\.\.\.[ \t]*+\n")
 NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
+SPACED_OPERATOR = re.compile(r"(?<=[\w)]) ([-+*/]) (?=[\w(])")  # one number, as in MATLAB, where 1 -2 is two
 ELIDED = "Line {}: entries were left out at '...'. Copy all of them, or save the array to a file."
 
 
@@ -157,9 +158,10 @@ def _row(text: str, line: int) -> Floats:
         raise InputError(f"Line {line}: a row is too long; the limit is {MAX_LINE:,} characters.")
     if re.search(r",\s*+,|\A\s*+,", text):
         raise InputError(f"Line {line}: a number is missing before a comma.")
-    text = NUMPY_SCALAR.sub(r"\1", text).replace(",", " ").replace("//", "/")
-    if (numbers := quick_numbers(text.split())) is not None:
+    text = NUMPY_SCALAR.sub(r"\1", text).replace("//", "/")
+    if (numbers := quick_numbers(text.replace(",", " ").split())) is not None:
         return numbers
     if "..." in text:
         raise InputError(ELIDED.format(line + text.count("\n", 0, text.index("..."))))
+    text = SPACED_OPERATOR.sub(r"\1", text).replace(",", " ")
     return np.array([constant(word, at) for at, part in enumerate(text.split("\n"), line) for word in part.split()])

@@ -19,8 +19,8 @@ from teicp_core.ui.frame.toolbar import history_controls
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import heading, remark
-from teicp_core.ui.words import describe, is_large
 from teicp_core.ui.widgets.parameter import parameter_slider
+from teicp_core.ui.words import describe, is_large
 
 
 def sidebar() -> None:

@@ -60,7 +60,7 @@ def go_to_choice() -> None:
 
 def subtitle(experiment: Experiment, diagram: Diagram) -> str:
     copositive = diagram.copositive_summary if diagram.knows_copositive else None
-    words = f"Here {experiment.varied.rule.words}. It solves {experiment.problem.inequality} for λ of any sign."
+    words = f"Here {experiment.varied.rule.words}. Every sign of λ counts."
     return " ".join(filter(None, [words, copositive]))
 
 

@@ -28,7 +28,10 @@ def from_family(experiment: Experiment) -> None:
     opening = WAYS[type(variation.rule)] if variation else names[0]
     for tab, way in zip(st.tabs(names, default=opening, key="vary-way"), ways, strict=True):
         with tab:
-            way(experiment)
+            if way in (_by_entry, _towards) and experiment.problem.n**experiment.problem.order > MAX_FAMILY_ENTRIES:
+                remark(f"This tensor is too large: a family may have at most {MAX_FAMILY_ENTRIES:,} entries.")
+            else:
+                way(experiment)
     if variation:
         remark(f"Now {variation.rule.words}.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -61,9 +64,6 @@ def _by_entry(experiment: Experiment) -> None:
         index = tuple(check_count("An index", int(each), 1, problem.n) - 1 for each in numbers)
         return old.with_variation(Variation.of_entry(problem, index))
 
-    if experiment.problem.n**experiment.problem.order > MAX_FAMILY_ENTRIES:
-        remark(f"A family may have at most {MAX_FAMILY_ENTRIES:,} entries.")
-        return
     rule = experiment.varied.rule
     shown = rule if isinstance(rule, Entry) else Variation.of_entry(experiment.problem).rule
     assert isinstance(shown, Entry)
@@ -110,7 +110,9 @@ def has_parameter(upload: Upload) -> bool:
 
 def _towards(experiment: Experiment) -> None:
     def adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
-        rule = Towards(old.problem.A, upload.read(b_for=old.problem.A).array)
+        former = old.variation and old.variation.rule
+        start = former.start if switch and isinstance(former, Towards) else old.problem.A
+        rule = Towards(start, upload.read(b_for=start).array)
         return old.with_variation(Variation(rule, (0.0, 1.0), 0.0))
 
     upload_boxes.file_box("C", adopt)

@@ -71,7 +71,7 @@ Adopt = Callable[[Experiment, Upload, str | None], Experiment]  # last, the swit
 class Box:
     """One place where a tensor comes in. It keeps the last one, since Streamlit's widgets do not."""
 
-    role: str  # "A" or "B"
+    role: str  # "A", "B", or "C" for the tensor that a family moves towards
     where: str
     adopt: Adopt
     graph: str | None = None  # the kind of tensor, if this place takes lists of edges
