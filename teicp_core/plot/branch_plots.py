@@ -105,7 +105,7 @@ def _support_labels(diagram: Diagram, heights: list[Floats]) -> list[dict[str, A
     obstacles = list(curves)
     for branch, curve in zip(diagram.branches, curves, strict=True):
         others, best = np.array(obstacles), (0.025, 0, 0)
-        for k, side in product(np.flatnonzero(np.isfinite(curve[3:-3])) + 3, (1, -1)):
+        for k, side in product([k for k in range(3, len(grid) - 3) if np.isfinite(curve[k])], (1, -1)):
             gaps = np.abs(others[:, k - 2 : k + 3] - curve[k] - 0.045 * side * span) / span
             best = max(best, (float(np.nanmin(gaps)), k, side))
         if side := best[2]:

@@ -125,7 +125,7 @@ def show_run(selected: tuple[Run, Outcome] | None) -> None:
     with st.container(key="run-verdict", horizontal=True, vertical_alignment="center", wrap=False):
         if selected:
             run, outcome = selected
-            words = f"{verdict_title(outcome)} after {text.count(run.nit, 'step')}"
+            words = f"{verdict_title(outcome)}, {text.count(run.nit, 'step')}"
             colour = state.palette().colour(outcome)
             st.html(f'<div class="teicp-verdict" style="--outcome: {colour}">{escape(words)}</div>')
         st.button("Inspect", on_click=state.go_to, args=("inspect",), size="small")
