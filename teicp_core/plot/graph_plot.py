@@ -18,6 +18,8 @@ PART = 60  # vertices, at most, on the edges that are drawn of a larger graph
 MOST_LABELS = 40
 SWEEPS = 150
 CLEAR = 0.12
+SIDES = {"top center": 90, "bottom center": 270, "middle right": 0, "middle left": 180}  # with their angles
+SIDES |= {"top right": 45, "top left": 135, "bottom left": 225, "bottom right": 315}
 FAINT = "rgba(140,140,140,0.45)"
 
 
@@ -64,10 +66,24 @@ def graph_plot(graph: Graph, x: Floats | None, height: int, colour: str = ACCENT
         escape(text.shortened(name, 80)) + f"<br>x = {text.number(value, 6)}" * (x is not None)
         for name, value in zip(names, values, strict=True)
     ]
-    words = {"text": labels, "textposition": "top center", "hovertext": hints, "hoverinfo": "text"}
+    words = {
+        "text": labels,
+        "textposition": _clear_sides(places, links)[:size],
+        "hovertext": hints,
+        "hoverinfo": "text",
+    }
     traces.append(_at(places[:size]) | words | {"mode": "markers+text", "marker": marker, "cliponaxis": False})
-    margin = {"l": 24, "r": 24, "t": 18, "b": 6}
+    margin = {"l": 40, "r": 40, "t": 18, "b": 18}
     return figure(traces, height, {"visible": False}, {"visible": False, "scaleanchor": "x"}, margin=margin)
+
+
+def _clear_sides(places: Floats, links: Ints) -> list[str]:
+    """For each point's label, the side that is farthest from its edges."""
+    points, crowding = places @ [1, 1j], np.full((len(places), len(SIDES)), -1.0)
+    for tails, heads in (links.T, links.T[::-1]):
+        angles = np.angle(points[heads] - points[tails])
+        np.maximum.at(crowding, tails, np.cos(angles[:, None] - np.radians(list(SIDES.values()))))
+    return [list(SIDES)[k] for k in crowding.round(1).argmin(axis=1)]
 
 
 def _at(places: Floats) -> dict[str, Any]:
