@@ -55,7 +55,7 @@ def main() -> None:
     if not browser_storage.is_awaited():
         sidebar()
         if is_large(state.current().problem) and page.title.lower() in RUN_METHODS:
-            large.explain_page(state.current())
+            large.show_instead_of(page.title.lower(), state.current())
         else:
             page.run()
         jobs.drop_unwanted()

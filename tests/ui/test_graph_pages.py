@@ -143,3 +143,12 @@ def test_the_picture_marks_the_support_and_keeps_names_as_text():
 def test_the_cost_of_a_sparse_step_follows_the_nonzeros():
     small, large = (step_seconds(sunflower(petals), tc.Newton()) for petals in (1000, 10_000))
     assert 5 < large / small < 12 and large < 10
+
+
+def test_newton_runs_on_a_large_hypergraph_from_its_perron_vector(visit, files):
+    app = visit("solutions", on(sunflower(625)))
+    next(each for each in app.button if each.label == "Run Newton from this x").click().run()
+    app = visit("inspect_run", exporting=True)
+    assert "Converged to λ = 5<" in words(app) and "hub: " in words(app)
+    assert all(make() for make in files.values())
+    assert "needs dense storage" in words(visit("inspect_run", on(sunflower(625), "projected_power")))

@@ -42,7 +42,7 @@ def sidebar() -> None:
         )
         with st.container(key="sign-remark"):
             remark(*["Under this convention every sign counts, so it stays on."] * (problem.sign < 0))
-        if not is_large(problem):
+        if problem.runs_sparsely or not is_large(problem):
             _method_settings(experiment)
         bound(
             st.toggle,
@@ -67,7 +67,7 @@ def _method_settings(experiment: Experiment) -> None:
     with st.expander(text.count(experiment.starts.number, "random start").capitalize(), key="starts-fold"):
         _start_widgets(experiment)
     with st.container():
-        remark(_selected_start(experiment), *notes_on(problem, method))
+        remark(_selected_start(experiment), *(() if is_large(problem) else notes_on(problem, method)))
         changed = [each.label for name, each in declared.items() if getattr(method, name) != getattr(usual, name)]
         if changed:
             remark(f"Changed from the defaults: {'; '.join(changed)}.")

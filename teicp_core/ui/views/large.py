@@ -1,29 +1,56 @@
 """A sparse tensor that is too large for dense storage: what can be done with it, and its largest H-eigenvalue."""
 
+from dataclasses import replace
+
 import numpy as np
 import streamlit as st
 
 from teicp_core import text
-from teicp_core.experiment.value import Experiment
+from teicp_core.experiment.value import Experiment, Start
 from teicp_core.limits import MAX_ENTRIES_IN_APP
+from teicp_core.methods import Newton
 from teicp_core.plot.layout import ACCENT
 from teicp_core.spectra.largest import LargestResult
-from teicp_core.ui.session import results, state
+from teicp_core.ui.session import jobs, results, state
 from teicp_core.ui.widgets.blocks import heading, remark, text_table
 from teicp_core.ui.widgets.graph import show_graph
+from teicp_core.ui.widgets.run import run_colour, show_plots, show_verdict
 from teicp_core.ui.words import label_of
 
 LEADING = 100
 
 
-def explain_page(experiment: Experiment) -> None:
-    """In place of a page that runs methods."""
+def show_instead_of(page: str, experiment: Experiment) -> None:
+    """Of the pages that run methods, only Inspect can do without dense storage, and only for Newton."""
+    if page == "inspect" and experiment.problem.runs_sparsely and isinstance(experiment.method, Newton):
+        _show_run(experiment)
+    else:
+        _explain(experiment)
+
+
+def _show_run(experiment: Experiment) -> None:
+    if not (selected := results.selected_run(experiment)):
+        remark("Newton needs a good start at this size. If A is nonnegative, the Solutions page offers one.")
+        return
+    run, outcome = selected
+    show_verdict(experiment, run, outcome)
+    left, right = st.columns([1, 1.3], gap="medium")
+    with left:
+        show_plots(run, outcome, (st.container(), st.container()), (230, 190))
+        remark('"Export" has the whole of x and w.')
+    if (graph := experiment.problem.graph) and np.isfinite(run.x).all():
+        with right:
+            show_graph(graph, run.x, "The graph, with the run's last x", run, 420, run_colour(run, outcome))
+
+
+def _explain(experiment: Experiment) -> None:
     problem = experiment.problem
+    newton = "- Run Newton from one start on the Inspect page.\n" * problem.runs_sparsely
     heading("This page needs dense storage, and this tensor is too large for that", _why(experiment))
     st.markdown(
         "Here is what you can do instead.\n"
         "- If A is nonnegative, find its largest H-eigenvalue and its eigenvector on the Solutions page.\n"
-        "- In Python, check a pair (x, λ) with `problem.backward_error`. Export has the experiment file and the code.\n"
+        f"{newton}- In Python, check a pair (x, λ) with `problem.backward_error`. Export has the code.\n"
         f"- Take a part of it. At order {problem.order}, every page works up to n = {_largest_n(problem.order):,}."
     )
     st.button(
@@ -67,9 +94,20 @@ def show_largest(experiment: Experiment, *, with_graph: bool) -> None:
     x = found.x / found.x.sum() if experiment.view.sum_to_one else found.x
     with places[0]:
         _show_entries(largest, x, "x, at sum 1" if experiment.view.sum_to_one else "x")
+        if problem.runs_sparsely:
+            start = Start(tuple(found.x.tolist()), None)
+            st.button("Run Newton from this x", on_click=_run_from, args=(start,), size="small")
     if problem.graph and with_graph:
         with places[1]:
             show_graph(problem.graph, x, "The graph, with the largest H-eigenvalue", largest, 440)
+
+
+def _run_from(start: Start) -> None:
+    state.change(
+        lambda old: replace(old, start=start, method=old.method if isinstance(old.method, Newton) else Newton())
+    )
+    jobs.session_jobs().agree("run")
+    state.go_to("inspect")
 
 
 def _show_entries(largest: LargestResult, x: np.ndarray, name: str) -> None:

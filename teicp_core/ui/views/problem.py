@@ -8,7 +8,7 @@ import streamlit as st
 
 from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment, Source, example_with_source, generated_with_source
-from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes, tensors_of
+from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes
 from teicp_core.formats.entry_list import a_few_entries
 from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_ORDER, MAX_SEED_IN_APP
 from teicp_core.plot.tensor_picture import tensor_picture
@@ -224,20 +224,15 @@ def show_tensors(problem: Problem, height: int) -> None:
             tensor = tensors[name]
             remark(a_few_entries(name, tensor, problem.symmetric))
             if isinstance(tensor, Sparse) and is_large(problem):
-                remark(
-                    f"It is stored sparsely, as {len(tensor.values):,} entries. Export saves it in the experiment file."
-                )
+                remark(f"It is stored sparsely, as {len(tensor.values):,} entries.")
             else:
                 chart(tensor_picture(np.asarray(tensor), height), f"tensor-{name}", f"The entries of {name}", problem)
 
 
 def tensor_downloads(problem: Problem) -> None:
-    """Those formats are written from the dense form. A large tensor leaves in the experiment file."""
-    if is_large(problem):
-        return
-    tensors = tensors_of(problem)
+    tensors = problem.stored
     with st.popover("Download", icon=":material/download:", key="tensor-downloads"):
-        for file_type in TENSOR_FILE_TYPES:
+        for file_type in ("tns",) if is_large(problem) else TENSOR_FILE_TYPES:
             for arrays in [tensors] if file_type == "mat" else [{name: each} for name, each in tensors.items()]:
                 label = f"{' and '.join(arrays)} for {PROGRAMS[file_type]} (.{file_type})"
                 filename = f"{'_'.join(arrays)}.{file_type}"

@@ -25,6 +25,7 @@ from teicp_core.ui.widgets.blocks import chart, clicked_point, remark
 from teicp_core.ui.words import entries, first_guess
 
 PLOTS = {"residual": "Residual at each iteration", "alpha": "Step length at each iteration"}
+MOST_TYPED = 5000  # entries of a start that a text field still holds
 KIND = "Kind"
 FINDINGS = {
     "Observed order": "How fast the last residuals fell. At order 2, each step doubles the number of correct digits.",
@@ -68,8 +69,9 @@ def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map:
             f'<div class="teicp-quiet">from {escape(start)}</div>'
             f'<div>{unbroken}</div><div class="teicp-findings">{findings}</div></div>'
         )
-        with st.container(key="start-controls", width="content"), st.popover("Type a start", size="small"):
-            _start_form(experiment, run)
+        if run.problem.n <= MOST_TYPED:
+            with st.container(key="start-controls", width="content"), st.popover("Type a start", size="small"):
+                _start_form(experiment, run)
 
 
 def show_remedies(experiment: Experiment, run: Run) -> None:
