@@ -104,6 +104,11 @@ def test_a_rounded_list_passes_and_each_gap_in_it_is_found(name):
         assert missing.eigenvalue == pytest.approx(value, abs=1e-4) and missing.x == pytest.approx(x, abs=1e-4)
 
 
+def test_one_exact_number_does_not_make_a_rounded_list_false():
+    listed = [(1.382, [0.8507, 0.5257]), (2, [1, 0]), (3, [0, 1 / 3])]
+    assert tc.prove(tc.Problem([[2, -1], [-1, 3]]), listed).complete
+
+
 def test_invented_and_mistyped_pairs_are_named():
     problem = tc.example("kofidis_regalia")
     pairs = pairs_of(problem, 4)

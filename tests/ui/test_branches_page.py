@@ -75,7 +75,7 @@ def test_every_point_of_the_plot_leads_to_a_run_that_reaches_it():
 def test_moving_towards_a_second_tensor(visit):
     app = visit("problem", exhibit("fold_and_corner"), source="Vary")
     app.text_area(key="paste-C-Your text").set_value("[1 2 3; 4 5 6; 7 8 9]")
-    assert "shape of A, 2×2" in finish(app).error[0].value
+    assert "must have the shape of A" in finish(app).error[0].value
     app.text_area(key="paste-C-Your text").set_value("[3 1; -0.1 2]")
     finish(app).sidebar.select_slider(key="s").set_value(0.5)
     assert experiment_of(finish(app)).problem.A.tolist() == [[2, 1], [-0.1, 2]]

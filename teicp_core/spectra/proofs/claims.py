@@ -90,6 +90,8 @@ def _checked(problem: Problem, pair: Any, number: int) -> tuple[float, Floats]:
 def _rounding(values: Floats) -> Floats:
     """A list is printed to a number of decimals or of significant digits. Its longest numbers show how many."""
     printed = [Decimal(repr(each)).normalize().as_tuple() for each in values.ravel().tolist() if each]
+    if sum(3 <= len(each.digits) <= 8 for each in printed) >= max(sum(len(each.digits) > 12 for each in printed), 1):
+        printed = [each for each in printed if len(each.digits) <= 12]  # a fraction, such as 1/3, in a rounded list
     decimals = max([LEAST_DIGITS, *(-int(each.exponent) for each in printed)])
     digits = max([LEAST_DIGITS, *(len(each.digits) for each in printed)])
     leading = np.floor(np.log10(np.abs(values), out=np.full(values.shape, -300.0), where=values != 0))
