@@ -12,7 +12,7 @@ from teicp_core.spectra.supports import Support
 from teicp_core.studies.branches.curves import Curves, Point
 from teicp_core.studies.branches.series import Series
 
-LONGEST_STEP, FIRST_STEP, SHORTEST_STEP = 0.04, 0.005, 1e-9
+LONGEST_STEP, FIRST_STEP, SHORTEST_STEP = 0.055, 0.01, 1e-9
 STRAIGHT = 0.985  # the cosine of the largest turn in one step
 MOST_STEPS = 5000
 TOGETHER = 1e-6  # events this close along a curve are one
