@@ -190,7 +190,7 @@ def test_a_tns_file_is_never_an_unfolding(name, pack, tmp_path):
     with path.open("rb") as file, pytest.raises(tc.InputError, match="too large") as caught:
         tc.read_tensor(file, max_nonzeros=0)
     assert "unfolding" not in str(caught.value)
-    result = CliRunner().invoke(main, ["solve", str(path)])
+    result = CliRunner().invoke(main, ["spectrum", str(path)])
     assert result.exit_code == 2 and "too large" in result.stderr and "unfolding" not in result.stderr
 
 
