@@ -15,8 +15,9 @@ from teicp_core.ui.frame.toolbar import toolbar
 from teicp_core.ui.server.housekeeping import housekeeping
 from teicp_core.ui.session import jobs, on_screen, state
 from teicp_core.ui.views import large
-from teicp_core.ui.widgets.blocks import unseen, web_file
+from teicp_core.ui.widgets.blocks import unseen
 from teicp_core.ui.words import is_large
+from teicp_core.web import web_file
 
 FOLDER = Path(__file__).parent / "pages"
 SCRIPTS = {
@@ -35,7 +36,7 @@ RUN_METHODS = ("explore", "inspect", "compare")
 def main() -> None:
     st.set_page_config(page_title="TEiCP Explorer", page_icon="🔺", layout="wide", initial_sidebar_state=272)
     st.logo(web_file("logo.svg"), size="large")
-    st.html(f"<style>{web_file('page.css')}</style>")
+    st.html(f"<style>{web_file('page.css')}{web_file('verdict.css')}</style>")
     pages = {
         name: st.Page(FOLDER / script, title=name.capitalize(), url_path=name, default=name == "explore")
         for name, script in SCRIPTS.items()

@@ -5,9 +5,10 @@ import streamlit as st
 from teicp_core.problem.problem import INEQUALITIES, PAPERS
 from teicp_core.ui.session import state
 from teicp_core.ui.views import learn
-from teicp_core.ui.widgets.blocks import remark, web_file
+from teicp_core.ui.widgets.blocks import remark
+from teicp_core.web import web_file
 
-st.html(f"<style>{web_file('lesson.css')}</style>")
+st.html(f"<style>{web_file('lesson_type.css')}{web_file('lesson.css')}</style>")
 slug = learn.chosen_lesson()
 on_short_route = learn.show_contents(slug)
 learn.show_title(slug, on_short_route)

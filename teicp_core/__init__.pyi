@@ -4,6 +4,7 @@ from .errors import Cancelled as Cancelled
 from .errors import InputError as InputError
 from .experiment.link import read_experiment as read_experiment
 from .exports.files import write_map as write_map
+from .exports.files import write_page as write_page
 from .exports.files import write_table as write_table
 from .exports.files import write_tensor as write_tensor
 from .formats import AmbiguousFile as AmbiguousFile

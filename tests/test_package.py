@@ -21,8 +21,8 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "teicp_core"
 LAYERS = [
     *("errors", "limits", "text", "result", "problem", "formats", "kernels", "methods", "solutions", "parallel"),
-    *("spectra", "studies", "paper", "experiment", "warm_up", "plot", "exports", "lessons", "ui", "cli", "__main__"),
-    "__init__",
+    *("spectra", "studies", "paper", "experiment", "warm_up", "web", "plot", "exports", "lessons", "ui", "cli"),
+    *("__main__", "__init__"),
 ]
 
 

@@ -25,6 +25,7 @@ COMMANDS = {
     "branches": ("branches", "Follow the solutions as a letter in the tensor varies."),
     "largest-h-eigenvalue": ("spectrum", "Bracket the largest H-eigenvalue of a nonnegative tensor."),
     "copositivity": ("spectrum", "Decide whether a tensor is copositive."),
+    "publish": ("publish", "Write the lessons as static pages for a course site."),
 }
 
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from teicp_core.cli import options
 from teicp_core.cli.options import Command, decorated, indices
-from teicp_core.cli.output import note, sums_to_one
+from teicp_core.cli.output import note, progress_bar, sums_to_one
 from teicp_core.cli.system import tidying_up_first
 from teicp_core.errors import InputError
 from teicp_core.exports import files
@@ -209,6 +209,11 @@ def save_table(result: Result, path: Path | None, table: str | None = None, titl
 
 def save_map(basins: BasinMap, path: Path, **drawing: Any) -> bool:
     return _attempt(partial(files.write_map, basins, path, **drawing))
+
+
+def save_page(basins: BasinMap, path: Path, **drawing: Any) -> bool:
+    with progress_bar("Running the page's starts") as progress:
+        return _attempt(partial(files.write_page, basins, path, progress=progress, **drawing))
 
 
 def _attempt(write: Callable[[], None]) -> bool:

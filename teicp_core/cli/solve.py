@@ -36,6 +36,7 @@ FEW = 4
 remedies_option = options.output(
     "--remedies", "ranks", is_flag=True, help="Also try each single change on all the starts, and rank the changes."
 )
+page_option = file_options.file_option("--page", endings=["html"], what="the map, with runs to click,")
 
 
 @options.subcommand("solve")
@@ -111,7 +112,8 @@ def _report(study: Study, ranking: Remedies | None, title: str, as_json: dict[st
 @options.subcommand("basins")
 @file_options.with_problem
 @options.any_sign_option
-@file_options.file_option("-o", "--output", endings=MAP_FILE_TYPES, what="the map", required=True)
+@file_options.file_option("-o", "--output", endings=MAP_FILE_TYPES, what="the map")
+@page_option
 @options.starts("--resolution", type=int, default=512, help="The map's width in pixels.")
 @options.t0_option
 @options.starts("--corners", metavar="I,J,K", help="For n > 3, the face of the simplex.  [default: 1,2,3]")
@@ -121,15 +123,20 @@ def _report(study: Study, ranking: Remedies | None, title: str, as_json: dict[st
 )
 @options.with_method
 @options.with_workers
-def basins_command(problem: Problem, output: Path, colouring: str, corners: str | None, **arguments: Any) -> None:
+def basins_command(
+    problem: Problem, output: Path | None, page: Path | None, colouring: str, corners: str | None, **arguments: Any
+) -> None:
     """Draw where each start on the simplex ends up, for the tensor in FILE. By default t0 is 1."""
+    if not (output or page):
+        raise click.UsageError("Missing option '-o' for a picture, or '--page' for a page with runs to click.")
     face = None if corners is None else options.indices(corners, problem.n, "--corners")
     with progress_bar("Drawing the map") as progress:
         basins = basin_map(problem, corners=face, progress=progress, **arguments)
-    is_saved = file_options.save_map(basins, output, colouring=colouring, title=file_title())
+    files = (output, file_options.save_map), (page, file_options.save_page)
+    saved = [str(path) for path, save in files if path and save(basins, path, colouring=colouring, title=file_title())]
     note_problem(problem)
     note(*basins.notes)
-    click.echo(basins.summary + f" The map is in {output}." * is_saved)
+    click.echo(basins.summary + f" The map is in {' and '.join(saved)}." * bool(saved))
 
 
 @options.subcommand("run")
@@ -140,9 +147,17 @@ def basins_command(problem: Problem, output: Path, colouring: str, corners: str 
 @file_options.table_option("solutions", "starts", "failures", "causes", "remedies", "trace", "vectors")
 @remedies_option
 @file_options.file_option("--map", "map_path", endings=MAP_FILE_TYPES, what="its map")
+@page_option
 @options.with_workers
 def run_command(
-    source: str, as_json: bool, output: Path | None, table: str, ranks: bool, map_path: Path | None, **running: Any
+    source: str,
+    as_json: bool,
+    output: Path | None,
+    table: str,
+    ranks: bool,
+    map_path: Path | None,
+    page: Path | None,
+    **running: Any,
 ) -> None:
     """Repeat an EXPERIMENT that the app exported, from its file or its link: the starts and the selected run."""
     file_options.protect(source)
@@ -155,12 +170,14 @@ def run_command(
     ranking = _ranking(study, running) if ranks or table == "remedies" else None
     tabled: dict[str, Any] = {"trace": run, "remedies": ranking}
     file_options.save_table(tabled.get(table, study), output, table, title)
-    if map_path:
+    if map_path or page:
         with progress_bar("Drawing the map") as progress:
             basins = experiment.basins(progress=progress, **running)
-        file_options.save_map(
-            basins, map_path, colouring=experiment.view.colouring, run=run, title=title, colours=experiment.colours
-        )
+        drawing = {"colouring": experiment.view.colouring, "run": run, "title": title, "colours": experiment.colours}
+        if map_path:
+            file_options.save_map(basins, map_path, **drawing)
+        if page:
+            file_options.save_page(basins, page, sum_to_one=sums_to_one(), **drawing)
     if as_json:
         trace = records(tables_of(run, sum_to_one=sums_to_one())["trace"].columns())
         _report(study, ranking, title, {"selected": {"status": run.status, "trace": trace}})

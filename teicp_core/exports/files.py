@@ -5,19 +5,26 @@ import os
 import stat
 import uuid
 from collections.abc import Collection
+from concurrent.futures import Executor
 from contextlib import suppress
 from pathlib import Path
+from threading import Event
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from teicp_core.errors import InputError, check_choice
+from teicp_core.experiment.value import COLOURINGS
 from teicp_core.exports.tables import WRITERS, table_bytes
 from teicp_core.formats import WRITTEN_FILE_TYPES, tensor_bytes
+from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.plot.map_scene import map_scene, path_scene
+from teicp_core.plot.palette import Palette
 from teicp_core.problem import Problem
 from teicp_core.problem.problem import check_flag
 from teicp_core.problem.sparse import as_stored
 from teicp_core.result import Result, in_words, provenance
-from teicp_core.solutions.run import Run
+from teicp_core.solutions.run import Run, check_run
 from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.basins import BasinMap
 
@@ -74,17 +81,48 @@ def write_map(
     With an experiment's `colours`, each solution has the colour that it had in the app.
     """
     # Here, so that writing a table does not load matplotlib.
-    from teicp_core.experiment.value import COLOURINGS
     from teicp_core.plot.map_file import map_file
-    from teicp_core.plot.map_scene import map_scene, path_scene
-    from teicp_core.plot.palette import Palette
 
     file_type = check_destination(path, MAP_FILE_TYPES)
+    scene = _scene(basins, Palette(colours), colouring, run)
+    write_file(path, map_file(scene, title or "Basins of attraction", in_words(provenance(basins)), file_type))
+
+
+def write_page(
+    basins: BasinMap,
+    path: Destination,
+    *,
+    colouring: str = "solution",
+    run: Run | None = None,
+    title: str = "",
+    colours: Collection[tuple[float, ...]] = (),
+    sum_to_one: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+) -> None:
+    """Write a map as one .html file that needs no server and no network. A click on it shows a run, as in the app.
+
+    The runs are computed now, from a grid of the map's starts. The page opens with `run`, or with a typical one.
+    """
+    from teicp_core.exports.map_page import map_page
+
+    check_destination(path, ["html"])
+    scene = _scene(basins, palette := Palette(colours), colouring, run)
+    runner = Runner(workers, executor, progress, cancel)
+    write_file(path, map_page(basins, scene, palette, run, title, check_flag("sum_to_one", sum_to_one), runner))
+
+
+def _scene(basins: BasinMap, palette: Palette, colouring: str, run: Run | None) -> dict[str, Any]:
     if not isinstance(basins, BasinMap):
         raise InputError(f"Only a result of basin_map can be drawn as a map, not a {type(basins).__name__}.")
+    if run is not None:
+        check_run(run)
+        if run.problem.n != basins.problem.n:
+            raise InputError(f"The run has n = {run.problem.n}, so it cannot go on a map with n = {basins.problem.n}.")
     check_choice("colouring", colouring, COLOURINGS)
-    scene = map_scene(basins, Palette(colours), colouring, None) | path_scene(basins, run)
-    write_file(path, map_file(scene, title or "Basins of attraction", in_words(provenance(basins)), file_type))
+    return map_scene(basins, palette, colouring, None) | path_scene(basins, run)
 
 
 def check_destination(path: Destination, endings: Collection[str]) -> str:
@@ -99,7 +137,7 @@ def check_destination(path: Destination, endings: Collection[str]) -> str:
 
 def one_of(endings: Collection[str]) -> str:
     *others, last = endings
-    return f".{', .'.join(others)} or .{last}"
+    return f".{', .'.join(others)} or .{last}" if others else f".{last}"
 
 
 def check_writable(path: Path) -> None:

@@ -17,6 +17,7 @@ LESSONS: dict[str, Lesson] = {
     "folds": folds.LESSON,
 }
 SHORT_ROUTE = ("pareto-eigenvalues", "ncp-functions", "kinks", "convergence", "damping")
+STAR = "★"  # marks the short route
 
 
 def neighbours(slug: str, *, short: bool) -> tuple[str | None, str | None]:

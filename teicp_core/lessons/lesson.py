@@ -28,6 +28,11 @@ class Control(NamedTuple):
     opening: int
     is_slider: bool
 
+    @property
+    def shown(self) -> dict[str, Any]:
+        """What the browser needs to draw it."""
+        return {"label": self.label, "names": self.names, "isSlider": self.is_slider}
+
 
 def slider(label: str, values: Iterable[float], opening: float, name: Callable[[float], str]) -> Control:
     stops = tuple(values)

@@ -12,8 +12,10 @@ import streamlit as st
 from teicp_core.experiment.link import PARAMETER, experiment_bytes, token_of
 from teicp_core.experiment.script import EXPERIMENT_FILE, python_for
 from teicp_core.experiment.value import Experiment
+from teicp_core.exports.map_page import map_page
 from teicp_core.exports.tables import WRITERS, table_bytes
 from teicp_core.paper.reproduction import Reproduction
+from teicp_core.parallel.chunks import Runner
 from teicp_core.plot.layout import as_html, for_print
 from teicp_core.result import Result, in_words, provenance
 from teicp_core.spectra.spectrum import Spectrum
@@ -48,6 +50,8 @@ def _dialog(shown: on_screen.Contents) -> None:
     with files, st.container(key="export-rows"):
         for key, drawing in shown.drawings.items():
             _figure_row(experiment, key, drawing)
+        if any(each.palette for each in shown.drawings.values()):
+            remark("A map of basins as HTML is a page to mail: a click shows a run. It takes some seconds to make.")
         tabled = [each for each in shown.results if each.tables()]
         for position, result in enumerate(tabled):
             twins = [each for each in tabled if type(each) is type(result)]
@@ -82,8 +86,12 @@ def _figure_row(experiment: Experiment, key: str, drawing: on_screen.Drawing) ->
                 request = {"request": uuid.uuid4().hex, "format": kind, "scale": PRINT_SCALE if kind == "png" else 1}
                 unseen("save_plot", request | {"figure": printed().to_json(), "name": key})
         else:
-            for kind in ("pdf", "png", "svg", "html"):
-                _download(key, key, kind, partial(_map_file, figure, title, settings, kind))
+            makers = {kind: partial(_map_file, figure, title, settings, kind) for kind in ("pdf", "png", "svg", "html")}
+            if isinstance(drawing.of, BasinMap) and drawing.palette:
+                shown = drawing.of, figure, drawing.palette, drawing.run, title, experiment.view.sum_to_one
+                makers["html"] = partial(map_page, *shown, Runner(workers=1))
+            for kind, make in makers.items():
+                _download(key, key, kind, make)
 
 
 def _map_file(*arguments: object) -> bytes:

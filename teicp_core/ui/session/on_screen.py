@@ -7,8 +7,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from teicp_core.experiment.value import Experiment
+from teicp_core.plot.palette import Palette
 from teicp_core.problem import Problem
 from teicp_core.result import Result
+from teicp_core.solutions.run import Run
 from teicp_core.spectra.spectrum import Spectrum
 
 
@@ -17,6 +19,8 @@ class Drawing(NamedTuple):
     figure: go.Figure | dict[str, Any]  # a plot, or a map's scene
     of: Result | Problem
     subject: str = ""  # the problem's title, if it is not the experiment's
+    run: Run | None = None  # the one that is drawn on a map
+    palette: Palette | None = None  # with it, a map can be saved as a page of runs
 
 
 @dataclass
@@ -46,6 +50,6 @@ def put(result: Any) -> Any:
 
 
 def put_drawing(
-    key: str, title: str, figure: go.Figure | dict[str, Any], of: Result | Problem, subject: str = ""
+    key: str, title: str, figure: go.Figure | dict[str, Any], of: Result | Problem, subject: str = "", **of_map: Any
 ) -> None:
-    contents().drawings[key] = Drawing(title, figure, put(of), subject)
+    contents().drawings[key] = Drawing(title, figure, put(of), subject, **of_map)

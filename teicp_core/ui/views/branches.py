@@ -12,6 +12,7 @@ from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment, Start
 from teicp_core.limits import MAX_FAMILY_ENTRIES
 from teicp_core.plot.branch_plots import EVENTS, branch_colours, diagram_plot, point_of
+from teicp_core.plot.verdict import verdict_title
 from teicp_core.solutions.run import Run
 from teicp_core.studies.branches.diagram import MOST_PATHS, Diagram, branches
 from teicp_core.studies.cost import diagram_seconds
@@ -22,7 +23,6 @@ from teicp_core.ui.server.tasks import Task
 from teicp_core.ui.session import jobs, on_screen, results, state
 from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.blocks import RunRow, chart, clicked_point, heading, run_table
-from teicp_core.ui.widgets.run import verdict_title
 
 FRAMES, FRAME_SECONDS = 60, 0.25
 MOVING_RESOLUTION = 128

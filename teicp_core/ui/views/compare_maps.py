@@ -16,6 +16,7 @@ from teicp_core.methods.starts import parse_numbers
 from teicp_core.plot.comparison_plots import sweep_plots
 from teicp_core.plot.map_scene import difference_scene, map_scene, path_scene
 from teicp_core.plot.palette import outcome_names
+from teicp_core.plot.verdict import verdict_title
 from teicp_core.solutions.run import Run
 from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.sweeps import Sweep, difference, sweep, sweepable
@@ -25,7 +26,6 @@ from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.blocks import chart, clicked_point, colour_key, heading, remark
 from teicp_core.ui.widgets.canvas import map_canvas, offer_to_sharpen
 from teicp_core.ui.widgets.map_controls import zoom_controls
-from teicp_core.ui.widgets.run import verdict_title
 from teicp_core.ui.words import plain
 
 MOST_VALUES, MOST_STARTS = 50, 5000
@@ -55,7 +55,8 @@ def two_maps(experiment: Experiment, corner: Any) -> None:
             scene = map_scene(basins, palette, "solution", view.focus) | path_scene(basins, run)
             facts = f"{text.percent(basins.success_rate)} solved", scene["slice"]
             map_canvas(f"map{position}", scene | {"caption": " · ".join(filter(None, facts))})
-            on_screen.put_drawing(f"map{position}", f"Basins of attraction ({position + 1})", scene, basins)
+            title = f"Basins of attraction ({position + 1})"
+            on_screen.put_drawing(f"map{position}", title, scene, basins, run=run, palette=palette)
             if run:
                 _selected_run(run, outcomes[position], position)
     with columns[2]:

@@ -9,6 +9,7 @@ import streamlit as st
 from teicp_core import text
 from teicp_core.experiment.value import Experiment
 from teicp_core.plot.map_scene import map_scene, path_scene
+from teicp_core.plot.words import statement, unbroken
 from teicp_core.solutions.run import Run
 from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.basins import BasinMap
@@ -16,7 +17,7 @@ from teicp_core.studies.coverage import missed
 from teicp_core.ui.session import jobs, on_screen, results, state
 from teicp_core.ui.widgets.binding import linked
 from teicp_core.ui.widgets.canvas import map_canvas, offer_to_sharpen
-from teicp_core.ui.words import plain, statement, unbroken
+from teicp_core.ui.words import plain
 
 COLOUR_MEANS = {
     "solution": "its colour is the solution that it reaches. Grey means failure.",
@@ -72,7 +73,7 @@ def show_map(experiment: Experiment, job: jobs.Job, run: Run | None) -> bool:
     with canvas:
         scene = _scene(experiment, job, basins, found) | path_scene(basins, run)
         map_canvas("map", scene | {"isFirst": is_first})
-        on_screen.put_drawing("map", "Basins of attraction", scene, basins)
+        on_screen.put_drawing("map", "Basins of attraction", scene, basins, run=run, palette=state.palette())
     with below:
         if not basins.solutions:
             st.warning(plain(basins.summary), icon=":material/info:")

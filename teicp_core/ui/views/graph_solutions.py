@@ -8,6 +8,7 @@ import streamlit as st
 
 from teicp_core import text
 from teicp_core.experiment.value import Experiment
+from teicp_core.plot.words import entries
 from teicp_core.problem import Problem
 from teicp_core.solutions.scaling import as_shown
 from teicp_core.solutions.solution import Solution
@@ -17,7 +18,7 @@ from teicp_core.ui.session import state
 from teicp_core.ui.widgets import binding, outcomes
 from teicp_core.ui.widgets.blocks import RunRow, remark, run_table
 from teicp_core.ui.widgets.graph import show_graph
-from teicp_core.ui.words import entries, indices, is_large
+from teicp_core.ui.words import indices, is_large
 
 HEIGHT = 400
 

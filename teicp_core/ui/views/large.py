@@ -10,12 +10,12 @@ from teicp_core.experiment.value import Experiment, Start
 from teicp_core.limits import MAX_ENTRIES_IN_APP
 from teicp_core.methods import Newton
 from teicp_core.plot.layout import ACCENT
+from teicp_core.plot.words import label_of
 from teicp_core.spectra.largest import LargestResult
 from teicp_core.ui.session import jobs, results, state
 from teicp_core.ui.widgets.blocks import heading, remark, text_table
 from teicp_core.ui.widgets.graph import show_graph
 from teicp_core.ui.widgets.run import run_colour, show_plots, show_verdict
-from teicp_core.ui.words import label_of
 
 LEADING = 100
 

@@ -11,19 +11,18 @@ import streamlit as st
 
 from teicp_core import lessons
 from teicp_core.experiment.value import Experiment
-from teicp_core.lessons import LESSONS, SHORT_ROUTE
+from teicp_core.lessons import LESSONS, SHORT_ROUTE, STAR
 from teicp_core.lessons.lesson import Panel, Point, Positions, Scene
 from teicp_core.lessons.maps import start_at
+from teicp_core.plot.words import unbroken
 from teicp_core.studies.planes import Window
 from teicp_core.ui.internals import is_fragment_run
 from teicp_core.ui.server.tasks import give_way
 from teicp_core.ui.session import on_screen, state
 from teicp_core.ui.widgets.binding import linked, write_address
-from teicp_core.ui.widgets.blocks import sent_by, web_file
+from teicp_core.ui.widgets.blocks import sent_by
 from teicp_core.ui.widgets.canvas import mount_canvas
-from teicp_core.ui.words import unbroken
-
-STAR = "★"
+from teicp_core.web import web_file
 
 
 def chosen_lesson() -> str:
@@ -162,7 +161,10 @@ def _show_panel(slug: str, key: str, panel: Panel) -> None:
             st.toast("To zoom wherever you like, open this in the explorer.")
     else:
         plot = st.components.v2.component(
-            "lesson-plot", html='<div class="lesson-plot"></div>', js=web_file("lesson_plot.js"), isolate_styles=False
+            "lesson-plot",
+            html='<div class="teicp-plot lesson-plot"></div>',
+            js=web_file("plot.js"),
+            isolate_styles=False,
         )
         plot(key=f"{key}-plot", data=json.loads(plotly.io.to_json(panel, validate=False)))
 
@@ -179,10 +181,7 @@ def _show_controls(slug: str, idle: tuple[int, ...]) -> None:
             moved_to = tuple(int(position) % len(control.values) for control, position in new)
             st.session_state.lesson_settings[slug] = moved_to, _settings(slug)[1] if move["control"] else None
 
-    shown = [
-        {"label": each.label, "names": each.names, "isSlider": each.is_slider, "isIdle": index in idle}
-        for index, each in enumerate(controls)
-    ]
+    shown = [each.shown | {"isIdle": index in idle} for index, each in enumerate(controls)]
     css, js = web_file("lesson_controls.css"), web_file("lesson_controls.js")
     component = st.components.v2.component("lesson-controls", html="<form></form>", css=css, js=js)
     facts = {"positions": positions, "offExample": bool(clicked), "moves": st.session_state.get("lesson_moves", 0)}

@@ -1,9 +1,7 @@
 """Small pieces of a page. Whatever text they are given stays text."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from html import escape
-from importlib import resources
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
@@ -11,13 +9,9 @@ import streamlit as st
 
 from teicp_core.plot.layout import NUMBERS_NEED
 from teicp_core.ui.session import on_screen
+from teicp_core.web import web_file
 
 KEY_ENTRIES = 24
-
-
-@cache
-def web_file(name: str) -> str:
-    return resources.files("teicp_core.ui").joinpath("web", name).read_text(encoding="utf-8")
 
 
 def heading(title: str, *quiet: str) -> None:

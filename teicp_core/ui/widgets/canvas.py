@@ -12,7 +12,8 @@ from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment, Start
 from teicp_core.studies.planes import Strip, Window
 from teicp_core.ui.session import jobs, results, state
-from teicp_core.ui.widgets.blocks import sent_by, web_file
+from teicp_core.ui.widgets.blocks import sent_by
+from teicp_core.web import web_file
 
 WAY_BACK = 50  # zooms, since the address holds them all
 

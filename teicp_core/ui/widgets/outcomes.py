@@ -13,6 +13,7 @@ from teicp_core.methods.starts import with_t0
 from teicp_core.plot.convergence import Bundle
 from teicp_core.plot.map_scene import swatch_css
 from teicp_core.plot.palette import GREYS, cause_colour, cause_explanation, explanation, outcome_names
+from teicp_core.plot.words import entries
 from teicp_core.result import Columns
 from teicp_core.solutions.curvature import Kind, only_extrema
 from teicp_core.solutions.scaling import as_shown
@@ -22,7 +23,7 @@ from teicp_core.studies.multistart import Outcome, Study, groups_by_reason
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.binding import bound
 from teicp_core.ui.widgets.blocks import RunRow, remark, run_table
-from teicp_core.ui.words import entries, indices
+from teicp_core.ui.words import indices
 
 MOST_ROWS = 500
 MOST_PLACED = 4  # up to this n, a table shows the whole point at which runs end

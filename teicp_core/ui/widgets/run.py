@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from html import escape
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from teicp_core import text
@@ -14,61 +12,20 @@ from teicp_core.experiment.value import Experiment, Start
 from teicp_core.methods.starts import parse_number, parse_point
 from teicp_core.plot.convergence import Bundle, convergence_plot
 from teicp_core.plot.layout import NEUTRAL
-from teicp_core.plot.palette import explanation, outcome_name
-from teicp_core.solutions.curvature import only_extrema
-from teicp_core.solutions.diagnosis import diagnose
+from teicp_core.plot.verdict import PLOTS, has_plot, verdict_html
 from teicp_core.solutions.run import Run
-from teicp_core.solutions.solution import Solution
 from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.ui.session import results, state
 from teicp_core.ui.widgets.blocks import chart, clicked_point, remark
-from teicp_core.ui.words import entries, first_guess
+from teicp_core.ui.words import first_guess
 
-PLOTS = {"residual": "Residual at each iteration", "alpha": "Step length at each iteration"}
 MOST_TYPED = 5000  # entries of a start that a text field still holds
-KIND = "Kind"
-FINDINGS = {
-    "Observed order": "How fast the last residuals fell. At order 2, each step doubles the number of correct digits.",
-    "Strict complementarity": "It holds if no index has both xᵢ = 0 and wᵢ = 0.",
-    "Strongly BD-regular": "Whether every Jacobian G at the solution is invertible, which gives Newton its fast rate.",
-}
-
-
-def verdict_title(outcome: Outcome) -> str:
-    return "Converged to " * isinstance(outcome, Solution) + outcome_name(outcome)
 
 
 def show_verdict(experiment: Experiment, run: Run, outcome: Outcome, *, off_map: bool = False) -> None:
-    title = verdict_title(outcome)
-    start = f"x₀ = {text.vector(run.start[:-1], 3, most=6)}"
-    start += f", t₀ = {text.number(run.start[-1])}" * run.method.uses_t0 + ", off the map" * off_map
-    found = diagnose(run)
-    facts = found.findings if run.success else {}
-    hints = FINDINGS
-    if isinstance(outcome, Solution) and outcome.kind:
-        meaning = f"{outcome.kind_meaning} {only_extrema(run.problem)}"
-        facts, hints = {KIND: outcome.kind_in_words} | facts, hints | {KIND: meaning}
-    findings = "".join(
-        f'<span title="{escape(hints[name])}"><small>{escape(name)}</small>{escape(value)}</span>'
-        for name, value in facts.items()
-    )
-    hint = escape(f"{found.cause.meaning} {found.advice}" if found.cause else explanation(outcome))
-    x, scale = (
-        (run.x / (np.abs(run.x).sum() or 1), ", at sum 1")
-        if experiment.view.sum_to_one and run.success
-        else (run.x, "")
-    )
-    message = run.message + (f"\nx = {entries(experiment.problem, x, 4, most=6)}{scale}" if run.success else "")
-    unbroken = escape(message).replace(" = ", "&nbsp;=&nbsp;")
-    if why := escape(run.ending.why).replace(" = ", "&nbsp;=&nbsp;"):
-        unbroken = unbroken.replace(why, f"<b>{why}</b>")
+    colour = state.palette().colour(outcome)
     with st.container(key="run-verdict", horizontal=True, wrap=False):
-        st.html(
-            f'<div class="teicp-verdict" style="--outcome: {state.palette().colour(outcome)}">'
-            f'<div class="teicp-title" title="{hint}">{escape(title)}</div>'
-            f'<div class="teicp-quiet">from {escape(start)}</div>'
-            f'<div>{unbroken}</div><div class="teicp-findings">{findings}</div></div>'
-        )
+        st.html(verdict_html(run, outcome, colour, sum_to_one=experiment.view.sum_to_one, off_map=off_map))
         if run.problem.n <= MOST_TYPED:
             with st.container(key="start-controls", width="content"), st.popover("Type a start", size="small"):
                 _start_form(experiment, run)
@@ -119,7 +76,7 @@ def show_plots(
     """
     colour, trace = run_colour(run, outcome), run.history.frame()
     for column, place, height in zip(PLOTS, places, heights, strict=True):
-        if column in trace and (run.nit or others or column == "residual"):
+        if has_plot(run, column) or (others and column in trace):
             key = f"{column}-of-many" if others else column
             with place:
                 plot = convergence_plot(run.method, column, trace if with_run else None, colour, height, others)

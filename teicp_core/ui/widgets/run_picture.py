@@ -7,10 +7,11 @@ import numpy as np
 import streamlit as st
 
 from teicp_core.plot.index_plots import LONG, curve_plot, index_plot, indices_that_matter
+from teicp_core.plot.verdict import PLOTS
 from teicp_core.solutions.run import Run
 from teicp_core.studies.multistart import Outcome
 from teicp_core.ui.widgets.blocks import chart, sent_by, unseen
-from teicp_core.ui.widgets.run import PLOTS, run_colour
+from teicp_core.ui.widgets.run import run_colour
 
 CURVES = {"residual": PLOTS["residual"], "condition": "Condition number of G at each iteration"} | PLOTS
 HEIGHT, ROW = 400, 10  # pixels: the least for the whole picture, and for one index

@@ -1,6 +1,6 @@
-// Draws a lesson's figure in the page's colours and type size, and redraws it in place.
+// Draws a figure in the page's colours and type size, and redraws it in place.
 export default async function ({ data, parentElement: root }) {
-  const plot = root.querySelector(".lesson-plot");
+  const plot = root.querySelector(".teicp-plot");
   plot.figure = JSON.stringify(data);
   while (!window.Plotly) await new Promise((resolve) => setTimeout(resolve, 30));
   if (!plot.isWatched) watch(plot);
@@ -25,8 +25,8 @@ function draw(plot) {
   const { data, layout } = JSON.parse(plot.figure.replace(/var\((--[\w-]+)\)/g, (_, name) => style.getPropertyValue(name).trim()));
   Object.assign(layout, { template: template(style), width: plot.clientWidth, height: plot.clientHeight });
   plot.setAttribute("role", "img");
-  plot.setAttribute("aria-label", layout.title.text);
-  window.Plotly.react(plot, data, layout, { staticPlot: true });
+  plot.setAttribute("aria-label", layout.title?.text ?? plot.dataset.title);
+  window.Plotly.react(plot, data, layout, { staticPlot: !data.some((trace) => trace.hovertemplate), displayModeBar: false });
 }
 
 function template(style) {

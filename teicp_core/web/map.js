@@ -213,12 +213,12 @@ function pixelAt({ kept, data, entries }, [x, y]) {
   const pen = (kept.reader ??= new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true }));
   pen.drawImage(entries, -column, -row);
   const [high, low, steps] = pen.getImageData(0, 0, 1, 1).data;
-  return high || low ? { row, column, steps, entry: data.legend[256 * high + low - 1] } : null;
+  return high || low ? { row, column, steps, entry: 256 * high + low - 1 } : null;
 }
 
 function pick(map, place) {
   const pixel = pixelAt(map, place);
-  if (pixel) map.send("pick", { row: pixel.row, column: pixel.column, resolution: map.data.columns, window: map.data.window });
+  if (pixel) map.send("pick", { ...pixel, resolution: map.data.columns, window: map.data.window });
 }
 
 function showTip(map, place) {
@@ -226,7 +226,7 @@ function showTip(map, place) {
   const near = (mark) => Math.hypot(mark.place[0] - place[0], mark.place[1] - place[1]) < 0.02;
   const [pixel, area] = [pixelAt(map, place), frame(canvas, data)];
   const steps = pixel && `${pixel.steps}${pixel.steps === 255 ? "+" : ""} step${pixel.steps === 1 ? "" : "s"}`;
-  const words = data.marks.find(near)?.words ?? (pixel && (pixel.entry?.name ?? "Another solution") + (data.hasSteps ? ` · ${steps}` : ""));
+  const words = data.marks.find(near)?.words ?? (pixel && (data.legend[pixel.entry]?.name ?? "Another solution") + (data.hasSteps ? ` · ${steps}` : ""));
   tip.style.display = words && !kept.box ? "block" : "none";
   tip.textContent = words;
   tip.style.top = `${area.top + place[1] * area.height + 16}px`;

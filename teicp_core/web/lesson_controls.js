@@ -41,7 +41,7 @@ function turnLesson(event) {
   if (!button) return;
   event.preventDefault();
   event.stopPropagation();
-  document.querySelector(`.st-key-lesson-${button} button`).click();
+  document.querySelector(`.st-key-lesson-${button} button, #lesson-${button}`).click();
 }
 
 // Sends the move that is due, if there is one.

@@ -1,0 +1,56 @@
+"""What is said of one run, in the app and on a saved page: its verdict, and which plots go with it."""
+
+from html import escape
+
+import numpy as np
+
+from teicp_core import text
+from teicp_core.plot.palette import explanation, outcome_name
+from teicp_core.plot.words import entries
+from teicp_core.solutions.curvature import only_extrema
+from teicp_core.solutions.diagnosis import diagnose
+from teicp_core.solutions.run import Run
+from teicp_core.solutions.solution import Solution
+from teicp_core.studies.multistart import Outcome
+
+PLOTS = {"residual": "Residual at each iteration", "alpha": "Step length at each iteration"}
+KIND = "Kind"
+FINDINGS = {
+    "Observed order": "How fast the last residuals fell. At order 2, each step doubles the number of correct digits.",
+    "Strict complementarity": "It holds if no index has both xᵢ = 0 and wᵢ = 0.",
+    "Strongly BD-regular": "Whether every Jacobian G at the solution is invertible, which gives Newton its fast rate.",
+}
+
+
+def has_plot(run: Run, column: str) -> bool:
+    return column in run.history.columns and (run.nit > 0 or column == "residual")
+
+
+def verdict_title(outcome: Outcome) -> str:
+    return "Converged to " * isinstance(outcome, Solution) + outcome_name(outcome)
+
+
+def verdict_html(run: Run, outcome: Outcome, colour: str, *, sum_to_one: bool, off_map: bool) -> str:
+    start = f"x₀ = {text.vector(run.start[:-1], 3, most=6)}"
+    start += f", t₀ = {text.number(run.start[-1])}" * run.method.uses_t0 + ", off the map" * off_map
+    found = diagnose(run)
+    facts, hints = found.findings if run.success else {}, FINDINGS
+    if isinstance(outcome, Solution) and outcome.kind:
+        meaning = f"{outcome.kind_meaning} {only_extrema(run.problem)}"
+        facts, hints = {KIND: outcome.kind_in_words} | facts, hints | {KIND: meaning}
+    findings = "".join(
+        f'<span title="{escape(hints[name])}"><small>{escape(name)}</small>{escape(value)}</span>'
+        for name, value in facts.items()
+    )
+    hint = escape(f"{found.cause.meaning} {found.advice}" if found.cause else explanation(outcome))
+    x, scale = (run.x / (np.abs(run.x).sum() or 1), ", at sum 1") if sum_to_one and run.success else (run.x, "")
+    message = run.message + (f"\nx = {entries(run.problem, x, 4, most=6)}{scale}" if run.success else "")
+    unbroken = escape(message).replace(" = ", "&nbsp;=&nbsp;")
+    if why := escape(run.ending.why).replace(" = ", "&nbsp;=&nbsp;"):
+        unbroken = unbroken.replace(why, f"<b>{why}</b>")
+    return (
+        f'<div class="teicp-verdict" style="--outcome: {colour}">'
+        f'<div class="teicp-title" title="{hint}">{escape(verdict_title(outcome))}</div>'
+        f'<div class="teicp-quiet">from {escape(start)}</div>'
+        f'<div>{unbroken}</div><div class="teicp-findings">{findings}</div></div>'
+    )
