@@ -85,11 +85,12 @@ def _body(basins: BasinMap, title: str, stored: int) -> str:
     held = f"This file holds the runs from {stored:,} of the map's {text.count(len(basins.labels), 'start')}."
     nearest = "A click shows the nearest of them that ends as the clicked one does, and the white dot marks it."
     plots = "".join(f'<div><div class="teicp-plot" data-title="{name}"></div></div>' for name in PLOTS.values())
-    notes = "".join(f"<p>{escape(note)}</p>" for note in (basins.summary, *basins.notes, in_words(provenance(basins))))
+    notes = "".join(f"<p>{escape(note)}</p>" for note in (basins.summary, *basins.notes))
     return f"""<h1>{escape(title)}</h1>
 <div class="teicp-introduction"><b>{escape(unbroken(statement(basins.problem)))}</b>
 <div>Each point of the map is a starting guess. Click one to see its run.</div></div>
 <noscript>The map needs JavaScript. Save this file, and open it in a browser.</noscript>
 <main><div id="basin-map"></div><div><div id="run-verdict" aria-live="polite"></div>
 <div id="plots">{plots}</div></div></main>
-<footer class="teicp-quiet"><p>{f"{held} {nearest}" * (stored < len(basins.labels))}</p>{notes}</footer>"""
+<footer class="teicp-quiet"><p>{f"{held} {nearest}" * (stored < len(basins.labels))}</p>{notes}
+<details><summary>Settings</summary>{escape(in_words(provenance(basins)))}</details></footer>"""

@@ -105,7 +105,7 @@ def _words() -> Words:
         "The box is the next zoom.\n\n"
         "We zoom in on a curve of starts where G is singular, so Newton's first step is huge. With damping, stripes "
         "crowd against it. With full steps, a run is flung far away and may land on any solution.",
-        r"\lVert G^{-1} H \rVert \sim \frac{1}{\text{distance to the curve}}",
+        r"\lVert G^{-1} H \rVert \propto \frac{1}{\text{distance to the curve}}",
         "Zoom in with damping. Why does the picture stop changing?",
         "Very near the curve, half the distance means twice the step. The line search halves it once more, and "
         "arrives at almost the same point. So the stripes repeat at every factor of 2.",
