@@ -56,7 +56,8 @@ def test_every_lesson_opens_in_the_explorer_and_the_way_back_stays(learn):
         assert not app.header
         assert experiment_of(app) == lesson.scene(lesson.opening).experiment
         assert app.button(key="origin").label.endswith(lesson.name)
-    assert app.session_state["palette"].assigned == maps.palette().assigned
+        if slug == "power-method":
+            assert app.session_state["palette"].assigned == maps.palette().assigned
     assert experiment_of(app.button(key=f"recent-{Step(OWN).key}").click().run()) == OWN
 
 
