@@ -1,7 +1,14 @@
 import os
+import sys
 
 import pytest
 from server import VIEWPORT, Map, find_browser, serve
+
+
+@pytest.fixture(autouse=True)
+def own_main(monkeypatch):
+    """Streamlit leaves its script as the main module, which a later test's worker process would then run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture(scope="module")

@@ -44,9 +44,9 @@ def running_server(*arguments, port=0, **options):
 class Map:
     """The basin map on a page. Places are fractions of the picture, from its top left."""
 
-    def __init__(self, page, key="basin-map"):
+    def __init__(self, page, key="basin-map", selector=""):
         self.page = page
-        self.box = page.locator(f".st-key-{key}")
+        self.box = page.locator(selector or f".st-key-{key}")
         self.canvas = self.box.locator("canvas")
 
     def wait(self, **state):

@@ -190,11 +190,12 @@ output_option = file_option("-o", "--output", endings=WRITERS, what="a table")
 
 
 def protect(source: str | Path) -> None:
-    """A tensor and a table can both be .mat or .csv, so a slip could write one over the other."""
-    output = click.get_current_context().params.get("output")
-    with suppress(OSError):  # one of them is no file
-        if output and output.samefile(source):
-            raise InputError(f"-o would write over the input {output}. Choose another name.")
+    """A tensor and a result can both be .mat, .csv or .html, so a slip could write one over the other."""
+    for flag, name in (("-o", "output"), ("--page", "page")):
+        output = click.get_current_context().params.get(name)
+        with suppress(OSError):  # one of them is no file
+            if output and output.samefile(source):
+                raise InputError(f"{flag} would write over the input {output}. Choose another name.")
 
 
 def table_option(*names: str) -> Callable[..., Any]:

@@ -83,7 +83,7 @@ def _view(basins: BasinMap, run: Run, outcome: Outcome, colour: str, sum_to_one:
 
 def _body(basins: BasinMap, title: str, stored: int) -> str:
     held = f"This file holds the runs from {stored:,} of the map's {text.count(len(basins.labels), 'start')}."
-    nearest = "A click shows the nearest of them that ends as the clicked one does, and the white dot marks it."
+    nearest = "A click shows the nearest of them, with the same outcome if there is one. The white dot marks its start."
     plots = "".join(f'<div><div class="teicp-plot" data-title="{name}"></div></div>' for name in PLOTS.values())
     notes = "".join(f"<p>{escape(note)}</p>" for note in (basins.summary, *basins.notes))
     return f"""<h1>{escape(title)}</h1>
