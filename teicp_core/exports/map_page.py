@@ -25,7 +25,7 @@ from teicp_core.studies.multistart import Outcome
 from teicp_core.web import web_file
 
 # A page's size and the time to make it grow with the steps that it holds. A run's verdict counts as so many steps.
-MOST_STEPS, VERDICT = 100_000, 100
+MOST_STEPS, VERDICT = 200_000, 200
 SOLVING_SECONDS = 5.0
 
 

@@ -46,7 +46,7 @@ def saved_map(page, resolution):
 
 
 def test_a_click_shows_the_run_of_the_start_that_is_marked(from_disk, tmp_path, monkeypatch):
-    monkeypatch.setattr("teicp_core.exports.map_page.MOST_STEPS", 15_000)
+    monkeypatch.setattr("teicp_core.exports.map_page.MOST_STEPS", 30_000)
     problem, title = tc.example("kofidis_regalia"), "</script><img src=x onerror=alert(1)> $a$"
     tc.write_page(tc.basin_map(problem, resolution=128), tmp_path / "map.html", title=title)
     page = from_disk(tmp_path / "map.html")

@@ -31,7 +31,7 @@ def numbers(array):
 
 @pytest.fixture
 def few_runs(monkeypatch):
-    monkeypatch.setattr(map_page, "MOST_STEPS", 4000)
+    monkeypatch.setattr(map_page, "MOST_STEPS", 6000)
 
 
 @pytest.mark.parametrize(
