@@ -22,10 +22,12 @@ from teicp_core.problem import Problem
 from teicp_core.problem.graphs import GraphTensor
 from teicp_core.problem.sparse import Stored
 from teicp_core.spectra.copositivity import copositivity
+from teicp_core.spectra.largest import LargestResult
 from teicp_core.spectra.perron import largest_h_eigenvalue
 from teicp_core.spectra.spectrum import network_of, spectrum
 from teicp_core.spectra.supports import check_size, count_paths
 
+LEADING = 5
 MOST_NAMED = 30
 
 
@@ -69,15 +71,21 @@ def _note_names(names: tuple[str, ...] | None) -> None:
 @options.subcommand("largest-h-eigenvalue")
 @file_options.with_tensor
 @options.json_option
-def largest_h_eigenvalue_command(A: Stored, as_json: bool) -> None:
+@file_options.output_option
+def largest_h_eigenvalue_command(A: Stored, as_json: bool, output: Path | None) -> None:
     """Find the largest H-eigenvalue of the nonnegative tensor in FILE, between a lower and an upper bound."""
     with progress_bar("Closing the bounds"):
         found = largest_h_eigenvalue(A)
     names = A.graph.names if isinstance(A, GraphTensor) else None
+    if output:
+        file_options.save_table(LargestResult(Problem(A, "h"), found), output, title=file_title())
     if as_json:
         print_json(dataclasses.asdict(found) | {"x": found.x.tolist()} | _names(names))
     else:
         click.echo(f"{found}\n{found.lower!r} ≤ λ ≤ {found.upper!r}")
+        if names:
+            leading = (-found.x).argsort(kind="stable")[:LEADING]
+            click.echo(f"x is largest at {', '.join(f'{brief(names[i])} ({found.x[i]:.4g})' for i in leading)}.")
         _note_names(names)
 
 

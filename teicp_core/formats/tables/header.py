@@ -41,7 +41,9 @@ def find_frame(head: list[Row], request: Request, expect_labels: bool) -> Frame:
     patterns = Counter(tuple(row) for row in reversed(rows) if _is_mostly_numbers(row))
     if not patterns:
         line, text = head[-1][0], _join(rows[-1])
-        raise InputError(f"The file has no rows of numbers. Line {line}, for one, reads {text}.")
+        hint = " If it lists the edges of a graph, read it as one: with --graph, graph= or the source “Graph”."
+        is_even = len(rows) > 1 and len({len(" ".join(row.values()).split()) for row in rows}) == 1
+        raise InputError(f"The file has no rows of numbers. Line {line}, for one, reads {text}.{hint * is_even}")
     columns = list(patterns.most_common(1)[0][0])
     start, stated = 0, dict[int, list[int]]()
     while start < len(rows):

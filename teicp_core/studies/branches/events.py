@@ -77,8 +77,7 @@ def _meeting(branches: Sequence[Branch], visits: list[_Visit]) -> Event:
     branch = branches[lead.branch]
     before, after = ([branches[v.branch] for v in visits if (v.place > 0) == side] for side in (True, False))
     indices = sorted({i for v in visits for i in branches[v.branch].arc.marks[v.place].indices})
-    one = len(indices) == 1
-    named = f"index {indices[0] + 1}" if one else f"the indices {text.index_set(indices)}"
+    named = _named(indices)
     change = "vanish as s rises" if before else "are born as s rises"
     if lead.kind == "zero":
         rises = branch.eigenvalues[lead.place + 1] > branch.eigenvalues[lead.place - 1]
@@ -88,10 +87,7 @@ def _meeting(branches: Sequence[Branch], visits: list[_Visit]) -> Event:
     elif lead.kind == "branch":
         sentence = f"Branches meet at a singular solution: {len(before)} from below in s, and {len(after)} from above."
     elif len(before) == len(after) == 1 and before[0].support != after[0].support:
-        verb = "enter" if len(after[0].support) > len(before[0].support) else "leave"
-        sentence = (
-            f"As s rises, {named} {verb}{'s' * one} the support, which becomes {text.index_set(after[0].support)}."
-        )
+        sentence = _support_change(before[0].support, after[0].support)
     elif sorted((len(before), len(after))) == [0, 2]:
         sentence = f"Two solutions meet at a corner, where x and w are both 0 at {named}, and {change}."
     else:
@@ -100,7 +96,21 @@ def _meeting(branches: Sequence[Branch], visits: list[_Visit]) -> Event:
     return _event(lead.kind, branch, lead.place, sentence, [visit.branch for visit in visits])
 
 
+def _named(indices: Sequence[int]) -> str:
+    return f"index {indices[0] + 1}" if len(indices) == 1 else f"the indices {text.index_set(indices)}"
+
+
+def _support_change(old: Sequence[int], new: Sequence[int]) -> str:
+    """
+    >>> _support_change((0, 2), (0, 1))
+    'As s rises, index 3 leaves and index 2 enters the support, which becomes {1, 2}.'
+    """
+    moves = {"leave": sorted({*old} - {*new}), "enter": sorted({*new} - {*old})}
+    words = " and ".join(f"{_named(own)} {verb}{'s' * (len(own) == 1)}" for verb, own in moves.items() if own)
+    return f"As s rises, {words} the support, which becomes {text.index_set(new)}."
+
+
 def _event(kind: str, branch: Branch, place: int, sentence: str, numbers: list[int]) -> Event:
-    s, eigenvalue = float(branch.parameters[place]), float(branch.eigenvalues[place])
+    s, eigenvalue = float(branch.parameters[place]), 0.0 if kind == "zero" else float(branch.eigenvalues[place])
     s *= abs(s) > 1e-12 * np.ptp(branch.arc.curves.series.interval)  # so that 0 reads as 0
-    return Event(kind, float(s) + 0.0, eigenvalue, branch.x[place], sentence, tuple(sorted(set(numbers))))
+    return Event(kind, float(s) + 0.0, eigenvalue + 0.0, branch.x[place], sentence, tuple(sorted(set(numbers))))
