@@ -1,14 +1,18 @@
-"""What every result can do: print itself, give its tables, state its settings, and name the call that repeats it."""
+"""What every result can do: print and plot itself, give its tables, state its settings, and name its call."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from html import escape
 from importlib import metadata
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure
 
 Columns = dict[str, np.ndarray]  # a column of vectors has a row for each
 Settings = dict[str, Any]
@@ -34,7 +38,39 @@ class Call(NamedTuple):
     keywords: dict[str, Any]
 
 
-class Result(ABC):
+class Shown:
+    """Whatever a public function returns: it prints itself, in a terminal or a notebook, and has figures."""
+
+    @overload
+    def plot(self, kind: str | None = None, *, ax: None = None, **options: Any) -> "Figure": ...
+    @overload
+    def plot(self, kind: str | None = None, *, ax: "Axes", **options: Any) -> "Axes": ...
+    def plot(self, kind: str | None = None, *, ax: "Axes | None" = None, **options: Any) -> "Figure | Axes":
+        """A Plotly figure. With `ax`, the same is drawn on those Matplotlib axes, which are returned.
+
+        With no `kind` it is the main figure. An unknown kind or option raises an InputError that lists the known ones.
+        """
+        # Here, since figures are made from results, and since a result that is not plotted should not load Plotly.
+        from teicp_core.plot.kinds import plot
+
+        return plot(self, kind, ax, options)
+
+    def _display(self) -> list[str | pd.DataFrame]:
+        """Sentences and tables, for a notebook, and for a terminal unless the class has a repr of its own."""
+        return []
+
+    def __repr__(self) -> str:
+        parts = (part for part in self._display() if len(part))
+        return "\n".join(part if isinstance(part, str) else part.to_string(**_style(part)) for part in parts)
+
+    def _repr_html_(self) -> str | None:
+        parts = (part for part in self._display() if len(part))
+        html = "".join(f"<p>{escape(p)}</p>" if isinstance(p, str) else p.to_html(**_style(p)) for p in parts)
+        # These classes keep a notebook from reading a name with dollar signs as a formula.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>' if html else None
+
+
+class Result(Shown, ABC):
     def tables(self) -> dict[str, Table]:
         """By name, the main one first."""
         return {}
@@ -46,22 +82,15 @@ class Result(ABC):
     @abstractmethod
     def call(self) -> Call: ...
 
-    def _display(self) -> list[str | pd.DataFrame]:
-        """Sentences and tables, for a terminal and for a notebook."""
-        return []
-
-    def __repr__(self) -> str:
-        parts = (part for part in self._display() if len(part))
-        return "\n".join(part if isinstance(part, str) else part.to_string(**_style(part)) for part in parts)
-
-    def _repr_html_(self) -> str | None:
-        parts = (part for part in self._display() if len(part))
-        return "".join(f"<p>{escape(p)}</p>" if isinstance(p, str) else p.to_html(**_style(p)) for p in parts) or None
-
 
 def _style(table: pd.DataFrame) -> dict[str, Any]:
     """A list of solutions is numbered, since labels refer to it, and may be long."""
     return {"max_rows": 60} if "eigenvalue" in table else {"index": False}
+
+
+def facts(values: Mapping[str, str]) -> pd.DataFrame:
+    """A table of one row."""
+    return pd.DataFrame([values])
 
 
 def columns_of(frame: pd.DataFrame) -> Columns:

@@ -38,6 +38,8 @@ def test_modules_import_only_from_the_layers_above_them():
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 for top, *inner in ((prefix + alias.name).split(".") for alias in node.names):
                     assert top != "streamlit" or layer == "ui", path
+                    if (layer, inner) == ("result", ["plot", "kinds", "plot"]) and node.col_offset:
+                        continue  # the one exception: inside its method, a result asks for its own figure
                     assert top != "teicp_core" or LAYERS.index(inner[0]) <= LAYERS.index(layer), path
 
 

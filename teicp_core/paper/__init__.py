@@ -9,10 +9,12 @@ from teicp_core.limits import MAX_SEED
 from teicp_core.paper import table_5, tables_1_2, tables_3_6
 from teicp_core.paper.reproduction import Reproduction, Request
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 
 TABLES = {1: tables_1_2.POWER, 2: tables_1_2.NEWTON, 3: tables_3_6.SUCCESS, 5: table_5.TABLE, 6: tables_3_6.NONNEGATIVE}
 
 
+@shows_progress
 def recompute(
     number: int,
     *,

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from html import escape
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from teicp_core import text
-from teicp_core.plot.layout import ACCENT, NEUTRAL, figure
+from teicp_core.plot.layout import ACCENT, DASHES, NEUTRAL, SYMBOLS, figure
 from teicp_core.plot.palette import outcome_names
 from teicp_core.solutions.solution import Solution
 from teicp_core.studies.comparison.result import Comparison
@@ -17,8 +18,6 @@ from teicp_core.studies.sweeps import Sweep
 
 # Not the solutions' colours, which mean something else.
 CONTENDER_COLOURS = ("#4477AA", "#EE6677", "#228833", "#CCBB44", "#AA3377", "#66CCEE", "#EE7733", "#999999")
-SYMBOLS = ("circle", "square", "triangle-up", "cross", "star", "x", "triangle-down", "hexagon")
-DASHES = ("solid", "dash", "dot", "dashdot")
 SHARE_AXIS = {"range": [0, 1.04], "tickformat": ".0%", "dtick": 0.25}
 UNDIMMED = {"unselected": {"marker": {"opacity": 1}}, "cliponaxis": False}
 MOST_SOLUTIONS = 30
@@ -97,7 +96,9 @@ def coverage_plot(result: Comparison, problem: str, height: int) -> go.Figure:
     return figure(traces, height, x, y | {"title": "λ", "automargin": True})
 
 
-def sweep_plots(found: Sweep, label: str, colour: Callable[[Solution], str], height: int) -> list[go.Figure]:
+def sweep_plots(
+    found: Sweep, label: str, colour: Callable[[Solution], str], height: int, most: int = MOST_SOLUTIONS
+) -> list[go.Figure]:
     """Success, basin areas and iterations against the setting. `customdata` is the index of a value."""
     table, values = found.table, found.values
     logarithmic = values.min() > 0 and values.max() > 200 * values.min()
@@ -108,12 +109,15 @@ def sweep_plots(found: Sweep, label: str, colour: Callable[[Solution], str], hei
         hover = f"%{{x:.4g}}: %{{y:{digits}}}<extra></extra>"
         return [points | {"y": y.to_numpy(), "line": {"color": ACCENT}, "marker": {"size": 8}, "hovertemplate": hover}]
 
-    shown = np.sort(np.argsort(-found.shares.max(axis=0, initial=0))[:MOST_SOLUTIONS])
+    shown = np.sort(np.argsort(-found.shares.max(axis=0, initial=0))[:most])
     solutions = [found.solutions[j] for j in shown]
     areas = [
         points
         | {"y": found.shares[:, j], "name": name, "line": {"color": colour(solution)}, "hovertemplate": "%{y:.1%}"}
-        for j, solution, name in zip(shown, solutions, outcome_names(list(solutions)), strict=True)
+        | {"marker": {"symbol": symbol, "size": 8}}
+        for j, solution, name, symbol in zip(
+            shown, solutions, outcome_names(list(solutions)), cycle(SYMBOLS), strict=False
+        )
     ]
     return [
         figure(curve(table.success, ".1%"), height, x, SHARE_AXIS | {"title": "starts solved"}),

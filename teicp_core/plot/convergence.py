@@ -52,6 +52,7 @@ def convergence_plot(
     lengths = [len(each[column]) - 1 for bundle in others for each in bundle.traces.values()]
     last = max(len(trace) - 1, int(np.percentile(lengths, shown_share)) if lengths else 0, 1)
     x = {"title": "iteration k", "range": [-0.03 * last, 1.03 * last], "dtick": 1 if last <= 12 else None}
+    x["tickformat"] = "d"
     shown = np.concatenate([each["y"] for each in traces])
     shown = shown[np.isfinite(shown)]
     tol = getattr(method, "tol", 0) if column == "residual" else 0

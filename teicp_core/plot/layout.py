@@ -15,6 +15,9 @@ INK, PAPER = "var(--st-text-color)", "var(--st-background-color)"  # a lesson's 
 KEY = "key"  # the name of an annotation that stands in for a legend
 NUMBERS_NEED = "numbers_need"  # in a layout's meta: the width in pixels below which a heatmap's numbers would overlap
 DIVERGING = [[0, "#0072B2"], [0.5, "#F4F4F4"], [1, "#D55E00"]]
+# These tell curves apart where colour cannot.
+SYMBOLS = ("circle", "square", "triangle-up", "cross", "star", "x", "triangle-down", "hexagon")
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "12px,3px,2px,3px,2px,3px", "2px,7px", "4px,2px")
 
 WIDTH, PLOT_HEIGHT, LINE = 900, 400, 13
 STRIP_HEIGHT = 120  # a plot no higher than this stays so
@@ -46,6 +49,36 @@ def cell_numbers(matrix: Floats, digits: int, size: int, margins: int) -> tuple[
 def _axis(options: dict[str, Any]) -> dict[str, Any]:
     title = {"text": options.get("title", ""), "standoff": 10, "font": {"size": 15}}
     return {"exponentformat": "power", "zeroline": False, "tickfont": {"size": 13}} | options | {"title": title}
+
+
+def in_legend(figure: go.Figure) -> list[int]:
+    """The traces that a legend would list. A plot of one thing needs none, unless it asks for it."""
+    named = [k for k, trace in enumerate(figure.data) if trace.name and trace.showlegend is not False]
+    return named if len(named) > 1 or figure.layout.showlegend else []
+
+
+def standalone(figure: go.Figure) -> go.Figure:
+    """For a notebook, where no page around it gives it a theme or a key."""
+    named, layout = in_legend(figure), figure.layout.to_plotly_json()
+    traces = [
+        each.to_plotly_json() | ({"showlegend": k in named} if each.type in ("scatter", "bar") else {})
+        for k, each in enumerate(figure.data)
+    ]
+    layout["annotations"] = [each for each in layout.get("annotations", ()) if each.get("name") != KEY]
+    for axis in (layout["xaxis"], layout["yaxis"]):
+        axis |= {"automargin": True} | ({"ticks": ""} if axis.get("showticklabels") is False else {})
+    layout |= {"template": "simple_white", "showlegend": bool(named), "legend": {"x": 1.02, "y": 1}}
+    layout |= {"margin": {"l": 50, "r": 40, "t": 40, "b": 40}, "hovermode": "closest"}
+    return go.Figure(_without_dollars(traces), _without_dollars(layout))
+
+
+def _without_dollars(value: Any) -> Any:
+    """In a notebook, Plotly would read a name between dollar signs as a formula."""
+    if isinstance(value, dict):
+        return {key: _without_dollars(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_dollars(each) for each in value]
+    return value.replace("$", "&#36;") if isinstance(value, str) else value
 
 
 def for_print(figure: go.Figure, title: str, settings: str) -> go.Figure:

@@ -14,10 +14,10 @@ from teicp_core.spectra.proofs.cells import NEAR_ROOT, NEGATIVE, NO_ROOT, OPEN
 from teicp_core.spectra.proofs.proof import Proof
 
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 0.75**0.5]])
-FATES = {
-    NO_ROOT: ("no root", "#C9D6E2"),
+FATES = {  # they differ in brightness too, for print
+    NO_ROOT: ("no root", "#DAE3EC"),
     NEGATIVE: ("some wᵢ < 0", "#7A7A7A"),
-    NEAR_ROOT: ("at most one root", "#F5CF6B"),
+    NEAR_ROOT: ("at most one root", "#E3A92B"),
     OPEN: ("open", "#C4162A"),
 }
 OUTSET = 0.035  # an edge and a corner have proofs of their own, and are drawn this far outside the triangle

@@ -21,12 +21,20 @@ def spectrum_line(study: Study, others: Sequence[Missed], colour: Colouring, hei
     """A point's `customdata` is its index in the study's solutions followed by the others."""
     solutions = [*study.solutions, *(each.solution for each in others)]
     kinds = ["found"] * len(study.solutions) + [each.reason for each in others]
+    return eigenvalue_line(solutions, kinds, colour, height)
+
+
+def eigenvalue_line(
+    solutions: Sequence[Solution], kinds: Sequence[str], colour: Colouring, height: int, gap: float = 0.016
+) -> go.Figure:
+    """A kind is "found", "continuum", or why the solution was not found. `gap` is a mark's share of the width."""
     eigenvalues = np.array([each.eigenvalue for each in solutions])
-    lanes, traces = _lanes(eigenvalues), []
+    lanes, traces = _lanes(eigenvalues, gap), []
     for kind in dict.fromkeys(kinds):
         own = [i for i, each in enumerate(kinds) if each == kind]
         marker: dict[str, Any] = {"symbol": "diamond", "size": 13 if len(solutions) <= 60 else 8}
-        if kind == "found":
+        if kind in ("found", "continuum"):
+            marker["symbol"] = "diamond" if kind == "found" else "square"
             marker |= {"color": [colour(solutions[i]) for i in own], "line": {"color": "#333", "width": 1}}
         else:
             symbol, ink = ("diamond-open", WARNING) if kind == "missed" else ("circle-open", NEUTRAL)
@@ -75,9 +83,9 @@ def discovery_plot(study: Study, reachable: int | None, colour: Colouring, heigh
     return figure(traces, height, x, y, shapes=[level] if reachable else [])
 
 
-def _lanes(eigenvalues: np.ndarray) -> np.ndarray:
+def _lanes(eigenvalues: np.ndarray, share: float) -> np.ndarray:
     """Marks that would overlap are stacked."""
-    gap = 0.016 * np.ptp(eigenvalues) if len(eigenvalues) else 0.0
+    gap = share * np.ptp(eigenvalues) if len(eigenvalues) else 0.0
     latest, lanes = np.full(MOST_LANES, -np.inf), np.zeros(len(eigenvalues))
     for i in np.argsort(eigenvalues):
         clear = eigenvalues[i] - latest > gap

@@ -15,6 +15,7 @@ from teicp_core.errors import InputError, brief, check_choice, check_count
 from teicp_core.limits import MAX_NONZEROS, MAX_ORDER, MAX_SPARSE_N, check_sparse
 from teicp_core.problem.arrays import Floats, as_real
 from teicp_core.problem.sparse import Indices, Sparse, as_sparse, distinct_rows, sums_by
+from teicp_core.result import Shown
 
 Place = Callable[[Any], str]  # where the edge with this index stands, for a message
 
@@ -63,7 +64,7 @@ class Graph:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GraphTensor(Sparse):
+class GraphTensor(Sparse, Shown):
     graph: Graph = field(kw_only=True)
 
     def __repr__(self) -> str:

@@ -21,6 +21,7 @@ from teicp_core.problem.graphs import Graph, GraphTensor
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.problem.sparse import Sparse, Stored, as_sparse, as_stored
 from teicp_core.problem.tensors import IDENTITIES, Dense, SparseJacobian, Tensor
+from teicp_core.result import Shown
 
 PAPERS = "lambdaB-A"
 INEQUALITIES = {PAPERS: "(λB − A)xᵐ⁻¹ ≥ 0", "A-lambdaB": "(A − λB)xᵐ⁻¹ ≥ 0"}  # by convention
@@ -34,7 +35,7 @@ UNEVEN = 1e4  # rows that differ by this factor get a note, as a method's tolera
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, init=False)
-class Problem:
+class Problem(Shown):
     """Find λ > 0 and x ≥ 0, |x| = 1, with w = (λB − A)x^(m-1) ≥ 0 and x·w = 0.
 
     B is "z" for |x|^(m-2) x, "h" for x_i^(m-1), or a tensor of A's shape. At the `free` indices (from 0), x_i

@@ -2,9 +2,10 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from teicp_core import text
 from teicp_core.methods.method import Status
@@ -12,6 +13,7 @@ from teicp_core.methods.newton.bookkeeping import AT_ROUNDING
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.problem import Rows
+from teicp_core.result import Shown, facts
 from teicp_core.solutions.causes import RAISE_THE_LIMIT, Cause
 from teicp_core.solutions.curvature import ZERO
 from teicp_core.solutions.run import Run, check_run
@@ -22,7 +24,7 @@ MOST_DEGENERATE = 10  # the test takes 2 to the power of this many determinants
 
 
 @dataclass(frozen=True)
-class Diagnosis:
+class Diagnosis(Shown):
     """The first four fields describe a solution. After a failure they are None or empty."""
 
     order: float | None  # from the last three residuals above rounding; None if there are too few
@@ -36,6 +38,7 @@ class Diagnosis:
     backward_error: float = 0.0  # of the solution, or of the last iterate's projection onto the cone
     progressing: bool = False  # whether the iteration limit cut short a run that was on its way
     message: str = ""
+    run: Run | None = field(default=None, repr=False, compare=False)  # whose figures are the evidence
 
     @property
     def strictly_complementary(self) -> bool:
@@ -71,6 +74,9 @@ class Diagnosis:
             "Strongly BD-regular": {True: "yes", False: "no, G is singular", None: "not established"}[self.bd_regular],
         }
 
+    def _display(self) -> list[str | pd.DataFrame]:
+        return [self.message, facts(self.findings), self.advice if self.cause else ""]
+
 
 def diagnose(run: Run) -> Diagnosis:
     """Measure a run: how it converged, or why it did not.
@@ -85,14 +91,14 @@ def diagnose(run: Run) -> Diagnosis:
     measured = end.condition, end.blocking
     if not run.success:
         miss = end.distance, end.backward_error
-        return Diagnosis(None, None, (), None, *measured, end.cause, *miss, run.is_progressing, run.message)
+        return Diagnosis(None, None, (), None, *measured, end.cause, *miss, run.is_progressing, run.message, run)
     problem, x = run.problem.balanced, run.problem.balance.to_balanced(run.x)
     rows, vanishing = problem.rows_at(x, run.eigenvalue), (x == 0) & ~problem.free_mask
     degenerate = vanishing & (np.abs(rows.shares) <= ZERO)
     regular = run.regular or _is_bd_regular(problem, rows, vanishing, degenerate)
     order, ratio = _observed_order(run.history.columns["residual"])
     indices, error = tuple(np.flatnonzero(degenerate).tolist()), run.problem.backward_error(run.x, run.eigenvalue)
-    return Diagnosis(order, ratio, indices, regular, *measured, backward_error=error, message=run.message)
+    return Diagnosis(order, ratio, indices, regular, *measured, backward_error=error, message=run.message, run=run)
 
 
 def _observed_order(residuals: Floats) -> tuple[float | None, float | None]:

@@ -20,7 +20,7 @@ from teicp_core.methods.starts import T0, with_t0
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.problem import check_is_problem
-from teicp_core.result import Call, Columns, Result, Settings, Table, columns_of
+from teicp_core.result import Call, Columns, Result, Settings, Table, columns_of, facts
 from teicp_core.solutions.causes import Cause, Ending, examine
 from teicp_core.solutions.equations import Equations
 from teicp_core.solutions.polish import VERIFIED, nearby_eigenpair, polish
@@ -131,6 +131,11 @@ class Run(Result):
     def call(self) -> Call:
         *x0, t0 = self.start.tolist()
         return Call("run", "solve", (self.problem, x0, t0), {"method": self.method})
+
+    def _display(self) -> list[str | pd.DataFrame]:
+        pair = {"λ": text.number(self.eigenvalue, 10), "x": text.vector(self.x), "w": text.vector(self.w)}
+        counts = {name: f"{getattr(self, name):,}" for name in ("nit", "nfev", "njev")}
+        return [self.message, facts({"status": self.status.value} | pair | counts), *self.notes]
 
     def __repr__(self) -> str:
         fields = {

@@ -13,7 +13,7 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.balance import Balance
 from teicp_core.problem.polynomial import ROUNDING
-from teicp_core.result import Columns, Table, columns_of
+from teicp_core.result import Columns, Shown, Table, columns_of, facts
 from teicp_core.solutions.curvature import Kind, classify
 
 SAME = 1e-7  # regular solutions this close are one
@@ -22,7 +22,7 @@ PRINTED = ("eigenvalue", "x", "w", "support", "kind", "hits", "mean_iterations")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(Shown):
     """A verified eigenpair. If `continuum` is set, it stands for infinitely many.
 
     For a symmetric problem, `kind` says what λ(x) = A x^m / B x^m does around x on its face of the cone, and
@@ -86,6 +86,12 @@ class Solution:
     @property
     def balanced_x(self) -> Floats:
         return Balance(self.units).to_balanced(self.x)
+
+    def _display(self) -> list[str | pd.DataFrame]:
+        which = "One of a continuum of solutions" if self.continuum else "A solution"
+        values = {"x": text.vector(self.x), "w": text.vector(self.w), "residual": text.number(self.residual, 2)}
+        kind = {"kind": self.kind_in_words} if self.kind else {}
+        return [f"{which}, with λ = {text.number(self.eigenvalue, 10)}.", facts(values | kind)]
 
     def __repr__(self) -> str:
         extra = ", continuum=True" * self.continuum + f", kind='{self.kind}'" * bool(self.kind)

@@ -9,17 +9,20 @@ from threading import Event
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from teicp_core import text
 from teicp_core.errors import check_count
 from teicp_core.limits import MAX_MAGNITUDE, MAX_SEED
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem, forms
 from teicp_core.problem.arrays import Floats, as_tensor, contract, contract_sizes, orbits, symmetrize
 from teicp_core.problem.balance import Balance
 from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.result import Shown, facts
 from teicp_core.solutions.polish import polish
 from teicp_core.spectra.proofs.faces import is_positive, sign_of_form
 from teicp_core.spectra.spectrum import Spectrum, spectrum
@@ -36,7 +39,7 @@ Verdict = Literal["strict", "boundary", "no", "undecided"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Copositivity:
+class Copositivity(Shown):
     """The witness has length 1. For "no", A x^m < 0 there; for "boundary", it is 0 to rounding. Otherwise None.
 
     The verdict is `proved` if it holds for the entries exactly as they are stored, with every rounding error bounded.
@@ -47,10 +50,16 @@ class Copositivity:
     reason: str
     proved: bool = False
 
+    def _display(self) -> list[str | pd.DataFrame]:
+        witness = "none" if self.witness is None else text.vector(self.witness)
+        verdict = {"copositive": self.verdict, "proved": "yes" if self.proved else "no", "witness": witness}
+        return [self.reason, facts(verdict)]
+
     def __repr__(self) -> str:
         return f"Copositive: {self.verdict}{', proved' * self.proved}. {self.reason}"
 
 
+@shows_progress
 def copositivity(
     A: ArrayLike,
     *,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from teicp_core import text
 from teicp_core.problem import Problem
@@ -26,6 +27,9 @@ class LargestResult(Result):
     def leading(self, how_many: int) -> Ints:
         """The indices of the largest entries of x."""
         return np.argsort(-self.found.x, kind="stable")[:how_many]
+
+    def _display(self) -> list[str | pd.DataFrame]:
+        return self.found._display()
 
     def tables(self) -> dict[str, Table]:
         """With a row for each index, since x may be longer than a spreadsheet is wide."""

@@ -10,6 +10,7 @@ from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
@@ -19,8 +20,10 @@ from teicp_core.methods.newton import Newton
 from teicp_core.methods.starts import with_t0
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints, monomials
+from teicp_core.problem.graphs import Graph, GraphTensor
 from teicp_core.problem.polynomial import Polynomial
 from teicp_core.problem.sparse import Sparse, as_sparse, as_stored
+from teicp_core.result import Shown, facts
 from teicp_core.spectra.sparse_perron import LONGEST_STEP, MOST_STEPS, largest_root
 from teicp_core.spectra.supports import EPSILON
 
@@ -28,7 +31,7 @@ LARGEST_FOR_NEWTON = 100  # the paper's largest n. Its loop is written for small
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LargestEigenvalue:
+class LargestEigenvalue(Shown):
     """A x^(m-1) = eigenvalue x^[m-1] with x ≥ 0, |x| = 1. The bounds allow for rounding."""
 
     eigenvalue: float
@@ -36,6 +39,12 @@ class LargestEigenvalue:
     lower: float
     upper: float
     irreducible: bool  # weakly. Then x is positive, and the only such vector
+    graph: Graph | None = None  # if A is a graph's tensor
+
+    def _display(self) -> list[str | pd.DataFrame]:
+        bounds = {"lower bound": text.number(self.lower, 17), "upper bound": text.number(self.upper, 17)}
+        vector = {"x": text.vector(self.x), "weakly irreducible": "yes" if self.irreducible else "no"}
+        return [f"The largest H-eigenvalue is {text.number(self.eigenvalue, 12)}.", facts(bounds | vector)]
 
     def __repr__(self) -> str:
         kind = "weakly irreducible, so x is unique" if self.irreducible else "reducible, so x need not be unique"
@@ -55,12 +64,13 @@ def largest_h_eigenvalue(A: ArrayLike | Problem) -> LargestEigenvalue:
     Largest H-eigenvalue 2, between bounds ... apart.
     x = (0.8944, 0.4472). The tensor is weakly irreducible, so x is unique.
     """
+    graph = A.graph if isinstance(A, Problem | GraphTensor) else None
     A = A.stored["A"] if isinstance(A, Problem) else A
     tensor = as_sparse(A) if isinstance(A, Sparse) else as_stored(A)
     if isinstance(tensor, Sparse):
         if tensor.values.min(initial=0.0) < 0:
             raise _negative(tensor.indices[tensor.values.argmin()], tensor.values.min())
-        return LargestEigenvalue(*largest_root(tensor.terms))
+        return LargestEigenvalue(*largest_root(tensor.terms), graph)
     if tensor.min() < 0:
         raise _negative(np.unravel_index(tensor.argmin(), tensor.shape), tensor.min())
     whole = Terms.of(tensor)
@@ -69,7 +79,7 @@ def largest_h_eigenvalue(A: ArrayLike | Problem) -> LargestEigenvalue:
     # Of blocks that tie, only the last is sure to extend to an eigenvector: it feeds none of the others.
     last = next(root for root in reversed(roots) if root.upper >= lower)
     eigenvalue = max(root.eigenvalue for root in roots)
-    return LargestEigenvalue(eigenvalue, _extend(whole, last), lower, upper, len(roots) == 1)
+    return LargestEigenvalue(eigenvalue, _extend(whole, last), lower, upper, len(roots) == 1, graph)
 
 
 def _negative(index: Iterable[Any], value: Any) -> InputError:

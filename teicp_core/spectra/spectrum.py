@@ -13,6 +13,7 @@ from teicp_core import text
 from teicp_core.errors import check_count
 from teicp_core.limits import MAX_SEED
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
@@ -163,6 +164,7 @@ class GraphSpectrum(Spectrum):
         return text.index_set(solution.support, MOST_VERTICES)
 
 
+@shows_progress
 def spectrum(
     problem: Problem,
     *,

@@ -16,6 +16,7 @@ from teicp_core.methods.newton import Newton
 from teicp_core.methods.path_following import PathFollowing
 from teicp_core.methods.starts import T0, check_size, draw, resolve_t0
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.problem import check_problem
@@ -123,6 +124,7 @@ def _completed(n: int, solutions: list[Floats]) -> tuple[Floats, ...]:
     return points
 
 
+@shows_progress
 def basin_map(
     problem: Problem,
     *,

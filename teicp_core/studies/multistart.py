@@ -16,9 +16,10 @@ from teicp_core.methods import starts as starting
 from teicp_core.methods.method import Iterating, Method, Status
 from teicp_core.methods.starts import start_settings
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints
-from teicp_core.result import Call, Columns, Result, Settings, Table
+from teicp_core.result import Call, Columns, Result, Settings, Shown, Table
 from teicp_core.solutions.causes import RAISE_THE_LIMIT
 from teicp_core.solutions.continua import is_probed
 from teicp_core.solutions.distinct import label_starts
@@ -217,6 +218,7 @@ def _solve_all(problem: Problem, method: Method, starts: Floats, runner: Runner)
     return Outcomes._make(columns)
 
 
+@shows_progress
 def multistart(
     problem: Problem,
     starts: int | ArrayLike = 1000,
@@ -264,7 +266,19 @@ class FailureGroup:
         return len(self.members)
 
 
-def failure_groups(study: Study) -> list[FailureGroup]:
+class FailureGroups(list[FailureGroup], Shown):
+    """A list that a notebook shows as a table."""
+
+    def _display(self) -> list[str | pd.DataFrame]:
+        rows = [
+            (each.status.label, each.count, "scattered" if each.scattered else text.vector(each.x)) for each in self
+        ]
+        failed = text.count(sum(each.count for each in self), "start")
+        summary = f"{failed} failed, in {text.count(len(self), 'group')}." if self else "No start failed."
+        return [summary, pd.DataFrame(rows, columns=["reason", "starts", "last x"])]
+
+
+def failure_groups(study: Study) -> FailureGroups:
     """The groups, the largest first. Every failed start is in exactly one."""
     if not isinstance(study, Study):
         raise InputError(f"study must be a result of multistart or basin_map, not {type(study).__name__}.")
@@ -279,7 +293,7 @@ def failure_groups(study: Study) -> list[FailureGroup]:
             waiting = waiting[~crowd]
         if len(waiting):
             groups.append(_group(study, status, waiting, scattered=True))
-    return sorted(groups, key=lambda group: -group.count)
+    return FailureGroups(sorted(groups, key=lambda group: -group.count))
 
 
 def groups_by_reason(study: Study) -> list[FailureGroup]:

@@ -15,10 +15,11 @@ from teicp_core.methods import METHODS
 from teicp_core.methods.method import Method
 from teicp_core.methods.starts import T0, with_t0
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 from teicp_core.parallel.progress import SharedProgress
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
-from teicp_core.result import Call, Result, Settings, Table, columns_of
+from teicp_core.result import Call, Result, Settings, Shown, Table, columns_of
 from teicp_core.solutions.run import Run, solve
 from teicp_core.studies.multistart import Study
 
@@ -36,7 +37,7 @@ class Setup(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Remedy:
+class Remedy(Shown):
     """`run` is what happened with the change: it holds the changed problem, method or start."""
 
     change: str
@@ -47,8 +48,20 @@ class Remedy:
     def works(self) -> bool:
         return self.run.success
 
+    def _display(self) -> list[str | pd.DataFrame]:
+        return [f"“{self.change}” {'solves' if self.works else 'does not solve'} this start.", *self.run._display()]
+
     def __repr__(self) -> str:
         return f"Remedy({self.change!r}: {self.run.status.value} in {text.count(self.run.nit, 'step')})"
+
+
+class RunRemedies(list[Remedy], Shown):
+    """The changes that were tried on one start, as a list that a notebook shows as a table."""
+
+    def _display(self) -> list[str | pd.DataFrame]:
+        rows = [(each.change, each.run.status.label, each.run.nit, text.number(each.run.eigenvalue)) for each in self]
+        summary = f"This start is solved by {sum(each.works for each in self)} of {text.count(len(self), 'change')}."
+        return [summary, pd.DataFrame(rows, columns=["change", "outcome", "steps", "last λ"])]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,17 +131,18 @@ class Remedies(Result, Sequence[StudyRemedy]):
 
 
 @overload
-def remedies(run: Run, **running: Any) -> list[Remedy]: ...
+def remedies(run: Run, **running: Any) -> RunRemedies: ...
 @overload
 def remedies(run: Study, **running: Any) -> Remedies: ...
-def remedies(  # type: ignore[misc]
+@shows_progress  # type: ignore[misc]
+def remedies(
     run: Run | Study,
     *,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
-) -> list[Remedy] | Remedies:
+) -> RunRemedies | Remedies:
     """Try every single change on a run's start, or on all the starts of a study.
 
     For a run, those that solve the start come first, by their number of steps. For a study, they are ranked by
@@ -143,7 +157,7 @@ def remedies(  # type: ignore[misc]
         return Remedies(run, try_on_study(run, runner))
     if not isinstance(run, Run):
         raise InputError(f"run must be a result of solve, multistart or basin_map, not {type(run).__name__}.")
-    return ranked(list(try_remedies(run, float(run.start[-1]), runner)))
+    return RunRemedies(ranked(list(try_remedies(run, float(run.start[-1]), runner))))
 
 
 def ranked(tried: list[Remedy]) -> list[Remedy]:

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from teicp_core import text
 from teicp_core.errors import InputError, check_choice, check_count
 from teicp_core.limits import MAX_NAMES, MAX_RESOLUTION, check_runs
 from teicp_core.methods import method_settings
@@ -20,11 +21,12 @@ from teicp_core.methods.method import Iterating, Method, Status
 from teicp_core.methods.settings import Setting, settings_of
 from teicp_core.methods.starts import T0, draw, start_settings
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 from teicp_core.parallel.progress import SharedProgress
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints, as_real
 from teicp_core.problem.problem import check_problem
-from teicp_core.result import Call, Result, Settings, Table, columns_of
+from teicp_core.result import Call, Result, Settings, Table, columns_of, facts
 from teicp_core.solutions.distinct import merge, relabel
 from teicp_core.solutions.run import fitting_method
 from teicp_core.studies.basins import pixel_starts
@@ -69,7 +71,12 @@ class Difference(Result):
         return Call("change", "difference", (self.first, self.second), {})
 
     def _display(self) -> list[str | pd.DataFrame]:
-        return [f"{how_many:>10,}  {change.label}" for change, how_many in self.counts.items()]
+        counts, starts = self.counts, text.count(len(self.changes), "start")
+        summary = f"Of {starts}, the second study gains {counts[Change.GAINED]:,} and loses {counts[Change.LOST]:,}."
+        return [summary, facts({change.label: f"{how_many:,}" for change, how_many in counts.items()})]
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{how_many:>10,}  {change.label}" for change, how_many in self.counts.items())
 
 
 def difference(first: Study, second: Study) -> Difference:
@@ -129,7 +136,10 @@ class Sweep(Result):
         return Call("sweep", "sweep", arguments, self.origin | {"method": self.method})
 
     def _display(self) -> list[str | pd.DataFrame]:
-        return [self.table.rename(columns={"value": self.setting})]
+        best = max(range(len(self.values)), key=lambda i: self.studies[i].success_rate)
+        share, value = text.percent(self.studies[best].success_rate), text.number(self.values[best])
+        summary = f"The share of starts that converge is highest at {self.setting} = {value}, where it is {share}."
+        return [summary, self.table.rename(columns={"value": self.setting})]
 
 
 def sweepable(problem: Problem, method: Method) -> dict[str, Setting]:
@@ -142,6 +152,7 @@ def sweepable(problem: Problem, method: Method) -> dict[str, Setting]:
     return numeric | ({"t0": START_T0} if method.uses_t0 else {})
 
 
+@shows_progress
 def sweep(
     problem: Problem,
     setting: str,

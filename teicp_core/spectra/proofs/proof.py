@@ -16,6 +16,7 @@ from teicp_core import text
 from teicp_core.errors import InputError, check_count
 from teicp_core.limits import MAX_PROOF_COEFFICIENTS, MAX_PROOF_FACES, check_dense
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints
@@ -169,6 +170,7 @@ class Proof(Result):
         return Call("proof", "prove", (self.problem, *listed), {} if self.budget is None else {"budget": self.budget})
 
 
+@shows_progress
 def prove(
     problem: Problem,
     solutions: Iterable[Any] | None = None,

@@ -15,6 +15,7 @@ from teicp_core import text
 from teicp_core.errors import InputError, brief, check_count
 from teicp_core.limits import MAX_SEED
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem
 from teicp_core.problem.family import Family
@@ -245,6 +246,7 @@ class Diagram(Result):
         return Call("diagram", "branches", (self.family,), {"seed": self.seed})
 
 
+@shows_progress
 def branches(
     family: Family,
     *,

@@ -15,6 +15,7 @@ from teicp_core.limits import MAX_ENTRIES, MAX_WORKERS
 from teicp_core.methods.method import Method, Status
 from teicp_core.methods.starts import T0
 from teicp_core.parallel.chunks import Progress, Runner
+from teicp_core.parallel.notebook import shows_progress
 from teicp_core.parallel.pools import Inline
 from teicp_core.parallel.progress import SharedProgress
 from teicp_core.problem import Problem
@@ -135,6 +136,7 @@ def _chunk(problem: Problem, method: Method, starts: Floats) -> Timed:
     return Timed(outcomes, own, polishing)
 
 
+@shows_progress
 def compare(
     problems: Mapping[str, Problem | Sample],
     methods: Mapping[str, Any],

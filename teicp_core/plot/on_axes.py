@@ -1,0 +1,290 @@
+"""Draws any of our Plotly figures on Matplotlib axes, so that each figure is defined once."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch, Polygon
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import blended_transform_factory
+
+from teicp_core import text
+from teicp_core.plot.layout import ACCENT, KEY, in_legend
+from teicp_core.plot.lettering import (
+    legend_below,
+    lettered,
+    name_ticks,
+    panel_width,
+    plain,
+    type_size,
+    width_of,
+    wrapped,
+)
+
+Spec = dict[str, Any]  # a trace, an axis, a shape or an annotation, as Plotly has it
+Rgba = tuple[float, float, float, float]
+
+POINTS = 0.55  # for a pixel of a line or a marker. The app's type of 13 pixels becomes 7 points
+PALEST = 0.62  # the brightness above which a thin line would fade in greyscale
+MOST_WRAPPED = 8  # names along the x axis. More of them are thinned instead
+HATCH = "/////"
+MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P", "x": "X", "x-thin": "x", "star": "*"}
+MARKERS |= {"triangle-up": "^", "triangle-down": "v", "hexagon": "h", "hourglass": "d", "line-ns": "|"}
+DASHES = {"dot": "2,3", "dash": "8,4", "dashdot": "8,3,2,3", "longdash": "16,4", "longdashdot": "16,3,2,3"}
+
+
+def draw_figure(ax: Axes, figure: go.Figure) -> None:
+    layout, traces = figure.layout.to_plotly_json(), [each.to_plotly_json() for each in figure.data]
+    for name in "xy":
+        spec = layout[f"{name}axis"]
+        if spec.get("type") == "log":
+            ax.set(**{f"{name}scale": "log"})
+        _number_categories(traces, name, spec)
+    handles = [DRAW[trace.get("type", "scatter")](ax, trace) for trace in traces]
+    for shape in layout.get("shapes", ()):
+        _shape(ax, shape)
+    for note in layout.get("annotations", ()):
+        if note.get("name") != KEY:
+            _annotation(ax, note)
+    _axis(ax, ax.xaxis, layout["xaxis"])
+    _axis(ax, ax.yaxis, layout["yaxis"])
+    if layout["yaxis"].get("scaleanchor"):
+        ax.set_aspect("equal")
+    if named := in_legend(figure):
+        legend_below(ax, [handles[k] for k in named], [plain(traces[k]["name"]) for k in named])
+
+
+def _number_categories(traces: list[Spec], name: str, axis: Spec) -> None:
+    """Names along an axis become the places 0, 1, 2, … and its ticks."""
+    own = [each for each in traces if name in each and len(each[name]) and isinstance(each[name][0], str)]
+    places = {label: k for k, label in enumerate(dict.fromkeys(label for each in own for label in each[name]))}
+    for trace in own:
+        trace[name] = [places[label] for label in trace[name]]
+    if places:
+        axis |= {"tickvals": list(places.values()), "ticktext": list(places)}
+
+
+def _scatter(ax: Axes, trace: Spec) -> Any:
+    """Like the other kinds of trace, it returns what stands for it in a legend."""
+    x, y = (np.array(trace[name], float) for name in "xy")
+    mode, line, key = trace.get("mode", "lines"), trace.get("line", {}), Line2D([], [], linestyle="none")
+    if trace.get("fill") == "toself":
+        gaps = np.flatnonzero(np.isnan(x)) + 1
+        cells = [Path(each[:-1], closed=True) for each in np.split(np.column_stack([x, y]), gaps) if len(each)]
+        fill = {"facecolor": _colour(trace["fillcolor"]), "edgecolor": _colour(line["color"])}
+        return ax.add_patch(PathPatch(Path.make_compound_path(*cells), linewidth=POINTS * line["width"], **fill))
+    if "lines" in mode:
+        steps = "steps-post" if line.get("shape") == "hv" else "default"
+        ax.plot(x, y, drawstyle=steps, alpha=trace.get("opacity"), **_line(line))
+        key.set(**_line(line))
+    if bars := trace.get("error_y"):
+        spans = np.clip([bars["arrayminus"], bars["array"]], 0, None)
+        ax.errorbar(x, y, spans, fmt="none", ecolor=bars["color"], elinewidth=POINTS * bars.get("thickness", 2))
+    if "markers" in mode:
+        _markers(ax, x, y, trace, key)
+    if "text" in mode:
+        _point_labels(ax, x, y, trace)
+    return key
+
+
+def _markers(ax: Axes, x: np.ndarray, y: np.ndarray, trace: Spec, key: Line2D) -> None:
+    marker = trace.get("marker", {})
+    symbol, rim = marker.get("symbol", "circle"), marker.get("line", {})
+    colours = [_colour(each) for each in np.atleast_1d(marker.get("color", trace.get("line", {}).get("color", ACCENT)))]
+    if not len(x) or not colours[0][3]:  # the app has unseen markers, to be clicked
+        return
+    shape, is_open = MARKERS[symbol.removesuffix("-open")], symbol.endswith("-open")
+    sizes = POINTS * np.atleast_1d(marker.get("size", 6)) * {"D": 0.8, "*": 1.6}.get(shape, 1)
+    width, edges = POINTS * rim.get("width", is_open), colours if is_open else [_colour(rim.get("color", "none"))]
+    faces = edges if shape in "x|" else [_colour("none")] if is_open else colours
+    rims: Spec = {} if shape in "x|" else {"edgecolors": edges}  # a stroke has only one colour
+    # Unclipped marks would count in the layout, and those at the very edge lie there on purpose.
+    is_clipped = trace.get("cliponaxis", True)
+    dots = ax.scatter(x, y, sizes**2, marker=shape, facecolors=faces, linewidths=width, zorder=2.5, **rims)
+    dots.set(clip_on=is_clipped, in_layout=False)
+    key.set(marker=shape, ms=min(sizes.max(), 6), mec=edges[0], mew=width, mfc=faces[0] if len(faces) == 1 else "0.8")
+
+
+def _point_labels(ax: Axes, x: np.ndarray, y: np.ndarray, trace: Spec) -> None:
+    sides = np.broadcast_to(trace.get("textposition", "middle center"), len(x))
+    gaps = POINTS * np.broadcast_to(trace["marker"]["size"], len(x)) / 2 + 1
+    for *place, words, side, gap in zip(x, y, trace["text"], sides, gaps, strict=True):
+        up, right = ("top" in side) - ("bottom" in side), ("right" in side) - ("left" in side)
+        align = {"ha": ("center", "left", "right")[right], "va": ("center_baseline", "bottom", "top")[up]}
+        colour, offset = (
+            trace.get("textfont", {}).get("color"),
+            gap * np.array([right, up]) / (np.hypot(right, up) or 1),
+        )
+        style: Spec = align | lettered() | ({"color": colour} if colour else {})
+        ax.annotate(plain(words), tuple(place), tuple(offset), textcoords="offset points", **style)
+
+
+def _bar(ax: Axes, trace: Spec) -> Any:
+    marker, is_lying = trace["marker"], trace.get("orientation") == "h"
+    colours, rim = [_colour(each) for each in np.atleast_1d(marker["color"])], marker.get("line", {})
+    style: Spec = {"color": colours, "edgecolor": rim.get("color", "none"), "linewidth": POINTS * rim.get("width", 0)}
+    style |= {"hatch": HATCH, "edgecolor": "white"} if "pattern" in marker else {}
+    draw, places, lengths = (ax.barh, trace["y"], trace["x"]) if is_lying else (ax.bar, trace["x"], trace["y"])
+    bars = draw(places, lengths, trace.get("width", 0.8), trace.get("base", 0), **style)
+    for bar, words in zip(bars, trace.get("text", ()), strict=False):
+        room = bar.get_width() * (panel_width(ax) - 20)  # bars with words lie on an axis from 0 to 1
+        style = lettered() | {
+            "ha": "center",
+            "va": "center",
+            "color": _ink_on(bar.get_facecolor()),
+            "linespacing": 0.95,
+        }
+        x, y = bar.get_center()
+        ax.text(x, y, wrapped(plain(words), room, style["fontsize"]), in_layout=False, **style)
+    return bars
+
+
+def _heatmap(ax: Axes, trace: Spec) -> None:
+    z = np.asarray(trace["z"], float)
+    x, y = (_cell_edges(trace.get(name), size) for name, size in zip("xy", z.shape[::-1], strict=True))
+    mesh = ax.pcolormesh(x, y, z, rasterized=True, **_shades(trace))
+    numbers = np.ravel(trace.get("text", []))
+    if len(numbers) and z.shape[1] * (2 + max(width_of(each, type_size()) for each in numbers)) < panel_width(ax) - 40:
+        for (row, column), words in zip(np.ndindex(z.shape), numbers, strict=True):
+            ink = _ink_on(mesh.cmap(mesh.norm(z[row, column])))
+            ax.text(column, row, words, ha="center", va="center", color=ink, **lettered())
+        return
+    # In greyscale the two signs would look alike, so the negative cells are hatched, as is their half of the scale.
+    cells = [
+        Path([(x[j], y[i]), (x[j + 1], y[i]), (x[j + 1], y[i + 1]), (x[j], y[i + 1]), (0, 0)], closed=True)
+        for i, j in np.argwhere(z < 0.05 * trace["zmin"])
+    ]
+    hatched: Spec = {"fill": False, "hatch": HATCH, "linewidth": 0, "edgecolor": "0.1", "hatch_linewidth": 0.4}
+    if cells:
+        ax.add_artist(PathPatch(Path.make_compound_path(*cells), in_layout=False, **hatched))
+    bar, spec = ax.figure.colorbar(mesh, ax=ax, pad=0.02), trace.get("colorbar", {})
+    bar.ax.add_artist(Polygon([(0, 0), (1, 0), (1, 0.475), (0, 0.475)], transform=bar.ax.transAxes, **hatched))
+    bar.ax.tick_params(labelsize=type_size())
+    if "tickvals" in spec:
+        bar.set_ticks(spec["tickvals"], labels=spec["ticktext"])
+
+
+def _cell_edges(given: Any, size: int) -> np.ndarray:
+    return np.asarray(given, float) if given is not None and len(given) > size else np.arange(size + 1) - 0.5
+
+
+def _contour(ax: Axes, trace: Spec) -> None:
+    """Matplotlib dashes the negative levels, which tells the sign in greyscale."""
+    grid = trace["x"], trace["y"], np.ma.masked_invalid(trace["z"])
+    filled = ax.contourf(*grid, trace["ncontours"] // 2, **_shades(trace))
+    ax.contour(*grid, filled.levels, colors="0.4", linewidths=0.4)
+
+
+def _shades(trace: Spec) -> Spec:
+    ramp = LinearSegmentedColormap.from_list("", [tuple(stop) for stop in trace["colorscale"]])
+    return {"cmap": ramp, "vmin": trace["zmin"], "vmax": trace["zmax"]}
+
+
+DRAW: dict[str, Callable[[Axes, Spec], Any]] = {
+    "scatter": _scatter,
+    "bar": _bar,
+    "heatmap": _heatmap,
+    "contour": _contour,
+}
+
+
+def _shape(ax: Axes, shape: Spec) -> None:
+    """Ours are a band or a level, each across the whole plot."""
+    if shape["type"] == "rect":
+        ax.axvspan(shape["x0"], shape["x1"], color=shape["fillcolor"], alpha=shape["opacity"], linewidth=0)
+    elif shape.get("yref") == "paper":
+        ax.axvline(shape["x0"], zorder=1, **_line(shape["line"]))
+    else:
+        ax.axhline(shape["y0"], zorder=1, **_line(shape["line"]))
+        if label := shape.get("label"):
+            side = label.get("yanchor", "bottom")
+            place: Spec = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points", "va": side}
+            ax.annotate(label["text"], (0, shape["y0"]), (3, 1 if side == "bottom" else -2), **place, **lettered())
+
+
+def _annotation(ax: Axes, note: Spec) -> None:
+    across, up = (ax.transAxes if note.get(name) == "paper" else ax.transData for name in ("xref", "yref"))
+    style = {"ha": note.get("xanchor", "center"), "va": "center", "transform": blended_transform_factory(across, up)}
+    halo = [withStroke(linewidth=1.5, foreground="white")]
+    ax.text(note["x"], note["y"], plain(note["text"]), path_effects=halo, **style, **lettered())
+
+
+def _axis(ax: Axes, axis: Axis, spec: Spec) -> None:
+    is_across, is_log = axis is ax.xaxis, spec.get("type") == "log"
+    set_limits = ax.set_xlim if is_across else ax.set_ylim
+    if spec.get("range") is not None:
+        set_limits(*(10.0**end if is_log else end for end in spec["range"]))
+    elif spec.get("rangemode") == "tozero":
+        set_limits(0, 1.05 * axis.get_view_interval()[1])
+    if spec.get("autorange") == "reversed":
+        axis.set_inverted(True)
+    if spec.get("visible") is False:
+        axis.set_visible(False)
+        ax.spines[["bottom"] if is_across else ["left", "right", "top"]].set_visible(False)
+        return
+    title, style = plain(spec["title"].get("text", "")), lettered("axes.labelsize")
+    axis.set_label_text(wrapped(title, panel_width(ax) - 40, style["fontsize"]) if is_across else title, **style)
+    axis.set_tick_params(which="both", labelsize=type_size("xtick.labelsize" if is_across else "ytick.labelsize"))
+    if spec.get("side") == "top":
+        ax.xaxis.tick_top()
+    if spec.get("zeroline"):
+        # As an artist, it does not draw 0 into the view.
+        ends, across = ([0, 0], [0, 1]), ax.get_xaxis_transform() if is_across else ax.get_yaxis_transform()
+        ax.add_artist(Line2D(*ends[:: 1 if is_across else -1], transform=across, color="0.6", lw=0.5, zorder=0.5))
+    _ticks(ax, axis, spec)
+
+
+def _ticks(ax: Axes, axis: Axis, spec: Spec) -> None:
+    """Matplotlib knows how much room there is, so it spaces the ticks unless they have names."""
+    numbers, (low, high) = spec.get("tickformat", ""), sorted(axis.get_view_interval())
+    if spec.get("showticklabels") is False:
+        axis.set_ticks([])
+    elif "ticktext" in spec:
+        labels = [plain(each) for each in spec["ticktext"]]
+        if axis is ax.xaxis and 1 < len(labels) <= MOST_WRAPPED and any(re.search("[a-z]{3}", each) for each in labels):
+            labels = [wrapped(each, (panel_width(ax) - 45) / len(labels) - 5, type_size()) for each in labels]
+        name_ticks(axis, list(spec["tickvals"]), labels)
+    elif spec.get("type") == "log":
+        axis.set_minor_formatter(ticker.NullFormatter())
+        if high < 40 * low:  # too few powers of ten to read it by
+            few = ticker.LogLocator(subs=(1, 2, 5)) if high > 4 * low else ticker.MaxNLocator(3)
+            axis.set_major_locator(few)
+            axis.set_major_formatter(lambda value, _: text.number(value, 6))
+    elif numbers.endswith("%"):
+        axis.set_major_formatter(lambda value, _: f"{100 * value:.3g}%")
+    elif isinstance(spec.get("dtick"), int) or numbers == "d":
+        axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+
+
+def _line(line: Spec) -> Spec:
+    width, dash = line.get("width", 2), line.get("dash", "solid")
+    colour = _colour(line.get("color", ACCENT))
+    if width < 4 and (brightness := _brightness(colour)) > PALEST:
+        colour = _colour(tuple(PALEST / brightness * each for each in colour[:3]))
+    # Plotly measures a dash in pixels, and Matplotlib in widths of the line.
+    pattern = [float(each) / width for each in re.findall(r"[\d.]+", DASHES.get(dash) or dash)]
+    ends = {"solid_capstyle": "butt"}
+    return {"color": colour, "linewidth": POINTS * width, "linestyle": (0, pattern) if pattern else "-"} | ends
+
+
+def _colour(css: Any) -> Rgba:
+    if isinstance(css, str) and css.startswith("rgba("):
+        red, green, blue, alpha = map(float, css[5:-1].split(","))
+        return red / 255, green / 255, blue / 255, alpha
+    return to_rgba(css)
+
+
+def _brightness(colour: Any) -> float:
+    return float(np.dot(colour[:3], (0.299, 0.587, 0.114)))
+
+
+def _ink_on(colour: Any) -> str:
+    return "white" if _brightness(colour) < 0.48 else "black"
