@@ -26,11 +26,11 @@ class Waiting:
         self.seconds, self.calls = seconds, 0
         drawn.clear()
 
-    def iterates(self, problem, x0):
+    def iterates(self, problem, x0, t0):
         self.calls += 1
         if self.calls == 2:
             drawn.wait(self.seconds)
-        yield x0
+        yield x0, 2.0
 
 problem = tc.Problem([[2.0]])
 """

@@ -14,7 +14,7 @@ from teicp_core.plot.layout import ACCENT, WARNING, figure
 from teicp_core.problem.arrays import Floats
 
 MOST_ENTRIES, MOST_ROWS = 30, 10
-MOST_LETTERS = 28  # of a row's name
+MOST_LETTERS = 32  # of a row's name
 
 
 def vector_plot(x: Floats, names: Sequence[str] | None, height: int) -> go.Figure:

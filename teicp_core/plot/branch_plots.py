@@ -57,9 +57,9 @@ def point_of(diagram: Diagram, index: int) -> tuple[int, float]:
 
 
 def diagram_plot(
-    diagram: Diagram, component: int | None = None, s: float | None = None, height: int = 420
+    diagram: Diagram, component: int | None = None, s: float | None = None, height: int = 420, *, is_small: bool = False
 ) -> go.Figure:
-    """λ against s, or this component of x. A vertical line marks `s`."""
+    """λ against s, or this component of x. A vertical line marks `s`. On a small plot, labels need more room."""
 
     def heights(eigenvalues: Any, x: Floats) -> Any:
         return eigenvalues if component is None else x[..., component]
@@ -74,7 +74,9 @@ def diagram_plot(
         unseen = {"mode": "lines+markers", "marker": {"size": 9, "color": "rgba(0,0,0,0)"}, "showlegend": False}
         words: dict[str, Any] = {"hovertemplate": f"s = %{{x:.4g}}: %{{y:.5g}}<br>{about}<extra></extra>"}
         traces.append(points | unseen | words | {"line": line})
-    labels = _support_labels(diagram, [each["y"] for each in traces]) if 0 < len(traces) <= MOST_LABELS else []
+    labels = (
+        _support_labels(diagram, [each["y"] for each in traces], is_small) if 0 < len(traces) <= MOST_LABELS else []
+    )
     for kind in (each for each in DASHES if any(branch.kind == each for branch in diagram.branches)):
         line = {"color": NEUTRAL, "width": 2, "dash": DASHES[kind]}
         traces.append({"x": [None], "y": [None], "mode": "lines", "line": line, "name": str(kind)})
@@ -96,21 +98,24 @@ def diagram_plot(
     return figure(kept, height, x, y, showlegend=True, shapes=shapes, annotations=labels)
 
 
-def _support_labels(diagram: Diagram, heights: list[Floats]) -> list[dict[str, Any]]:
+def _support_labels(diagram: Diagram, heights: list[Floats], is_small: bool) -> list[dict[str, Any]]:
     """Each goes above or below its branch, where there is most room. A branch with no room has only its tooltip."""
     grid = np.linspace(*diagram.family.interval, 41)
     pairs = zip(diagram.branches, heights, strict=True)
     curves = np.array([np.interp(grid, branch.parameters, y, np.nan, np.nan) for branch, y in pairs])
     span, labels = np.ptp(np.concatenate(heights)) or 1.0, []
     obstacles = list(curves)
+    # A label's half width in steps of the grid, and as shares of the height, its offset and the least room around it.
+    reach, offset, least = (4, 0.06, 0.045) if is_small else (2, 0.045, 0.025)
+    places = range(reach + 1, len(grid) - reach - 1)
     for branch, curve in zip(diagram.branches, curves, strict=True):
-        others, best = np.array(obstacles), (0.025, 0, 0)
-        for k, side in product([k for k in range(3, len(grid) - 3) if np.isfinite(curve[k])], (1, -1)):
-            gaps = np.abs(others[:, k - 2 : k + 3] - curve[k] - 0.045 * side * span) / span
+        others, best = np.array(obstacles), (least, 0, 0)
+        for k, side in product([k for k in places if np.isfinite(curve[k])], (1, -1)):
+            gaps = np.abs(others[:, k - reach : k + reach + 1] - curve[k] - offset * side * span) / span
             best = max(best, (float(np.nanmin(gaps)), k, side))
         if side := best[2]:
-            k, y = best[1], curve[best[1]] + 0.045 * side * span
-            obstacles.append(np.where(np.abs(np.arange(len(grid)) - k) <= 3, y, np.nan))
+            k, y = best[1], curve[best[1]] + offset * side * span
+            obstacles.append(np.where(np.abs(np.arange(len(grid)) - k) <= reach + 1, y, np.nan))
             words = {"text": text.index_set(branch.support, most=6), "font": {"size": 12}}
             labels.append({"x": grid[k], "y": y, "showarrow": False} | words)
     return labels

@@ -130,9 +130,10 @@ def _graph(graph: Graph | None, x: Floats | None = None) -> go.Figure:
 def _curve(column: str, run: Run) -> go.Figure:
     _need(column in run.trace, f"The trace of this run has no column {column!r}.")
     _need(run.trace[column].notna().any(), f"This run has no value of {column!r}, since it took no step.")
-    return convergence_plot(run.method, column, run.trace, ACCENT, HEIGHT).update_traces(
-        name="run", selector={"name": "Selected run"}
-    )
+    drawn = convergence_plot(run.method, column, run.trace, ACCENT, HEIGHT)
+    ring = {"symbol": "diamond-open", "size": 11, "line": {"width": 1.5}}  # which differs from a dot in greyscale too
+    drawn.update_traces(name="gradient step", marker=ring, selector={"name": "Gradient step"})
+    return drawn.update_traces(name="iterate", selector={"name": "Selected run"})
 
 
 def _by_index(name: str, run: Run) -> go.Figure:
@@ -180,7 +181,9 @@ def _missed(study: Study, spectrum: Spectrum | None) -> list[Missed]:
 def _line(groups: Sequence[tuple[Solution, str]], colours: Colours, why_none: str) -> go.Figure:
     _need(groups, f"There is no eigenvalue to draw. {why_none}")
     solutions, kinds = zip(*groups, strict=True)
-    return eigenvalue_line(solutions, kinds, _colouring(solutions, colours), STRIP, gap=0.04)
+    drawn = eigenvalue_line(solutions, kinds, _colouring(solutions, colours), STRIP, gap=0.04)
+    drawn.layout.annotations = []  # the app has no room for a title, and puts λ beside the line
+    return drawn.update_xaxes(title={"text": "λ"})
 
 
 def _found(study: Study, *, spectrum: Spectrum | None = None, colours: Colours = ()) -> go.Figure:
@@ -189,6 +192,7 @@ def _found(study: Study, *, spectrum: Spectrum | None = None, colours: Colours =
 
 
 def _discovery(study: Study, *, spectrum: Spectrum | None = None, colours: Colours = ()) -> go.Figure:
+    _need(study.solutions, study.summary)
     reachable = len(study.solutions) + sum(each.reachable for each in _missed(study, spectrum))
     return discovery_plot(study, reachable if spectrum else None, _colouring(study.solutions, colours), HEIGHT)
 
@@ -207,13 +211,14 @@ def _convergence(study: Study, *, colours: Colours = ()) -> go.Figure:
     for label, outcome, name, dash in zip(labels, outcomes, outcome_names(outcomes), cycle(DASHES), strict=False):
         starts = evenly(np.flatnonzero(study.labels == label), RUNS_OF_EACH).tolist()
         bundles.append(Bundle(name, palette.colour(outcome), dash, {i: study.run(i).history.columns for i in starts}))
-    # The app's markers are there to be clicked, and would hide the dashes.
-    return convergence_plot(study.method, "residual", None, ACCENT, HEIGHT, bundles).update_traces(mode="lines")
+    drawn = convergence_plot(study.method, "residual", None, ACCENT, HEIGHT, bundles)
+    drawn.update_traces(mode="lines")  # the app's markers are there to be clicked, and would hide the dashes
+    return drawn.update_shapes(label={"textposition": "end"}).update_layout(showlegend=True)
 
 
 def _failures(groups: FailureGroups) -> go.Figure:
     _need(groups, "No start failed, so there is no group to draw.")
-    names = [each.status.label + ", scattered" * each.scattered for each in groups]
+    names = [f"{k}. {each.status.label}" + ", scattered" * each.scattered for k, each in enumerate(groups, 1)]
     return row_plot(names, {"": [each.count for each in groups]}, "failed starts", HEIGHT)
 
 
@@ -299,9 +304,9 @@ def _branches(diagram: Diagram, *, component: int | None = None, s: float | None
     _need(diagram.branches, f"There is no branch to draw. {diagram.summary}")
     if component is not None:
         component = check_count("component", component, 0, diagram.branches[0].x.shape[1] - 1)
-    return diagram_plot(
-        diagram, component, s if s is None else check_number("s", s, *diagram.family.interval, closed="[]")
-    )
+    if s is not None:
+        s = check_number("s", s, *diagram.family.interval, closed="[]")
+    return diagram_plot(diagram, component, s, is_small=True)
 
 
 def _witness(found: Copositivity) -> go.Figure:

@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, Locator
 from matplotlib.transforms import offset_copy
 
 LEAST_SIZE = 7.0  # points. Journals ask for no less
+MOST_UPRIGHT = 10  # letters of a name that may stand upright under an axis
 SUBSCRIPTS = str.maketrans("0123456789ik", "₀₁₂₃₄₅₆₇₈₉ᵢₖ")
 
 
@@ -30,8 +31,8 @@ def plain(markup: str) -> str:
 
 def type_size(setting: str = "legend.fontsize") -> float:
     """In points. Legends and the words inside a plot are a step smaller, unless rcParams gives them a size."""
-    size = "small" if (setting, rcParams[setting]) == ("legend.fontsize", "medium") else rcParams[setting]
-    return max(FontProperties(size=size).get_size_in_points(), LEAST_SIZE)
+    share = 0.75 if (setting, rcParams[setting]) == ("legend.fontsize", "medium") else 1
+    return max(share * FontProperties(size=rcParams[setting]).get_size_in_points(), LEAST_SIZE)
 
 
 def lettered(setting: str = "legend.fontsize") -> dict[str, Any]:
@@ -41,7 +42,7 @@ def lettered(setting: str = "legend.fontsize") -> dict[str, Any]:
 
 
 def width_of(words: str, size: float, weight: str = "normal") -> float:
-    font = FontProperties([*rcParams["font.family"], "DejaVu Sans"], size=size, weight=weight)
+    font = FontProperties(family=[*rcParams["font.family"], "DejaVu Sans"], size=size, weight=weight)
     return max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in words.split("\n"))
 
 
@@ -55,6 +56,21 @@ def wrapped(words: str, width: float, size: float, weight: str = "normal") -> st
             letters = max(int(len(word) * width / max(width_of(word, size, weight), 1)), 1)
             lines += [word[k : k + letters] for k in range(0, len(word), letters)]
     return "\n".join(filter(None, lines))
+
+
+def elided(words: str, width: float, size: float) -> str:
+    """On one line of at most this many points. The last word stays, since it is the figure that the others name."""
+    head, _, last = words.rpartition(" ")
+    lines = (words, *(f"{head[:k].rstrip()}… {last}" for k in range(len(head) - 1, 0, -1)))
+    return next((each for each in lines if width_of(each, size) <= width), last)
+
+
+def keep_shape(ax: Axes, aspect: float) -> None:
+    """The view grows to fill the axes. If they shrank to fit it, the layout could clip their legend."""
+    ax.dataLim.set_points(np.sort(ax.viewLim.get_points(), axis=0))
+    ax.margins(0)
+    ax.autoscale()
+    ax.set_aspect(aspect, adjustable="datalim")
 
 
 def panel_width(ax: Axes) -> float:
@@ -84,8 +100,17 @@ class SparingLocator(Locator):
 
 
 def name_ticks(axis: Axis, places: Sequence[float], labels: Sequence[str]) -> None:
-    size, is_across = type_size(), axis is axis.axes.xaxis
-    sizes = [width_of(each, size) + 0.5 * size if is_across else size * (each.count("\n") + 1) for each in labels]
+    """Names that crowd the x axis are wrapped or stood upright. If they still would touch, some are left out."""
+    is_across, is_brief = axis is axis.axes.xaxis, len(labels) <= 8 and all(len(each) <= 4 for each in labels)
+    size = type_size("xtick.labelsize" if is_across else "ytick.labelsize") if is_brief else type_size()
+    room = (panel_width(axis.axes) - 45) / max(len(labels), 1) - 0.5 * size
+    if is_across and any(len(each) > 4 and width_of(each, size) > room for each in labels):
+        if max(map(len, labels)) > MOST_UPRIGHT:
+            labels = [wrapped(each, max(room, 3 * size), size) for each in labels]
+        else:
+            axis.set_tick_params(labelrotation=90)
+            is_across = False
+    sizes = [width_of(each, size) + 0.4 * size if is_across else 0.95 * size for each in labels]
     # Ticks are made anew as the layout changes, and would forget not to parse formulas.
     dollar = r"\$" if rcParams["text.parse_math"] else "$"
     names = {place: label.replace("$", dollar) for place, label in zip(places, labels, strict=True)}
@@ -104,7 +129,7 @@ def legend_below(ax: Axes, handles: Sequence[Any], labels: Sequence[str], gap: f
     key = (style["handlelength"] + style["handletextpad"]) * size
     labels = [wrapped(each, room - key, size) for each in labels]
     widths = np.array([key + width_of(each, size) + style["columnspacing"] * size for each in labels])
-    fitting = (k for k in range(len(labels), 1, -1) if sum(map(max, np.array_split(widths, k))) <= room + size)
+    fitting = (k for k in range(len(labels), 1, -1) if sum(map(max, np.array_split(widths, k))) <= room)
     below = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-depth - gap, units="points")
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below, "borderaxespad": 0}
     legend = ax.legend(

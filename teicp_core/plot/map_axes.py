@@ -17,7 +17,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox, TransformedBbox
 from PIL import Image
 
-from teicp_core.plot.lettering import legend_below, lettered, panel_width, type_size
+from teicp_core.plot.lettering import keep_shape, legend_below, lettered, panel_width, type_size
 from teicp_core.plot.map_picture import RAMP
 from teicp_core.plot.map_plot import EXIT, INK, Scene, largest_entries
 from teicp_core.studies.planes import HEIGHT
@@ -37,14 +37,13 @@ def draw_map(ax: Axes, scene: Scene, most: int = MOST_ENTRIES, *, with_areas: bo
     else:
         _draw_basins(ax, scene, list(shown))
     _draw_run(ax, scene)
+    _frame(ax, scene)
     _draw_legend(ax, scene, shown, with_areas)
 
 
 def _draw_plane(ax: Axes, scene: Scene) -> None:
     ax.set_axis_off()
-    picture = ax.imshow(_pixels(scene["picture"]), extent=(0, 1, 1, 0), interpolation="none", aspect=HEIGHT)
-    margin = 0.05 if scene["window"][2] == 1 else 0.01  # in which a path may be seen to leave
-    ax.set(xlim=(-margin, 1 + margin), ylim=(1 + margin, -margin))
+    picture = ax.imshow(_pixels(scene["picture"]), extent=(0, 1, 1, 0), interpolation="none")
     [outline] = ax.fill(*np.transpose(scene["outline"]), fill=False, edgecolor="0.2", linewidth=0.7, clip_on=False)
     picture.set_clip_path(outline)
     near: dict[str, Any] = lettered() | {"textcoords": "offset points", "annotation_clip": False}
@@ -58,6 +57,12 @@ def _draw_plane(ax: Axes, scene: Scene) -> None:
     for mark in scene["marks"]:
         fill, size = "none" if mark["missed"] else mark["colour"], 4.5 if mark["inside"] else 3
         ax.plot(*mark["place"], "D", ms=size, mfc=fill, mec=INK, mew=0.7, clip_on=False, zorder=4, path_effects=HALO)
+
+
+def _frame(ax: Axes, scene: Scene) -> None:
+    margin = 0.05 if scene["window"][2] == 1 else 0.01  # in which a path may be seen to leave
+    ax.set(xlim=(-margin, 1 + margin), ylim=(1 + margin, -margin))
+    keep_shape(ax, HEIGHT)
 
 
 def _draw_basins(ax: Axes, scene: Scene, numbers: list[int]) -> None:
@@ -78,7 +83,7 @@ def _draw_basins(ax: Axes, scene: Scene, numbers: list[int]) -> None:
         return np.hypot(across - place[0], HEIGHT * (down[:, None] - place[1]))
 
     # A number goes where its basin is widest, clear of the marks and of other numbers. Narrow basins choose first.
-    letter = type_size() / (0.75 * panel_width(ax))
+    letter = type_size() / (0.75 * min(panel_width(ax), 72 * ax.bbox.height / ax.figure.dpi))  # in widths of the map
     free = np.ones(entries.shape, bool)
     for each in (*scene["marks"], *scene["path"]["points"][:40]):
         free &= distance(each["place"]) > 0.8 * letter
@@ -150,7 +155,7 @@ def _draw_legend(ax: Axes, scene: Scene, shown: dict[int, dict[str, Any]], with_
             keys.append((Line2D([], [], linestyle="none", marker=shape, ms=4.5, mfc=fill, mec=INK, mew=0.7), words))
     if keys:
         handles, labels = zip(*keys, strict=True)
-        legend_below(ax, handles, labels, gap=type_size() + 2, handlelength=1.1, handler_map={str: Swatch()})
+        legend_below(ax, handles, labels, gap=type_size() + 3, handlelength=1.1, handler_map={str: Swatch()})
 
 
 def _pixels(uri: str) -> np.ndarray:

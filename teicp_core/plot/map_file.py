@@ -27,7 +27,7 @@ def map_file(scene: Scene, title: str, settings: str, file_type: str) -> bytes:
 
 def map_page(scene: Scene, title: str, settings: str) -> Figure:
     """The words are stacked above and below the map, and saving the figure crops it to them."""
-    left, right = 0.1 * bool(scene["ticks"]), 0.2 * bool(scene.get("scale"))
+    left, right = 0.1 * bool(scene["ticks"]), 0.22 * bool(scene.get("scale"))
     figure = Figure(figsize=(WIDTH, WIDTH * HEIGHT * (1 - left - right)))
     ax = figure.add_subplot()
     ax.set_position((left, 0, 1 - left - right, 1))

@@ -11,14 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch, Polygon
+from matplotlib.patches import PathPatch, Polygon, Rectangle
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import blended_transform_factory
 
 from teicp_core import text
 from teicp_core.plot.layout import ACCENT, KEY, in_legend
 from teicp_core.plot.lettering import (
+    elided,
+    keep_shape,
     legend_below,
     lettered,
     name_ticks,
@@ -34,7 +35,6 @@ Rgba = tuple[float, float, float, float]
 
 POINTS = 0.55  # for a pixel of a line or a marker. The app's type of 13 pixels becomes 7 points
 PALEST = 0.62  # the brightness above which a thin line would fade in greyscale
-MOST_WRAPPED = 8  # names along the x axis. More of them are thinned instead
 HATCH = "/////"
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P", "x": "X", "x-thin": "x", "star": "*"}
 MARKERS |= {"triangle-up": "^", "triangle-down": "v", "hexagon": "h", "hourglass": "d", "line-ns": "|"}
@@ -57,7 +57,7 @@ def draw_figure(ax: Axes, figure: go.Figure) -> None:
     _axis(ax, ax.xaxis, layout["xaxis"])
     _axis(ax, ax.yaxis, layout["yaxis"])
     if layout["yaxis"].get("scaleanchor"):
-        ax.set_aspect("equal")
+        keep_shape(ax, 1)
     if named := in_legend(figure):
         legend_below(ax, [handles[k] for k in named], [plain(traces[k]["name"]) for k in named])
 
@@ -106,10 +106,8 @@ def _markers(ax: Axes, x: np.ndarray, y: np.ndarray, trace: Spec, key: Line2D) -
     width, edges = POINTS * rim.get("width", is_open), colours if is_open else [_colour(rim.get("color", "none"))]
     faces = edges if shape in "x|" else [_colour("none")] if is_open else colours
     rims: Spec = {} if shape in "x|" else {"edgecolors": edges}  # a stroke has only one colour
-    # Unclipped marks would count in the layout, and those at the very edge lie there on purpose.
-    is_clipped = trace.get("cliponaxis", True)
     dots = ax.scatter(x, y, sizes**2, marker=shape, facecolors=faces, linewidths=width, zorder=2.5, **rims)
-    dots.set(clip_on=is_clipped, in_layout=False)
+    dots.set(clip_on=trace.get("cliponaxis", True), in_layout=False)
     key.set(marker=shape, ms=min(sizes.max(), 6), mec=edges[0], mew=width, mfc=faces[0] if len(faces) == 1 else "0.8")
 
 
@@ -135,16 +133,17 @@ def _bar(ax: Axes, trace: Spec) -> Any:
     draw, places, lengths = (ax.barh, trace["y"], trace["x"]) if is_lying else (ax.bar, trace["x"], trace["y"])
     bars = draw(places, lengths, trace.get("width", 0.8), trace.get("base", 0), **style)
     for bar, words in zip(bars, trace.get("text", ()), strict=False):
-        room = bar.get_width() * (panel_width(ax) - 20)  # bars with words lie on an axis from 0 to 1
-        style = lettered() | {
-            "ha": "center",
-            "va": "center",
-            "color": _ink_on(bar.get_facecolor()),
-            "linespacing": 0.95,
-        }
-        x, y = bar.get_center()
-        ax.text(x, y, wrapped(plain(words), room, style["fontsize"]), in_layout=False, **style)
+        _band_label(ax, bar, plain(words), bar.get_height() / sum(lengths))
     return bars
+
+
+def _band_label(ax: Axes, band: Rectangle, words: str, share: float) -> None:
+    """Bars with words are bands that fill the axes' height, each with this `share`, on an x axis from 0 to 1."""
+    size, (x, y) = type_size(), band.get_center()
+    width, height = band.get_width() * (panel_width(ax) - 20), share * 72 * ax.bbox.height / ax.figure.dpi
+    lines = wrapped(words, width, size)
+    fitted = lines if 1.1 * size * len(lines.splitlines()) <= height else elided(words, width, size)
+    ax.text(x, y, fitted, ha="center", va="center", color=_ink_on(band.get_facecolor()), in_layout=False, **lettered())
 
 
 def _heatmap(ax: Axes, trace: Spec) -> None:
@@ -205,16 +204,18 @@ def _shape(ax: Axes, shape: Spec) -> None:
     else:
         ax.axhline(shape["y0"], zorder=1, **_line(shape["line"]))
         if label := shape.get("label"):
-            side = label.get("yanchor", "bottom")
-            place: Spec = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points", "va": side}
-            ax.annotate(label["text"], (0, shape["y0"]), (3, 1 if side == "bottom" else -2), **place, **lettered())
+            is_right, is_above = label["textposition"] == "end", label.get("yanchor") != "top"
+            place: Spec = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
+            place |= {"ha": "right" if is_right else "left", "va": "bottom" if is_above else "top"}
+            offset = -3 if is_right else 3, 1 if is_above else -2
+            ax.annotate(label["text"], (float(is_right), shape["y0"]), offset, **place, **lettered())
 
 
 def _annotation(ax: Axes, note: Spec) -> None:
-    across, up = (ax.transAxes if note.get(name) == "paper" else ax.transData for name in ("xref", "yref"))
-    style = {"ha": note.get("xanchor", "center"), "va": "center", "transform": blended_transform_factory(across, up)}
-    halo = [withStroke(linewidth=1.5, foreground="white")]
-    ax.text(note["x"], note["y"], plain(note["text"]), path_effects=halo, **style, **lettered())
+    place, halo = (note["x"], note["y"]), [withStroke(linewidth=1.5, foreground="white")]
+    ax.text(*place, plain(note["text"]), ha="center", va="center", path_effects=halo, **lettered())
+    ax.update_datalim([place])
+    ax.autoscale_view()
 
 
 def _axis(ax: Axes, axis: Axis, spec: Spec) -> None:
@@ -239,19 +240,16 @@ def _axis(ax: Axes, axis: Axis, spec: Spec) -> None:
         # As an artist, it does not draw 0 into the view.
         ends, across = ([0, 0], [0, 1]), ax.get_xaxis_transform() if is_across else ax.get_yaxis_transform()
         ax.add_artist(Line2D(*ends[:: 1 if is_across else -1], transform=across, color="0.6", lw=0.5, zorder=0.5))
-    _ticks(ax, axis, spec)
+    _ticks(axis, spec)
 
 
-def _ticks(ax: Axes, axis: Axis, spec: Spec) -> None:
+def _ticks(axis: Axis, spec: Spec) -> None:
     """Matplotlib knows how much room there is, so it spaces the ticks unless they have names."""
     numbers, (low, high) = spec.get("tickformat", ""), sorted(axis.get_view_interval())
     if spec.get("showticklabels") is False:
         axis.set_ticks([])
     elif "ticktext" in spec:
-        labels = [plain(each) for each in spec["ticktext"]]
-        if axis is ax.xaxis and 1 < len(labels) <= MOST_WRAPPED and any(re.search("[a-z]{3}", each) for each in labels):
-            labels = [wrapped(each, (panel_width(ax) - 45) / len(labels) - 5, type_size()) for each in labels]
-        name_ticks(axis, list(spec["tickvals"]), labels)
+        name_ticks(axis, list(spec["tickvals"]), [plain(each) for each in spec["ticktext"]])
     elif spec.get("type") == "log":
         axis.set_minor_formatter(ticker.NullFormatter())
         if high < 40 * low:  # too few powers of ten to read it by

@@ -95,6 +95,7 @@ def search_plot(step: Step, search: Search, height: int) -> go.Figure:
         ticks = np.concatenate(
             [-_decades(unit, step.merit - finite.min()), [0], _decades(unit, finite.max() - step.merit)]
         )
+        ticks = _apart(ticks, np.arcsinh(ticks / unit))
         y = {"title": "Ψ(z + αd) − Ψ(z)", "tickvals": np.arcsinh(ticks / unit), "ticktext": [*map(text.number, ticks)]}
     parts = [(ACCENT, "— Ψ"), (NEUTRAL, "┄ Armijo"), (WARNING, "✕ rejected"), (TAKEN, "● taken")]
     words = "  ".join(f'<span style="color: {colour}">{name}</span>' for colour, name in parts)
@@ -109,6 +110,15 @@ def _span(values: Floats) -> Floats:
     low, high = min(values.min(), 0.0), max(values.max(), 0.0)
     margin = 0.2 * max(high - low, 0.2)
     return np.linspace(low - margin, high + margin, 51)
+
+
+def _apart(ticks: Floats, places: Floats) -> Floats:
+    """The ticks whose labels do not touch, from 0 outwards."""
+    kept: list[int] = []
+    for k in np.abs(places).argsort():
+        if (np.abs(places[kept] - places[k]) >= 0.06 * np.ptp(places)).all():
+            kept.append(k)
+    return np.sort(ticks[kept])
 
 
 def _decades(unit: float, reach: float) -> Floats:

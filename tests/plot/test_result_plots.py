@@ -39,7 +39,7 @@ CASES = {  # how to make a result, and the kinds that it can draw
     "run on a graph": (lambda: tc.solve(GRAPH, np.ones(4)), f"{RUN} graph"),
     "diagnosis": (lambda: tc.diagnose(made("failed")), RUN),
     "study": (lambda: tc.multistart(PROBLEM, 200), STUDY),
-    "no solution": (lambda: tc.multistart(tc.Problem(-np.eye(2)), 20), "outcomes discovery convergence blocking"),
+    "no solution": (lambda: tc.multistart(tc.Problem(-np.eye(2)), 20), "outcomes convergence blocking"),
     "solution": (lambda: made("study").solutions[0], "vector"),
     "groups": (lambda: tc.failure_groups(made("study")), "counts"),
     "map": (lambda: tc.basin_map(PROBLEM, resolution=96), f"map {STUDY}"),
@@ -78,9 +78,7 @@ def column():
 def printed(figure):
     """The words that are really drawn, each with its box."""
     drawn, draw = {}, Text.draw
-    figure.canvas.draw()
     with pytest.MonkeyPatch.context() as patch:
-        figure.set_layout_engine("none")
         patch.setattr(Text, "draw", lambda self, renderer: (drawn.setdefault(self), draw(self, renderer)))
         figure.canvas.draw()
     return {each: each.get_window_extent() for each in drawn if each.get_visible() and each.get_text()}
@@ -154,7 +152,7 @@ def test_the_axes_hold_the_results_own_numbers():
     ax = run.plot(ax=column())
     np.testing.assert_array_equal(ax.lines[0].get_xydata(), run.trace.residual.reset_index())
     np.testing.assert_array_equal(run.plot().data[0].y, run.trace.residual)
-    assert (ax.get_yscale(), legend_of(ax)) == ("log", ["run", "Gradient step"]) and "<" not in ax.get_ylabel()
+    assert (ax.get_yscale(), legend_of(ax)) == ("log", ["iterate", "gradient step"]) and "<" not in ax.get_ylabel()
     assert list(ax.collections[1].get_offsets()[:, 0]) == list(np.flatnonzero(run.trace.direction == "gradient"))
     marks = made("spectrum").plot(ax=column()).collections[0].get_offsets()
     assert list(marks[:, 0]) == list(made("spectrum").eigenvalues)
@@ -214,6 +212,16 @@ def test_a_written_map_has_type_of_7_points_in_a_column(problem, colouring, tmp_
     assert float(ElementTree.parse(tmp_path / "map.svg").getroot().get("width").removesuffix("pt")) <= 3.3 * 72
     sizes = re.findall(r"font(?:-size)?: (?:\d+ )?([\d.]+)px", (tmp_path / "map.svg").read_text(encoding="utf-8"))
     assert min(map(float, sizes)) >= 7
+
+
+@pytest.mark.parametrize("size", [8, 10])
+def test_nothing_is_clipped_in_three_panels(size):
+    with mpl.rc_context({"font.size": size}):
+        figure = FigureCanvasAgg(Figure(figsize=(7, 3), layout="constrained")).figure
+        for name, ax in zip(("map", "comparison", "proof"), figure.subplots(1, 3), strict=True):
+            made(name).plot(ax=ax).set_title(name)
+        boxes, page = printed(figure), figure.bbox.padded(1)
+    assert [each for each, box in boxes.items() if not (page.contains(*box.min) and page.contains(*box.max))] == []
 
 
 def test_type_follows_rcparams_down_to_7_points():
