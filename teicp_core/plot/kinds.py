@@ -18,7 +18,7 @@ from teicp_core.plot.bar_plots import compared_columns, reproduction_plot, row_p
 from teicp_core.plot.branch_plots import diagram_plot
 from teicp_core.plot.convergence import Bundle, convergence_plot
 from teicp_core.plot.flow_plots import blocking_plot, flow_plot
-from teicp_core.plot.graph_plot import graph_plot
+from teicp_core.plot.graph_plot import drawn_part, graph_plot, is_drawn_whole
 from teicp_core.plot.index_plots import index_plot, indices_that_matter
 from teicp_core.plot.layout import ACCENT, DASHES, standalone
 from teicp_core.plot.map_plot import Scene, map_plot
@@ -53,6 +53,7 @@ Colours = Collection[tuple[float, ...]]  # an experiment's
 HEIGHT, STRIP, SQUARE = 400, 220, 520  # pixels
 MOST_INDICES = 20  # rows of a run by index
 MOST_OUTCOMES, RUNS_OF_EACH = 6, 4  # whose convergence is drawn
+LARGEST_MATRIX = 200  # rows, past which a cell is too small to see
 MOST_BASINS = 8  # curves in a sweep
 
 
@@ -121,7 +122,11 @@ def _graph(graph: Graph | None, x: Floats | None = None) -> go.Figure:
     if graph is None:
         raise NothingToDraw("There is no graph to draw, since A does not come from graph_tensor.")
     _need(x is None or np.isfinite(x).all(), "x is not finite, so it cannot be drawn on the graph.")
-    return graph_plot(graph, x, HEIGHT)
+    if is_drawn_whole(graph):
+        return graph_plot(graph, x, HEIGHT)
+    part = f"{len(drawn_part(graph, x)[1])} of {text.count(len(graph.edges), 'edge')}"
+    where = "the degrees are highest" if x is None else "x is largest"
+    return graph_plot(graph, x, HEIGHT).update_layout(title={"text": f"{part}, where {where}", "font": {"size": 13}})
 
 
 # One run
@@ -129,7 +134,7 @@ def _graph(graph: Graph | None, x: Floats | None = None) -> go.Figure:
 
 def _curve(column: str, run: Run) -> go.Figure:
     _need(column in run.trace, f"The trace of this run has no column {column!r}.")
-    _need(run.trace[column].notna().any(), f"This run has no value of {column!r}, since it took no step.")
+    _need(run.trace[column].notna().any(), f"This run has no value of {column!r}. {run.message}")
     drawn = convergence_plot(run.method, column, run.trace, ACCENT, HEIGHT)
     ring = {"symbol": "diamond-open", "size": 11, "line": {"width": 1.5}}  # which differs from a dot in greyscale too
     drawn.update_traces(name="gradient step", marker=ring, selector={"name": "Gradient step"})
@@ -145,6 +150,11 @@ def _step(run: Run, k: int) -> Step:
     step = dissect(run, check_count("k", k, 0, run.nit))
     _need(np.isfinite(step.H).all() and np.isfinite(step.G).all(), f"The run has overflowed by iteration {k}.")
     return step
+
+
+def _matrix(run: Run, *, k: int = 0) -> go.Figure:
+    _need(run.problem.n < LARGEST_MATRIX, f"Only a matrix G of at most {LARGEST_MATRIX} rows can be drawn.")
+    return step_plots.matrix_plot(_step(run, k), HEIGHT)
 
 
 def _search(run: Run, *, k: int = 0) -> go.Figure:
@@ -334,7 +344,7 @@ KINDS: dict[type, dict[str, Callable[..., Any]]] = {
         **{column: partial(_curve, column) for column in ("residual", "alpha", "condition")},
         **{name: partial(_by_index, name) for name in "xw"},
         "ncp": lambda run, *, k=0: step_plots.ncp_plot(_step(run, k), HEIGHT),
-        "matrix": lambda run, *, k=0: step_plots.matrix_plot(_step(run, k), HEIGHT),
+        "matrix": _matrix,
         "search": _search,
         "graph": lambda run: _graph(run.problem.graph, run.x),
     },

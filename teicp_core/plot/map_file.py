@@ -3,7 +3,6 @@
 import io
 from html import escape
 
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from teicp_core import text
@@ -17,15 +16,13 @@ QUIET = "0.3"
 
 
 def map_file(scene: Scene, title: str, settings: str, file_type: str) -> bytes:
-    file = io.BytesIO()
-    with rc_context({"legend.fontsize": LEAST_SIZE}):
-        figure = map_page(scene, title, settings)
-        kind, dpi = "svg" if file_type == "html" else file_type, max(800, scene["columns"] // 2)
-        figure.savefig(file, format=kind, dpi=dpi, bbox_inches="tight", pad_inches=PAD)
+    file, kind = io.BytesIO(), "svg" if file_type == "html" else file_type
+    dpi = max(800, 2 * scene["columns"] // 5)
+    _figure(scene, title, settings).savefig(file, format=kind, dpi=dpi, bbox_inches="tight", pad_inches=PAD)
     return _page(file.getvalue().decode(), title) if file_type == "html" else file.getvalue()
 
 
-def map_page(scene: Scene, title: str, settings: str) -> Figure:
+def _figure(scene: Scene, title: str, settings: str) -> Figure:
     """The words are stacked above and below the map, and saving the figure crops it to them."""
     left, right = 0.1 * bool(scene["ticks"]), 0.22 * bool(scene.get("scale"))
     figure = Figure(figsize=(WIDTH, WIDTH * HEIGHT * (1 - left - right)))

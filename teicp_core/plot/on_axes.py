@@ -58,6 +58,8 @@ def draw_figure(ax: Axes, figure: go.Figure) -> None:
     _axis(ax, ax.yaxis, layout["yaxis"])
     if layout["yaxis"].get("scaleanchor"):
         keep_shape(ax, 1)
+    if title := layout.get("title"):
+        ax.set_title(wrapped(plain(title["text"]), panel_width(ax), type_size()), **lettered())
     if named := in_legend(figure):
         legend_below(ax, [handles[k] for k in named], [plain(traces[k]["name"]) for k in named])
 

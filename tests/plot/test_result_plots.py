@@ -26,6 +26,7 @@ from teicp_core.plot.palette import COLOURS, Palette
 PROBLEM = tc.example("kofidis_regalia")
 NAMES = ["$a^$", "<b>x", "_c", "D & E"]
 GRAPH = tc.Problem(tc.graph_tensor([(0, 1), (1, 2), (2, 3), (1, 3)], names=NAMES))
+SPARSE = tc.Problem(tc.graph_tensor(tc.graph_edges("sunflower", 400, order=4)), B="h")
 CONTENDERS = {NAMES[0]: tc.Newton(), NAMES[1]: tc.Newton(ncp="min"), NAMES[2]: tc.ProjectedPower()}
 RUN, STUDY = "residual alpha condition x w ncp matrix search", "outcomes eigenvalues discovery convergence blocking"
 CASES = {  # how to make a result, and the kinds that it can draw
@@ -37,6 +38,7 @@ CASES = {  # how to make a result, and the kinds that it can draw
     "no step": (lambda: tc.solve(tc.Problem(np.diag([1, 2])), [1, 0]), "residual condition x w ncp matrix"),
     "n = 20": (lambda: tc.solve(tc.generate("symmetric", 3, 20), np.ones(20)), RUN),
     "run on a graph": (lambda: tc.solve(GRAPH, np.ones(4)), f"{RUN} graph"),
+    "sparse run": (lambda: tc.solve(SPARSE, np.ones(SPARSE.n)), "residual alpha condition x w graph"),
     "diagnosis": (lambda: tc.diagnose(made("failed")), RUN),
     "study": (lambda: tc.multistart(PROBLEM, 200), STUDY),
     "no solution": (lambda: tc.multistart(tc.Problem(-np.eye(2)), 20), "outcomes convergence blocking"),
@@ -245,6 +247,10 @@ def test_a_notebook_shows_a_sentence_and_a_table(name):
     assert any(each.text.endswith(".") for each in page.find_all("p"))
     assert page.table or name == "no solution"
     assert not page.b and "tex2jax_ignore" in page.div["class"]
+
+
+def test_a_part_of_a_graph_says_that_it_is_one():
+    assert "15 of 400 edges" in SPARSE.plot().layout.title.text and "15 of 400" in SPARSE.plot(ax=column()).get_title()
 
 
 def test_lists_are_still_lists():
