@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from teicp_core import text
 from teicp_core.errors import InputError, brief, check_choice, check_count, check_number
 from teicp_core.experiment.value import COLOURINGS
 from teicp_core.paper.reproduction import Reproduction

@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib import rcParams
@@ -31,8 +31,9 @@ def plain(markup: str) -> str:
 
 def type_size(setting: str = "legend.fontsize") -> float:
     """In points. Legends and the words inside a plot are a step smaller, unless rcParams gives them a size."""
-    share = 0.75 if (setting, rcParams[setting]) == ("legend.fontsize", "medium") else 1
-    return max(share * FontProperties(size=rcParams[setting]).get_size_in_points(), LEAST_SIZE)
+    size = cast(dict[str, Any], rcParams)[setting]
+    share = 0.75 if (setting, size) == ("legend.fontsize", "medium") else 1
+    return max(share * FontProperties(size=size).get_size_in_points(), LEAST_SIZE)
 
 
 def lettered(setting: str = "legend.fontsize") -> dict[str, Any]:
@@ -125,13 +126,23 @@ def legend_below(ax: Axes, handles: Sequence[Any], labels: Sequence[str], gap: f
     across, up = (axis.get_tightbbox() if ax.axison else None for axis in (ax.xaxis, ax.yaxis))
     depth = max(ax.bbox.y0 - across.y0, 0) * points if across else 0
     room = panel_width(ax) - (max(ax.bbox.x0 - up.x0, 0) * points if up else 0)
-    style = {"handlelength": 2.0, "handletextpad": 0.4, "columnspacing": 0.9, "labelspacing": 0.25} | options
+    style: dict[str, Any] = {
+        "handlelength": 2.0,
+        "handletextpad": 0.4,
+        "columnspacing": 0.9,
+        "labelspacing": 0.25,
+    } | options
     key = (style["handlelength"] + style["handletextpad"]) * size
     labels = [wrapped(each, room - key, size) for each in labels]
     widths = np.array([key + width_of(each, size) + style["columnspacing"] * size for each in labels])
     fitting = (k for k in range(len(labels), 1, -1) if sum(map(max, np.array_split(widths, k))) <= room)
     below = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-depth - gap, units="points")
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below, "borderaxespad": 0}
+    place: dict[str, Any] = {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, 0),
+        "bbox_transform": below,
+        "borderaxespad": 0,
+    }
     legend = ax.legend(
         handles, labels, ncols=next(fitting, 1), fontsize=size, frameon=False, borderpad=0, **place, **style
     )

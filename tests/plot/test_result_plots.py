@@ -38,7 +38,7 @@ CASES = {  # how to make a result, and the kinds that it can draw
     "no step": (lambda: tc.solve(tc.Problem(np.diag([1, 2])), [1, 0]), "residual condition x w ncp matrix"),
     "n = 20": (lambda: tc.solve(tc.generate("symmetric", 3, 20), np.ones(20)), RUN),
     "run on a graph": (lambda: tc.solve(GRAPH, np.ones(4)), f"{RUN} graph"),
-    "sparse run": (lambda: tc.solve(SPARSE, np.ones(SPARSE.n)), "residual alpha condition x w graph"),
+    "sparse run": (lambda: tc.solve(SPARSE, np.ones(SPARSE.n)), "residual alpha x w graph"),
     "diagnosis": (lambda: tc.diagnose(made("failed")), RUN),
     "study": (lambda: tc.multistart(PROBLEM, 200), STUDY),
     "no solution": (lambda: tc.multistart(tc.Problem(-np.eye(2)), 20), "outcomes convergence blocking"),
