@@ -11,6 +11,7 @@ import teicp_core as tc
 from teicp_core.cli import COMMANDS, main
 from teicp_core.lessons import LESSONS
 from teicp_core.methods import METHODS
+from teicp_core.plot.kinds import KINDS
 from teicp_core.problem.gallery import EXAMPLES, GENERATORS
 
 PROMISED = json.loads((Path(__file__).parent / "stored" / "promises.json").read_text())
@@ -35,6 +36,7 @@ def offered():
         "generators": list(GENERATORS),
         "pages": list(app.SCRIPTS),
         "lessons": list(LESSONS),
+        **{f"plot {result.__name__}": list(kinds) for result, kinds in KINDS.items()},
         **{f"tc.{name}": parameters(getattr(tc, name)) for name in made_by_users},
         **{
             f"teicp {name}".strip(): [flag for each in command.params for flag in (*each.opts, *each.secondary_opts)]

@@ -9,22 +9,21 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from pathlib import Path
 from threading import Event
-from typing import Any
 
 from numpy.typing import ArrayLike
 
-from teicp_core.errors import InputError, check_choice
-from teicp_core.experiment.value import COLOURINGS
+from teicp_core.errors import InputError
 from teicp_core.exports.tables import WRITERS, table_bytes
 from teicp_core.formats import WRITTEN_FILE_TYPES, tensor_bytes
 from teicp_core.parallel.chunks import Progress, Runner
-from teicp_core.plot.map_scene import map_scene, path_scene
+from teicp_core.parallel.notebook import shows_progress
+from teicp_core.plot.map_scene import checked_scene
 from teicp_core.plot.palette import Palette
 from teicp_core.problem import Problem
 from teicp_core.problem.problem import check_flag
 from teicp_core.problem.sparse import as_stored
 from teicp_core.result import Result, in_words, provenance
-from teicp_core.solutions.run import Run, check_run
+from teicp_core.solutions.run import Run
 from teicp_core.spectra.spectrum import Spectrum
 from teicp_core.studies.basins import BasinMap
 
@@ -84,10 +83,11 @@ def write_map(
     from teicp_core.plot.map_file import map_file
 
     file_type = check_destination(path, MAP_FILE_TYPES)
-    scene = _scene(basins, Palette(colours), colouring, run)
+    scene = checked_scene(basins, Palette(colours), colouring, run)
     write_file(path, map_file(scene, title or "Basins of attraction", in_words(provenance(basins)), file_type))
 
 
+@shows_progress
 def write_page(
     basins: BasinMap,
     path: Destination,
@@ -109,20 +109,9 @@ def write_page(
     from teicp_core.exports.map_page import map_page
 
     check_destination(path, ["html"])
-    scene = _scene(basins, palette := Palette(colours), colouring, run)
+    scene = checked_scene(basins, palette := Palette(colours), colouring, run)
     runner = Runner(workers, executor, progress, cancel)
     write_file(path, map_page(basins, scene, palette, run, title, check_flag("sum_to_one", sum_to_one), runner))
-
-
-def _scene(basins: BasinMap, palette: Palette, colouring: str, run: Run | None) -> dict[str, Any]:
-    if not isinstance(basins, BasinMap):
-        raise InputError(f"Only a result of basin_map can be drawn as a map, not a {type(basins).__name__}.")
-    if run is not None:
-        check_run(run)
-        if run.problem.n != basins.problem.n:
-            raise InputError(f"The run has n = {run.problem.n}, so it cannot go on a map with n = {basins.problem.n}.")
-    check_choice("colouring", colouring, COLOURINGS)
-    return map_scene(basins, palette, colouring, None) | path_scene(basins, run)
 
 
 def check_destination(path: Destination, endings: Collection[str]) -> str:

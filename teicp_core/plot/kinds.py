@@ -12,7 +12,6 @@ import plotly.graph_objects as go
 
 from teicp_core import text
 from teicp_core.errors import InputError, brief, check_choice, check_count, check_number
-from teicp_core.experiment.value import COLOURINGS
 from teicp_core.paper.reproduction import Reproduction
 from teicp_core.plot import comparison_plots, step_plots
 from teicp_core.plot.bar_plots import compared_columns, reproduction_plot, row_plot, vector_plot
@@ -23,7 +22,7 @@ from teicp_core.plot.graph_plot import drawn_part, graph_plot, is_drawn_whole
 from teicp_core.plot.index_plots import index_plot, indices_that_matter
 from teicp_core.plot.layout import ACCENT, DASHES, standalone
 from teicp_core.plot.map_plot import Scene, map_plot
-from teicp_core.plot.map_scene import difference_scene, map_scene, path_scene
+from teicp_core.plot.map_scene import checked_scene, difference_scene, path_scene
 from teicp_core.plot.palette import Palette, outcome_names
 from teicp_core.plot.proof_plot import can_draw, proof_plot
 from teicp_core.plot.spectrum_plots import Colouring, discovery_plot, eigenvalue_line
@@ -33,7 +32,7 @@ from teicp_core.problem.arrays import Floats
 from teicp_core.problem.graphs import Graph, GraphTensor
 from teicp_core.solutions.diagnosis import Diagnosis
 from teicp_core.solutions.microscope import Step, dissect, has_microscope
-from teicp_core.solutions.run import Run, check_run
+from teicp_core.solutions.run import Run
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.copositivity import Copositivity
 from teicp_core.spectra.largest import LargestResult
@@ -168,12 +167,7 @@ def _search(run: Run, *, k: int = 0) -> go.Figure:
 
 
 def _map(basins: BasinMap, *, run: Run | None = None, colouring: str = "solution", colours: Colours = ()) -> Scene:
-    check_choice("colouring", colouring, COLOURINGS)
-    if run is not None:
-        check_run(run)
-        if run.problem.n != basins.problem.n:
-            raise InputError(f"The run has n = {run.problem.n}, but the map has n = {basins.problem.n}.")
-    return map_scene(basins, _palette(colours), colouring, None) | path_scene(basins, run)
+    return checked_scene(basins, _palette(colours), colouring, run)
 
 
 def _outcomes(study: Study, *, colours: Colours = ()) -> go.Figure:

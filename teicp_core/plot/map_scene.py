@@ -8,12 +8,13 @@ import numpy as np
 from PIL import ImageColor
 
 from teicp_core import text
-from teicp_core.experiment.value import Focus, Group
+from teicp_core.errors import InputError, check_choice
+from teicp_core.experiment.value import COLOURINGS, Focus, Group
 from teicp_core.methods.method import Status
 from teicp_core.plot.map_picture import RAMP, entry_colour, locate, paint, png_uri, solution_places, swatch
 from teicp_core.plot.palette import Palette, explanation
 from teicp_core.problem.arrays import Floats
-from teicp_core.solutions.run import Run
+from teicp_core.solutions.run import Run, check_run
 from teicp_core.studies.basins import BasinMap
 from teicp_core.studies.coverage import Missed
 from teicp_core.studies.multistart import Outcome
@@ -59,6 +60,18 @@ def map_scene(
         "scale": picture.scale and picture.scale._asdict() | {"ramp": ", ".join(RAMP)},
         "marks": _marks(basins, palette, colouring, missed),
     }
+
+
+def checked_scene(basins: BasinMap, palette: Palette, colouring: str, run: Run | None) -> dict[str, Any]:
+    """A map with a run's path, from a user's arguments."""
+    if not isinstance(basins, BasinMap):
+        raise InputError(f"Only a result of basin_map can be drawn as a map, not a {type(basins).__name__}.")
+    check_choice("colouring", colouring, COLOURINGS)
+    if run is not None:
+        check_run(run)
+        if run.problem.n != basins.problem.n:
+            raise InputError(f"The run has n = {run.problem.n}, but the map has n = {basins.problem.n}.")
+    return map_scene(basins, palette, colouring, None) | path_scene(basins, run)
 
 
 def difference_scene(basins: BasinMap, found: Difference) -> dict[str, Any]:
