@@ -80,11 +80,11 @@ def write_map(
     With an experiment's `colours`, each solution has the colour that it had in the app.
     """
     # Here, so that writing a table does not load matplotlib.
-    from teicp_core.plot.map_file import map_file
+    from teicp_core.plot.column_file import column_file
 
     file_type = check_destination(path, MAP_FILE_TYPES)
     scene = checked_scene(basins, Palette(colours), colouring, run)
-    write_file(path, map_file(scene, title or "Basins of attraction", in_words(provenance(basins)), file_type))
+    write_file(path, column_file(scene, title or "Basins of attraction", in_words(provenance(basins)), file_type))
 
 
 @shows_progress

@@ -49,7 +49,7 @@ def _dialog(shown: on_screen.Contents) -> None:
     files, keep, code = st.tabs(["Figures and tables", "Link and experiment file", "Copy as Python"])
     with files, st.container(key="export-rows"):
         for key, drawing in shown.drawings.items():
-            _figure_row(experiment, key, drawing)
+            _figure_row(experiment, key, drawing, is_lesson=bool(shown.example))
         if any(each.palette for each in shown.drawings.values()):
             remark("A map of basins as HTML is a page to mail: a click shows a run. It takes some seconds to make.")
         tabled = [each for each in shown.results if each.tables()]
@@ -73,20 +73,24 @@ def _dialog(shown: on_screen.Contents) -> None:
         st.code(python_for(experiment, shown.results), wrap_lines=True)
 
 
-def _figure_row(experiment: Experiment, key: str, drawing: on_screen.Drawing) -> None:
+def _figure_row(experiment: Experiment, key: str, drawing: on_screen.Drawing, *, is_lesson: bool) -> None:
     of_problem = not isinstance(drawing.of, Comparison | Reproduction)
     title = f"{drawing.subject or experiment.source.title}: {drawing.title}" if of_problem else drawing.title
     settings, figure = in_words(provenance(drawing.of)), drawing.figure
     with _row(drawing.title):
         if isinstance(figure, go.Figure):
             printed = partial(for_print, figure, title, settings)
+            if not is_lesson:  # whose figures are set for a projector
+                _download(key, key, "pdf", partial(_column_file, figure, title, settings, "pdf"))
             asked = [kind for kind in ("png", "svg") if st.button(kind.upper(), f"save-{key}-{kind}", size="small")]
             _download(key, key, "html", lambda: as_html(printed()))
             for kind in asked:
                 request = {"request": uuid.uuid4().hex, "format": kind, "scale": PRINT_SCALE if kind == "png" else 1}
                 unseen("save_plot", request | {"figure": printed().to_json(), "name": key})
         else:
-            makers = {kind: partial(_map_file, figure, title, settings, kind) for kind in ("pdf", "png", "svg", "html")}
+            makers = {
+                kind: partial(_column_file, figure, title, settings, kind) for kind in ("pdf", "png", "svg", "html")
+            }
             if isinstance(drawing.of, BasinMap) and drawing.palette:
                 shown = drawing.of, figure, drawing.palette, drawing.run, title, experiment.view.sum_to_one
                 makers["html"] = partial(map_page, *shown, Runner(workers=1))
@@ -94,10 +98,10 @@ def _figure_row(experiment: Experiment, key: str, drawing: on_screen.Drawing) ->
                 _download(key, key, kind, make)
 
 
-def _map_file(*arguments: object) -> bytes:
-    from teicp_core.plot.map_file import map_file
+def _column_file(*arguments: object) -> bytes:
+    from teicp_core.plot.column_file import column_file
 
-    return map_file(*arguments)  # type: ignore[arg-type]
+    return column_file(*arguments)  # type: ignore[arg-type]
 
 
 def _table_rows(experiment: Experiment, result: Result, position: int, suffix: str, found: Spectrum | None) -> None:

@@ -1,6 +1,7 @@
 """x and w by index, and the curves of a run, under one cursor."""
 
 from collections.abc import Callable
+from functools import partial
 from html import escape
 
 import numpy as np
@@ -10,6 +11,7 @@ from teicp_core.plot.index_plots import LONG, curve_plot, index_plot, indices_th
 from teicp_core.plot.verdict import PLOTS
 from teicp_core.solutions.run import Run
 from teicp_core.studies.multistart import Outcome
+from teicp_core.ui.session import on_screen
 from teicp_core.ui.widgets.blocks import chart, sent_by, unseen
 from teicp_core.ui.widgets.run import run_colour
 
@@ -38,9 +40,9 @@ def show_run_picture(run: Run, outcome: Outcome, open_step: Callable[[int], None
             for name in curves:
                 is_lowest = name == curves[-1]
                 own = (height - 22) // len(curves) + 22 * is_lowest - 6
-                chart(
-                    curve_plot(run, name, run_colour(run, outcome), own, is_lowest=is_lowest), name, CURVES[name], run
-                )
+                plot = partial(curve_plot, run, name, run_colour(run, outcome))
+                chart(plot(own, is_lowest=is_lowest), name)
+                on_screen.put_drawing(name, CURVES[name], plot(height, is_lowest=True), run)  # with its axis named
 
     def clicked() -> None:
         if open_step and isinstance(k := sent_by("cursor", "step"), int) and 0 <= k <= run.nit:
