@@ -198,7 +198,8 @@ def main(size: int = 30, seconds: int = 120) -> None:
     if not (1 <= size <= MOST_STUDENTS and 4 <= seconds <= MOST_SECONDS):
         sys.exit(f"Give up to {MOST_STUDENTS} students, and from 4 to {MOST_SECONDS} seconds.")
     compile_all()
-    with tempfile.TemporaryFile("w+") as log, running_server(stderr=log) as (address, process):
+    # In a session of its own, Linux ranks the server's threads only among themselves, as when it has its own terminal.
+    with tempfile.TemporaryFile("w+") as log, running_server(stderr=log, start_new_session=True) as (address, process):
         asyncio.run(hold_class(address, process.pid, size, seconds))
         log.seek(0)
         assert "Traceback" not in (logged := log.read()), logged

@@ -213,7 +213,7 @@ class Tab:
 
 
 def _value(element: Element) -> dict[str, Any]:
-    """What a widget holds when it appears, or when the server sets it. A browser sends all of these with each request."""
+    """What a widget holds when it appears, or when the server sets it. A browser sends these with each request."""
     widget = element.proto
     is_set = getattr(widget, "set_value", False)
     match element.kind:
