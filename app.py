@@ -8,10 +8,12 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse
 from starlette.routing import Route
 
+from teicp_core.ui import internals
 from teicp_core.ui.frame import address, browser_storage
 from teicp_core.ui.frame.export import close_on_leaving, export_dialog
 from teicp_core.ui.frame.sidebar import sidebar
 from teicp_core.ui.frame.toolbar import toolbar
+from teicp_core.ui.server.crowd import page_turn
 from teicp_core.ui.server.housekeeping import housekeeping
 from teicp_core.ui.session import jobs, on_screen, state
 from teicp_core.ui.views import large
@@ -33,6 +35,11 @@ RUN_METHODS = ("explore", "inspect", "compare")
 
 
 def main() -> None:
+    with page_turn(internals.session_id()):
+        lay_out()
+
+
+def lay_out() -> None:
     st.set_page_config(page_title="TEiCP Explorer", page_icon="🔺", layout="wide", initial_sidebar_state=272)
     st.logo(web_file("logo.svg"), size="large")
     st.html(f"<style>{web_file('page.css')}</style>")

@@ -14,6 +14,7 @@ from typing import Any
 from teicp_core.errors import Cancelled, InputError
 from teicp_core.kernels.halt import Halt
 from teicp_core.parallel.chunks import cores
+from teicp_core.ui.server import crowd
 from teicp_core.ui.server.memory import Cache, footprint
 
 CACHE_BYTES = 400_000_000
@@ -66,14 +67,21 @@ class Task:
             raise Cancelled
 
     def wait_for_turn(self) -> None:
-        """Before work that can wait. A class's tasks then do theirs one by one, but a long one holds nobody up."""
-        while True:
+        """Before work that can wait. A class's tasks then do theirs one by one, but a long one holds nobody up.
+
+        In a crowd, a young task does not even queue, since its user is likely to ask for something else.
+        """
+        self.turn_began, self.share = -math.inf, 0.0
+        pause = 0.15  # lets the page draw before the cores are taken, and another task have the turn
+        while not self.cancel.wait(pause):
+            now = time.monotonic()
+            pause = max(self.began + crowd.ACTIVE_SECONDS - now, 0) * crowd.is_crowded()
             with _lock:
-                if all(time.monotonic() - each.turn_began > TURN_SECONDS for each in _under_way.values()):
-                    self.turn_began = time.monotonic()
+                if not pause and all(now - each.turn_began > TURN_SECONDS for each in _under_way.values()):
+                    self.turn_began = now
                     return
-            if self.cancel.wait(0.2):
-                raise Cancelled
+            pause = pause or 0.2
+        raise Cancelled
 
     def _run(self, work: Work) -> None:
         began = clock()

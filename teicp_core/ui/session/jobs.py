@@ -13,11 +13,12 @@ from teicp_core import text
 from teicp_core.kernels.jit import is_cache_working
 from teicp_core.kernels.numba_internals import is_compiling
 from teicp_core.ui import internals
-from teicp_core.ui.server import tasks
+from teicp_core.ui.server import crowd, tasks
 from teicp_core.ui.session import state
 from teicp_core.ui.words import plain
 
 POLL_SECONDS = 0.2
+CROWD_PATIENCE = 1.0  # in a crowd results come later, and a second run of the page would be dear
 GRACE_SECONDS = 5.0  # work outlasts a lost connection by so much, so that a reloaded page finds it under way
 UNASKED_SECONDS = 45  # work that may take longer waits for the user's word
 
@@ -118,7 +119,8 @@ def ask(slot: str, key: Hashable, work: tasks.Work, estimate: Estimate | None = 
 def result(job: Job, doing: str, *, patience: float = 0.35, place: Any = None) -> Any:
     """The best result so far, or None. Progress, a cancel button or an error go to `place`, if `doing` has words."""
     task = job.task
-    task.ready.wait(max(job.asked_at + patience - time.monotonic(), 0))
+    patience = max(patience, CROWD_PATIENCE) if crowd.is_crowded() else patience
+    is_ready = crowd.wait_aside(task.ready, max(job.asked_at + patience - time.monotonic(), 0))
     version, done, best = task.version, task.done, task.result
     with place or st.container():
         if job.wait:
@@ -133,7 +135,7 @@ def result(job: Job, doing: str, *, patience: float = 0.35, place: Any = None) -
                 again = partial(session_jobs().agree, job.slot)
                 st.button("Start again", key=f"again-{job.slot}", on_click=again, size="small")
         elif not done:
-            st.fragment(_watch, run_every=_poll_seconds(task))(job, version, doing)
+            st.fragment(_watch, run_every=_poll_seconds(is_ready))(job, version, doing)
     return best
 
 
@@ -152,10 +154,10 @@ def _offer(slot: str, estimate: Estimate, doing: str) -> None:
                 st.button("Run only the selected start", f"instead-{slot}", on_click=run_one, size="small")
 
 
-def _poll_seconds(task: tasks.Task) -> float:
+def _poll_seconds(is_ready: bool) -> float:
     """Many sessions poll less often, or the server would do little else. Those with nothing to show come first."""
     pollers = max(sum(each.is_busy for each in list(_sessions)), 1)
-    return POLL_SECONDS * (pollers if task.ready.is_set() else math.ceil(pollers / 4))
+    return POLL_SECONDS * (pollers if is_ready else math.ceil(pollers / 4))
 
 
 def _watch(job: Job, version: int, doing: str) -> None:

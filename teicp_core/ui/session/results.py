@@ -28,6 +28,7 @@ from teicp_core.studies.basins import SCOUTS, BasinMap, scout_for
 from teicp_core.studies.cost import Sized, factorisation_seconds, run_seconds, step_seconds
 from teicp_core.studies.multistart import Outcome, Study
 from teicp_core.studies.remedies import Remedies, Remedy, StudyRemedy, ranked, try_on_study, try_remedies
+from teicp_core.ui.server import crowd
 from teicp_core.ui.server.tasks import CORES, Task
 from teicp_core.ui.session import jobs, on_screen
 from teicp_core.ui.session.jobs import UNASKED_SECONDS, Estimate
@@ -215,7 +216,9 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
     problem, view = experiment.problem, experiment.view
     key = problem.cache_key, methods, experiment.method.sigma(problem), view.t0, view.corners, view.zooms[-1]
     insisted = bool(binding.requested("sharpen", _digest(key)))
-    costs = {each: estimate(FILLED * each**2, [problem], methods) for each in (32, 16, 8)}
+    is_crowded = crowd.is_crowded()
+    firsts = (64, 32, 16, 8) if is_crowded else (32, 16, 8)  # in a crowd, the first map stays on show for a while
+    costs = {each: estimate(FILLED * each**2, [problem], methods) for each in firsts}
     coarsest = next((each for each, cost in costs.items() if cost.most <= FIRST_SECONDS), 8)
 
     def work(task: Task) -> list[BasinMap]:
@@ -232,9 +235,8 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
             finer = min(resolution * (2 if resolution >= 128 and per_pixel * finest**2 > 4 else 4), finest)
             if resolution == finest or (per_pixel * finer**2 > UNASKED_SECONDS and not insisted):
                 return maps
-            task.publish(maps, ready=resolution >= 128 or per_pixel * finer**2 > 1)
-            if resolution == 128:
-                task.cancel.wait(0.15)  # let the page draw before the cores are taken
+            task.publish(maps, ready=is_crowded or resolution >= 128 or per_pixel * finer**2 > 1)
+            if is_crowded or resolution == 128:
                 task.wait_for_turn()
             resolution = finer
 
