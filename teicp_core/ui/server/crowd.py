@@ -25,7 +25,12 @@ def is_crowded() -> bool:
     with _lock:
         for session in [each for each, then in _ran_at.items() if time.monotonic() - then > ACTIVE_SECONDS]:
             del _ran_at[session]
-        return len(_ran_at) > FEW
+        return len(_ran_at) > FEW or len(_queue) > FEW
+
+
+def can_spare_time(asked_at: float) -> bool:
+    """For work that can wait. In a crowd, its user may yet ask for something else, and waiting pages come first."""
+    return not is_crowded() or (time.monotonic() - asked_at > ACTIVE_SECONDS and not _queue)
 
 
 class Visitor:
@@ -73,6 +78,8 @@ def page_turn(session: str) -> Iterator[None]:
     finally:
         visitor.leave()
         _own.reset(token)
+        with _lock:
+            _ran_at[session] = time.monotonic()
 
 
 def wait_aside(event: threading.Event, seconds: float) -> bool:

@@ -67,20 +67,15 @@ class Task:
             raise Cancelled
 
     def wait_for_turn(self) -> None:
-        """Before work that can wait. A class's tasks then do theirs one by one, but a long one holds nobody up.
-
-        In a crowd, a young task does not even queue, since its user is likely to ask for something else.
-        """
+        """Before work that can wait. A class's tasks then do theirs one by one, but a long one holds nobody up."""
         self.turn_began, self.share = -math.inf, 0.0
-        pause = 0.15  # lets the page draw before the cores are taken, and another task have the turn
-        while not self.cancel.wait(pause):
-            now = time.monotonic()
-            pause = max(self.began + crowd.ACTIVE_SECONDS - now, 0) * crowd.is_crowded()
+        while not self.cancel.wait(0.15):  # meanwhile the page draws what there is, before the cores are taken
             with _lock:
-                if not pause and all(now - each.turn_began > TURN_SECONDS for each in _under_way.values()):
-                    self.turn_began = now
+                if crowd.can_spare_time(self.began) and all(
+                    time.monotonic() - each.turn_began > TURN_SECONDS for each in _under_way.values()
+                ):
+                    self.turn_began = time.monotonic()
                     return
-            pause = pause or 0.2
         raise Cancelled
 
     def _run(self, work: Work) -> None:

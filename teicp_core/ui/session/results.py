@@ -228,7 +228,9 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
         resolution = min(coarsest, finest)
         while True:
             before = task.workers.seconds
-            maps = [experiment.basins(resolution=resolution, method=method, **task.running) for method in methods]
+            # Chunks for a second core would only cost time while others keep it busy.
+            running = task.running | {"workers": 1 if is_crowded and resolution <= coarsest else None}
+            maps = [experiment.basins(resolution=resolution, method=method, **running) for method in methods]
             per_pixel = (task.workers.seconds - before) / CORES / resolution**2
             for each in maps:
                 each.summary  # noqa: B018  (if nothing was found, it replays a few runs for its advice)
