@@ -31,6 +31,7 @@ MOST_STUDENTS, MOST_SECONDS = 60, 600
 MEMORY_LIMIT = 2000  # MB
 UPLOADER_EVERY = 4
 SHARP = 512
+DRAW_SECONDS = 0.05  # for a browser to decode a map and draw it
 LINKED = replace(Experiment.opening(), method=tc.Newton(tau=0.9)).with_t0(1.0)
 
 
@@ -48,12 +49,16 @@ class Student(Tab):
         self.resolutions: list[int] = []
         self.last_answer: dict[str, Any] = {}
 
-    async def mounted(self, element: Element) -> None:
+    def mounted(self, element: Element) -> None:
         assert element.kind not in ("exception", "alert"), element.proto
         if element.kind == "bidi_component" and element.proto.component_name == "address":
             self.query = element.data["search"]
         elif element.kind == "bidi_component" and element.data.get("isFirst"):
-            await self.trigger(element, "drawn", True)
+            self.drawing = asyncio.create_task(self.draw(element))
+
+    async def draw(self, canvas: Element) -> None:
+        await asyncio.sleep(DRAW_SECONDS)
+        await self.trigger(canvas, "drawn", True)
 
     @property
     def map(self) -> Element | None:
@@ -153,6 +158,7 @@ async def hold_class(address: str, pid: int, size: int, seconds: float) -> None:
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(size))
     eigenvalues = np.array([each.eigenvalue for each in tc.spectrum(LINKED.problem).solutions])
     students = [Student(number, address) for number in range(size)]
+    await asyncio.to_thread(students[0].wait_for_server)
     summarise("link to first picture", await asyncio.gather(*(each.arrive() for each in students)))
     summarise("then to the plots, and any upload", await asyncio.gather(*(each.settle_in() for each in students)))
     await move_sliders(students, pid, seconds, eigenvalues)

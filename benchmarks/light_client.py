@@ -52,6 +52,10 @@ class Tab:
         self._http = requests.Session()
         self._http.trust_env = False  # no proxy stands between us and our own server
 
+    def wait_for_server(self) -> None:
+        """Its port opens some seconds before it has loaded the app."""
+        self._http.get(f"{self.address}/_stcore/health", timeout=PATIENCE).raise_for_status()
+
     async def open(self, query: str) -> None:
         await asyncio.to_thread(self._fetch_files, query)
         token = self._http.cookies["_streamlit_xsrf"]
@@ -129,13 +133,13 @@ class Tab:
         }
         await self._socket.send(BackMsg(rerun_script=state).SerializeToString())
 
-    async def mounted(self, element: Element) -> None:
+    def mounted(self, element: Element) -> None:
         """Called for an element that is new or has changed."""
 
     def _fetch_files(self, query: str) -> None:
         """The page and the scripts and styles that it names, as on a first visit."""
         page = self._http.get(f"{self.address}/?{query}").text
-        for path in [*re.findall(r'(?:src|href)="\./([^"]+)"', page), "_stcore/health", "_stcore/host-config"]:
+        for path in [*re.findall(r'(?:src|href)="\./(static/[^"]+)"', page), "_stcore/health", "_stcore/host-config"]:
             response = self._http.get(f"{self.address}/{path}", stream=True)
             response.raise_for_status()
             response.raw.read()  # without unpacking it
@@ -148,10 +152,10 @@ class Tab:
                 message = self._cache[message.ref_hash][0]
             if message.metadata.cacheable:
                 self._cache[message.hash] = message, self.finished_runs
-            await self._receive(message, path)
+            self._receive(message, path)
             self._news.set()
 
-    async def _receive(self, message: ForwardMsg, path: tuple[int, ...]) -> None:
+    def _receive(self, message: ForwardMsg, path: tuple[int, ...]) -> None:
         match message.WhichOneof("type"):
             case "new_session":
                 self._session = message.new_session.initialize.session_id
@@ -164,7 +168,7 @@ class Tab:
                 self.page = message.navigation.page_script_hash
                 self.pages = {each.page_name: each.page_script_hash for each in message.navigation.app_pages}
             case "delta":
-                await self._place(message.delta, path)
+                self._place(message.delta, path)
             case "script_finished" if message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 self._drop_stale()
             case "auto_rerun":
@@ -177,7 +181,7 @@ class Tab:
             case "file_urls_response":
                 self._urls = message.file_urls_response.file_urls
 
-    async def _place(self, delta: Any, path: tuple[int, ...]) -> None:
+    def _place(self, delta: Any, path: tuple[int, ...]) -> None:
         if not (kind := delta.new_element.WhichOneof("type")):
             self.elements.pop(path, None)
             return
@@ -186,7 +190,7 @@ class Tab:
         if (element.id not in self.states or getattr(element.proto, "set_value", False)) and (value := _value(element)):
             self.states[element.id] = WidgetState(id=element.id, **value)
         if old is None or old.proto != element.proto:
-            await self.mounted(element)
+            self.mounted(element)
 
     def _drop_stale(self) -> None:
         self.finished_runs += 1
