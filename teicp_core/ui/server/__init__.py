@@ -1,1 +1,1 @@
-"""What all sessions share: the work under way, and the memory for its results."""
+"""What all sessions share: the work under way, the memory for its results, and the queue of pages."""

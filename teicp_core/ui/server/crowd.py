@@ -25,12 +25,17 @@ def is_crowded() -> bool:
     with _lock:
         for session in [each for each, then in _ran_at.items() if time.monotonic() - then > ACTIVE_SECONDS]:
             del _ran_at[session]
-        return len(_ran_at) > FEW or len(_queue) > FEW
+        return len(_ran_at) > FEW or len(_waiting()) > FEW
+
+
+def _note_run(session: str) -> None:
+    with _lock:
+        _ran_at[session] = time.monotonic()
 
 
 def can_spare_time(asked_at: float) -> bool:
     """For work that can wait. In a crowd, its user may yet ask for something else, and waiting pages come first."""
-    return not is_crowded() or (time.monotonic() - asked_at > ACTIVE_SECONDS and not _queue)
+    return not is_crowded() or (time.monotonic() - asked_at > ACTIVE_SECONDS and not _waiting())
 
 
 class Visitor:
@@ -57,9 +62,14 @@ class Visitor:
                 _call_next()
 
 
+def _waiting() -> list[Visitor]:
+    with _lock:
+        return [each for each in _queue if not each.is_called.is_set()]
+
+
 def _call_next() -> None:
     with _lock:
-        now, waiting = time.monotonic(), [each for each in _queue if not each.is_called.is_set()]
+        now, waiting = time.monotonic(), _waiting()
         if waiting and all(each in waiting or now - each.turn_began > TURN_SECONDS for each in _queue):
             first = min(waiting, key=lambda each: each.came_at)
             first.turn_began = now
@@ -69,8 +79,7 @@ def _call_next() -> None:
 @contextmanager
 def page_turn(session: str) -> Iterator[None]:
     """In a crowd, pages run one by one, in the order in which they came."""
-    with _lock:
-        _ran_at[session] = time.monotonic()
+    _note_run(session)
     token = _own.set(visitor := Visitor())
     visitor.enter()
     try:
@@ -78,8 +87,7 @@ def page_turn(session: str) -> Iterator[None]:
     finally:
         visitor.leave()
         _own.reset(token)
-        with _lock:
-            _ran_at[session] = time.monotonic()
+        _note_run(session)  # again, since it may have waited for long
 
 
 def wait_aside(event: threading.Event, seconds: float) -> bool:

@@ -228,7 +228,7 @@ def maps_job(slot: str, experiment: Experiment, methods: tuple[Method, ...], fin
         resolution = min(coarsest, finest)
         while True:
             before = task.workers.seconds
-            # Chunks for a second core would only cost time while others keep it busy.
+            # A crowd keeps the other cores busy, so more chunks would only slow the first map.
             running = task.running | {"workers": 1 if is_crowded and resolution <= coarsest else None}
             maps = [experiment.basins(resolution=resolution, method=method, **running) for method in methods]
             per_pixel = (task.workers.seconds - before) / CORES / resolution**2
