@@ -14,6 +14,7 @@ from typing import Any
 from teicp_core.errors import Cancelled, InputError
 from teicp_core.kernels.halt import Halt
 from teicp_core.parallel.chunks import cores
+from teicp_core.ui.server import crowd
 from teicp_core.ui.server.memory import Cache, footprint
 
 CACHE_BYTES = 400_000_000
@@ -67,13 +68,15 @@ class Task:
 
     def wait_for_turn(self) -> None:
         """Before work that can wait. A class's tasks then do theirs one by one, but a long one holds nobody up."""
-        while True:
+        self.turn_began, self.share = -math.inf, 0.0
+        while not self.cancel.wait(0.15):  # meanwhile the page draws what there is, before the cores are taken
             with _lock:
-                if all(time.monotonic() - each.turn_began > TURN_SECONDS for each in _under_way.values()):
+                if crowd.can_spare_time(self.began) and all(
+                    time.monotonic() - each.turn_began > TURN_SECONDS for each in _under_way.values()
+                ):
                     self.turn_began = time.monotonic()
                     return
-            if self.cancel.wait(0.2):
-                raise Cancelled
+        raise Cancelled
 
     def _run(self, work: Work) -> None:
         began = clock()
