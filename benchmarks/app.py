@@ -1,4 +1,4 @@
-"""The app in Chromium, which shares the cores with the server: the first picture, a click and a slider."""
+"""The app in Chromium, which shares the cores with the server: the first picture, a click and two sliders."""
 
 import os
 import statistics
@@ -60,6 +60,18 @@ def interact(page: Page) -> None:
         report(f"{what} (worst {max(times):.2f} s)", statistics.median(times), target)
 
 
+def move_parameter(page: Page) -> None:
+    slides = []
+    for _ in range(9):
+        Map(page).wait()
+        page.wait_for_timeout(1500)
+        page.evaluate(STOPWATCH, ["pointerup", PICTURE])
+        thumb = page.locator(".st-key-s-beside").get_by_test_id("stSliderThumbValue").bounding_box()
+        page.mouse.click(thumb["x"] + thumb["width"] / 2 - 12, thumb["y"] + thumb["height"] + 6)
+        slides.append(page.evaluate("window.timed"))
+    report(f"s slider to first new picture (worst {max(slides):.2f} s)", statistics.median(slides), 0.3)
+
+
 def main() -> None:
     from teicp_core.warm_up import compile_all
 
@@ -74,3 +86,4 @@ def main() -> None:
         report("launch to first picture, afterwards", statistics.median(launch_seconds(browser) for _ in range(5)), 5)
         with serve() as address:
             interact(first_picture(browser.new_page(viewport=VIEWPORT), address))
+            move_parameter(first_picture(browser.new_page(viewport=VIEWPORT), f"{address}/branches"))

@@ -44,24 +44,24 @@ def link(address, page, experiment):
 
 
 def test_a_long_job_is_shared_outlasts_a_reload_blocks_nobody_and_stops_when_all_leave(open_page, address, folder):
-    first = open_page(link(address, "problem", replace(Experiment.opening(), starts=Starts(100_000))))
+    first = open_page(link(address, "problem", replace(Experiment.opening(), starts=Starts(20_000))))
     first.get_by_text("See its basins").wait_for()
     settle(first)
     first.get_by_role("combobox", name="Method").click()
     first.get_by_role("option", name=re.compile("endless", re.IGNORECASE)).click()
     settle(first)
     go_to(first, "Solutions")
-    expect(first.get_by_text("Running 100,000 starts…")).to_be_visible()
+    expect(first.get_by_text("Running 20,000 starts…")).to_be_visible()
     first.reload()
-    expect(first.get_by_text("Running 100,000 starts…")).to_be_visible()
+    expect(first.get_by_text("Running 20,000 starts…")).to_be_visible()
     second = open_page(first.url)
     second.locator(".st-key-cancel-study button").click()
-    expect(second.get_by_text("Running 100,000 starts: stopped.")).to_be_visible()
+    expect(second.get_by_text("Running 20,000 starts: stopped.")).to_be_visible()
 
     other = open_page(address + "/inspect")
     expect(verdict(other)).to_contain_text("Converged to λ = 0.3633")
     expect(other.get_by_test_id("stSidebar")).to_contain_text("1,000 random starts")
-    expect(first.get_by_text("Running 100,000 starts…")).to_be_visible()
+    expect(first.get_by_text("Running 20,000 starts…")).to_be_visible()
 
     first.close()
     sizes = [-1]
