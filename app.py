@@ -81,7 +81,5 @@ def to_landing_page(request: Request) -> RedirectResponse:
     return RedirectResponse(str(request.url.replace(path="/")))
 
 
-internals.spare_widgets_a_copy()
-
 # Given a function, Streamlit leaves the pages folder to st.navigation, even for a deep link on a cold server.
 app = st.App(main, routes=[Route("/explore", to_landing_page)], lifespan=partial(housekeeping, jobs.stop_abandoned))

@@ -94,7 +94,7 @@ def test_a_wheel_works_outside_the_checkout(tmp_path, open_page):
     ("private", "home"),
     [
         (r"numba\.core|from numba import .*cloudpickle|\._cache\b", "kernels/numba_internals.py"),
-        (r"streamlit\.(runtime|elements)|from streamlit import .*runtime", "ui/internals.py"),
+        (r"streamlit\.runtime|from streamlit import .*runtime", "ui/internals.py"),
     ],
 )
 def test_a_librarys_internals_have_one_home(private, home):
@@ -114,16 +114,11 @@ def test_a_librarys_internals_have_one_home(private, home):
         "numba.core.event:Listener",
         "numba.core.lowering:Lower.pre_lower",
         "numba.core.typed_passes:NativeLowering.lowering_class",
-        "streamlit.elements.widgets.number_input:get_session_state",
-        "streamlit.elements.widgets.selectbox:get_session_state",
-        "streamlit.elements.widgets.text_widgets:get_session_state",
         "streamlit.runtime:Runtime.is_active_session",
         "streamlit.runtime:Runtime.media_file_mgr",
         "streamlit.runtime.media_file_manager:MediaFileManager.remove_orphaned_files",
         "streamlit.runtime.memory_uploaded_file_manager:MemoryUploadedFileManager.remove_file",
         "streamlit.runtime.scriptrunner:get_script_run_ctx",
-        "streamlit.runtime.state:get_session_state",
-        "streamlit.runtime.state:SafeSessionState.filtered_state",
         "streamlit.runtime.uploaded_file_manager:UploadedFile",
     ],
 )

@@ -1,13 +1,10 @@
 """Every use of Streamlit's private Python interfaces, so that an upgrade can break only this file."""
 
 from collections.abc import Callable
-from typing import Any
 
 import streamlit as st
 from streamlit import runtime
-from streamlit.elements.widgets import number_input, selectbox, text_widgets
 from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.state import get_session_state
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 
@@ -34,21 +31,6 @@ def take_over_media_sweep() -> Callable[[], None]:
     sweep = manager.remove_orphaned_files
     vars(manager)["remove_orphaned_files"] = lambda: None
     return sweep
-
-
-class _UncopiedState:
-    @property
-    def filtered_state(self) -> Any:
-        return get_session_state()
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(get_session_state(), name)
-
-
-def spare_widgets_a_copy() -> None:
-    """Each of these widgets would copy all of the session's state to look up its own key: a tenth of a page's time."""
-    for module in (number_input, selectbox, text_widgets):
-        vars(module)["get_session_state"] = _UncopiedState
 
 
 def take_files(key: str) -> list[tuple[str, bytes]]:
