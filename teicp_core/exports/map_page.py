@@ -86,6 +86,7 @@ def _body(basins: BasinMap, title: str, stored: int) -> str:
     nearest = "A click shows the nearest of them, with the same outcome if there is one. The white dot marks its start."
     plots = "".join(f'<div><div class="teicp-plot" data-title="{name}"></div></div>' for name in PLOTS.values())
     notes = "".join(f"<p>{escape(note)}</p>" for note in (basins.summary, *basins.notes))
+    settings = "".join(f"<li>{escape(in_words({name: value}))}</li>" for name, value in provenance(basins).items())
     return f"""<h1>{escape(title)}</h1>
 <div class="teicp-introduction"><b>{escape(unbroken(statement(basins.problem)))}</b>
 <div>Each point of the map is a starting guess. Click one to see its run.</div></div>
@@ -93,4 +94,4 @@ def _body(basins: BasinMap, title: str, stored: int) -> str:
 <main><div id="basin-map"></div><div><div id="run-verdict" aria-live="polite"></div>
 <div id="plots">{plots}</div></div></main>
 <footer class="teicp-quiet"><p>{f"{held} {nearest}" * (stored < len(basins.labels))}</p>{notes}
-<details><summary>Settings</summary>{escape(in_words(provenance(basins)))}</details></footer>"""
+<details><summary>Settings</summary><ul>{settings}</ul></details></footer>"""

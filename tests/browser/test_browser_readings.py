@@ -32,11 +32,11 @@ def test_one_click_picks_a_reading_and_a_switch_changes_it(page):  # noqa: F811
 
 
 def test_a_reading_that_cannot_be_had_says_why_and_a_tns_file_is_not_in_doubt():
-    upload = Upload("a.csv", b"1,1,99999,1\n2,2,2,1.5\n")
+    upload = Upload("a.csv", b"1,1,20000000,1\n2,2,2,1.5\n")
     with pytest.raises(InputError, match="could be 2 rows of 3 indices and a value, or the unfolding"):
         upload.problem()
     (_, refusal, is_usable), (unfolding, preview, _) = upload.readings
-    assert "too large" in refusal and not is_usable and "A(1,1,2) = 99999" in preview
+    assert "too large" in refusal and not is_usable and "A(1,1,2) = 2e7" in preview
     upload.options |= unfolding.options
     assert upload.problem()[0].A[1, 1, 1] == 1.5 and not upload.readings
     assert Upload("a.tns", b"1 1 2 3\n2 1 1 4\n").problem()[0].A[1, 0, 0] == 4

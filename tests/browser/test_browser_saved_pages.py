@@ -68,6 +68,8 @@ def test_a_click_shows_the_run_of_the_start_that_is_marked(from_disk, tmp_path, 
     before = said.text_content()
     page.reload()
     expect(said).to_have_text(before)
+    page.get_by_text("Settings").click()
+    expect(page.get_by_text("tau=0.95")).to_be_visible()
     for width in 1366, 1024, 390:
         page.set_viewport_size({"width": width, "height": 768})
         page.wait_for_function(
