@@ -232,7 +232,9 @@ class Method(ABC):
         before = latest[0] if (np.diff(latest) < 0).all() else residuals[:-span].min()
         if not 0 < (least := latest.min()) < before:
             return False
-        return span * math.log(least / tol) <= 10 * max(history.steps, 100) * math.log(before / least)
+        # Differences of logarithms, since a quotient overflows at the least tolerances.
+        needed, gained = math.log(least) - math.log(tol), math.log(before) - math.log(least)
+        return span * needed <= 10 * max(history.steps, 100) * gained
 
     def objection(self, problem: Problem) -> str | None:
         """Why the method does not fit this problem, if it does not."""

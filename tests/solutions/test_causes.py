@@ -115,6 +115,17 @@ def test_more_iterations_are_suggested_where_they_help(method):
     assert longer.success_rate > 0.85
 
 
+@pytest.mark.filterwarnings("error")
+def test_progress_is_judged_at_the_least_tolerance():
+    run = tc.solve(TEN, np.arange(1, 11), 1.0, method=tc.Newton(max_iter=30))
+    halving = run.history._replace(columns={"residual": 0.5 ** np.arange(31)})
+    creeping = run.history._replace(columns={"residual": 0.9 ** np.arange(31)})
+    # 1,074 halvings reach 5e-324, and the patience is 1,000 steps.
+    assert tc.Newton(tol=1e-300).is_progressing(halving)
+    assert not tc.Newton(tol=5e-324).is_progressing(halving)
+    assert not tc.Newton(tol=1e-300).is_progressing(creeping)
+
+
 @pytest.mark.parametrize("method", [tc.Newton(), tc.PathFollowing(), tc.SpectralGradient()], ids=repr)
 @pytest.mark.parametrize("factor", [1, 1e6])
 def test_the_trace_gains_w_in_the_users_units_when_it_is_first_read(method, factor):
