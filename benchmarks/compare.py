@@ -11,9 +11,9 @@ METHODS = tc.Newton(), tc.Newton(line_search="none"), tc.PathFollowing()
 def reported_over_alone(problem: tc.Problem, method: tc.Newton | tc.PathFollowing) -> float:
     result = tc.compare({"": problem}, {"": method}, starts=2000, workers=1, spectra=False)
     solved = result.starts(problem, 0)[result.runs.success]
-    began = time.thread_time()
+    began = time.process_time()  # of all threads, since a long batch leaves the caller's
     method.advance(problem, solved)
-    alone = (time.thread_time() - began) / len(solved)
+    alone = (time.process_time() - began) / len(solved)
     return result.summary.mean_seconds[0] / alone
 
 

@@ -17,7 +17,9 @@ def outcomes(study: tc.Study) -> np.ndarray:
 def main() -> None:
     print(f"{'example':<24}{'any sign':<10}{'t0':>4}{'pixels changed':>17}{'evaluations saved':>20}")
     for name in (name for name in EXAMPLES if tc.example(name).n == 3):
-        for problem in (tc.example(name).with_any_sign(any_sign) for any_sign in (False, True)):
+        example = tc.example(name)
+        # In the other convention, every sign counts.
+        for problem in map(example.with_any_sign, (False, True) if example.sign > 0 else (True,)):
             for t0 in (0.3, 1.0):
                 methods = tc.Newton(), tc.Newton(early_stop=False)
                 early, literal = (tc.basin_map(problem, resolution=RESOLUTION, t0=t0, method=each) for each in methods)
