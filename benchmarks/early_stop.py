@@ -16,8 +16,10 @@ def outcomes(study: tc.Study) -> np.ndarray:
 
 def main() -> None:
     print(f"{'example':<24}{'any sign':<10}{'t0':>4}{'pixels changed':>17}{'evaluations saved':>20}")
-    for name in (name for name in EXAMPLES if tc.example(name).n == 3):
+    for name in EXAMPLES:
         example = tc.example(name)
+        if example.n != 3:
+            continue
         # In the other convention, every sign counts.
         for problem in map(example.with_any_sign, (False, True) if example.sign > 0 else (True,)):
             for t0 in (0.3, 1.0):
