@@ -1,13 +1,72 @@
 """The errors that users are meant to read, and the checks that raise them."""
 
 import math
+import shlex
 import sys
 from collections.abc import Collection
+from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
+
+OPPOSITES = {"weighted": "--unweighted", "directed": "--undirected"}  # other flags are turned off by --no-
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause, in plain text."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One way to read an input, and the options that choose it.
+
+    >>> print(Choice("a matrix", {"layout": "matrix", "row_numbers": False}))
+    a matrix: layout="matrix", row_numbers=False  or  --layout matrix --no-row-numbers
+    """
+
+    description: str
+    options: dict[str, Any]
+
+    def __str__(self) -> str:
+        keywords = ", ".join(f"{name}={value!r}".replace("'", '"') for name, value in self.options.items())
+        flags = " ".join(_flag(name.replace("_", "-"), value) for name, value in self.options.items())
+        return f"{self.description}: {keywords}  or  {flags}"
+
+
+def _flag(name: str, value: object) -> str:
+    if value is True:
+        return f"--{name}"
+    if value is False:
+        return OPPOSITES.get(name, f"--no-{name}")
+    return f"--{name} {shlex.quote(str(value))}"
+
+
+class Question(InputError):
+    """The input can mean several problems. Each of the `choices` has a `description`, and the `options` for it."""
+
+    def __init__(self, message: str, choices: tuple[Choice, ...] = ()) -> None:
+        super().__init__(message)
+        self.choices = choices
+
+    @property
+    def cause(self) -> str:
+        return str(self.args[0])
+
+    def __str__(self) -> str:
+        if not self.choices:
+            return self.cause
+        return "\n  - ".join([f"{self.cause} Choose a reading with its options:", *map(str, self.choices)])
+
+
+class AmbiguousTable(Question):
+    """A table, a list, a formula or a graph can be read in several ways."""
+
+
+class AmbiguousFile(Question):
+    """The file holds several tensors. `variables` has their names, and `choices` the options for the first few."""
+
+    def __init__(self, message: str, variables: tuple[str, ...] = (), choices: tuple[Choice, ...] = ()) -> None:
+        super().__init__(message, choices)
+        self.variables = variables
 
 
 class Cancelled(Exception):

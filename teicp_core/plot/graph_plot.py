@@ -51,6 +51,12 @@ def graph_plot(graph: Graph, x: Floats | None, height: int, colour: str = ACCENT
         ends = places[links[chosen.repeat(1 if order == 2 else order)]]
         broken = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
         traces.append(_at(broken) | {"mode": "lines", "line": {"color": ink, "width": width}, "hoverinfo": "skip"})
+        if graph.directed:
+            traces.append(_arrowheads(ends, ink))
+        if order == 2 and graph.has_loops:
+            ring = {"symbol": "circle-open", "size": 30, "color": ink, "line": {"width": width}}
+            looped = ends[(ends[:, 0] == ends[:, 1]).all(axis=1), 0]
+            traces.append(_at(looped) | {"mode": "markers", "marker": ring, "hoverinfo": "skip", "cliponaxis": False})
         if order > 2:
             square = {"symbol": "square", "size": 7, "color": ink}
             traces.append(_at(places[hubs[chosen]]) | {"mode": "markers", "marker": square, "hoverinfo": "skip"})
@@ -75,6 +81,14 @@ def graph_plot(graph: Graph, x: Floats | None, height: int, colour: str = ACCENT
     traces.append(_at(places[:size]) | words | {"mode": "markers+text", "marker": marker, "cliponaxis": False})
     margin = {"l": 40, "r": 40, "t": 18, "b": 18}
     return figure(traces, height, {"visible": False}, {"visible": False, "scaleanchor": "x"}, margin=margin)
+
+
+def _arrowheads(ends: Floats, ink: str) -> dict[str, Any]:
+    """Two thirds along each edge, so that an edge in both directions shows two."""
+    ends = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)]
+    steps = ends[:, 1] - ends[:, 0]
+    marker = {"symbol": "arrow", "size": 13, "color": ink, "angle": np.degrees(np.arctan2(*steps.T))}
+    return _at(ends[:, 0] + 0.7 * steps) | {"mode": "markers", "marker": marker, "hoverinfo": "skip"}
 
 
 def _clear_sides(places: Floats, links: Ints) -> list[str]:

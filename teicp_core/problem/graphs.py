@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from teicp_core import text
-from teicp_core.errors import InputError, brief, check_choice, check_count
+from teicp_core.errors import AmbiguousTable, Choice, InputError, brief, check_choice, check_count
 from teicp_core.limits import MAX_NONZEROS, MAX_ORDER, MAX_SPARSE_N, check_sparse
 from teicp_core.problem.arrays import Floats, as_real
-from teicp_core.problem.sparse import Indices, Sparse, as_sparse, distinct_rows, sums_by
+from teicp_core.problem.sparse import Indices, Sparse, as_sparse, count_permutations, distinct_rows, sums_by
 from teicp_core.result import Shown
 
 Place = Callable[[Any], str]  # where the edge with this index stands, for a message
@@ -35,7 +35,10 @@ KINDS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """Distinct edges, each a rising row of m vertices from 0, and the `kind` of tensor that is made of them."""
+    """Distinct edges, each a row of m vertices from 0, and the `kind` of tensor that is made of them.
+
+    The rows are sorted, unless the graph is `directed`. Then each leads from its first vertex to its second.
+    """
 
     n: int
     edges: Indices
@@ -43,15 +46,25 @@ class Graph:
     kind: str
     names: tuple[str, ...] | None  # of the vertices, unless they were numbers
     notes: tuple[str, ...]
+    directed: bool = False
 
     def __repr__(self) -> str:
         order, vertices = self.edges.shape[1], f"{self.n:,} {'vertex' if self.n == 1 else 'vertices'}"
-        noun = "graph" if order == 2 else f"{order}-uniform hypergraph"
+        noun = "directed graph" if self.directed else "graph" if order == 2 else f"{order}-uniform hypergraph"
         return f"{KINDS[self.kind].title} tensor of a {noun} with {vertices} and {text.count(len(self.edges), 'edge')}"
 
     @property
     def degrees(self) -> Floats:
-        return np.bincount(self.edges.ravel(), self.weights.repeat(self.edges.shape[1]), self.n).astype(float)
+        """The row sums of the adjacency tensor. So a loop counts once, and a directed edge counts at its tail."""
+        if self.directed:
+            return np.bincount(self.edges[:, 0], self.weights, self.n).astype(float)
+        order = self.edges.shape[1]
+        shares = self.weights * (count_permutations(self.edges) / math.factorial(order))
+        return np.bincount(self.edges.ravel(), shares.repeat(order), self.n).astype(float)
+
+    @property
+    def has_loops(self) -> bool:
+        return bool(_are_loops(self.edges).any())
 
     def tensor(self) -> "GraphTensor":
         order, kind = self.edges.shape[1], KINDS[self.kind]
@@ -59,8 +72,8 @@ class Graph:
         if kind.of_degrees:
             diagonal = np.arange(self.n, dtype=np.int32).repeat(order).reshape(-1, order)
             indices, values = np.vstack([indices, diagonal]), np.append(values, self.degrees)
-        plain = as_sparse(Sparse.of(self.n, indices, values, mirrored=True), "The graph's tensor")
-        return GraphTensor(self.n, order, plain.indices, plain.values, True, graph=self)
+        plain = as_sparse(Sparse.of(self.n, indices, values, mirrored=not self.directed), "The graph's tensor")
+        return GraphTensor(self.n, order, plain.indices, plain.values, plain.mirrored, graph=self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,12 +91,15 @@ def graph_tensor(
     *,
     weights: ArrayLike | None = None,
     names: Iterable[str] | None = None,
+    directed: bool | None = None,
+    loops: bool | None = None,
 ) -> GraphTensor:
     """The "adjacency", "laplacian" or "signless_laplacian" tensor of a graph or a uniform hypergraph, stored sparsely.
 
     `edges` is a NetworkX graph, or has a row of m vertices for each edge. Vertices are numbers from 0, or names.
     The adjacency tensor has an edge's weight over (m − 1)! at each permutation of its vertices.
-    `names` has a name for each vertex, if the edges give them as numbers.
+    `names` has a name for each vertex, if the edges give them as numbers. A `directed` edge leads from its first
+    vertex to its second. `loops` says whether to keep edges that repeat a vertex, which a graph does by default.
 
     >>> graph_tensor([(0, 1), (1, 2)], "laplacian").toarray()
     array([[ 1., -1.,  0.],
@@ -94,17 +110,19 @@ def graph_tensor(
     """
     check_choice("The kind of tensor", kind, KINDS)
     n = None if n is None else check_count("n", n, 1, MAX_SPARSE_N)
+    notes = []
     if hasattr(edges, "nodes") and hasattr(edges, "edges"):
         vertices, own_names, own_weights = _of_networkx(edges)
-        size = len(edges.nodes)
-        if n not in (None, size):
-            raise InputError(f"n is set to {n:,}, but a NetworkX graph has its own number of vertices, {size:,}.")
-        is_weighted = weights is None and (as_real(own_weights, "weights") != 1).any()
-        notes = ['The edges have the weights of their attribute "weight".'] * bool(is_weighted)
-        names = _names_of(vertices, own_names, names)
-        return make_graph(vertices, own_weights if weights is None else weights, kind, size, names, notes).tensor()
-    vertices, own_names = _of_rows(edges)
-    return make_graph(vertices, weights, kind, n, _names_of(vertices, own_names, names)).tensor()
+        if n not in (None, size := len(edges.nodes)):
+            raise InputError(f"n is set to {n:,}, but the graph has its own number of vertices, {size:,}.")
+        if weights is None and (as_real(own_weights, "weights") != 1).any():
+            notes.append('The edges have the weights of their attribute "weight".')
+        n, weights = size, own_weights if weights is None else weights
+        directed = edges.is_directed() if directed is None else directed
+    else:
+        vertices, own_names = _of_rows(edges)
+    names = _names_of(vertices, own_names, names)
+    return make_graph(vertices, weights, kind, n, names, notes, directed=bool(directed), loops=loops).tensor()
 
 
 def _names_of(vertices: np.ndarray, own: tuple[str, ...] | None, given: Any) -> tuple[str, ...] | None:
@@ -132,8 +150,11 @@ def make_graph(
     names: tuple[str, ...] | None,
     notes: Sequence[str] = (),
     place: Place = _by_number,
+    *,
+    directed: bool | None = False,
+    loops: bool | None = None,
 ) -> Graph:
-    """From rows of whole numbers from 0. Loops are left out, and repeated edges are joined."""
+    """From rows of whole numbers from 0. If `directed` or `loops` is None and the edges leave it open, it asks."""
     needed, notes = len(names) if names else int(vertices.max(initial=-1)) + 1, list(notes)
     if names and n not in (None, needed):
         raise InputError(f"n is set to {n:,}, but the edges name {needed:,} vertices. Only numbered ones can be added.")
@@ -145,21 +166,72 @@ def make_graph(
     values = np.ones(len(vertices)) if weights is None else as_real(weights, "weights")
     if values.shape != (len(vertices),):
         raise InputError(f"weights must have a number for each of {text.count(len(vertices), 'edge')}.")
+    if directed and vertices.shape[1] > 2:
+        raise InputError(f"A directed edge has two vertices, but {place(0)} has {vertices.shape[1]}.")
 
-    edges: Indices = np.sort(vertices.astype(np.int32))
-    is_loop = (edges[:, 1:] == edges[:, :-1]).any(axis=1)
-    if is_loop.any():
-        loops = text.count(int(is_loop.sum()), "loop")
-        notes.append(f"Left out {loops}, such as {place(is_loop.argmax())}: an edge must have distinct vertices.")
-    edges, labels = distinct_rows(edges[~is_loop], n)
-    if repeats := len(labels) - len(edges):
-        one, other = np.flatnonzero(~is_loop)[labels == np.bincount(labels).argmax()][:2]
+    given = np.flatnonzero(_kept(vertices, loops, place, notes))
+    rows: Indices = vertices[given].astype(np.int32)
+    edges, labels = distinct_rows(rows if directed else np.sort(rows), n)
+    if len(edges) < len(rows):
+        one, other = given[labels == np.bincount(labels).argmax()][:2]
         rule = "Each counts once" if weights is None else "Their weights were added"
-        notes.append(f"Found {text.count(repeats, 'repeated edge')}, as {place(other)} repeats {place(one)}. {rule}.")
-    values = np.ones(len(edges)) if weights is None else sums_by(labels, values[~is_loop])
+        if weights is not None and not directed:
+            rule += ", but one weight in both directions is one edge"
+        repeats = text.count(len(rows) - len(edges), "repeated edge")
+        notes.append(f"Found {repeats}, as {place(other)} repeats {place(one)}. {rule}.")
+    if weights is None:
+        values = np.ones(len(edges))
+    elif directed or len(edges) == len(rows):
+        values = sums_by(labels, values[given])
+    else:
+        values, uneven = _of_both_directions(rows, values[given], n)
+        if directed is None and edges.shape[1] == 2 and uneven.any():
+            raise AmbiguousTable(
+                f"The weight of {place(given[uneven[labels].argmax()])} differs from that in the other direction.",
+                (
+                    Choice("a directed graph", {"directed": True}),
+                    Choice("an undirected graph, with such weights added", {"directed": False}),
+                ),
+            )
     edges, values = edges[values != 0], values[values != 0]
+    if directed and Sparse.of_distinct(n, edges, values).is_symmetric:
+        directed, rises = False, edges[:, 0] <= edges[:, 1]
+        edges, values = edges[rises], values[rises]
     edges.flags.writeable = values.flags.writeable = False
-    return Graph(n, edges, values, kind, names, tuple(notes))
+    return Graph(n, edges, values, kind, names, tuple(notes), bool(directed))
+
+
+def _are_loops(vertices: np.ndarray) -> np.ndarray:
+    rising = np.sort(vertices) if vertices.shape[1] > 2 else vertices
+    return (rising[:, 1:] == rising[:, :-1]).any(axis=1)
+
+
+def _kept(vertices: np.ndarray, loops: bool | None, place: Place, notes: list[str]) -> np.ndarray:
+    """Which edges count. A graph keeps its loops, but there is no such custom for a hypergraph."""
+    is_loop = _are_loops(vertices)
+    if is_loop.any() and loops is None and vertices.shape[1] > 2:
+        raise AmbiguousTable(
+            f"A vertex occurs twice in {place(is_loop.argmax())}.",
+            (
+                Choice("with the edges that repeat a vertex", {"loops": True}),
+                Choice("without the edges that repeat a vertex", {"loops": False}),
+            ),
+        )
+    if is_loop.any() and loops is False:
+        notes.append(f"Left out {text.count(int(is_loop.sum()), 'loop')}, such as {place(is_loop.argmax())}.")
+        return ~is_loop
+    return np.ones(len(vertices), bool)
+
+
+def _of_both_directions(rows: Indices, weights: Floats, n: int) -> tuple[Floats, np.ndarray]:
+    """The weight of each undirected edge, and whether its directions differ. If they do, they are added."""
+    listed, labels = distinct_rows(rows, n)
+    weights = sums_by(labels, weights)
+    edges, labels = distinct_rows(np.sort(listed), n)
+    common = np.empty(len(edges))
+    common[labels] = weights
+    uneven = sums_by(labels, weights != common[labels]) > 0
+    return np.where(uneven, sums_by(labels, weights), common), uneven
 
 
 def check_uniform(sizes: Sequence[int], place: Place = _by_number) -> None:
@@ -218,8 +290,6 @@ def _whole(vertices: np.ndarray) -> np.ndarray:
 def _of_networkx(graph: Any) -> tuple[Indices, tuple[str, ...] | None, list[Any]]:
     if not hasattr(graph, "is_directed"):
         raise InputError(f"A {type(graph).__name__} is no NetworkX graph. Pass its edges, each as a row of vertices.")
-    if graph.is_directed():
-        raise InputError("The graph is directed. Pass graph.to_undirected(), or its adjacency matrix as A.")
     nodes, listed = list(graph.nodes), list(graph.edges(data=True))
     are_indices = set(nodes) == set(range(len(nodes)))
     numbers = {node: int(node) if are_indices else k for k, node in enumerate(nodes)}

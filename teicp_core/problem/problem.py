@@ -30,6 +30,10 @@ SIGN_CONVENTION = (
     "Chen and Qi ask for w = (λB − A)xᵐ⁻¹ ≥ 0. Much of the literature asks for (A − λB)xᵐ⁻¹ ≥ 0, with λ of any sign. "
     "Choose the convention of your source, and both A and λ are as it prints them."
 )
+SINGULAR_B = (
+    " If B is only semidefinite, as with massless nodes, add a small amount to its diagonal, such as 1e-8 of its "
+    "largest entry. Keep the eigenvalues that hardly move when that amount shrinks."
+)
 ORDINARY = 32.0  # a tensor whose largest entry is within this factor of 1 is never rescaled
 UNEVEN = 1e4  # rows that differ by this factor get a note, as a method's tolerance hardly sees the small ones
 
@@ -363,8 +367,9 @@ class Problem(Shown):
             if isinstance(tensor, Sparse) and not fits_densely(self.shape):
                 digest.update(repr((len(tensor.values), tensor.mirrored)).encode())
                 digest.update(tensor.indices.tobytes() + tensor.values.tobytes())
-            else:  # the dense form, so that the storage makes no difference
-                digest.update(np.asarray(tensor).data)
+            else:  # the dense form with −0 as 0, so that the storage makes no difference
+                for part in np.asarray(tensor):
+                    digest.update((part + 0.0).data)
         return digest.hexdigest()
 
     @property
@@ -439,10 +444,10 @@ class Problem(Shown):
             rounding = 1e-12 * float(np.abs(x) @ self.b.apply_sizes(x))
             if value <= rounding:
                 cone = "x ≥ 0 off the free indices" if self.free else "x ≥ 0"
-                found = text.number(value) if value < -rounding else "0 to rounding"
+                found, advice = (text.number(value), "") if value < -rounding else ("0 to rounding", SINGULAR_B)
                 raise InputError(
                     f"B xᵐ must be positive for every nonzero {cone}, "
-                    f"but at x = {text.vector(x, most=20)} it is {found}."
+                    f"but at x = {text.vector(x, most=20)} it is {found}.{advice}"
                 )
 
 

@@ -44,8 +44,10 @@ class Network(NamedTuple):
         is_identity = problem.b_kind == "h" or (problem.b_kind == "z" and problem.order == 2)
         if problem.free or problem.n > MAX_SPECTRUM_N or not is_identity:
             return None
-        if problem.graph:
-            terms = problem.graph.tensor().terms
+        if graph := problem.graph:
+            if graph.directed or (problem.order > 2 and graph.has_loops):
+                return None
+            terms = graph.tensor().terms
         elif problem.order == 2 and np.array_equal(problem.A, problem.A.T):
             terms = Sparse.of_array(problem.A).terms
         else:

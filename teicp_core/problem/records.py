@@ -75,7 +75,7 @@ def listed_record(tensor: Stored) -> dict[str, Any] | None:
         if len(tensor.values) > MOST_LISTED:
             return None
         return _sparse(tensor) | {"entries": _rows(tensor.indices, tensor.values)}
-    bits = tensor.view(np.int64)  # which tell −0 from 0, as the fingerprint does
+    bits = tensor.view(np.int64)  # which tell −0 from 0
     symmetric = all(np.array_equal(bits, other) for other in (bits.swapaxes(0, 1), np.moveaxis(bits, 0, -1)))
     listed = bits != 0
     if symmetric:
@@ -143,7 +143,9 @@ def graph_record(graph: graphs.Graph) -> dict[str, Any]:
 
     shape = {"kind": graph.kind, "order": graph.edges.shape[1], "n": graph.n, "edges": listed(graph.edges + 1, INDEX)}
     weights = {"weights": listed(graph.weights, VALUE)} if (graph.weights != 1).any() else {}
-    return shape | weights | ({"names": graph.names} if graph.names else {}) | {"notes": graph.notes}
+    names = {"names": graph.names} if graph.names else {}
+    directed = {"directed": True} if graph.directed else {}
+    return shape | weights | names | directed | {"notes": graph.notes}
 
 
 def graph_from(record: Fields, max_nonzeros: int) -> graphs.GraphTensor:
@@ -155,7 +157,8 @@ def graph_from(record: Fields, max_nonzeros: int) -> graphs.GraphTensor:
     if 0 < len(names) < n:
         raise InputError(f"The graph has {n:,} vertices, but names for only {len(names):,}.")
     notes = [label("A note", each) for each in record.items("notes", MAX_RECORD_ITEMS)]
-    return graphs.make_graph(edges, weights, kind, n, names or None, notes).tensor()
+    directed = record.get("directed", bool, False)
+    return graphs.make_graph(edges, weights, kind, n, names or None, notes, directed=directed, loops=True).tensor()
 
 
 def _sparse_shape(record: Fields) -> tuple[int, int]:
