@@ -23,7 +23,9 @@ WRITERS = {
     "JSON lists": lambda A: json.dumps(A.tolist()).encode(),
     "JSON object": lambda A: json.dumps({"A": A.tolist()}).encode(),
     "FROSTT": lambda A: tensor_bytes({"A": A}, "tns"),
-    "CSV, gzipped": lambda A: gzip.compress(b"i,j,k,value\n" + tensor_bytes({"A": A}, "tns").replace(b" ", b","), 1),
+    "CSV, gzipped": lambda A: gzip.compress(
+        b"i,j,k,value\n" + tensor_bytes({"A": A}, "tns").replace(b" ", b",").partition(b"\n")[2], 1
+    ),
 }
 
 

@@ -1,5 +1,7 @@
 # The public API. Editors and type checkers read it here, and so does __init__.py.
 
+from .errors import AmbiguousFile as AmbiguousFile
+from .errors import AmbiguousTable as AmbiguousTable
 from .errors import Cancelled as Cancelled
 from .errors import InputError as InputError
 from .experiment.link import read_experiment as read_experiment
@@ -7,8 +9,7 @@ from .exports.files import write_map as write_map
 from .exports.files import write_page as write_page
 from .exports.files import write_table as write_table
 from .exports.files import write_tensor as write_tensor
-from .formats import AmbiguousFile as AmbiguousFile
-from .formats import AmbiguousTable as AmbiguousTable
+from .formats import read_problem as read_problem
 from .formats import read_tensor as read_tensor
 from .formats.families import read_family as read_family
 from .methods.first_order import ProjectedPower as ProjectedPower

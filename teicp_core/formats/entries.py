@@ -1,17 +1,31 @@
-"""Indices and values, or factors, to a tensor. What a file leaves open comes from the options, or is noted."""
+"""Indices and values, or factors, to a tensor. What a file leaves open comes from the options, or is asked."""
 
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from teicp_core.errors import InputError
+from teicp_core.errors import AmbiguousTable, Choice, InputError
 from teicp_core.formats.request import Request, listing, sizes
 from teicp_core.problem.arrays import Floats, Ints, as_real, kruskal, symmetrize
 from teicp_core.problem.sparse import Indices, Sparse, Stored, count_permutations, distinct_rows, is_symmetric, sums_by
 
 BLOCK = 2**13  # rows examined at a time, so that the work stays in the processor's cache
+
+# The word alone, and not as in "skew-symmetric", "partially symmetric" or "the symmetric part"
+SYMMETRIC = re.compile(
+    r"(?:^|[#%,.(]|\b(?:an?|is|be|the|real|fully|totally|order|dimensional))[ \t]*(?:super-?)?symmetric\b"
+    r"(?![ \t]*(?:part|in\b|with respect|about|[-=:?,;\"]\s*(?:no|false|0)|\?))",
+    re.IGNORECASE | re.MULTILINE,
+)
+NOT_SYMMETRIC = re.compile(r"\b(?:non-? ?|not |un|a)symmetric", re.IGNORECASE)
+DENIAL = re.compile(r"(?:\b(?:not?|nor|neither|if|whether)\b|n't)[^.\n]{0,80}symmetr", re.IGNORECASE)
+PERMUTATION_CHOICES = (
+    Choice("symmetric, with each value at all permutations of its indices", {"permutations": "copy"}),
+    Choice("with each value only where it is listed", {"permutations": "only"}),
+)
 
 
 class Entries(NamedTuple):
@@ -46,8 +60,12 @@ def from_entries(
     shape: tuple[int, ...] | None = None,
     base: int | None = None,
     symmetric: bool | None = None,
+    lists_all: bool = False,
 ) -> Stored:
-    """The keywords are what the file itself states. With `symmetric`, an entry holds for all its permutations."""
+    """The keywords are what the file itself states. With `symmetric`, an entry holds for all its permutations.
+
+    A format that `lists_all` its nonzero entries, by its definition, leaves no question about the permutations.
+    """
     indices = entries.indices
     if shape is not None:
         request.check_shape(shape, "The tensor", nonzeros=len(indices))
@@ -73,11 +91,13 @@ def from_entries(
     else:
         tensor = as_real(scatter(indices, entries.values, shape, request, base), "The array")
     if symmetric is None:
-        return _permute(tensor, entries, base, request)
+        return _permute(tensor, entries, base, request, lists_all)
     return _copy(tensor, entries, base) if symmetric else tensor
 
 
-def find_base(entries: Entries, request: Request, shape: tuple[int, ...] | None, stated: int | None) -> int:
+def find_base(
+    entries: Entries, request: Request, shape: tuple[int, ...] | None = None, stated: int | None = None
+) -> int:
     if stated is not None:
         if request.index_base not in (None, stated):
             request.notes.append(f"The index base option has no effect: this file counts from {stated}.")
@@ -120,28 +140,40 @@ def _shape(entries: Entries, base: int, request: Request) -> tuple[int, ...]:
     return shape
 
 
-def _permute(tensor: Stored, entries: Entries, base: int, request: Request) -> Stored:
-    indices, is_partial = entries.indices, len(entries.indices) < math.prod(tensor.shape)
+def _permute(tensor: Stored, entries: Entries, base: int, request: Request, lists_all: bool) -> Stored:
+    is_partial = len(entries.indices) < math.prod(tensor.shape)
     with np.errstate(over="ignore"):
         if is_symmetric(tensor):
             if is_partial:
                 request.notes.append("Entries that are not listed are 0.")
             return tensor
-    request.switches["permutations"] = request.permutations
-    if request.permutations == "average":
+    permutations = request.permutations or _stated_permutations(request)
+    if not (permutations or lists_all) and _are_sorted(entries.indices[:BLOCK]) and _are_sorted(entries.indices):
+        raise AmbiguousTable(
+            "The indices of every entry are sorted, which is how a symmetric tensor is often listed.",
+            PERMUTATION_CHOICES,
+        )
+    request.switches["permutations"] = permutations or "only"
+    if permutations == "average":
         request.notes.append("Each value was spread evenly over the permutations of its indices.")
         return _averaged(tensor) if isinstance(tensor, Sparse) else symmetrize(tensor)
-    if request.permutations == "copy":
+    if permutations == "copy":
         request.notes.append("Each value was copied to all permutations of its indices.")
         return _copy(tensor, entries, base)
     if is_partial:
         request.notes.append("Each value stands only where it is listed; the other entries are 0.")
-    if _are_sorted(indices[:BLOCK]) and _are_sorted(indices):
-        request.notes.append(
-            "All listed indices are sorted, as is usual for a symmetric tensor. "
-            'If it is one, set permutations to "copy".'
-        )
     return tensor
+
+
+def _stated_permutations(request: Request) -> str | None:
+    """What the file's words say, if every mention of symmetry plainly says the same."""
+    mentions = request.prose.lower().count("symmetr")
+    if mentions and mentions == len(NOT_SYMMETRIC.findall(request.prose)):
+        return "only"
+    if mentions and mentions == len(SYMMETRIC.findall(request.prose)) and not DENIAL.search(request.prose):
+        request.notes.append("The file says that the tensor is symmetric.")
+        return "copy"
+    return None
 
 
 def _are_sorted(indices: Floats) -> bool:

@@ -1,12 +1,12 @@
 """A tensor typed with a letter in it. For each s, that number takes its place, and the text is read as usual."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Any
 
-from teicp_core.errors import InputError, brief
+from teicp_core.errors import InputError, Question, brief
 from teicp_core.formats.notation.formula import constant
-from teicp_core.formats.reader import read_b, read_tensor
+from teicp_core.formats.reader import Reading, read_b, read_tensor
 from teicp_core.formats.registry import identify
 from teicp_core.formats.request import Request, decode, line_at
 from teicp_core.formats.sources import contents
@@ -15,6 +15,7 @@ from teicp_core.problem import Problem
 from teicp_core.problem.family import Family
 
 LETTERS = "stcdfghpqruv"  # the others are indices, variables, sizes, names of tensors, or Euler's number
+TYPICAL = (0.6180339887, 0.9510565163, 0.0729490169)  # shares of the range of s
 CELL = re.compile(r"[^\s,;]+")
 
 
@@ -30,27 +31,43 @@ def letter_in(text: str) -> str | None:
 
 @dataclass(frozen=True, eq=False)
 class Typed:
-    """`reading` has options of `read_tensor`, and `fields` those of `Problem`. A B in the text comes first."""
+    """`fields` has keywords of `Problem`, and a B in the text comes first. The rest has options of `read_tensor`."""
 
     text: str
     letter: str
-    reading: dict[str, Any] = field(default_factory=dict)
-    fields: dict[str, Any] = field(default_factory=dict)
+    fields: dict[str, Any]
+    of_a: dict[str, Any]
+    of_b: dict[str, Any]
 
     def __call__(self, s: float) -> Problem:
+        a, b = self.readings(s)
+        return Problem(a.tensor, **self.fields | ({"B": b.tensor} if b else {"B": a.identity} if a.identity else {}))
+
+    def readings(self, s: float) -> tuple[Reading, Reading | None]:
         number = f"({s!r}+0)"  # a plain number in brackets would pass for an equation's tag
         written = places_of(self.letter).sub(lambda found: found[1] or number, self.text)
-        options: dict[str, Any] = self.reading | {"max_entries": MAX_FAMILY_ENTRIES}
         try:
             if identify(Request(data=written.encode())).label == "table":  # whose cells hold no arithmetic
                 written = CELL.sub(lambda cell: _value(cell, number), written)
-            data = written.encode()
-            a = read_tensor(data, **options)
-            b = read_b(data, a.partner, a.tensor, **options).tensor if a.partner else a.identity
+            a = read_tensor(data := written.encode(), max_entries=MAX_FAMILY_ENTRIES, **self.of_a)
+            return a, read_b(
+                data, a.partner, a.tensor, max_entries=MAX_FAMILY_ENTRIES, **self.of_b
+            ) if a.partner else None
         except InputError as error:
-            raise InputError(str(error).replace(number, self.letter)) from None
-        fields: dict[str, Any] = self.fields | ({} if b is None else {"B": b})
-        return Problem(a.tensor, **fields)
+            error.args = (error.args[0].replace(number, self.letter),)
+            raise
+
+    def settled(self, low: float, high: float) -> "Typed":
+        """Read the way it is at a typical s. At a round one, a matrix might look like a list, or be symmetric."""
+        for share in TYPICAL:
+            try:
+                a, b = self.readings(low + share * (high - low))
+            except Question:
+                raise
+            except InputError:  # it is reported where the family is used
+                continue
+            return replace(self, of_a=self.of_a | a.answers, of_b=self.of_b | (b.answers if b else {}))
+        return self
 
 
 def _value(cell: re.Match[str], number: str) -> str:
@@ -83,4 +100,5 @@ def read_family(
     chosen = letter or letter_in(text)
     if chosen is None or all(found[1] for found in places_of(chosen).finditer(text)):
         raise InputError(f"The text has no parameter. Write the letter {letter or 's'} where a number should vary.")
-    return Family(Typed(text, chosen, options, {"B": B, "free": free, "convention": convention}), interval)
+    typed = Typed(text, chosen, {"B": B, "free": free, "convention": convention}, options, options)
+    return Family(typed.settled(*Family(typed, interval).interval), interval)

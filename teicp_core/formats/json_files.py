@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from teicp_core.errors import InputError, brief, check_count
+from teicp_core.errors import AmbiguousTable, Choice, InputError, brief, check_count
 from teicp_core.formats.entries import Entries, are_indices, from_entries
 from teicp_core.formats.request import Request, Variable, check_variables, line_at, listing, sizes
 from teicp_core.formats.tables.header import INDEX, VALUE, entry_columns, key
@@ -75,8 +75,9 @@ def read_json(request: Request) -> list[Variable]:
             'This is a saved experiment, not a tensor. Open it under "Open an experiment" in the app, '
             "or with `teicp run`."
         )
-    if isinstance(document, dict) and isinstance(document.get("B"), str):  # it may stand beside "entries"
-        request.see_text("B", document["B"])
+    if isinstance(document, dict) and "B" in document and ("entries" in document or _has_entries(document)):
+        facts = {key: document[key] for key in (*FACTS, "B", "convention") if key in document}
+        document = facts | {"A": document}  # B stands beside the entries of A
     found = []
     for variable in _unfold(None, document, {}, request):
         found.append(variable)
@@ -108,7 +109,7 @@ def _unfold(name: str | None, value: Any, facts: Object, request: Request) -> It
         else:
             yield Variable.other(name, "a list of objects that are not entries")
     elif isinstance(value, str):
-        yield request.see_text(name, value)
+        yield request.see_text(name, lambda: value)
     elif len(shape := shape_of(value)) == 1 and shape[0] > 1 and shape[0] == math.prod(_stated_shape(facts) or ()):
         yield Variable(name, None, partial(_folded, label, value, facts, request))
     else:
@@ -140,7 +141,7 @@ def _in_order(members: Object) -> list[str]:
 def _from_columns(label: str, columns: Object, may_be_rows: bool, request: Request) -> Stored:
     array = _numbers(list(zip(*columns.values(), strict=True)), label)
     if may_be_rows and len(array) == array.shape[1]:  # to_json(orient="index") looks the same
-        return request.fold(array.T.ravel(), array.shape, "column-major", "as pandas writes a table column by column")
+        return request.fold(array.T.ravel(), array.shape, "column-major")
     return from_lists(array, request)
 
 
@@ -192,7 +193,7 @@ def _folded(label: str, values: list[Any], facts: Object, request: Request) -> F
         )
     if facts.get("order") in ("C", "F"):
         return _numbers(values, label).reshape(shape, order=facts["order"])
-    return request.fold(_numbers(values, label), shape, "row-major", "as NumPy lists them")
+    return request.fold(_numbers(values, label), shape, "row-major")
 
 
 def _listed(label: str, listed: Any, facts: Object, request: Request) -> Stored:
@@ -228,9 +229,10 @@ def _is_dense(rows: Floats, facts: Object, request: Request) -> bool:
         return _stated_shape(facts) in (None, rows.shape)
     if _stated_shape(facts, 2) not in (None, rows.shape):
         return False
-    request.switches["layout"] = request.layout or "entries"
-    if request.layout is None:
-        request.notes.append("Each row was read as indices and a value. If they are a matrix's rows, set the layout.")
+    if request.layout is None and not {"symmetric", "index_base", "base"} & facts.keys():
+        choices = Choice("indices and a value", {"layout": "entries"}), Choice("a matrix", {"layout": "matrix"})
+        raise AmbiguousTable("The entries fill a square, and the file does not say what its rows are.", choices)
+    request.switches["layout"] = request.answers["layout"] = request.layout or "entries"
     return request.layout == "matrix"
 
 

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.entries import Entries, from_entries
+from teicp_core.formats.entries import Entries, from_entries, scatter
 from teicp_core.formats.number_text import Scanner
-from teicp_core.formats.request import HEAD, Request, Variable
+from teicp_core.formats.request import HEAD, Request, Variable, folded_shape
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.sparse import Sparse, Stored, distinct_rows, sums_by
 
@@ -31,11 +31,13 @@ def read_matrix_market(request: Request) -> list[Variable]:
         raise InputError("The matrix is complex, but the problem is defined for real numbers only.")
     scanner = Scanner(request.text)
     n, columns, *count = scanner.counts("the sizes", 2 if layout == "array" else 3)
+    if sign and n != columns:
+        raise InputError(f"A {banner[3]} matrix must be square, but its sizes are {n}×{columns}.")
 
     def load() -> Stored:
         if layout == "array":
-            return _array(scanner, n, sign)
-        stored = _coordinates(scanner, n, count[0], field, request)
+            return _array(scanner, n, columns, sign)
+        stored = _coordinates(scanner, (n, columns), count[0], field, request)
         return _both_triangles(stored, sign, banner[3]) if sign else stored
 
     return [Variable(None, (n, columns), load, sparse=layout == "coordinate" and n == columns)]
@@ -53,22 +55,27 @@ def _both_triangles(stored: Stored, sign: int, symmetry: str) -> Stored:
     return both if stored is listed else both.toarray()
 
 
-def _array(scanner: Scanner, n: int, sign: int) -> Floats:
+def _array(scanner: Scanner, n: int, columns: int, sign: int) -> Floats:
     """Column by column. With symmetry, only the lower triangle is stored."""
-    count = (n * n + sign * n) // 2 if sign else n * n
-    values = scanner.rest(count).exactly(count)
     if not sign:
-        return values.reshape(n, n).T
+        return scanner.rest(n * columns).exactly(n * columns).reshape(columns, n).T
+    with_diagonal = n * (n + 1) // 2
+    numbers = scanner.rest(with_diagonal)
+    skips_diagonal = sign < 0 and len(numbers.values) != with_diagonal  # as it should, but not every program does
     transposed = np.zeros((n, n))
-    transposed[np.triu_indices(n, int(sign < 0))] = values
+    transposed[np.triu_indices(n, int(skips_diagonal))] = numbers.exactly(with_diagonal - n * skips_diagonal)
+    if sign < 0 and transposed.diagonal().any():
+        raise InputError("A skew-symmetric matrix has only zeros on its diagonal, but this file lists other values.")
     return transposed.T + sign * np.triu(transposed, 1)
 
 
-def _coordinates(scanner: Scanner, n: int, count: int, field: str, request: Request) -> Stored:
+def _coordinates(scanner: Scanner, shape: tuple[int, int], count: int, field: str, request: Request) -> Stored:
     width = 2 if field == "pattern" else 3
-    request.check_shape((n, n), "The matrix", nonzeros=count)
+    request.check_shape(folded_shape(shape) or shape, "The matrix", nonzeros=count)
     rows, lines = scanner.rest(count * width, width).rows(width, count)
     if field == "pattern":
         request.notes.append("The file gives a pattern and no values, so each listed entry is 1.")
     values = np.ones(count) if field == "pattern" else rows[:, 2]
-    return from_entries(Entries(rows[:, :2], values, lines), request, shape=(n, n), base=1, symmetric=False)
+    if shape[0] != shape[1]:
+        return scatter(rows[:, :2], values, shape, request, base=1)
+    return from_entries(Entries(rows[:, :2], values, lines), request, shape=shape, base=1, symmetric=False)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from teicp_core.errors import InputError
 from teicp_core.formats.entries import from_compressed, store
-from teicp_core.formats.request import Request, Variable
+from teicp_core.formats.request import Request, Variable, as_text
 from teicp_core.problem.sparse import Stored
 
 NOT_NUMBERS = {
@@ -42,7 +42,7 @@ def array_variable(name: str | None, reopen: Callable[[], IO[bytes]], request: R
     read_header = npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
     shape, fortran, dtype = read_header(head)
     if dtype.kind in "SU":
-        return request.see_text(name, head.read().replace(b"\0", b"").decode("latin-1"))
+        return request.see_text(name, lambda: as_text(head.read()))
     if dtype.kind in NOT_NUMBERS:
         return Variable.other(name, NOT_NUMBERS[dtype.kind])
 
@@ -53,7 +53,7 @@ def array_variable(name: str | None, reopen: Callable[[], IO[bytes]], request: R
             stream.read(head.tell())
             data = stream.read(size)
             if stream.read(1):
-                request.notes.append("More data follow the first array in the file; they were not read.")
+                raise InputError("More data follow the first array in the file. Save several arrays with np.savez.")
         if len(data) < size:
             raise InputError(f"The file is truncated: it has {len(data):,} of the array's {size:,} bytes.")
         return np.frombuffer(data, dtype).reshape(shape, order="F" if fortran else "C")
@@ -79,7 +79,7 @@ def read_npz(request: Request) -> list[Variable]:
     if not {"format", "shape", "data"} <= members.keys():
         return list(members.values())
     with archive.open("format.npy") as stream:
-        kind = stream.read(4096).replace(b"\0", b"")[-3:].decode("latin-1")  # as bytes or as Unicode
+        kind = as_text(stream.read(4096))[-3:]
     if kind not in SPARSE_FORMATS:
         return list(members.values())
     shape = tuple(map(int, np.asarray(members["shape"].load())[:64]))

@@ -1,16 +1,20 @@
-"""Someone's list of eigenpairs: a line for each, with λ and then x, or a table whose header names their columns."""
+"""Someone's list of eigenpairs: a line for each, with λ and then x, or a table whose labels name them.
+
+Numbers are read as a tensor's are. A line is a pair, or plainly a title or a comment, or else it is refused.
+"""
 
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from teicp_core import text
 from teicp_core.errors import InputError, brief
 from teicp_core.formats.json_files import parse_json
-from teicp_core.formats.number_text import plain_number, to_number
+from teicp_core.formats.notation.formula import constant
+from teicp_core.formats.notation.latex import plain
 from teicp_core.formats.request import COMMENT, Request
 from teicp_core.formats.sources import contents
 from teicp_core.formats.tables.header import Row
@@ -20,19 +24,22 @@ from teicp_core.limits import MAX_PAIR_LIST
 Pair = tuple[float, list[float]]
 
 EIGENVALUE = re.compile(r"λ|lambda|lam|(pareto)?[hz]?eig(en)?(val(ue)?)?s?")
-NUMBER = re.compile(r"(?<![\w.])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?(?:/\d+)?|\b(?:nan|inf)\b", re.IGNORECASE)
+LABEL = re.compile(r"(λ|lambda|eigenvalue|eigenvector|\b[xw])(?:[_^*]|\{[^{}]*\}|\d|\(\d+\))* *[=≈:]", re.IGNORECASE)
+LATEX_FRAME = re.compile(r"\s*\\(begin|end|caption|label|usepackage|documentclass|sisetup|multicolumn)\b(?!.*\d\s*&)")
 BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-# In this order, they leave a line's numbers as a program would spell them, and nothing else that looks like one.
+# After `plain`, these leave each number as one word, and round brackets only around several numbers.
 TIDYING = (
-    (r"\\(?:num|math[a-z]+|textbf|bm)\{([^{}]*)\}", r"\1"),
-    (r"\\[dt]?frac\{(\d+)\}\{(\d+)\}", r"\1/\2"),
-    (r"\\(?:left|right|hline|toprule|midrule|bottomrule|[,;! \\])|[$|~]|np\.float64\(([^()]*)\)", r" \1 "),
-    (r" *(?:×|\\times|\\cdot|·|\*) *10\^?\{?([-+]?\d+)\}?", r"e\1"),
-    (r"(?:λ|\\?lambda|\bx)(?:[_^*]|\{[^{}]*\}|\d|\(\d+\))* *[=≈:]", " "),
-    (r"(?<![\w.])(?:--?|[–—]) ?(?=\.?\d)", "-"),
+    (r"np\.float64|\barray(?=\()|(?<=[)\]])\s*(?:\^\s*\{?\s*(?:T|top|intercal)\}?|T\b|')|\"", ""),
+    (r"(?<=[\w)}]) ([-+])  +(?=frac|sqrt|pi\b)|(?:(?<=sqrt\d)|(?<=\})) ([-+]) ", r"\1\2"),
+    (r"(?<=[-+*/^({]) (?=frac|sqrt|pi\b)|(?<=\bpi) (?=\S)(?![\d.])", ""),
+    (r" *([*/^]) *", r"\1"),
+    (r"(?<![\w.)}])(?:--?) ?(?=[.\d])", "-"),
+    (r"\*10\^\{?([-+]?\d+)\}?", r"e\1"),
+    *[(r"\(([^\s,;()\[\]]+)\)", r"{\1}")] * 3,
 )
-STARTS_AS_DATA = re.compile(r"[\s(\[{&\"',;]*[-+]?\.?\d")
-SURE_SEPARATOR = re.compile(r"\d\"?(?:[ \t]*;|[ \t]+[-+]?\d|\",\")")
+SURE_SEPARATOR = re.compile(r"\d\"?(?:[ \t]*[;&]|[ \t]+[-+]?\d|\",\")")
+THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(,\d{3})++(\.\d++)?+(?!\d|,\d)")
+WORD = re.compile(r"(?!frac|sqrt|pi\b|nan\b|inf\b)[^\W\d]", re.IGNORECASE)
 
 
 class PairList(NamedTuple):
@@ -51,11 +58,11 @@ def read_pairs(source: Any, n: int) -> PairList:
         raise InputError(f"A list of solutions may have {MAX_PAIR_LIST:,} bytes, and this has {len(request.data):,}.")
     if is_xlsx(request):
         rows = first_sheet(request)
-        found = _by_header(rows, n) or _by_line(((line, "\t".join(cells)) for line, cells in rows), n)
+        found = _by_labels(rows, n) or _by_line(((line, "\t".join(cells)) for line, cells in rows), n)
     elif re.match(r'\s*(\[\s*)?\{\s*"', request.text):
         found = _by_line(enumerate(_json_lines(parse_json(request.text)), 1), n)
     elif request.text:
-        tables = (_by_header(_cells(request.text, separator), n) for separator in "\t;, ")
+        tables = (_by_labels(_rows(request.text, separator), n) for separator in "&|\t;, ")
         found = next(filter(None, tables), None) or _by_line(enumerate(request.text.split("\n"), 1), n)
     else:
         raise InputError("A list of solutions must be text or an Excel workbook. Save it as .csv.")
@@ -64,36 +71,47 @@ def read_pairs(source: Any, n: int) -> PairList:
     return found
 
 
-def _cells(words: str, separator: str) -> list[Row]:
+def _rows(words: str, separator: str) -> list[Row]:
     reader = csv.reader(io.StringIO(words), delimiter=separator, skipinitialspace=True)
     try:
-        return [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
+        rows = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
     except csv.Error:
         return []
+    return [(line, cells) for line, cells in rows if not LATEX_FRAME.match(separator.join(cells))]
 
 
-def _by_header(rows: Sequence[Row], n: int) -> PairList | None:
-    """None unless a header has a column for λ, and one for each entry of x."""
+def _name(cell: str) -> str:
+    return re.sub(r"[\W_]", "", plain(cell)).lower()
+
+
+def _by_labels(rows: Sequence[Row], n: int) -> PairList | None:
+    """None unless a header, or the first column, has a label for λ and one for each entry of x."""
+    side = [(line, cells) for line, cells in rows if len(cells) > 1 and re.fullmatch(r"x\d+", _name(cells[0]))]
+    if side and not any(LABEL.search(" ".join(cells)) for _, cells in side):
+        table = [cells for _, cells in rows if len(cells) > 1 and not COMMENT.match(cells[0])]
+        rows = [(side[0][0], list(cells)) for cells in zip_longest(*table, fillvalue="")]
     for position, (_, header) in enumerate(rows):
-        names = [re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell)).lower() for cell in header]
+        names = list(map(_name, header))
         own = [k for k, name in enumerate(names) if EIGENVALUE.fullmatch(name)]
         entries = sorted((int(name[1:]), k) for k, name in enumerate(names) if re.fullmatch(r"x\d{1,9}", name))
-        if not (own and entries):
+        if not (own and entries) or "=" in header:
             continue
         if len(entries) != n:
             raise InputError(f"The header has {text.count(len(entries), 'column')} for x, but the problem has n = {n}.")
         columns, pairs = [own[0], *(k for _, k in entries)], []
-        below = [row for row in rows[position + 1 :] if re.search(r"\d", "".join(row[1][min(columns) :]))]
-        if any("&" in row[1] for row in below) or len(header[0].split()) > n:
-            return None
+        below = [
+            row for row in rows[position + 1 :] if not COMMENT.match(row[1][0]) and not _is_title(" ".join(row[1]))
+        ]
         skipped = int(all(len(cells) == len(header) + 1 and cells[0].isdecimal() for _, cells in below))  # row numbers
         for line, cells in below:
-            if COMMENT.match(cells[0]) or (sum(map(bool, cells)) == 1 and not STARTS_AS_DATA.match("".join(cells))):
-                continue
             if len(cells) <= max(columns) + skipped:
                 raise InputError(f"Line {line} has no cell under {brief(header[max(columns)])}.")
-            value, *x = (to_number(plain_number(cells[k + skipped]).replace(",", "."), line) for k in columns)
-            pairs.append((value, x))
+            if "".join(cells[len(header) + skipped :]).strip():
+                raise InputError(f"Line {line} has more cells than the header.")
+            chosen = ";".join(cells[k + skipped] for k in columns)
+            if len(numbers := _numbers(_tidied(chosen, line), line)) != n + 1:
+                raise InputError(f"Line {line} should have one number under each label, but has {brief(chosen)}.")
+            pairs.append((numbers[0], numbers[1:]))
         return PairList(pairs, [])
     return None
 
@@ -103,62 +121,105 @@ def _json_lines(document: Any) -> list[str]:
         document = document.get("solutions", document.get("claims"))
     if not (isinstance(document, list) and all(isinstance(each, dict) and "x" in each for each in document)):
         raise InputError('The JSON must have a list "solutions", whose members each have an "eigenvalue" and an "x".')
-    return [f"{each.get('eigenvalue', 'nan')} {each['x']}" for each in document]
+    return [f"λ = {each.get('eigenvalue', 'nan')}, x = {each['x']}" for each in document]
+
+
+def _tidied(line: str, number: int) -> str:
+    if (grouped := THOUSANDS.search(line)) and ("." in line or "," not in THOUSANDS.sub("", line).replace(", ", "")):
+        raise InputError(
+            f"Line {number}: the comma in {grouped[0]} may mark decimals or thousands, or part two numbers."
+        )
+    if SURE_SEPARATOR.search(line) and not re.search(r"\d\.\d|\d, ", line):
+        line = re.sub(r"(?<=\d),(?=\d)", ".", line)
+    line = re.sub(r"(?<=\d)(?=[√π]|\\sqrt|\\pi\b)", "*", re.sub(r"(?<=\d) ?(?=[¼-¾⅐-⅞])", "?", line))
+    line = plain(re.sub("[&|]", " ; ", line.replace("ᵀ", "").replace("⊤", "")))
+    for pattern, replacement in TIDYING:
+        line = re.sub(pattern, replacement, line)
+    return line
+
+
+def _words(tidy: str) -> list[str]:
+    return [word for word in re.split(r"[\s,;()\[\]]+", tidy) if word.strip(".:")]
+
+
+def _numbers(tidy: str, line: int) -> list[float]:
+    return [constant(word.rstrip(".:"), line) for word in _words(tidy)]
+
+
+def _is_title(line: str) -> bool:
+    """Words, with no two numbers in a row."""
+    words = _words(plain(re.sub(r"^[\s|:+=─-]+$|[|&]", " ", line)))  # a table's rule has none
+    kinds = "".join("w" if WORD.match(word) else "n" for word in words)
+    return not kinds or ("w" in kinds and "nn" not in kinds and not re.match(r"\W*\d", line))
 
 
 def _by_line(lines: Iterable[tuple[int, str]], n: int) -> PairList:
-    pairs: list[Pair] = []
-    notes: dict[str, None] = {}
-    skipped = []
+    values: list[float] = []
+    entries: list[float] = []  # of every x in turn. One may come before its λ, on another line, or an entry at a time
+    notes, skipped = [], []
     for number, line in lines:
-        tidy = _tidied(line)
-        if COMMENT.match(line) or not NUMBER.search(tidy):
+        if COMMENT.match(line) or LATEX_FRAME.match(line):
             continue
-        try:
-            (value, x), note = _pair(tidy, n, len(pairs))
-        except InputError as error:
-            if STARTS_AS_DATA.match(tidy):
-                raise InputError(f"Line {number} ({brief(line.strip())}) {error}") from None
-            skipped += [str(number)] * (not line.lstrip().startswith("\\"))
-            continue
-        pairs.append((to_number(value, number), [to_number(each, number) for each in x]))
-        notes[note] = None
-    notes[f"Skipped as words, with no pair: line {text.some(skipped)}." * bool(skipped)] = None
-    return PairList(pairs, list(filter(None, notes)))
+        place = f"Line {number} ({brief(line.strip())})"
+        before, *labelled = LABEL.split(_tidied(line, number))
+        if not labelled and _is_title(line):
+            if values and re.search(r"\d", plain(line)):
+                raise InputError(f"{place} is no pair. If it is a remark, put a # before it.")
+            skipped += [str(number)] * bool(re.search(r"\d", line))
+        elif not labelled:
+            value, x, note = _pair(before, n, len(values), number, place)
+            values.append(value)
+            entries += x
+            notes.append(note)
+        elif not (_is_title(before) or re.fullmatch(r"\W*\d+\W*", before)):
+            raise InputError(f"{place} is no pair: its first numbers have no label.")
+        for label, rest in zip(labelled[::2], labelled[1::2], strict=True):
+            numbers = _numbers(re.sub(r"\b(and|with|at)\b", "", rest), number)
+            if label.lower() in ("x", "eigenvector") and len(numbers) in (1, n):
+                entries += numbers
+            elif label.lower() not in ("x", "eigenvector", "w") and len(numbers) in (1, n + 1):
+                values.append(numbers[0])
+                entries += numbers[1:]
+            elif label != "w":
+                raise InputError(f"{place} is no pair: {label} has {text.count(len(numbers), 'number')}, and n = {n}.")
+            if abs(len(entries) - n * len(values)) > n:
+                raise InputError(f"{place} is no pair: each λ must stand beside its x.")
+    if len(entries) != n * len(values):
+        raise InputError(f"The list ends with a λ that has no x of {n} entries, or with an x that has no λ.")
+    if skipped:
+        notes.append(f"Skipped as words, with no pair: line {text.some(skipped)}.")
+    pairs = [(value, entries[k * n : (k + 1) * n]) for k, value in enumerate(values)]
+    return PairList(pairs, list(dict.fromkeys(filter(None, notes))))
 
 
-def _tidied(line: str) -> str:
-    line = unicodedata.normalize("NFKC", line).replace("−", "-").replace("{,}", ".")
-    for pattern, replacement in TIDYING:
-        line = re.sub(pattern, replacement, line)
-    has_decimal_commas = SURE_SEPARATOR.search(line) and not re.search(r"\d\.\d|\d, ", line)
-    return re.sub(r"(?<=\d),(?=\d)", ".", line) if has_decimal_commas else line
-
-
-def _pair(line: str, n: int, earlier: int) -> tuple[tuple[str, list[str]], str]:
-    """λ and x as they are spelled, and what was assumed."""
-    groups = [(group, NUMBER.findall(group[1])) for group in BRACKETED.finditer(line)]
-    for group, x in groups:
-        before, after = (
-            NUMBER.findall(BRACKETED.sub("", part)) for part in (line[: group.start()], line[group.end() :])
-        )
-        if len(x) == n and (before or after):
-            decimals = [each for each in before if not each.isdecimal()]
-            value = (decimals or before or after[:1])[-1]
-            return (value, x), "Of several numbers before x, the last was read as λ." * (len(decimals) > 1)
-    numbers = NUMBER.findall(line)
-    if not STARTS_AS_DATA.match(line) and len(numbers) != n + 1:
-        raise InputError("is no pair.")
-    if wrong := next((len(x) for _, x in groups if len(x) not in (0, 1, n, n + 1)), 0):
-        raise InputError(f"is no pair: its brackets hold {wrong} numbers, but the problem has n = {n}.")
-    if len(numbers) == n + 1 and (STARTS_AS_DATA.match(line) or len(re.findall(r"[^\W\d]{3,}", line)) < 2):
-        return (numbers[0], numbers[1:]), ""
-    if not any(len(x) > 1 for _, x in groups):
-        if len(numbers) == n + 2 and numbers[0].rstrip(".") == str(earlier + 1):
-            return (numbers[1], numbers[2:]), "The first column was read as row numbers."
-        if len(numbers) == 2 * n + 1 and n > 1:
-            return (numbers[0], numbers[1 : n + 1]), "The numbers after x were taken for w, and are not checked."
+def _pair(line: str, n: int, earlier: int, number: int, place: str) -> tuple[float, list[float], str]:
+    """λ and x from a line with no labels, and what was assumed."""
+    groups = [(group, len(_words(group[1]))) for group in BRACKETED.finditer(line)]
+    if vectors := [group for group, size in groups if size == n]:
+        before, after = line[: vectors[0].start()], line[vectors[0].end() :]
+        spelled = [word for word in _words(before) if not WORD.match(word)] or _words(BRACKETED.sub("", after))[:1]
+        decimals = [word for word in spelled if not word.rstrip(".:").isdecimal()]
+        if len(vectors) > 2 or (vectors[1:] and _words(line[vectors[0].end() : vectors[1].start()])):
+            raise InputError(f"{place} may hold several pairs. Give one on each line.")
+        if re.search(r"(?<![\d.])[^\W\d]{2} *[-+.\d]\S*[\s;,]*$", re.sub("frac|sqrt", "", before)):
+            raise InputError(f"{place} is no pair: a word stands before its λ. Label it, as in λ = 2, x = (1, 0).")
+        if re.search(r"[\d}*]$", before) or after.startswith(("/", "*")):
+            raise InputError(f"{place} is no pair: a factor stands beside its x. Multiply it out.")
+        if len(decimals or spelled) != 1 and spelled[:-1] != [str(earlier + 1)]:
+            raise InputError(f"{place} does not show which number is λ. Label it, as in λ = 2, x = (1, 0).")
+        note = "The other numbers on a line, such as counts and w, are not checked." if _words(line)[n + 1 :] else ""
+        return constant((decimals or spelled)[-1], number), _numbers(vectors[0][1], number), note
+    if wrong := next((size for _, size in groups if size not in (0, 1, n + 1)), 0):
+        raise InputError(f"{place} is no pair: its brackets hold {wrong} numbers, but the problem has n = {n}.")
+    numbers = _numbers(re.sub(r"^\s*[^\W\d][\w ]*:", "", line), number)
+    if len(numbers) == n + 1:
+        return numbers[0], numbers[1:], ""
+    if len(numbers) == n + 2 and numbers[0] == earlier + 1:
+        return numbers[1], numbers[2:], "The first column was read as row numbers."
+    if len(numbers) == 2 * n + 1 and n > 1:
+        return numbers[0], numbers[1 : n + 1], "The numbers after x were taken for w, and are not checked."
     raise InputError(
-        f"is no pair: that is λ and then the {n} entries of x, and the line has {text.count(len(numbers), 'number')}. "
+        f"{place} is no pair: that is λ and then the {n} entries of x, and the line has "
+        f"{text.count(len(numbers), 'number')}. "
         "If there are other columns, put x in brackets, or add a header with λ, x1, x2 and so on."
     )

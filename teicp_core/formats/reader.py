@@ -4,35 +4,31 @@ import os
 import pickle
 import subprocess
 import sys
-import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from teicp_core.errors import InputError, brief, check_choice, check_count
+import numpy as np
+
+from teicp_core.errors import AmbiguousFile, AmbiguousTable, Choice, InputError, brief, check_choice, check_count
+from teicp_core.formats import posing
+from teicp_core.formats.graphs.edges import AS_MATRIX, from_matrix
 from teicp_core.formats.registry import identify
-from teicp_core.formats.request import ELEMENT_ORDERS, PARTNERS, Request, Variable, folded_shape, listing
+from teicp_core.formats.request import ELEMENT_ORDERS, HEAD, PARTNERS, POSING, Request, Variable, folded_shape, listing
 from teicp_core.formats.sources import GZIP, contents, gunzip, is_file, read_objects
 from teicp_core.formats.tables.candidates import Table
 from teicp_core.formats.tables.layouts import LAYOUTS, to_tensor
 from teicp_core.limits import MAX_ENTRIES, MAX_NONZEROS, MAX_ORDER, fits_densely
 from teicp_core.problem.arrays import as_real, as_tensor, shape_of
-from teicp_core.problem.graphs import KINDS
+from teicp_core.problem.graphs import KINDS, GraphTensor
 from teicp_core.problem.sparse import Sparse, Stored, as_sparse, count_nonzeros
 
 PERMUTATIONS = ("only", "copy", "average")
 
 TIME_LIMIT = 60  # seconds, for a reader in a child process
-
-
-class AmbiguousFile(InputError):
-    """The file holds several tensors. `variables` has their names."""
-
-    def __init__(self, message: str, variables: tuple[str, ...] = ()) -> None:
-        super().__init__(message)
-        self.variables = variables
+QUICKLY_READ = 2**20  # bytes, up to which every choice is tried before it is offered
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +41,13 @@ class Reading:
     variables: tuple[str, ...]  # all that could be tensors
     format: str
     switches: dict[str, str | int]  # the options that can change this reading, with the values used
-    identity: str | None = None  # "z" or "h", if the file says that B is one of them
-    doubt: str = ""  # the warning that was given, if the reading is a guess. It is among the notes too
+    posing: dict[str, Any] = field(default_factory=dict)  # the keywords of `Problem` that the file gives
+    answers: dict[str, Any] = field(default_factory=dict)  # options that give this layout, whatever the values are
+
+    @property
+    def identity(self) -> str | None:
+        """The "z" or "h" that the file gives for B."""
+        return self.posing.get("B")
 
     @cached_property
     def array(self) -> Any:
@@ -72,29 +73,31 @@ def read_tensor(
     element_order: str | None = None,
     order: int | None = None,
     n: int | None = None,
-    permutations: str = "only",
+    permutations: str | None = None,
     graph: str | None = None,
     weighted: bool | None = None,
+    directed: bool | None = None,
+    loops: bool | None = None,
     max_entries: int = MAX_ENTRIES,
     max_nonzeros: int | None = None,
     filename: str | None = None,
-    strict: bool = False,
 ) -> Reading:
     r"""Read a tensor from a path, bytes, an open file or an array. The content decides the format.
 
-    `name` picks a variable. The other options settle what a file leaves open. A table's `layout` is a "matrix", an
-    "unfolding", a list of "entries" or of "hyperedges", or a "flat" list of all values. Its first row may be a `header`
-    of sizes or column numbers, and its first column may hold `row_numbers`. The `index_base` is 0 or 1, and the
-    `element_order` is "column-major" or "row-major". `order` and `n` size a formula or a list. `permutations` says
-    whether a value stands "only" where it is listed, or to "copy" it to, or "average" it over, the permutations
-    of its indices.
+    What the file says of itself is believed. If it is silent, and ordinary readings give different tensors, this raises
+    `AmbiguousTable` or `AmbiguousFile`, whose `choices` have the options for each reading.
 
-    With `graph`, the text lists edges, and the tensor is their "adjacency", "laplacian" or "signless_laplacian".
-    `weighted` says whether each line ends with a weight. A sparse tensor may pass `max_entries` if it has at most
-    `max_nonzeros`, which is 0 by default if `max_entries` was lowered.
+    `name` picks a variable. A table's `layout` is a "matrix", an "unfolding", a list of "entries", or a "flat" list of
+    all values. Its first row may be a `header` of sizes or column numbers, and its first column may hold `row_numbers`.
+    The `index_base` is 0 or 1, and the `element_order` is "column-major" or "row-major". `order` and `n` size a formula
+    or a list. `permutations` says whether a value stands "only" where it is listed, or to "copy" it to, or "average" it
+    over, the permutations of its indices.
 
-    A table that can be read in several ways gives a warning that names them, or raises `AmbiguousTable` if it has no
-    default reading or `strict` is set. `filename` is for bytes: a .tns file is never an unfolding.
+    With `graph`, the file holds a graph, and the tensor is its "adjacency", "laplacian" or "signless_laplacian". The
+    edges may be `weighted` or `directed`, and `loops` says whether to keep those that repeat a vertex.
+
+    A sparse tensor may pass `max_entries` if it has at most `max_nonzeros`, which is 0 by default if `max_entries` was
+    lowered. `filename` gives bytes the extension of their file.
 
     >>> read_tensor(b"i,j,value\n1,2,5\n2,2,7\n", permutations="copy").array
     array([[0., 5.],
@@ -107,7 +110,7 @@ def read_tensor(
     """
     if max_nonzeros is None:
         max_nonzeros = MAX_NONZEROS if max_entries == MAX_ENTRIES else 0
-    request = Request(
+    asked = Request(
         name=name,
         layout=None if layout is None else check_choice("layout", layout, LAYOUTS),
         header=_check_flag("header", header),
@@ -116,18 +119,42 @@ def read_tensor(
         element_order=None if element_order is None else check_choice("element_order", element_order, ELEMENT_ORDERS),
         order=None if order is None else check_count("order", order, 2, MAX_ORDER),
         n=None if n is None else check_count("n", n, 1, MAX_ENTRIES),
-        permutations=check_choice("permutations", permutations, PERMUTATIONS),
+        permutations=None if permutations is None else check_choice("permutations", permutations, PERMUTATIONS),
         max_entries=check_count("max_entries", max_entries, 1, MAX_ENTRIES),
         max_nonzeros=check_count("max_nonzeros", max_nonzeros, 0, MAX_NONZEROS),
         graph=None if graph is None else check_choice("graph", graph, KINDS),
         weighted=_check_flag("weighted", weighted),
-        filename=_filename(source if filename is None else filename),
-        strict=bool(_check_flag("strict", strict)),
+        directed=_check_flag("directed", directed),
+        loops=_check_flag("loops", loops),
+        filename=name_of(source if filename is None else filename),
     )
-    reading = _read_source(source, request)
-    if reading.doubt:
-        warnings.warn(f"{request.filename}: " * bool(request.filename) + reading.doubt, stacklevel=2)
-    return reading
+    if is_file(source):
+        source = contents(source, asked.max_entries)
+
+    def attempt(**answers: Any) -> Reading:
+        return _read_source(source, replace(asked, **answers, notes=[], switches={}, answers={}, texts={}))
+
+    try:
+        return attempt()
+    except AmbiguousTable as question:
+        if isinstance(source, bytes) and len(source) <= QUICKLY_READ and not source.startswith(GZIP):
+            question.choices = tuple(whole for choice in question.choices for whole in _completed(choice, attempt))
+        raise
+
+
+def _completed(choice: Choice, attempt: Callable[..., Reading]) -> Iterator[Choice]:
+    """A choice that leads to a second question becomes one for each answer, so that one step settles all."""
+    try:
+        attempt(**choice.options)
+    except AmbiguousTable as question:
+        for further in question.choices:
+            if further.options.keys() - choice.options.keys():
+                both = Choice(f"{choice.description}: {further.description}", choice.options | further.options)
+                yield from _completed(both, attempt)
+        return
+    except InputError:
+        pass  # it stays on offer, and says what is wrong when it is chosen
+    yield choice
 
 
 def _check_flag(name: str, value: object) -> bool | None:
@@ -136,21 +163,24 @@ def _check_flag(name: str, value: object) -> bool | None:
     return None if value is None else bool(value)
 
 
-def _filename(source: Any) -> str:
+def name_of(source: Any) -> str:
     path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
     return Path(os.fsdecode(path)).name if isinstance(path, str | os.PathLike) else ""
 
 
 def _read_source(source: Any, request: Request) -> Reading:
-    if request.graph and request.layout not in (None, "hyperedges"):
-        raise InputError(f'A graph is read from a list of edges, so its layout cannot be "{request.layout}".')
+    if request.graph and request.layout not in (None, "matrix", "neighbours", "hyperedges"):
+        raise InputError(f'A graph is read from its edges or its matrix, so its layout cannot be "{request.layout}".')
     if not is_file(source):
         if request.graph:
             raise InputError("The graph option is for files and text. For edges in memory, call graph_tensor.")
         return _read("Python object", partial(read_objects, source), request)
-    request.data = contents(source, request.max_entries)
-    if gzipped := request.data.startswith(GZIP):
-        request.data = gunzip(request.data, request.max_entries)
+    gzipped = source.startswith(GZIP)
+    request.data = gunzip(source, request.max_entries) if gzipped else source
+    if POSING.encode() in request.data[:HEAD].replace(b"\0", b"") and (
+        lines := posing.IN_COMMENT.findall(request.text)
+    ):
+        request.texts[POSING] = "".join(lines)
     form = identify(request)
     arguments = form.label, form.read, request
     reading = call_in_child(_read, *arguments) if form.isolated else _read(*arguments)
@@ -159,21 +189,30 @@ def _read_source(source: Any, request: Request) -> Reading:
     return replace(reading, format=f"{form.label}, gzipped") if gzipped else reading
 
 
-def read_b(data: bytes, name: str | None, A: Stored, **options: Any) -> Reading:
+def read_b(source: Any, name: str | None, A: Stored, **options: Any) -> Reading:
     """Read the B that goes with A. It takes A's order and n, where its file leaves them open."""
-    reading = read_tensor(data, name, **options)
+    unset = {key: size for key, size in (("order", A.ndim), ("n", len(A))) if options.get(key) is None}
+    try:
+        reading = read_tensor(source, name, **options)
+    except AmbiguousFile as question:
+        question.choices = tuple(
+            Choice(each.description, {"b_name": each.options["name"]}) for each in question.choices
+        )
+        raise
+    except AmbiguousTable:
+        if not unset:
+            raise
+        return read_b(source, name, A, **options | unset)
     if name is None and reading.partner:
-        return read_b(data, reading.partner, A, **options)
-    of_a = {"order": A.ndim, "n": len(A)}
-    unset = {key: size for key, size in of_a.items() if options.get(key) is None}
+        return read_b(source, reading.partner, A, **options)
     open_sizes = {key: size for key, size in unset.items() if reading.switches.get(key, size) != size}
-    return read_b(data, name, A, **options | open_sizes) if open_sizes else reading
+    return read_b(source, name, A, **options | open_sizes) if open_sizes else reading
 
 
 def _read(label: str, find_variables: Callable[[Request], list[Variable]], request: Request) -> Reading:
     try:
         variables = find_variables(request)
-        variables = [v for v in variables if v.name not in request.identities] or variables
+        variables = [v for v in variables if v.name not in request.texts] or variables
         chosen = _choose(variables, request)
         name = chosen.name or "The array"
         if chosen.shape is not None and not chosen.unusable:
@@ -187,15 +226,23 @@ def _read(label: str, find_variables: Callable[[Request], list[Variable]], reque
         raise
     except MemoryError:
         raise InputError("There is not enough memory to read the file.") from None
-    except Exception as error:  # zipfile, zlib, struct, NumPy, h5py and openpyxl each report damage in their own way
+    except Exception as error:  # zipfile, zlib, NumPy, h5py, openpyxl and NetworkX each report damage in their own way
         raise InputError(f"The {label} file is truncated or damaged ({error!s:.200}).") from error
+    stated, graph = posing.stated(request, array) if chosen.name != "B" else ({}, None)
+    if graph is not None:
+        array = replace(graph.graph, kind=request.graph).tensor() if request.graph else graph
+    elif request.graph and not isinstance(array, GraphTensor):
+        if len(array) < 4 and request.layout is None and not chosen.sparse and np.asarray(array).diagonal().any():
+            raise AmbiguousTable("So small an array may hold edges. If it does, give one on each line.", (AS_MATRIX,))
+        array = from_matrix(array, request)
     _note_idle_options(array, request)
-    notes, names = tuple(dict.fromkeys(request.notes)), _tensor_names(variables)
+    partner = _partner(chosen.name)
+    if identity := request.texts.get(partner) or request.texts.get("B"):
+        stated["B"] = identity
     # A faulty B is offered too, and so reported. The default B must not take its place.
-    faulty = (v for v in variables if not v.could_be_tensor and v.shape and len(v.shape) > 1 and min(v.shape) > 1)
-    names += tuple(v.name for v in faulty if v.name and v.name == _partner(chosen.name) and not v.is_unfolding)
-    identity = request.identities.get(_partner(chosen.name)) or request.identities.get("B")
-    return Reading(array, notes, chosen.name, names, label, request.switches, identity, request.doubt)
+    names = dict.fromkeys([*_tensor_names(variables), *(v.name for v in variables if v.name and v.name == partner)])
+    notes = tuple(dict.fromkeys(request.notes))
+    return Reading(array, notes, chosen.name, tuple(names), label, request.switches, stated, request.answers)
 
 
 def _checked(stored: Any, name: str, request: Request) -> Stored:
@@ -216,7 +263,10 @@ def _note_idle_options(array: Stored, request: Request) -> None:
     for option, wanted, found in ("n", request.n, len(array)), ("order", request.order, array.ndim):
         if wanted not in (None, found):
             request.notes.append(f"The option {option} = {wanted} has no effect: the file fixes it at {found}.")
-    given = {"permutations": request.permutations != "only", "element_order": request.element_order is not None}
+    given = {
+        "permutations": request.permutations not in (None, "only"),
+        "element_order": request.element_order is not None,
+    }
     given["weighted"] = request.weighted is not None
     given["layout"] = request.layout not in (None, "matrix") and not request.switches
     for option in given:
@@ -241,7 +291,7 @@ def _choose(variables: list[Variable], request: Request) -> Variable:
     if len(variables) == 1:
         return variables[0]
 
-    tensors = [v for v in variables if v.could_be_tensor] or [v for v in variables if v.is_unfolding]
+    tensors = [v for v in variables if v.could_be_tensor or v.is_unfolding]
     if not tensors:
         raise InputError(f"No variable is a cubical array of order 2 or more: there are {listing(variables)}.")
     if len(tensors) == 1:
@@ -258,9 +308,8 @@ def _choose(variables: list[Variable], request: Request) -> Variable:
         if wanted in names:
             request.notes.append(f"The file holds the tensors {listing(names)}; {wanted} was read.")
             return next(v for v in tensors if v.name == wanted)
-    raise AmbiguousFile(
-        f"The file holds several tensors: {listing(tensors)}. Choose one by name.", _tensor_names(variables)
-    )
+    choices = tuple(Choice(f"the variable {v}", {"name": v.name}) for v in tensors[:8])
+    raise AmbiguousFile(f"The file holds several tensors: {listing(tensors)}.", names, choices)
 
 
 def call_in_child(function: Callable[..., Reading], *arguments: object) -> Reading:

@@ -4,19 +4,28 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from teicp_core.errors import InputError
-from teicp_core.formats import edge_list, json_files, matrix_market, numpy_files, toolbox_text
+from teicp_core.errors import AmbiguousTable, Choice, InputError
+from teicp_core.formats import json_files, matrix_market, numpy_files, toolbox_text
+from teicp_core.formats.graphs import documents, edge_list, edges, programs
 from teicp_core.formats.matlab import mat73, mat_files, octave
 from teicp_core.formats.notation import brackets, display, equations
-from teicp_core.formats.request import Request, Variable
+from teicp_core.formats.request import POSING, Request, Variable
 from teicp_core.formats.tables import delimited, xlsx
+from teicp_core.problem.graphs import KINDS
 
 
 class Format(NamedTuple):
     label: str
-    recognise: Callable[[Request], bool]
+    recognise: Callable[[Request], object]
     read: Callable[[Request], list[Variable]]
     isolated: bool = False  # read in a child process, because a damaged file can crash its library
+
+
+def _of_edges(label: str, recognise: Callable[[Request], object], read: Callable[[Request], edges.Edges]) -> Format:
+    def variables(request: Request) -> list[Variable]:
+        return [Variable.of(edges.to_tensor(read(request), request))]
+
+    return Format(label, recognise, variables)
 
 
 BINARY_FORMATS = (
@@ -39,7 +48,17 @@ TEXT_FORMATS = (
     Format("typed text", equations.has_equations, equations.read_equations),
     Format("table", lambda request: True, delimited.read_delimited),  # takes any other text, so it stays last
 )
-EDGE_LIST = Format("list of edges", lambda request: bool(request.graph), edge_list.read_edge_list)
+GRAPH_FORMATS = (
+    _of_edges("GML", lambda request: documents.GML.search(request.head), documents.gml),
+    _of_edges("GraphML or GEXF", lambda request: documents.XML.search(request.head), documents.xml),
+    _of_edges("HIF", lambda request: documents.HIF.search(request.text), documents.hif),
+    _of_edges("Pajek", lambda request: programs.PAJEK.search(request.head), programs.pajek),
+    _of_edges("DIMACS", lambda request: programs.DIMACS.search(request.head), programs.dimacs),
+    _of_edges("graph6", documents.is_graph6, documents.graph6),
+)
+EDGE_LIST = Format("list of edges", edge_list.says_edges, lambda request: [Variable.of(edge_list.read(request))])
+
+MATRIX_SPELLING = re.compile(r'\w+ ?=|\[[-\d., ]+;|\[,1\]|\{\s*"|(np\.)?array\(|\\begin')  # that no list of edges has
 
 SAVE = "Save the tensor as a plain numeric array in a .npy, .npz, .mat, .xlsx or CSV file."
 UNPACK = "Unpack it, and give the file inside that holds the tensor."
@@ -60,6 +79,8 @@ UNSUPPORTED_TEXT = {
     r"^(\w+ is a )?[kt]tensor of (shape|size)|^Core is a": (
         f"the display of a ktensor or ttensor, which shows its factors and not its entries. {SAVE}"
     ),
+    r"\A(>>(sparse|digraph)6<<|[:&][?-~]+$)": "sparse6 or digraph6. Convert it to graph6, or to a list of edges.",
+    r"\A(strict )?(di)?graph\b[^\n\[]*\{": "Graphviz's DOT. Save the graph as GraphML, or as a list of edges.",
     r"\A<([?!]|[a-z]+[ >])": f"HTML or XML. {SAVE}",
     r"(?i:^[rcpi][suhzr][ae])( +\d+){3,4}\n\(": (
         "a Harwell-Boeing or Rutherford-Boeing matrix. Get it in Matrix Market format (.mtx), which collections offer "
@@ -78,16 +99,25 @@ UNSUPPORTED_TEXT = {
 def identify(request: Request) -> Format:
     """The first format that recognises the file."""
     if binary := next((each for each in BINARY_FORMATS if each.recognise(request)), None):
-        if request.graph:
-            raise InputError(f"A list of edges must be text, but the file's format is {binary.label}. Save it as CSV.")
-        return binary
+        return EDGE_LIST if request.graph and xlsx.is_xlsx(request) else binary
+    if form := next((each for each in GRAPH_FORMATS if each.recognise(request)), None):
+        return _for_a_graph(form, request)
     if description := _unsupported(request):
         raise InputError(f"The file looks like {description}")
-    if request.graph and matrix_market.is_matrix_market(request):
-        raise InputError(
-            "A Matrix Market file holds the matrix itself, and no list of edges. Leave out the graph option."
-        )
-    return next(each for each in (EDGE_LIST, *TEXT_FORMATS) if each.recognise(request))
+    form = next(each for each in TEXT_FORMATS if each.recognise(request))
+    is_matrix = form.label in ("Octave text", "Matrix Market", "Tensor Toolbox text") or POSING in request.texts
+    if request.graph and (is_matrix or MATRIX_SPELLING.match(request.head)):
+        return form
+    if request.graph or (request.layout is None and form.label == "table" and EDGE_LIST.recognise(request)):
+        return _for_a_graph(EDGE_LIST, request)
+    return form
+
+
+def _for_a_graph(form: Format, request: Request) -> Format:
+    if request.graph is None:
+        choices = tuple(Choice(f"its {kind.title} tensor", {"graph": name}) for name, kind in KINDS.items())
+        raise AmbiguousTable("The file holds a graph, and does not say which of its tensors is meant.", choices)
+    return form
 
 
 def _unsupported(request: Request) -> str:

@@ -7,11 +7,13 @@ import re
 from collections.abc import Callable, Iterator, Sequence, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from teicp_core.errors import InputError
+from teicp_core.errors import AmbiguousTable, Choice, InputError
 from teicp_core.limits import (
     MAX_ENTRIES,
     MAX_LINE,
@@ -29,37 +31,13 @@ PARTNERS = {"A": "B", "a": "b"}
 ELEMENT_ORDERS = {"column-major": "the first index changes fastest", "row-major": "the last index changes fastest"}
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and not comments.
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#*[,;\t])|%|//)")
+POSING = "teicp"  # the variable or comment in which our own files say all but their tensors
 HEAD = 2**14  # characters that decide the format of a text
 
 # What is no part of the content: a terminal's colour codes, and Markdown's fences.
 WRAPPING = re.compile(r"\x1b\[[\d;]*m|^ *```\w* *$", re.MULTILINE)
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)
-
-
-@dataclass(frozen=True)
-class Choice:
-    """One way to read a table, and the options of `read_tensor` that choose it."""
-
-    description: str
-    options: dict[str, Any]
-
-    def __str__(self) -> str:
-        keywords = ", ".join(f"{name}={value!r}".replace("'", '"') for name, value in self.options.items())
-        flags = " ".join(_flag(name.replace("_", "-"), value) for name, value in self.options.items())
-        return f"{self.description}: {keywords}  or  {flags}"
-
-
-def _flag(name: str, value: object) -> str:
-    return f"--{name}" if value is True else f"--no-{name}" if value is False else f"--{name} {value}"
-
-
-class AmbiguousTable(InputError):
-    """A table can be read in several ways. `choices` has each one's `description` and `options`."""
-
-    def __init__(self, message: str, choices: tuple[Choice, ...] = ()) -> None:
-        super().__init__(message)
-        self.choices = choices
 
 
 @dataclass
@@ -76,20 +54,26 @@ class Request:
     element_order: str | None = None
     order: int | None = None
     n: int | None = None
-    permutations: str = "only"
+    permutations: str | None = None
     graph: str | None = None
     weighted: bool | None = None
+    directed: bool | None = None
+    loops: bool | None = None
     max_entries: int = MAX_ENTRIES
     max_nonzeros: int = 0  # of a sparse tensor that is past `max_entries`. With 0, there may be none
-    strict: bool = False
-    doubt: str = ""  # the warning, if the reading is a guess
+    prose: str = ""  # what the file says in words about its one tensor
     notes: list[str] = field(default_factory=list)
     switches: dict[str, str | int] = field(default_factory=dict)
-    identities: dict[str | None, str] = field(default_factory=dict)  # each B that the file sets to "z" or "h"
+    answers: dict[str, Any] = field(default_factory=dict)  # that give this layout, whatever the values are
+    texts: dict[str | None, str] = field(default_factory=dict)  # the variables that pose the problem, such as B = "h"
 
     @property
+    def suffix(self) -> str:
+        return PurePath(self.filename.lower().removesuffix(".gz")).suffix
+
+    @cached_property
     def is_frostt(self) -> bool:
-        return self.filename.lower().removesuffix(".gz").endswith(".tns")
+        return self.suffix == ".tns" or POSING in self.texts or bool(re.search(r"(?m)^[#%].*FROSTT", self.text[:HEAD]))
 
     @cached_property
     def text(self) -> str:
@@ -103,20 +87,24 @@ class Request:
         lines = map(str.strip, self.text[first : first + HEAD].split("\n"))
         return "\n".join(line for line in lines if line and not COMMENT.match(line))
 
-    def fold(self, values: NDArray, shape: tuple[int, ...], usual: str, why: str) -> NDArray:
+    def fold(self, values: NDArray, shape: tuple[int, ...], usual: str) -> NDArray:
         """A flat list of values as an array, where the file does not say in which order they stand."""
-        chosen = self.switches["element_order"] = self.element_order or usual
-        if self.element_order is None:
-            self.notes.append(
-                f"The values were taken as {usual} ({ELEMENT_ORDERS[usual]}), {why}. "
-                "The file does not say; set the element order if that is wrong."
-            )
-        return values.reshape(shape, order="F" if chosen == "column-major" else "C")
+        chosen = self.element_order or usual
+        array = values.reshape(shape, order="F" if chosen == "column-major" else "C")
+        if self.element_order is None and not np.array_equal(array, array.T):
+            orders = sorted(ELEMENT_ORDERS, key=lambda order: order != usual)
+            choices = (Choice(f"{order}, where {ELEMENT_ORDERS[order]}", {"element_order": order}) for order in orders)
+            raise AmbiguousTable("The file does not say in which order its values stand.", tuple(choices))
+        self.switches["element_order"] = chosen
+        return array
 
-    def see_text(self, name: str | None, words: str) -> "Variable":
-        """A string is no tensor, but B = "h" names an identity."""
-        if name and name.rpartition(".")[2] in PARTNERS.values() and words.lower() in IDENTITIES:
-            self.identities[name] = words.lower()
+    def see_text(self, name: str | None, load: Callable[[], str]) -> "Variable":
+        """A string is no tensor, but it may pose the problem, as B = "h" does."""
+        is_b = name and name.rpartition(".")[2] in PARTNERS.values()
+        if name in (POSING, "convention"):
+            self.texts[name] = load()
+        elif is_b and (identity := load().lower()) in IDENTITIES:
+            self.texts[name] = identity
         return Variable.other(name, "text")
 
     def check_shape(self, shape: Sequence[int], name: str, *, nonzeros: int | None = None) -> None:
@@ -215,6 +203,11 @@ def lines_of(text: str, before: int = 0) -> Iterator[str]:
 
 def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
+
+
+def as_text(stored: bytes | memoryview) -> str:
+    """A binary file's ASCII string, whether each letter takes one, two or four bytes."""
+    return bytes(stored).replace(b"\0", b"").decode("latin-1")
 
 
 def decode(data: bytes) -> str:

@@ -108,5 +108,5 @@ def _variable(name: str | None, value: Any, request: Request) -> Variable:
         return value
 
     if isinstance(value, str | bytes):
-        return request.see_text(name, str(value))
+        return request.see_text(name, lambda: str(value))
     return Variable(name, shape, load, sparse=count_nonzeros(value) is not None)

@@ -14,6 +14,8 @@ from teicp_core.problem.sparse import Stored
 
 # A table may have "Matrix" for its title, but then no single number follows.
 START = re.compile(r"(sptensor|ktensor|tensor|matrix)( +indices\S+)?(\n\d+(\n|$)|$)", re.IGNORECASE)
+# Tensor Toolbox lists a matrix by columns, and ends the lines of its header with a space. pyttb lists it by rows.
+FROM_PYTTB = re.compile(r"matrix\n\d+\n\d+( \d+)*\n-?\d\.\d{16}e")
 BASES = {"indices-start-at-zero": 0, "indices-start-at-one": 1}
 
 
@@ -39,7 +41,9 @@ def read_toolbox_text(request: Request) -> list[Variable]:
             return values.reshape(shape, order="F")
         if len(shape) == 2 and np.count_nonzero(np.diff(numbers.lines)) == shape[0] - 1:
             return numbers.rows(shape[1], shape[0])[0]
-        return request.fold(values, shape, "row-major", "as pyttb writes a matrix, unlike Tensor Toolbox")
+        if request.element_order is None and FROM_PYTTB.match(request.text):
+            return values.reshape(shape)
+        return request.fold(values, shape, "row-major")
 
     return [Variable(None, shape, load, sparse=keyword == "sptensor")]
 
@@ -53,7 +57,7 @@ def _sptensor(scanner: Scanner, shape: tuple[int, ...], base: int | None, reques
     (count,), width = scanner.counts("the number of entries", 1), len(shape) + 1
     request.check_shape(shape, "The tensor", nonzeros=count)
     entries = Entries.of_rows(*scanner.rest(count * width, width).rows(width, count))
-    return from_entries(entries, request, shape=shape, base=base)
+    return from_entries(entries, request, shape=shape, base=base, lists_all=True)
 
 
 def _ktensor(scanner: Scanner, shape: tuple[int, ...], request: Request) -> Floats:

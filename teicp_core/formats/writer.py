@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from teicp_core.errors import InputError, check_choice
+from teicp_core.formats.posing import as_comments, posing_text
+from teicp_core.formats.request import POSING
 from teicp_core.limits import MAX_NONZEROS, fits_densely
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
@@ -28,11 +30,18 @@ def file_types_for(tensor: Stored) -> tuple[str, ...]:
     return TENSOR_FILE_TYPES[0 if fits_densely(tensor.shape) else -1 :] + ("mtx",) * (tensor.ndim == 2)
 
 
-def tensor_bytes(arrays: Mapping[str, Stored], file_type: str, b_kind: str = "z") -> bytes:
-    r"""A file with these tensors. "mat" keeps their names, and a B of "h". The other types hold exactly one.
+def holds_whole(problem: Problem, file_type: str) -> bool:
+    """Whether a file of this type opens as the same problem."""
+    if file_type == "npy":
+        return problem.b_kind == "z" and not (problem.free or problem.any_sign or problem.graph)
+    return file_type == "mat" or problem.b_kind != "tensor"
+
+
+def tensor_bytes(arrays: Mapping[str, Stored], file_type: str, problem: Problem | None = None) -> bytes:
+    r"""A file with these tensors, and the rest of their `problem`. Only "mat" holds several, and "npy" no more.
 
     >>> tensor_bytes({"A": np.array([[0, 0.1], [0, 0]])}, "tns")
-    b'1 2 0.1\n2 2 0.0\n'
+    b'# FROSTT\n1 2 0.1\n2 2 0.0\n'
     """
     check_choice("The file type", file_type, WRITTEN_FILE_TYPES)
     for name, tensor in arrays.items():
@@ -42,20 +51,25 @@ def tensor_bytes(arrays: Mapping[str, Stored], file_type: str, b_kind: str = "z"
     if not arrays or (len(arrays) > 1 and file_type != "mat"):
         raise InputError(f"A .{file_type} file cannot hold {len(arrays)} tensors. Only a .mat file holds several.")
     file, first = io.BytesIO(), next(iter(arrays.values()))
+    posing = posing_text(problem) if problem else ""
     if file_type == "mat":
         from scipy.io import savemat
 
-        dense = {name: np.asarray(tensor) for name, tensor in arrays.items()}
-        savemat(file, {**dense, "B": "h"} if b_kind == "h" else dense, do_compression=True)
+        variables: dict[str, Any] = {name: np.asarray(tensor) for name, tensor in arrays.items()}
+        if problem:
+            variables |= {"B": "h", POSING: posing} if problem.b_kind == "h" else {POSING: posing}
+        savemat(file, variables, do_compression=True)
     elif file_type == "npy":
         np.save(file, np.asarray(first), allow_pickle=False)
     elif file_type == "mtx":
-        count = sum(len(values) for _, values in _nonzeros(first))
-        file.write(f"%%MatrixMarket matrix coordinate real general\n{len(first)} {len(first)} {count}\n".encode())
+        sizes = f"{len(first)} {len(first)} {sum(len(values) for _, values in _nonzeros(first))}\n"
+        file.write(f"%%MatrixMarket matrix coordinate real general\n{as_comments(posing, '%')}{sizes}".encode())
         _write_entries(file, first)
-    elif not _write_entries(file, first):
-        # FROSTT has no header, so the last entry is listed even if it is 0: readers take the sizes from it.
-        file.write(f"{f'{len(first)} ' * first.ndim}0.0\n".encode())
+    else:
+        file.write(f"{as_comments(posing, '#')}# FROSTT\n".encode())
+        if not _write_entries(file, first):
+            # FROSTT has no header, so the last entry is listed even if it is 0: readers take the sizes from it.
+            file.write(f"{f'{len(first)} ' * first.ndim}0.0\n".encode())
     return file.getvalue()
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from teicp_core.errors import InputError
 from teicp_core.formats.entries import from_compressed, store
 from teicp_core.formats.matlab.values import MAX_DEPTH, TOO_DEEP, Array, Group, Text, Value, as_variables
-from teicp_core.formats.request import Request, Variable
+from teicp_core.formats.request import Request, Variable, as_text
 from teicp_core.problem.sparse import Stored
 
 NUMERIC = {"double", "single", "logical"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
@@ -46,7 +46,7 @@ def _value(node: Any, request: Request, depth: int) -> Value:
     if depth > MAX_DEPTH:
         return TOO_DEEP
     if kind == "char":
-        return Text(chr(_data(node, request).item()) if node.size == 1 else "")
+        return Text(lambda: as_text(_data(node, request).tobytes()))
     if "MATLAB_sparse" in node.attrs:
         return _sparse(node, request)
     if isinstance(node, h5py.Group):

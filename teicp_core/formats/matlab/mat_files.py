@@ -9,7 +9,7 @@ import struct
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from teicp_core.errors import InputError
 from teicp_core.formats.entries import from_compressed, store
 from teicp_core.formats.matlab.values import MAX_DEPTH, TOO_DEEP, Array, Group, Text, Value, as_variables
-from teicp_core.formats.request import Request, Variable
+from teicp_core.formats.request import Request, Variable, as_text
 from teicp_core.problem.sparse import Stored
 
 # Types of element
@@ -118,9 +118,8 @@ class Parser:
                 raise ValueError(f"{name} has more data than its shape needs")
             return self.numbers(next(body())).reshape(shape, order="F")
 
-        if kind == CHAR:  # of one, two or four bytes, in either order
-            is_letter = math.prod(shape) == 1
-            return name, Text(bytes(next(header).data).strip(b"\0").decode("latin-1") if is_letter else "")
+        if kind == CHAR:
+            return name, Text(lambda: as_text(next(body()).data))
         if kind == FUNCTION:
             return name, "a function"
         if kind in (CELL, STRUCT, OBJECT):
@@ -188,7 +187,7 @@ def read_mat4(request: Request) -> list[Variable]:
         if kind == V4_FULL:
             values[name] = Array.filled(matrix.shape, 1j) if imaginary else Array(matrix.shape, matrix.view)
         elif kind == V4_TEXT:
-            values[name] = Text(chr(int(matrix.item())) if matrix.size == 1 else "")
+            values[name] = Text(partial(as_text, matrix.astype(np.uint8).tobytes()))
         else:
             values[name] = _v4_sparse(matrix, request)
     return as_variables(values, request)

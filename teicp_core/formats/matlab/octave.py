@@ -73,7 +73,7 @@ def _value(block: Block, rest: Iterator[Block], request: Request, depth: int) ->
     if kind in ("cell", "scalar struct", "struct", "class", "function handle"):
         return _group(block, rest, request, depth + 1)
     if "string" in kind:
-        return Text(block.body.strip() if block.keys.get("length") == "1" else "")
+        return Text(block.body.strip)
     if not kind.endswith(("matrix", "scalar", "bool")):
         return "a range" if "range" in kind else f"of type {kind}"
     if "complex" in kind:

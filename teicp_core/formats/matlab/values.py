@@ -57,7 +57,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Text:
-    letter: str = ""  # if it has only one. Longer text is not read
+    load: Callable[[], str]
 
 
 Value = Array | Group | Text | str  # a string says what the value is, if it cannot hold a tensor
@@ -72,7 +72,7 @@ def _unfold(name: str, value: Value, request: Request) -> Iterator[Variable]:
     if isinstance(value, str):
         yield Variable.other(name, value)
     elif isinstance(value, Text):
-        yield request.see_text(name, value.letter)
+        yield request.see_text(name, value.load)
     elif isinstance(value, Array):
         yield Variable(name, value.shape, value.load, sparse=value.sparse)
     elif value.kind in TOOLBOX:

@@ -246,7 +246,8 @@ def _load(display: Display, request: Request) -> Stored:
         raise InputError(f"The display is truncated: no numbers follow {display.name or 'its title'}.")
     rows = np.array(display.rows).reshape(len(display.lines), -1 if display.lines else 1)
     entries = Entries.of_rows(rows, np.array(display.lines))
-    return from_entries(entries, request, shape=display.shape, base=display.base, symmetric=display.symmetric or None)
+    symmetric = display.symmetric or None
+    return from_entries(entries, request, shape=display.shape, base=display.base, symmetric=symmetric, lists_all=True)
 
 
 def _from_pages(display: Display, request: Request) -> Floats:

@@ -16,7 +16,15 @@ import numpy as np
 from teicp_core.errors import InputError, brief, check_count
 from teicp_core.formats.notation.assignments import Assignment, from_assignments
 from teicp_core.formats.notation.brackets import ELIDED, JULIA_TYPE, KEYWORD, OPENING, read_array
-from teicp_core.formats.notation.formula import CONSTANTS, FOLDS, FUNCTIONS, NUMBER, constant, from_index_formula
+from teicp_core.formats.notation.formula import (
+    CONSTANTS,
+    FOLDS,
+    FUNCTIONS,
+    NUMBER,
+    WORDY_TOKEN,
+    constant,
+    from_index_formula,
+)
 from teicp_core.formats.notation.latex import line_ends, plain
 from teicp_core.formats.notation.polynomial import from_polynomial
 from teicp_core.formats.request import Request, Variable, check_variables, listing
@@ -51,7 +59,11 @@ TABLE_ROW = re.compile(rf'(?:^|[,;\t|]|[\w".] )[ "]*+{CELL}[,;\t| "]++{CELL}[,;\
 # A paper prints no such sum: one of the numbers is from the next cell.
 TWO_NUMBERS = re.compile(rf"(?>{SIGNED})\s++[-+] ?(?>{NUMBER})\s*+")
 POLYNOMIAL = re.compile(r"(?<![a-zA-Z])[xyzw]+(?![a-zA-Z])")
+# Of any other names, as in u^2, a*b and h1 h2
+POWER_OR_PRODUCT = re.compile(r"[^\W\d_][\w{}()\[\]]{0,20}+ ?(?:\^|\*\*|\* ?[^\W\d_])|([^\W\d_])_?\d+ *\1_?\d")
 INDEX = re.compile(r"(?<![a-zA-Z])(?<![\d.](?=[ij]\b))(?:[ijkl]+|im)(?![a-zA-Z])")
+SURE_INDEX = re.compile(r"[ijkl]*[ij][ijkl]*|i_?\{?(\d+|m)\}?")
+FUNCTION_NAMES = "fgpqFPQUVW"  # f(u, v) = … is a polynomial, and A(p, q) = … a formula in the indices
 ZEROS = re.compile(
     rf"\s*+(?P<module>np\.|numpy\.)?(?:ten)?zeros\((?:{JULIA_TYPE}, ?)?[(\[]?(?P<sizes>[\w, ]+)[)\]]?(?:,\s*\w+)?\)"
 )
@@ -103,7 +115,8 @@ def _target(match: re.Match[str], rest: str) -> tuple[str, str, tuple[str, ...]]
     name, index = match["name"], (match["index"] or "").strip()
     if not index and (joined := JOINED.fullmatch(name)) and not re.match(r"\s*(\[|np\.|zeros|array)", rest):
         name, index = joined[1] or joined[3], joined[2] or joined[4]
-    if not index or re.match(r"\(?x|\^", index):  # f(x) = and Ax^4 = name a whole tensor
+    is_function = name in FUNCTION_NAMES and re.match(r"\( ?(?![ij]\b)[^\W\d]", index)
+    if not index or is_function or re.match(r"\(?x|\^", index):  # f(x) = and Ax^4 = name a whole tensor
         return name[:-1] if index.startswith("^") else name, "", ()
     if index[0] in "([":
         return name, index[0], tuple(part.strip() for part in index.replace("][", ",").strip("()[]").split(","))
@@ -121,7 +134,7 @@ def has_equations(request: Request) -> bool:
         depth += line.count("[") - line.count("]")
     if rows:  # a table, unless the rows are strays among entries
         return rows < sum(len(each.indices) > 1 for each in split_statements(head))
-    is_formula = re.search(r"[-+*/^(]|x\d ?x\d", head) and (POLYNOMIAL.search(head) or INDEX.search(head))
+    is_formula = re.search(r"[-+*/^(]|x\d ?x\d", head) and _has_variables(head)
     return bool(TARGET.search(head) or OPENING.match(head) or (is_formula and not re.search(r"\bvalue\b", head)))
 
 
@@ -129,7 +142,7 @@ def read_equations(request: Request) -> list[Variable]:
     if request.text.count("=") > MAX_EQUATIONS:
         raise InputError(f"The text has too many equations: the limit is {MAX_EQUATIONS:,}. Save it as a table.")
     text, ranges = without_ranges(plain(request.text))
-    script = Script(request)
+    script = Script(request, text)
     for statement in split_statements(text):
         script.take(statement)
     return script.variables(ranges)
@@ -138,8 +151,8 @@ def read_equations(request: Request) -> list[Variable]:
 class Script:
     """What the equations so far have said about each name."""
 
-    def __init__(self, request: Request) -> None:
-        self.request = request
+    def __init__(self, request: Request, text: str) -> None:
+        self.request, self.text = request, text
         self.assignments: dict[str | None, list[Assignment]] = defaultdict(list)
         self.formulas: dict[str | None, Statement] = {}
         self.identities: dict[str | None, int] = {}  # eye(n)
@@ -183,13 +196,14 @@ class Script:
             self.identities[name] = self.size(eye[1], line)
             return eye.end()
         if not index and (string := STRING.match(text)):
-            self.request.see_text(name, string[2])
+            self.request.see_text(name, lambda: string[2])
             return string.end()
         value = VALUE.match(text)
         assert value
         if is_general and value[1].strip() == "0" and ALL_ENTRIES.fullmatch(",".join(index)):
             return value.end()  # as in "and a_ijk = 0 otherwise"
-        if is_general or (not index and _has_variables(value[1])):
+        is_arithmetic = _names(value[1]) & {*self.assignments, *self.scalars}  # such as C = A*B, which is refused below
+        if is_general or (not index and _has_variables(value[1]) and not (is_arithmetic and _is_polynomial(value[1]))):
             if name in self.formulas:
                 raise InputError(f"Line {line} gives a second formula for {name or 'the tensor'}. Only one is read.")
             self.formulas[name] = statement
@@ -260,6 +274,8 @@ class Script:
             if ways > 1:
                 place = f"on line {self.formulas[name].line}" if name in self.formulas else "as eye(n)"
                 raise InputError(f"{name} is given by a formula {place}, and in another way too. Only one is read.")
+        if len(self.assignments) == 1:  # with two tensors, the words may be about either
+            self.request.prose = self.text
         request = self.with_stated_sizes(ranges)
         found = [Variable(name, None, partial(_from_formula, each, request)) for name, each in self.formulas.items()]
         found += from_assignments(self.assignments, request)
@@ -303,13 +319,23 @@ def _is_formula(text: str) -> bool:
 
 
 def _has_variables(text: str) -> bool:
-    return bool(POLYNOMIAL.search(text) or INDEX.search(text))
+    return bool(POLYNOMIAL.search(text) or INDEX.search(text) or (POWER_OR_PRODUCT.search(text) and _names(text)))
+
+
+def _names(text: str) -> set[str]:
+    return {token["name"] for token in WORDY_TOKEN.finditer(text[:MAX_FORMULA_LENGTH])} - {None, *CONSTANTS}
+
+
+def _is_polynomial(text: str) -> bool:
+    names = _names(text)
+    is_in_indices = any(map(SURE_INDEX.fullmatch, names)) or (INDEX.search(text) and names <= {*"klmn", "kl"})
+    return bool(POLYNOMIAL.search(text)) or not is_in_indices
 
 
 def _from_formula(statement: Statement, request: Request) -> Floats:
     text, axes = re.sub(r"\b(?:and|with|for|where)$", "", statement.text.rstrip(PUNCTUATION)), statement.indices
     text = text.rstrip(PUNCTUATION)
-    if not axes and POLYNOMIAL.search(text):
+    if not axes and _is_polynomial(text):
         return from_polynomial(text, statement.line, request)
     if "..." in axes:
         if axes[-1][1:].isdecimal():

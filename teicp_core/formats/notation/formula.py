@@ -8,10 +8,17 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from teicp_core.errors import InputError, brief
+from teicp_core.errors import AmbiguousTable, Choice, InputError, brief
 from teicp_core.formats.number_text import to_number
 from teicp_core.formats.request import Request, listing
-from teicp_core.limits import MAX_FORMULA_COST, MAX_FORMULA_LENGTH, MAX_NESTING, MAX_ORDER, check_shape
+from teicp_core.limits import (
+    MAX_FAMILY_ENTRIES,
+    MAX_FORMULA_COST,
+    MAX_FORMULA_LENGTH,
+    MAX_NESTING,
+    MAX_ORDER,
+    check_shape,
+)
 from teicp_core.problem.arrays import Floats
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -23,23 +30,26 @@ FOLDS: dict[str, Callable[..., Any]] = {"min": np.minimum, "max": np.maximum, "m
 OPERATIONS: dict[str, Callable[..., Any]] = {"+": np.add, "*": np.multiply, "/": np.divide, "^": np.power}
 CONSTANTS = {"pi": math.pi, "e": math.e}
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
-VARIABLES = "xyzw"  # of a polynomial
 
 NUMBER = r"(?:\d+(?:\.(?!\.\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
-TOKEN = re.compile(
-    rf"(?P<number>{NUMBER})"
-    rf"|(?:np\.|math\.)?(?P<word>frac|pi|{'|'.join(sorted([*FUNCTIONS, *FOLDS], key=len, reverse=True))})(?![a-zA-Z])"
-    r"|(?P<name>x[(\[]\d+[)\]]|[a-zA-Z](?:_?\d+|_\{ *\w+ *\}|_m|(?<=i)m\b)?)"
-    r"|(?P<sign>\.\.\.|\*\*|\.[*/^]|\S)"
+WORDS = "|".join(sorted(["frac", "pi", *FUNCTIONS, *FOLDS], key=len, reverse=True))
+TOKENS = (
+    rf"(?P<number>{NUMBER})|(?:np\.|math\.)?(?P<word>{WORDS})(?![a-zA-Z_])"
+    r"|(?P<name>%s)|(?P<sign>\.\.\.|\*\*|\.[*/^]|\S)"
+)
+# In a formula, a name is one letter, so that ij is a product. A polynomial's may be a word, such as phi_1 or H_u.
+TOKEN = re.compile(TOKENS % r"x[(\[]\d+[)\]]|[a-zA-Z](?:_?\d+|_\{ *\w+ *\}|_m|(?<=i)m\b)?")
+WORDY_TOKEN = re.compile(
+    TOKENS % r"(?:[xyzw](?=[xyzw]*(?![a-zA-Z]))|[a-zA-Z]+|[^\W\d_])(?:[(\[]\d+[)\]]|_?\d+|_\{ *\w+ *\}|_[a-zA-Z]\b)?"
 )
 SPELLINGS = {"**": "^", ".^": "^", ".*": "*", "./": "/"}
 LOST_EXPONENT = re.compile(r"(?<![\d.])10 ?-\d+$|\* ?10[1-9]\d?$")  # as 10^-3 and 2*10^3 are copied from a PDF
 TAG = re.compile(r"[(\[] ?[\d.]+ ?[)\]]")
-POWER_FIRST = re.compile(r"(?<=x)(\^(?:\d|\{\d+\}))(_(?:\d|\{\d+\}))")  # LaTeX's x^2_1
+POWER_FIRST = re.compile(r"(?<=[^\W\d])(\^(?:\d|\{\d+\}))(_(?:\d|\{\d+\}))")  # LaTeX's x^2_1
 
 LETTERS = "ijkl"
 INDEX_NAME = re.compile(rf"i([1-9]\d?|m)|[{LETTERS}mn]")
-USUAL_N = 3
+USUAL_NS = (2, 3, 4, 5)  # offered for a formula that gives none
 BLOCK = 2**14  # entries computed at a time
 
 
@@ -49,6 +59,7 @@ class Node(NamedTuple):
 
 
 Tree = float | str | Node
+Names = Callable[[str], object]
 
 
 class Token(NamedTuple):
@@ -58,11 +69,11 @@ class Token(NamedTuple):
     end: int
 
 
-def parse(text: str, line: int, names: Callable[[str], object], order: int | None = None) -> Tree:
+def parse(text: str, line: int, names: Names, order: int | None = None, token: re.Pattern[str] = TOKEN) -> Tree:
     """`names` says which names may occur. `order` is the m of a sum such as i1 + ... + im."""
     if len(text) > MAX_FORMULA_LENGTH:
         raise InputError(f"Line {line}: the formula is too long; the limit is {MAX_FORMULA_LENGTH:,} characters.")
-    parser = Parser(POWER_FIRST.sub(r"\2\1", text), line, names, order)
+    parser = Parser(POWER_FIRST.sub(r"\2\1", text), line, names, order, token)
     tree = parser.sum()
     if parser.next.kind != "end":
         parser.fail("an operator")
@@ -112,11 +123,12 @@ def _renamed(tree: Tree, old: str, new: str) -> Tree:
 class Parser:
     """sum: products joined by + or -. product: powers joined by *, / or nothing. power: atom ^ power."""
 
-    def __init__(self, text: str, line: int, names: Callable[[str], object], order: int | None) -> None:
+    def __init__(self, text: str, line: int, names: Names, order: int | None, token: re.Pattern[str]) -> None:
         self.text, self.line, self.names, self.order = text, line, names, order
-        self.tokens = (Token(str(m.lastgroup), m[str(m.lastgroup)], *m.span()) for m in TOKEN.finditer(text))
+        self.tokens = (Token(str(m.lastgroup), m[str(m.lastgroup)], *m.span()) for m in token.finditer(text))
         self.next = Token("start", "", 0, 0)
         self.depth = self.written_out = 0
+        self.in_polynomial = token is WORDY_TOKEN
         self.take()
 
     def take(self) -> Token:
@@ -166,7 +178,8 @@ class Parser:
         starts = starts and not TAG.match(self.text, self.next.start)
         if not starts or "\n" in self.text[self.last.end : self.next.start]:
             return False
-        if after_division and self.next.text[0] not in VARIABLES:
+        is_variable = self.next.kind == "name" and self.in_polynomial
+        if after_division and not is_variable:
             self.refuse("a/b c may mean (a/b) c or a/(b c), so add parentheses or a *")
         return True
 
@@ -250,7 +263,13 @@ def from_index_formula(text: str, line: int, axes: Sequence[str], request: Reque
     if axes and "m" in names - set(axes) and request.order not in (None, len(axes)):
         raise InputError(f"m is the order, which is {len(axes)} on line {line}, and not {request.order}.")
     axes = axes or _axes(names - {"m", "n"}, request)
-    n = request.switches["n"] = request.n or USUAL_N
+    if request.n is None:
+        offered = (n for n in USUAL_NS if n == 2 or n ** len(axes) <= MAX_FAMILY_ENTRIES)
+        choices = tuple(Choice(f"n = {n}", {"n": n}) for n in offered)
+        raise AmbiguousTable(
+            "The formula does not give n. Set n to any size, or write it as in “i + j, n = 6”.", choices
+        )
+    n = request.switches["n"] = request.n
     base = request.switches["index_base"] = 1 if request.index_base is None else request.index_base
     check_shape((n,) * len(axes), "The formula's tensor", request.max_entries)
     free = list(dict.fromkeys(axes))
@@ -261,8 +280,6 @@ def from_index_formula(text: str, line: int, axes: Sequence[str], request: Reque
             f"is past the limit of {MAX_FORMULA_COST:,}."
         )
     request.notes.append(f"The formula was computed for {listing(free, MAX_ORDER)} from {base} to {n - 1 + base}.")
-    if request.n is None:
-        request.notes.append(f"The formula does not give n, so it was taken as {n}; set n for another size.")
     if len(free) < len(axes):
         request.notes.append(f"Entries that are not of the form ({listing(axes, MAX_ORDER)}) are 0.")
 

@@ -6,19 +6,24 @@ from collections import defaultdict
 
 import numpy as np
 
-from teicp_core.errors import InputError
-from teicp_core.formats.notation.formula import VARIABLES, Node, Tree, evaluate, names_in, parse
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.notation.formula import CONSTANTS, WORDY_TOKEN, Node, Tree, evaluate, names_in, parse
 from teicp_core.formats.request import Request, listing
-from teicp_core.limits import MAX_EXPANSION, MAX_ORDER, check_shape
+from teicp_core.limits import MAX_EXPANSION, MAX_FORMULA_LENGTH, MAX_ORDER, check_shape
 from teicp_core.problem.arrays import Floats, symmetrize
 
 Terms = dict[tuple[int, ...], float]  # each monomial, as its sorted variables, with its coefficient
 
-NAME = re.compile(rf"x\d{{1,9}}|[{VARIABLES}]")
+VARIABLES = "xyzw"
+GREEK = {"mu", "nu", "xi", "eta", "rho", "tau", "phi", "chi", "psi"}  # those of up to three letters
+NUMBERED = re.compile(r"(\D+)(\d{1,9})")
+CALL = re.compile(r"([a-zA-Z]{2,})\((?!\d+\))")
 
 
 def from_polynomial(text: str, line: int, request: Request) -> Floats:
-    tree = parse(text, line, NAME.fullmatch)
+    text = _with_products(text)
+    called = {word for word in CALL.findall(text) if word.strip(VARIABLES)}  # an unknown function is no variable
+    tree = parse(text, line, lambda name: name not in (*CONSTANTS, *called), token=WORDY_TOKEN)
     positions = _positions(names_in(tree), request)
     terms = Expansion(positions).of(tree)
     if not terms:
@@ -29,6 +34,7 @@ def from_polynomial(text: str, line: int, request: Request) -> Floats:
         raise InputError(f"The polynomial is not homogeneous: {one}, but {other}.")
     if len(highest) < 2:
         raise InputError(f"The polynomial has degree {len(highest)}, but a tensor needs order 2 or more.")
+    _refuse_coefficients(terms, positions)
 
     last = max(positions, key=positions.__getitem__)
     n = request.switches["n"] = request.n or positions[last] + 1
@@ -43,21 +49,53 @@ def from_polynomial(text: str, line: int, request: Request) -> Floats:
     return symmetrize(tensor)
 
 
+def _with_products(text: str) -> str:
+    """In a^2 + 2ab + b^2, ab is a product. A short word that only shares a letter with another name is refused."""
+    names = {token["name"] or "" for token in WORDY_TOKEN.finditer(text[:MAX_FORMULA_LENGTH])} - GREEK
+    for word in sorted(name for name in names if re.fullmatch("[a-z]{2,16}", name)):
+        if set(word) <= names:
+            text = re.sub(rf"(?<![a-zA-Z]){word}(?![a-zA-Z])", " ".join(word), text)
+        elif len(word) < 4 and any(len(other) < 4 and set(word) & set(other) for other in names - {word}):
+            raise InputError(f"{brief(word)} may be one variable or a product. Put a * between factors, or write v_x.")
+    return text
+
+
 def _positions(names: set[str], request: Request) -> dict[str, int]:
+    """Variables such as h1 and h2 go by their numbers, and x, y, z, w in that order. Any others go by the alphabet."""
+    numbered = {name: found for name in names if (found := NUMBERED.fullmatch(name))}
+    stems = {found[1] for found in numbered.values()}
+    if names and len(numbered) == len(names) and len(stems) == 1:
+        numbers = {name: int(found[2]) for name, found in numbered.items()}
+        base = int(all(numbers.values())) if request.index_base is None else request.index_base
+        if min(numbers.values()) < base:
+            raise InputError(f"The polynomial has {min(stems)}0, but indices are set to start at 1.")
+        if base == 0:
+            request.notes.append(f"The variables start at {min(stems)}0.")
+        return {name: number - base for name, number in numbers.items()}
     letters = [letter for letter in VARIABLES if letter in names]
-    if letters and len(letters) < len(names):
+    if letters and "x" in stems:
         raise InputError(f"The polynomial mixes numbered variables with {listing(letters)}. Use x1, x2, … throughout.")
-    if letters:
-        request.notes.append(
-            f"The variables were taken in the order {listing(VARIABLES[: VARIABLES.index(letters[-1]) + 1])}."
+    if letters and len(letters) == len(names):
+        ordered = list(VARIABLES[: VARIABLES.index(letters[-1]) + 1])
+    else:
+        ordered = sorted(names, key=lambda name: (name.rstrip("0123456789"), len(name), name))
+    request.notes.append(f"The variables were taken in the order {listing(ordered, 20)}.")
+    return {name: k for k, name in enumerate(ordered) if name in names}
+
+
+def _refuse_coefficients(terms: Terms, positions: dict[str, int]) -> None:
+    """a x^2 + b y^2 is homogeneous, but hardly a cubic in four variables."""
+    raised = {position for monomial in terms for position in monomial if monomial.count(position) > 1}
+    stems = {position: name.rstrip("0123456789") for name, position in positions.items()}
+    of_variables = {stems[position] for position in raised} | set(VARIABLES)
+    linear = {position for position, stem in stems.items() if stem not in of_variables}
+    degrees = {sum(position in linear for position in monomial) for monomial in terms}
+    if linear and len(degrees) == 1 and len(next(iter(terms))) - degrees.pop() > 1:
+        names = listing(sorted(name for name, position in positions.items() if position in linear))
+        raise InputError(
+            f"The polynomial's {names} may be coefficients or variables. "
+            "Write numbers in their place, or call the variables x1, x2 and so on."
         )
-        return {letter: VARIABLES.index(letter) for letter in letters}
-    base = int(all(int(name[1:]) for name in names)) if request.index_base is None else request.index_base
-    if any(int(name[1:]) < base for name in names):
-        raise InputError("The polynomial has x0, but indices are set to start at 1.")
-    if base == 0:
-        request.notes.append("The variables start at x0.")
-    return {name: int(name[1:]) - base for name in names}
 
 
 def _spelled(monomial: tuple[int, ...], positions: dict[str, int]) -> str:

@@ -3,13 +3,13 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import dropwhile, islice
 
 from teicp_core.errors import InputError
 from teicp_core.formats.notation.formula import constant
 from teicp_core.formats.notation.latex import BEGIN, CODE_COMMENT, line_ends, plain
 from teicp_core.formats.number_text import QUICK_BLOCK, is_number
-from teicp_core.formats.request import COMMENT, Request, Variable, line_at, lines_of
+from teicp_core.formats.request import COMMENT, HEAD, POSING, Request, Variable, line_at, lines_of
 from teicp_core.formats.tables.cells import Block, read_table
 from teicp_core.formats.tables.header import Row
 from teicp_core.limits import MAX_COLUMNS
@@ -17,8 +17,8 @@ from teicp_core.limits import MAX_COLUMNS
 # On a tie the earlier one wins: commas come last because they may be decimal commas.
 SEPARATORS = ("\t", ";", "|", " ", ",")
 TRAILING_COMMENT = re.compile(r"(?<=[\d.])[ \t]+[#%] .*")
-# Plain integers and then a decimal, between spaces: how sparse tensors are listed, and not matrices.
-SPACED_ENTRY = re.compile(r" *(\d+ +){2,}[-+]?\d*[.eE]\S*\s*")
+# Plain integers and then a decimal: how sparse tensors are listed
+LISTED_ENTRY = re.compile(r" *(\d+[ ,;\t]+){2,}[-+]?\d*[.eE]\S*\s*")
 QUOTED_LABEL = re.compile(r'\s*"\d+"[\s,;][^"]+')  # R quotes its row names, and not its numbers
 PANDAS_FOOTER = re.compile(r"^\[\d+ rows x \d+ columns\]", re.MULTILINE)
 SAMPLE = 200  # lines that decide the separator
@@ -35,12 +35,14 @@ ARITHMETIC = re.compile(r"(?=.*\d)(?:frac|sqrt|[-+*/^{}(). \d])++")
 
 def read_delimited(request: Request) -> list[Variable]:
     text = request.text
+    request.prose = "" if POSING in request.texts else text[:HEAD] + text[HEAD:][-HEAD:]
     data_lines = (line for line in _uncommented(lines_of(text)) if line.strip(" ,;\t\n") and not COMMENT.match(line))
     sample = [line[:1000] for line in islice(data_lines, SAMPLE)]
     separator = max(SEPARATORS, key=lambda separator: _score(sample, separator))
     # Spreadsheets switch to semicolons exactly where the comma is the decimal mark.
     commas = separator == ";"
-    entries = all(map(SPACED_ENTRY.fullmatch, sample))
+    body = list(dropwhile(lambda line: not re.match(r" *\d+[ ,;\t]+\d+[ ,;\t]+\S", line), sample))
+    entries = bool(body) and all(map(LISTED_ENTRY.fullmatch, body))
     if is_printed := _is_printed_by_pandas(sample):
         text = PANDAS_FOOTER.sub("", text)
         request.notes.append("Printed tables are rounded. For full precision, save the table to a file.")
@@ -122,11 +124,15 @@ def _rows(source: Iterator[str], separator: str, number: int = 0) -> Iterator[Ro
         for cells in _split(lines(), separator):
             if "".join(cells).strip():
                 if not started:  # NumPy writes the header as a comment
-                    yield from (row for row in comments if not any(map(is_number, row[1])) and any(row[1]))
+                    yield from (row for row in comments if _may_be_header(row[1]))
                     started = True
                 yield number, cells
     except csv.Error:
         raise InputError(f"Line {number} ends an overlong cell; is a quotation mark left open?") from None
+
+
+def _may_be_header(cells: list[str]) -> bool:
+    return any(cells) and not any(map(is_number, cells)) and "FROSTT" not in cells
 
 
 def is_latex_table(request: Request) -> bool:
@@ -135,7 +141,7 @@ def is_latex_table(request: Request) -> bool:
 
 
 def read_latex_table(request: Request) -> list[Variable]:
-    text = CODE_COMMENT.sub(line_ends, request.text)
+    text = request.prose = CODE_COMMENT.sub(line_ends, request.text)
     if len(ENVIRONMENT.findall(text)) > 1:
         raise InputError("The text has several tables. Give one at a time, or name them as in A(:,:,1) = ….")
     return [Variable.of(read_table(_latex_rows(text), request))]

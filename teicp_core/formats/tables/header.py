@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import takewhile
 
 from teicp_core.errors import InputError, brief
 from teicp_core.formats.number_text import is_number
@@ -19,7 +20,8 @@ VALUE = re.compile(
     r"|wert|valeur|valor|valore"
 )
 ENTRY = re.compile(r"[ab]\d{2,}")
-ROW_LABEL = re.compile(r"|unnamed0|index|idx|id|no|nr")
+OLD_LABEL = re.compile(r"unnamed0\d*|index|level0")
+ROW_LABEL = re.compile(rf"|{OLD_LABEL.pattern}|idx|id|no|nr")
 NAMED_AXES = {"row": "i", "col": "j", "column": "j", "slice": "k"}
 
 
@@ -64,12 +66,15 @@ def find_frame(head: list[Row], request: Request, expect_labels: bool) -> Frame:
     titles = [f"line {head[k][0]} ({_join(rows[k])})" for k in range(start) if k != header and k not in stated]
     if titles:
         request.notes.append(f"Skipped above the table: {listing(titles, 4)}.")
+    if not request.text:  # a workbook's words are in its cells
+        request.prose = "\n".join(" ".join(row.values()) for row in rows[:start])
     if header is not None:
         request.notes.append(f"Line {head[header][0]} ({_join(names)}) was read as the header.")
     columns = sorted({*columns, *names})
     labels = columns[:1] if expect_labels or _has_labels(body, columns, names) else []
-    if labels:
-        request.notes.append(f"Column {labels[0] + 1} was skipped: it labels the rows.")
+    if labels:  # pandas adds such a column each time that a table is read and saved again
+        labels += takewhile(lambda column: OLD_LABEL.fullmatch(key(names.get(column, ""))), columns[1:-2])
+    request.notes += [f"Column {column + 1} was skipped: it labels the rows." for column in labels]
     columns = columns[len(labels) :]
     whole = {c for c in columns if all(re.fullmatch(r"\d+([.,]0*)?", row.get(c, "")) for row in body)}
     names = {c: names.get(c, "") for c in columns} if names else {}
@@ -102,6 +107,8 @@ def _sizes(cells: list[str], width: int) -> list[int]:
     if len(filled) == width == len(words) or not all(re.fullmatch(r"\d{1,18}(\.0*)?", word) for word in words):
         return []
     numbers = [int(word.partition(".")[0]) for word in words]
+    if width == 3 and numbers == [0, numbers[-1]] * 2:  # hypre gives the first and the last row and column
+        return [numbers[-1] + 1] * 2
     lacks_a_cell = len(cells) >= width > 2 and len(filled) == width - 1 and numbers[0] != width
     return [] if lacks_a_cell or 0 in numbers or (len(filled) > width > 3) else numbers
 

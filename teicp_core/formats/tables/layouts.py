@@ -1,71 +1,153 @@
 """The one place that decides what a table of numbers means: a matrix, an unfolding, a list of entries, and so on.
 
-Of the candidates that the options allow, the one with the fewest oddities is taken. If several tie, the user is asked.
+A reading is ordinary or it is not. If one is, it is taken. If several are, the user is asked.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from teicp_core.errors import InputError
+from teicp_core.errors import AmbiguousTable, Choice, InputError
 from teicp_core.formats.entries import Entries, are_indices, from_entries
-from teicp_core.formats.request import AmbiguousTable, Choice, Request, folded_shape, listing
-from teicp_core.formats.tables.candidates import Candidate, Table, candidates, cubes, default, find, oddities
+from teicp_core.formats.request import Request, folded_shape, listing
+from teicp_core.formats.tables.candidates import Candidate, Table, candidates, cubes, has_repeats, numbers_the_rows
 from teicp_core.limits import MAX_ORDER
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.sparse import Stored
 from teicp_core.text import count
 
-LAYOUTS = ("entries", "matrix", "unfolding", "flat", "hyperedges")
+LAYOUTS = ("entries", "matrix", "unfolding", "flat", "nodes", "hyperedges", "neighbours")
 NEEDS = {
     "unfolding": " An unfolding has n rows, and n², n³, … columns.",
     "flat": " A flat list is one row or column of nᵐ values. Set the order or set n.",
+    "nodes": " Each row must have a node, a direction, a node, a direction and a value.",
     "hyperedges": " A hyperedge is a row of distinct whole numbers.",
+    "neighbours": " Lists of neighbours need the graph option.",
 }
 
 
 def to_tensor(table: Table, request: Request) -> Stored:
     found = list(candidates(table, request))
     options = ["layout"] + ["header"] * table.may_have_header + ["row_numbers"] * table.may_have_row_numbers
-    options += ["element_order"] * (len({each.element_order for each in found} - {None}) > 1)
     allowed = [each for each in found if all(getattr(request, name) in (None, getattr(each, name)) for name in options)]
-    scores = {each: score for each in allowed if (score := oddities(each, found, table, request)) < math.inf}
-    if not scores:
+    allowed = [each for each in allowed if not _is_rather_a_faulty_matrix(each, table, request)]
+    if not allowed:
         raise _refusal(table, request)
-    best = [each for each, score in scores.items() if score == min(scores.values())]
+    readings = _ordinary(allowed, table, request)
     switches = [
         name for name in options if len({getattr(each, name) for each in found}) > 1 or getattr(request, name) is True
     ]
 
     def options_of(candidate: Candidate) -> dict[str, Any]:
-        return {name: getattr(candidate, name) for name in switches if getattr(candidate, name) is not None}
-
-    def load(candidate: Candidate) -> Stored:
-        request.switches |= options_of(candidate)
-        return _load(candidate, table, request)
+        sized = {"order": len(candidate.shape or ())} if candidate.layout == "flat" else {}
+        return {name: getattr(candidate, name) for name in switches} | sized
 
     # Nothing in a file says that it lists hyperedges, so that reading is only ever offered.
-    if len(best) == 1 and (best[0].layout != "hyperedges" or request.layout):
-        others = [f'"{name}"' for name in LAYOUTS if name != best[0].layout and find(found, name)]
-        if others and request.layout is None and not table.names_entries:
-            advice = f"If that is wrong, set it to {' or '.join(others)}."
-            request.notes.append(f'The layout was taken to be "{best[0].layout}". {advice}')
-        return load(best[0])
+    if len(readings) > 1 or (readings[0].layout == "hyperedges" and not request.layout):
+        choices = tuple(Choice(str(each), {"layout": each.layout} | options_of(each)) for each in readings)
+        raise AmbiguousTable("The table does not say how it is to be read.", choices)
+    request.switches |= options_of(readings[0])
+    request.answers |= {name: getattr(readings[0], name) for name in options}
+    return _load(readings[0], table, request)
 
-    guess = default(list(scores), table, request)
-    offered = dict.fromkeys([guess, *best] if guess else best)
-    choices = tuple(Choice(str(each), {"layout": each.layout} | options_of(each)) for each in offered)
-    menu = "Choose a reading with its options:" + "".join(f"\n  - {choice}" for choice in choices)
-    if guess is None or request.strict:
-        raise AmbiguousTable(f"The table does not say how it is to be read. {menu}", choices)
-    request.doubt = f"The table was read as {guess}, but that is a guess. {menu}"
-    request.notes.append(request.doubt)
-    request.max_nonzeros = 0  # a guess that makes a huge tensor is more likely a wrong one
-    try:
-        return load(guess)
-    except InputError as error:
-        raise AmbiguousTable(f"{error} {menu}", choices) from None
+
+def _ordinary(readings: list[Candidate], table: Table, request: Request) -> list[Candidate]:
+    """Each rule drops the readings that break it, unless all of them do."""
+
+    def keep(rule: Callable[[Candidate], object]) -> None:
+        readings[:] = [each for each in readings if rule(each)] or readings
+
+    keep(lambda each: _has_the_given_sizes(each, request))
+    keep(_has_a_certain_size_line)
+    if request.is_frostt or table.names_entries:
+        keep(lambda each: each.layout == "entries" and not (each.header or each.row_numbers))
+    keep(lambda each: _is_symmetric_or_triangular(each) or _is_diagonal_list(each, table))
+    keep(lambda each: not _takes_an_index_for_row_numbers(each, table, request))
+    if any(each.is_dense and not (each.row_numbers and table.numbers[int(each.header), 0]) for each in readings):
+        keep(lambda each: each.is_dense or _is_list(each, table))
+    if any(each.row_numbers for each in readings):
+        keep(lambda each: not _takes_row_numbers_for_an_index(each))
+    return readings
+
+
+def _has_the_given_sizes(reading: Candidate, request: Request) -> bool:
+    if reading.shape:
+        return request.n in (None, reading.shape[0]) and request.order in (None, len(reading.shape))
+    order = {"entries": reading.indices.shape[1], "nodes": 2}.get(reading.layout, reading.numbers.shape[1])
+    return request.order in (None, order) and (request.n or math.inf) >= reading.indices.max()
+
+
+def _has_a_certain_size_line(reading: Candidate) -> bool:
+    """It counts the entries below it. As one of them it would be a repeat, or the only index n among indices from 0."""
+    if not (reading.header and reading.layout == "entries" and reading.size_line[-1:] == (len(reading.numbers),)):
+        return False
+    is_repeat = (reading.indices == reading.size_line[:-1]).all(axis=1).any()
+    return len(reading.numbers) > 2 and bool(is_repeat or reading.indices.min() == 0)
+
+
+def _is_symmetric_or_triangular(reading: Candidate) -> bool:
+    square = reading.numbers
+    if reading.layout != "matrix" or len(square) < 3:
+        return False
+    return np.array_equal(square, square.T) or not np.tril(square, -1).any() or not np.triu(square, 1).any()
+
+
+def _is_diagonal_list(reading: Candidate, table: Table) -> bool:
+    """Three rows of three whole numbers are too few to tell."""
+    indices, (height, width) = reading.indices, reading.numbers.shape
+    if (
+        reading.layout != "entries"
+        or reading.row_numbers
+        or (height == width and not _ends_in_decimals(reading, table))
+    ):
+        return False
+    return bool((indices == indices[:, :1]).all()) and not has_repeats(indices)
+
+
+def _is_list(reading: Candidate, table: Table) -> bool:
+    """Whether it can stand beside a matrix or an unfolding: it is tidy, or its values alone have decimals."""
+    if reading.layout == "hyperedges" or has_repeats(reading.indices):
+        return False
+    if reading.layout == "nodes" or _ends_in_decimals(reading, table):
+        return True
+    is_bracketed_square = table.origin == "lists" and len(reading.numbers) == reading.numbers.shape[1]
+    used = np.unique(reading.indices)
+    skips_none = used[0] <= 1 and len(used) == used[-1] - used[0] + 1
+    return bool(skips_none and reading.values.all() and not is_bracketed_square)
+
+
+def _ends_in_decimals(reading: Candidate, table: Table) -> bool:
+    return table.looks_like_entries or bool((reading.values % 1 != 0).mean() > 0.5)
+
+
+def _takes_an_index_for_row_numbers(reading: Candidate, table: Table, request: Request) -> bool:
+    """A short sorted list often starts its rows with 1, 2, 3, which stay within its other indices or within n."""
+    if not reading.row_numbers or (reading.is_dense and not _ends_in_decimals(reading, table)):
+        return False
+    side = table.numbers[int(reading.header) :, 0]
+    return side[0] == 1 and side.max() <= max(reading.indices.max(), request.n or 0)
+
+
+def _takes_row_numbers_for_an_index(reading: Candidate) -> bool:
+    """The first column counts the rows, and runs far past the other indices."""
+    side, others = reading.numbers[:, 0], reading.indices[:, 1:]
+    is_plain_list = not (reading.is_dense or reading.row_numbers)
+    return is_plain_list and numbers_the_rows(reading.numbers) and side[-1] > 2 * others.max() + 1
+
+
+def _is_rather_a_faulty_matrix(reading: Candidate, table: Table, request: Request) -> bool:
+    """Such as 1,2,3 over 4,5,6, where no index occurs twice, or slices below each other."""
+    is_stated = request.layout or request.n or reading.size_line or table.names_entries or request.is_frostt
+    if reading.layout != "entries" or is_stated or table.looks_like_entries:
+        return False
+    (height, width), indices, is_whole = reading.numbers.shape, reading.indices, not (reading.values % 1).any()
+    if is_whole and height > 1 and len(np.unique(indices)) == indices.size and not _is_list(reading, table):
+        return True
+    if table.origin != "cells":
+        return height == 1 or has_repeats(indices)
+    return is_whole and folded_shape((width, height)) is not None and has_repeats(indices)
 
 
 def from_lists(array: Floats, request: Request) -> Stored:
@@ -82,22 +164,28 @@ def _load(candidate: Candidate, table: Table, request: Request) -> Stored:
     if candidate.row_numbers:
         request.notes.append("The first column was skipped: it seems to number the rows.")
     if shape:
-        is_list = candidate.layout in ("entries", "hyperedges")
-        request.check_shape(shape, "The tensor", nonzeros=len(numbers) if is_list else None)
+        request.check_shape(shape, "The tensor", nonzeros=None if candidate.is_dense else len(numbers))
     elif size_line and not request.n:
         raise InputError(f"The line above the table ({size_line}) may give n, or a count or an order. Set n.")
 
     if candidate.layout == "matrix":
         return numbers
     if shape and candidate.layout == "flat":
-        return numbers.reshape(shape, order="F" if candidate.element_order == "column-major" else "C")
+        return request.fold(numbers.ravel(), shape, "column-major")
     if shape and candidate.layout == "unfolding":
         request.notes.append(f"The numbers were read as {candidate}. Row i has the entries with first index i.")
-        return request.fold(numbers, shape, "column-major", "so that A(:,:,1), A(:,:,2), … stand side by side")
+        order = request.switches["element_order"] = request.element_order or "column-major"  # both give one A xᵐ⁻¹
+        return numbers.reshape(shape, order="F" if order == "column-major" else "C")
     lines = None if table.lines is None else table.lines[int(candidate.header) :]
     if candidate.layout == "entries":
         request.notes.append(f"Each row was read as {numbers.shape[1] - 1} indices and a value.")
-        return from_entries(Entries.of_rows(numbers, lines), request, shape=shape)
+        return from_entries(Entries.of_rows(numbers, lines), request, shape=shape, lists_all=request.is_frostt)
+    if candidate.layout == "nodes":
+        pairs, places = np.unique(numbers[:, :4].reshape(-1, 2), axis=0, return_inverse=True)
+        shown = listing([f"({node:g}, {direction:g})" for node, direction in pairs[:4]]) + ", …" * (len(pairs) > 4)
+        request.notes.append(f"The rows and columns are the pairs of a node and a direction: {shown}.")
+        rows = np.column_stack([places.reshape(-1, 2), numbers[:, 4]])
+        return from_entries(Entries.of_rows(rows, lines), request, shape=(len(pairs),) * 2, base=0)
     divisor = math.factorial(numbers.shape[1] - 1)
     request.notes.append(f"This is the adjacency tensor, with 1/{divisor} at each permutation of a hyperedge.")
     request.notes.append("For a Laplacian, for weights or for names, set the graph option in place of the layout.")

@@ -1,9 +1,11 @@
 """Excel workbooks. Each sheet is a variable, and is read as a table."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 from itertools import islice
 from typing import Any
@@ -21,12 +23,13 @@ def is_xlsx(request: Request) -> bool:
     return request.data.startswith(b"PK\x03\x04") and b"xl/w" in request.data
 
 
-def _open(request: Request) -> Callable[[bool], list[Any]]:
-    """The sheets, with their formulas or with the results of those."""
+def _open(request: Request) -> tuple[Callable[[bool], list[Any]], bool]:
+    """The sheets, with their formulas or with the results of those, and whether the results are yet to be computed."""
     import openpyxl
 
     # zipfile never inflates a member past the size that it declares.
-    size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(request.data)).infolist())
+    archive = zipfile.ZipFile(io.BytesIO(request.data))
+    size = sum(member.file_size for member in archive.infolist())
     limit = min(MAX_INFLATED, MAX_WORKBOOK_RATIO * len(request.data))
     check_bytes("The unpacked workbook", size, limit, SMALL_WORKBOOK)
     # Its warnings are about styles and extensions, which hold no values.
@@ -37,13 +40,13 @@ def _open(request: Request) -> Callable[[bool], list[Any]]:
         file = io.BytesIO(request.data)
         return openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False).worksheets
 
-    return sheets
+    return sheets, bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
 
 
 def first_sheet(request: Request) -> list[Row]:
     try:
-        sheets = _open(request)
-        return list(_rows(lambda results: _values(sheets(results)[0])))
+        sheets, is_stale = _open(request)
+        return list(_rows(lambda results: _values(sheets(results)[0]), is_stale))
     except InputError:
         raise
     except Exception as error:  # zipfile, zlib and openpyxl each report damage in their own way
@@ -51,14 +54,15 @@ def first_sheet(request: Request) -> list[Row]:
 
 
 def read_xlsx(request: Request) -> list[Variable]:
-    sheets = _open(request)
+    sheets, is_stale = _open(request)
 
     def variable(position: int, title: str) -> Variable:
         def rows() -> Iterator[Row]:
-            return _rows(lambda results: _values(sheets(results)[position]))
+            return _rows(lambda results: _values(sheets(results)[position]), is_stale)
 
-        if len(sheets(False)) > 1 and not any(sum(map(is_number, cells)) > 1 for _, cells in islice(rows(), HEAD)):
-            return Variable.other(title, "a sheet with no table of numbers")
+        with suppress(InputError):  # a fault is reported only if the sheet is chosen
+            if len(sheets(False)) > 1 and not any(sum(map(is_number, cells)) > 1 for _, cells in islice(rows(), HEAD)):
+                return Variable.other(title, "a sheet with no table of numbers")
         return Variable(title, None, partial(_load, title, rows, request))
 
     return [variable(position, sheet.title) for position, sheet in enumerate(sheets(False))]
@@ -68,7 +72,7 @@ def _load(title: str, rows: Callable[[], Iterator[Row]], request: Request) -> St
     try:
         return read_table(rows(), request)
     except InputError as error:
-        error.args = (f"Sheet {brief(title)}: {error}",)
+        error.args = (f"Sheet {brief(title)}: {error.args[0]}",)
         raise
 
 
@@ -84,17 +88,20 @@ def _values(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
         yield number, values
 
 
-def _rows(values: Callable[[bool], Iterator[tuple[int, tuple[Any, ...]]]]) -> Iterator[Row]:
-    """Formulas are seen first, since one with no saved result would otherwise pass for an empty cell."""
+def _rows(values: Callable[[bool], Iterator[tuple[int, tuple[Any, ...]]]], is_stale: bool) -> Iterator[Row]:
+    """Formulas are seen first, since one that was never computed would pass for an empty cell, or for a 0."""
     results = None
     for number, row in values(False):
         if any(map(_is_formula, row)):
             results = results or values(True)
             saved = next(cells for other, cells in results if other == number)
-            row = tuple(
-                "a formula with no saved result" if result is None and _is_formula(cell) else result
-                for cell, result in zip(row, saved, strict=True)
-            )
+            for column, (cell, result) in enumerate(zip(row, saved, strict=True), 1):
+                if _is_formula(cell) and (result is None or (is_stale and result == 0)):
+                    raise InputError(
+                        f"Line {number}, column {column} is a formula with no saved result. "
+                        "Open the workbook in a spreadsheet program, and save it again."
+                    )
+            row = saved
         cells = ["" if value is None else str(value) for value in row]
         while cells and not cells[-1].strip():
             cells.pop()

@@ -1,0 +1,100 @@
+"""A text of edges as rows of cells, without its comments."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from teicp_core.errors import InputError, brief
+from teicp_core.formats.graphs.edges import SAMPLE
+from teicp_core.formats.request import COMMENT, lines_of
+from teicp_core.formats.tables.delimited import TRAILING_COMMENT
+
+ATTRIBUTES = re.compile(r"(?<=\S)([ \t,;]) *\{((?:['\"].*)?)\}$")  # as NetworkX writes them after an edge
+WEIGHT_ATTRIBUTE = re.compile(r"""(?:^|, ?)['"]weight['"]: ?(?:np\.\w+\()?'?([^,)']+)""")
+BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+BETWEEN_BRACKETS = re.compile(r"[\s,;()\[\]{}]*")
+PAIR_OF_TUPLES = re.compile(r"\([^()]*\)\s+\([^()]*\)")
+WORD = re.compile(r'"([^"]*)"(?!\S)|(\([^()]*\)|\S+)')
+HASHTAG = re.compile(r"^[ \t]*(?!#\s)[^\s,;]+[ \t,;]+#[^\s#]", re.MULTILINE)  # as the second vertex of an edge
+DECIMAL_COMMA = re.compile(r"[^\s,]+(\s+[^\s,]+)+\s+[-+]?\d+,\d+")
+THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+class Cells(NamedTuple):
+    rows: list[list[str]]
+    lines: list[int]
+    comments: dict[int, str]  # by line
+    separator: str | None = None  # None for spaces
+    has_attributes: bool = False  # whether these are NetworkX's edges, each of two vertices and a weight
+
+
+def split(text: str) -> Cells:
+    comments: dict[int, str] = {}
+    sample = [line for _, line in islice(_edges(text, comments), SAMPLE)]
+    has_attributes = any(map(ATTRIBUTES.search, sample))
+    bare = [re.sub(r"\([^()]*\)", "", ATTRIBUTES.sub(r"\1", line)) for line in sample]
+    bare = [line for line in bare if not DECIMAL_COMMA.fullmatch(line)]
+    separator = next((each for each in "\t;," if 2 * sum(each in line for line in bare) > len(sample)), None)
+    rows, lines = [], []
+    for number, line in _edges(text, comments):
+        cells = _with_attributes(line, separator, number) if has_attributes else _cells(line, separator)
+        if cells:
+            rows.append(cells)
+            lines.append(number)
+    return Cells(rows, lines, comments, separator, has_attributes)
+
+
+def _edges(text: str, comments: dict[int, str]) -> Iterator[tuple[int, str]]:
+    """Each line that is no comment, or each group in brackets if the line has nothing else."""
+    has_hashtags = "#" in text and bool(HASHTAG.search(text))
+    for number, line in enumerate(lines_of(text), 1):
+        if not (bare := line.strip()):
+            continue
+        if bare[0] in "#%/" and COMMENT.match(bare) and not (has_hashtags and re.match(r"#[^\s#]", bare)):
+            comments[number] = bare
+        elif bare[0] in "([{])}" and BETWEEN_BRACKETS.fullmatch(BRACKETED.sub("", bare)) and bare[-2:] != "{}":
+            if PAIR_OF_TUPLES.fullmatch(bare):
+                raise InputError(
+                    f"Line {number} may be two edges, or one between vertices that are tuples. "
+                    "Put a comma between edges, or write the file with NetworkX's data=True."
+                )
+            yield from ((number, re.sub(r"(?<!\w)'|'(?!\w)", '"', group)) for group in BRACKETED.findall(bare))
+        elif "#" in bare or "% " in bare:
+            is_spaced = not re.search("[,;\t]", bare.partition("#")[0].strip())
+            yield (
+                number,
+                re.sub(r"\s+#\s.*", "", bare) if is_spaced and " # " in bare else TRAILING_COMMENT.sub("", bare),
+            )
+        else:
+            yield number, line.strip(" \n")  # a header may start with a tab
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    if separator:
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+    return [quoted or word for quoted, word in WORD.findall(line)] if '"' in line or "(" in line else line.split()
+
+
+def _with_attributes(line: str, separator: str | None, number: int) -> list[str]:
+    attributes = ATTRIBUTES.search(line)
+    edge = line[: attributes.start()] if attributes else line
+    cells = re.findall(r"\([^()]*\)", edge) if edge.startswith("(") else _cells(edge, separator)
+    if len(cells) != 2:
+        raise InputError(
+            f"Line {number}: the two names in {brief(edge)} cannot be told apart. "
+            "Put a tab or a comma between them, as NetworkX does with its option delimiter."
+        )
+    weight = attributes and WEIGHT_ATTRIBUTE.search(attributes[2])
+    return [*cells, weight[1] if weight else "1"]
+
+
+def with_points(numbers: list[str], separator: str | None) -> list[str]:
+    """Decimal commas as points. Where all may mark thousands they stay, and are refused."""
+    commas = [number for number in numbers if "," in number]
+    are_decimal = commas and (separator == ";" or not all(map(THOUSANDS.fullmatch, commas)))
+    return [number.replace(",", ".") for number in numbers] if are_decimal else numbers

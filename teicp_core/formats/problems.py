@@ -1,0 +1,100 @@
+"""From a file to the whole problem. An option comes first, then what the file says, and then the usual choice."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from teicp_core.errors import InputError, Question
+from teicp_core.formats.reader import Reading, name_of, read_b, read_tensor
+from teicp_core.formats.request import listing
+from teicp_core.formats.sources import contents, is_file
+from teicp_core.limits import MAX_ENTRIES
+from teicp_core.problem import Problem
+from teicp_core.problem.graphs import GraphTensor
+from teicp_core.problem.problem import INEQUALITIES, PAPERS
+from teicp_core.problem.tensors import IDENTITIES
+
+OF_GRAPHS: dict[str, Any] = {"B": "h", "convention": "A-lambdaB"}  # as in the literature on their Pareto spectra
+OF_EDGES = ("graph", "weighted", "directed", "loops")  # options that say how to read A, and never B
+
+
+class FaultyB(InputError):
+    """The file's B cannot be used. `variables` has the names that could take its place."""
+
+    def __init__(self, message: str, variables: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.variables = variables
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What was read, before it is posed as a problem."""
+
+    a: Reading
+    b: Reading | None
+    given_b: Any  # an identity or an array, from the user
+
+    def problem(self, **given: Any) -> Problem:
+        """The keywords are those of `Problem`. One that is None is left to the file."""
+        given["B"] = self.b.tensor if self.b else self.given_b
+        given = {name: value for name, value in given.items() if value is not None}
+        usual = OF_GRAPHS if isinstance(self.a.tensor, GraphTensor) else {}
+        return Problem(self.a.tensor, **usual | self.a.posing | given)
+
+    def notes(self, problem: Problem) -> list[str]:
+        """Whatever the problem has from the file, and not from the user or the usual choice."""
+        stated, notes = self.a.posing, []
+        if stated.get("B") == problem.b_kind != "z":
+            notes.append(f"B is {problem.b_kind}, as the file says.")
+        if stated.get("convention") == problem.convention != PAPERS:
+            notes.append(f"The inequality is {INEQUALITIES[problem.convention]}, as the file says.")
+        if problem.free and problem.free == stated.get("free"):
+            notes.append(f"The free indices are {listing([i + 1 for i in problem.free])}, as the file says.")
+        return notes
+
+
+def read_parts(source: Any, name: str | None, B: Any = None, b_name: str | None = None, **options: Any) -> Parts:
+    if is_file(source):  # read once, since A and B may both come from one pipe
+        options["filename"] = options.get("filename") or name_of(source)
+        source = contents(source, options.get("max_entries", MAX_ENTRIES))
+    a = read_tensor(source, name, **options)
+    options = {option: value for option, value in options.items() if option not in OF_EDGES}
+    if isinstance(B, str) and B not in IDENTITIES and not os.path.exists(B):  # noqa: PTH110  any text may stand here
+        raise InputError(f'B must be "z", "h", a tensor or a file, and there is no file {B!r}.')
+    if is_file(B) and not (isinstance(B, str) and B in IDENTITIES):
+        source, options["filename"] = contents(B, options.get("max_entries", MAX_ENTRIES)), name_of(B)
+    elif B is not None and b_name is not None:
+        raise InputError("b_name picks B from a file, so it cannot go with another B.")
+    elif B is not None or not (b_name := b_name or a.partner):
+        return Parts(a, None, B)
+    try:
+        return Parts(a, read_b(source, b_name, a.tensor, **options), None)
+    except InputError as error:
+        if B is None and not isinstance(error, Question):
+            raise FaultyB(f"{error} To do without this B, choose z or h.", a.variables) from None
+        error.args = (f"B: {error.args[0]}",)
+        raise
+
+
+def read_problem(
+    source: Any,
+    name: str | None = None,
+    *,
+    B: Any = None,
+    b_name: str | None = None,
+    free: Any = None,
+    any_sign: bool | None = None,
+    convention: str | None = None,
+    storage: str | None = None,
+    **options: Any,
+) -> Problem:
+    """Read A, and with it the file's B, convention, free indices and names. It asks where `read_tensor` does.
+
+    The keywords are those of `Problem` and of `read_tensor`, and overrule the file. `B` may also be a second file, and
+    `b_name` picks its variable. A graph has B = "h" and the convention "A-lambdaB", unless you say otherwise.
+
+    >>> read_problem(b"A = [2 1; 1 3]; B = [2 0; 0 1]", free=[0])
+    Problem(order=2, n=2, B='tensor', free=(0,))
+    """
+    parts = read_parts(source, name, B, b_name, **options)
+    return parts.problem(free=free, any_sign=any_sign, convention=convention, storage=storage)
