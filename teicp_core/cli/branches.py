@@ -18,6 +18,7 @@ from teicp_core.formats.families import read_family
 from teicp_core.formats.sources import contents
 from teicp_core.limits import MAX_FAMILY_ENTRIES
 from teicp_core.problem.family import Family
+from teicp_core.problem.problem import PAPERS
 from teicp_core.problem.tensors import IDENTITIES
 from teicp_core.result import provenance
 from teicp_core.studies.branches.diagram import branches
@@ -72,17 +73,18 @@ def _family(
 ) -> Family:
     if sum(each is not None for each in (letter, entry, towards)) > 1:
         raise InputError("Give only one of --letter, --entry and --towards.")
+    switches = {name: given[name] for name in file_options.SWITCHES}
     if entry is not None or towards is not None:
         problem = file_options.read_problem(file, any_sign=False, **given)
         if towards is None:
             return Family.of_entry(problem, options.indices(entry or "", problem.n, "--entry"), interval)
         file_options.protect(towards)
-        return Towards(problem.A, read_tensor(towards).array).family(problem, interval)
-    b, free, convention = given.pop("b") or "z", given.pop("free"), given.pop("convention")
+        return Towards(problem.A, read_tensor(towards, **switches).array).family(problem, interval)
+    b, free, convention = given.pop("b") or "z", given.pop("free"), given.pop("convention") or PAPERS
     if given.pop("b_name") or given["graph"]:
         raise InputError("--b-name and --graph go with --entry or --towards, and not with a letter.")
     file_options.protect(file)
     data = contents(sys.stdin.buffer if str(file) == "-" else file)
-    B = b if b in IDENTITIES else read_tensor(Path(b)).array
+    B = b if b in IDENTITIES else read_tensor(Path(b), **switches).array
     chosen = tuple(options.indices(free or "", MAX_FAMILY_ENTRIES, "--free"))
     return read_family(data, interval, letter=letter, B=B, free=chosen, convention=convention, **given)

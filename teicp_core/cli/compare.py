@@ -17,7 +17,7 @@ from teicp_core.paper import TABLES, recompute
 from teicp_core.paper.reproduction import Reproduction
 from teicp_core.problem import Problem
 from teicp_core.problem.gallery import GENERATORS
-from teicp_core.problem.problem import INEQUALITIES
+from teicp_core.problem.problem import INEQUALITIES, PAPERS
 from teicp_core.result import provenance
 from teicp_core.studies.comparison.plan import CENTRE, Sample, parse_contender, parse_sizes, sample
 from teicp_core.studies.comparison.running import compare
@@ -77,7 +77,7 @@ def compare_command(
         _refuse_given(("sizes", "size"), "--generate")
 
     methods = {words: parse_contender(words) for words in contenders}
-    posing = {"any_sign": any_sign or None, "convention": arguments["convention"]}
+    posing: dict[str, Any] = {"any_sign": any_sign or None, "convention": arguments["convention"] or PAPERS}
     problems = _read(files, {name: arguments.pop(name) for name in file_options.OF_A_FILE} | {"any_sign": any_sign})
     if kind is not None:
         for order, n in parse_sizes(sizes):
@@ -101,7 +101,8 @@ def compare_command(
         click.echo(f"\n{result.verdict}\n")
         if len(result.failures):
             print_table(result.display_failures(), left=("problem", "method", "reason"))
-    note(*result.notes, f"Here w = {INEQUALITIES[posing['convention']]}.")
+    inequalities = dict.fromkeys(INEQUALITIES[each.convention] for each in problems.values())
+    note(*result.notes, f"Here w = {', or for some files '.join(inequalities)}.")
 
 
 def _read(files: tuple[Path, ...], given: dict[str, Any]) -> dict[str, Problem | Sample]:

@@ -21,8 +21,9 @@ from teicp_core.cli.system import tidying_up_first
 from teicp_core.errors import InputError
 from teicp_core.exports import files
 from teicp_core.exports.tables import WRITERS, table_bytes
-from teicp_core.formats import Reading, read_b, read_tensor
+from teicp_core.formats import Reading, read_tensor
 from teicp_core.formats.entry_list import a_few_entries
+from teicp_core.formats.problems import OF_EDGES, read_parts
 from teicp_core.formats.reader import PERMUTATIONS
 from teicp_core.formats.request import ELEMENT_ORDERS
 from teicp_core.formats.sources import contents
@@ -31,14 +32,13 @@ from teicp_core.methods.starts import parse_point
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.graphs import KINDS
-from teicp_core.problem.problem import INEQUALITIES, PAPERS
+from teicp_core.problem.problem import INEQUALITIES
 from teicp_core.problem.sparse import Stored, is_symmetric
 from teicp_core.problem.tensors import IDENTITIES
 from teicp_core.result import Result
 from teicp_core.studies.basins import BasinMap
 
 SWITCHES = ("layout", "header", "row_numbers", "index_base", "element_order", "order", "n", "permutations")
-OF_EDGES = ("graph", "weighted")  # which say how to read A, and never B
 OF_A_FILE = ("name", *SWITCHES, *OF_EDGES, "b", "b_name", "free", "convention")
 FILE = click.argument("file", type=click.Path(path_type=Path, allow_dash=True))
 READING = (
@@ -59,27 +59,28 @@ READING = (
     options.reading(
         "--permutations",
         type=click.Choice(PERMUTATIONS),
-        default="only",
         help="Whether a listed entry is copied to, or averaged over, its permutations.",
     ),
-    options.reading(
-        "--graph", type=click.Choice(list(KINDS)), help="Read a list of edges, and make this tensor of it."
-    ),
+    options.reading("--graph", type=click.Choice(list(KINDS)), help="Read a graph, and make this tensor of it."),
     options.reading("--weighted/--unweighted", default=None, help="Whether each edge ends with a weight."),
+    options.reading(
+        "--directed/--undirected", default=None, help="Whether an edge leads from one vertex to the other."
+    ),
+    options.reading("--loops/--no-loops", default=None, help="Whether to keep the edges that repeat a vertex."),
 )
 POSING = (
     options.problem(
         "--b",
         metavar="z|h|FILE",
-        help="B: z for |x|^(m-2) x, h for x_i^(m-1), or a tensor.  [default: the file's B if it has one, or z]",
+        help="B: z for |x|^(m-2) x, h for x_i^(m-1), or a tensor.  [default: the file's, or z; h for a graph]",
     ),
     options.reading("--b-name", metavar="VARIABLE", help="The variable that is B."),
     options.problem("--free", metavar="I,J,...", help="Indices, from 1, with no sign constraint."),
     options.problem(
         "--convention",
         type=click.Choice(list(INEQUALITIES)),
-        default=PAPERS,
-        help="Whether w is (λB − A)x^(m-1), or (A − λB)x^(m-1) with λ of any sign.",
+        help="Whether w is (λB − A)x^(m-1), or (A − λB)x^(m-1) with λ of any sign.  "
+        "[default: the file's, or lambdaB-A; A-lambdaB for a graph]",
     ),
 )
 
@@ -114,32 +115,30 @@ def read_problem(
     b_name: str | None,
     free: str | None,
     any_sign: bool,
-    convention: str,
-    graph: str | None,
-    weighted: bool | None,
+    convention: str | None,
     **switches: Any,
 ) -> Problem:
     data = _contents(file)
-    reading = read_tensor(data, name, filename=file.name, graph=graph, weighted=weighted, **switches)
-    A = _noted("A", file, reading)
-    B: str | Stored = b or "z"
+    B: str | Path | bytes | None = b
     if b is not None and b not in IDENTITIES:
         if b != "-" and not Path(b).exists():
             raise InputError(f"--b must be z, h or a file, and there is no file {b!r}.")
-        b_data = data if Path(b) == file else _contents(Path(b))
-        B = _noted("B", Path(b), read_b(b_data, b_name, A, filename=Path(b).name, **switches), reading)
-    elif b is None and (b_name := b_name or reading.partner):
-        B = _noted("B", file, read_b(data, b_name, A, filename=file.name, **switches), reading)
-        note(f"B is the file's variable {b_name}. Pass --b z or --b h for an identity.")
-    elif b is None and reading.identity:
-        note(f"B is {reading.identity}, as the file says.")
-        B = reading.identity
-    elif b_name is not None:
+        protect(b)
+        B = data if Path(b) == file else _contents(Path(b)) if b == "-" else Path(b)
+    elif b is not None and b_name is not None:
         raise InputError(f"--b-name picks B from a file, so it cannot go with --b {b}.")
-    elif b is None and graph and A.ndim > 2:
-        note("B is z. For a hypergraph the usual choice is --b h.")
-    chosen = indices(free or "", len(A), "--free")
-    return Problem(A, B, free=chosen, any_sign=any_sign or None, convention=convention)
+    parts = read_parts(data, name, B, b_name, filename=file.name, **switches)
+    A = _noted("A", file, parts.a)
+    if parts.b:
+        _noted("B", Path(b or file), parts.b, parts.a)
+    if parts.b and b is None:
+        note(f"B is the file's variable {parts.b.name}. Pass --b z or --b h for an identity.")
+    chosen = None if free is None else indices(free, len(A), "--free")
+    problem = parts.problem(free=chosen, any_sign=any_sign or None, convention=convention)
+    note(*parts.notes(problem))
+    if problem.graph and not (parts.a.posing or (b and convention)):
+        note(f"For this graph, B is {problem.b_kind} and w = {problem.inequality}. --b and --convention change that.")
+    return problem
 
 
 def read_start(problem: Problem, source: str) -> Floats:
@@ -167,7 +166,7 @@ def _noted(symbol: str, file: Path, reading: Reading, earlier: Reading | None = 
     kind = reading.format + f", variable {reading.name}" * bool(reading.name)
     shape = f"order {tensor.ndim}, n = {len(tensor)}, {'symmetric' if symmetric else 'not symmetric'}"
     note(f"{symbol} from {source} ({kind}): {shape}. {a_few_entries(symbol, tensor, symmetric)}")
-    known = (reading.doubt, *(earlier.notes if earlier else ()))  # the doubt was printed as a warning
+    known = earlier.notes if earlier else ()
     note(*("B: " * bool(earlier) + sentence for sentence in reading.notes if sentence not in known))
     return tensor
 

@@ -13,7 +13,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from teicp_core.errors import InputError
-from teicp_core.experiment.fields import MOST_LISTED, Fields, expect, graph_record, label, listed_record
 from teicp_core.experiment.record import (
     Limits,
     experiment_from,
@@ -33,6 +32,7 @@ from teicp_core.formats.sources import contents
 from teicp_core.limits import MAX_LINK, MAX_LINK_UNPACKED
 from teicp_core.problem import Problem, gallery
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.records import MOST_LISTED, Fields, expect, graph_record, label, listed_record
 
 PARAMETER = "experiment"
 
@@ -115,7 +115,7 @@ def _completed(record: Fields, bounds: Limits, left_out: str | None) -> Experime
     if "view" in record.members:
         return experiment_from(record, bounds)
     whole = rest.with_problem(*problem_from(problem, bounds))
-    return replace(whole, method=method, variation=family_from(problem, whole.problem))
+    return replace(whole, method=method, variation=family_from(problem, whole.problem, record.get("version")))
 
 
 def _problem_record(problem: Problem, source: Source) -> dict[str, Any] | None:
@@ -126,7 +126,7 @@ def _problem_record(problem: Problem, source: Source) -> dict[str, Any] | None:
         A, B = _listed(problem, "A"), _listed(problem, "B")
         return source_record(source) | {"A": A, "B": B} if A and B else None
     record: dict[str, Any] = {"recipe": source.recipe, "check": _check(problem.A), "b_notes": source.b_notes}
-    record |= {"own_b": True} if source.own_b else {}
+    record |= {flag: True for flag in ("own_b", "own_convention") if getattr(source, flag)}
     if len(source.recipe) == 1 and np.array_equal(gallery.example(source.recipe[0]).B, problem.B):
         return record
     return record | {"B": B} if (B := _listed(problem, "B")) else None

@@ -7,11 +7,9 @@ import numpy as np
 
 from teicp_core import limits
 from teicp_core.errors import InputError, check_choice, check_count, check_number
-from teicp_core.experiment.fields import Fields, expect, graph_from, graph_record, label, tensor_from, tensor_record
 from teicp_core.experiment.value import (
     COLOURINGS,
     DRAWS,
-    WITH_MAP_T0,
     Experiment,
     Focus,
     Group,
@@ -29,6 +27,7 @@ from teicp_core.methods.settings import settings_of, values_of
 from teicp_core.methods.starts import T0, unit_rows
 from teicp_core.problem import Problem
 from teicp_core.problem.problem import PAPERS
+from teicp_core.problem.records import Fields, expect, graph_from, graph_record, label, tensor_from, tensor_record
 from teicp_core.problem.sparse import Sparse, Stored
 from teicp_core.result import version
 from teicp_core.solutions.polish import VERIFIED
@@ -36,10 +35,8 @@ from teicp_core.solutions.solution import Solution
 from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.planes import Window, choose_plane
 
-FORMAT, FORMAT_VERSION = "teicp-experiment", 2
-# A reader of version 1 would ignore these members. Each is written only if it is needed, and makes the version 2.
-SINCE_VERSION_2 = {"problem": ("convention", "storage", "graph", "family"), "view": ("sum_to_one",)}
-SOURCE_FLAGS = ("uploaded", "own_b")
+FORMAT, FORMAT_VERSION = "teicp-experiment", 3
+SOURCE_FLAGS = ("uploaded", "own_b", "own_convention")
 
 
 class Limits(NamedTuple):
@@ -57,9 +54,9 @@ APP_LIMITS = Limits(
 def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[str, Any]:
     """Every setting is written, so that a later change of defaults changes no experiment. Indices start at 1."""
     view, start = experiment.view, experiment.start
-    record: dict[str, Any] = {
+    return {
         "format": FORMAT,
-        "version": 1,
+        "version": FORMAT_VERSION,
         "teicp_version": version(),
         "method": {"name": method_name(experiment.method), "settings": values_of(experiment.method)},
         "starts": experiment.starts._asdict(),
@@ -76,8 +73,6 @@ def experiment_record(experiment: Experiment, problem: dict[str, Any]) -> dict[s
         "selected": {"x0": list(start.x0), "t0": start.t0},
         "problem": problem | _posing_record(experiment.problem) | family_record(experiment),
     }
-    is_newer = any(key in record[part] for part, keys in SINCE_VERSION_2.items() for key in keys)
-    return record | {"version": 2 if is_newer or experiment.starts.sampling == WITH_MAP_T0 else 1}
 
 
 def family_record(experiment: Experiment) -> dict[str, Any]:
@@ -130,12 +125,12 @@ def experiment_from(record: Fields, bounds: Limits) -> Experiment:
     start = Start(tuple(x0.tolist()), _t0(selected))
     view = _view_from(record.part("view"), problem, method)
     starts, colours = starts_from(record.part("starts"), bounds), _colours_from(record.part("view"))
-    variation = family_from(record.part("problem"), problem)
+    variation = family_from(record.part("problem"), problem, record.get("version"))
     return Experiment(problem, source, start, method, starts, view, colours, variation)
 
 
-def family_from(record: Fields, problem: Problem) -> Variation | None:
-    return Variation.from_record(record.part("family"), problem) if "family" in record.members else None
+def family_from(record: Fields, problem: Problem, version: int) -> Variation | None:
+    return Variation.from_record(record.part("family"), problem, version) if "family" in record.members else None
 
 
 def method_from(record: Fields) -> Method:

@@ -128,13 +128,7 @@ class Script:
             return call("sample", *shape, seed=source.seed, **_signs(source))
         if source == self.experiment.problem:
             return self.problem(source)
-        file = call("read_tensor", name)
-        B = (
-            source.B
-            if isinstance(source.B, str)
-            else Code(f"{call('read_tensor', name, Code(f'{file}.partner'))}.array")
-        )
-        return call("Problem", Code(f"{file}.array"), B, **_signs(source))
+        return call("read_problem", name, **_signs(source))
 
     def method(self, method: Method) -> Code:
         return self.define(method, "method", self.method_call(method))
@@ -199,7 +193,8 @@ def _graph_code(graph: Graph) -> Code | None:
         return None
     weights = graph.weights.tolist() if (graph.weights != 1).any() else None
     names = list(graph.names) if graph.names else None
-    return call("graph_tensor", graph.edges.tolist(), graph.kind, graph.n, weights=weights, names=names)
+    flags = {flag: True for flag, is_set in (("directed", graph.directed), ("loops", graph.has_loops)) if is_set}
+    return call("graph_tensor", graph.edges.tolist(), graph.kind, graph.n, weights=weights, names=names, **flags)
 
 
 def _typed(tensor: Stored) -> Any:

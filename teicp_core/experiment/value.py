@@ -59,6 +59,7 @@ class Source(NamedTuple):
     b_notes: tuple[str, ...] = ()
     recipe: Recipe | None = None  # what made A, unless it was edited since
     own_b: bool = False  # whether the user chose B apart from A
+    own_convention: bool = False  # whether the user chose the inequality
 
 
 class Starts(NamedTuple):
@@ -128,6 +129,10 @@ class Experiment:
         kept: dict[str, Any] = {"colouring": self.view.colouring, "sum_to_one": self.view.sum_to_one}
         view = View(t0, corners, seeks_plane=seeks_plane, **kept)
         return Experiment(problem, source, Start(x0, t0), self.method.for_another_problem(), self.starts, view)
+
+    def chosen_convention(self, *, for_graph: bool = False) -> str | None:
+        """The inequality that the user chose, which stays from one tensor to the next, or from graph to graph."""
+        return self.problem.convention if self.source.own_convention and bool(self.problem.graph) == for_graph else None
 
     def with_revision(self, problem: Problem, source: Source) -> "Experiment":
         """The problem after an edit, or with another B. The view and the start stay, as far as they still fit."""

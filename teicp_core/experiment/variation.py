@@ -1,6 +1,7 @@
 """The families that the app can state, and that links and files hold: a rule, a range, and the present s."""
 
 import hashlib
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from teicp_core import text
-from teicp_core.errors import InputError, check_choice, check_count, check_number
-from teicp_core.experiment.fields import Fields, tensor_from, tensor_record
+from teicp_core.errors import InputError, Question, check_choice, check_count, check_number
 from teicp_core.formats.families import read_family
 from teicp_core.limits import MAX_FAMILY_ENTRIES, check_shape
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.family import Family
+from teicp_core.problem.records import Fields, tensor_from, tensor_record
 
 Interval = tuple[float, float]
 READING = ("name", "layout", "header", "row_numbers", "index_base", "element_order", "order", "n", "permutations")
@@ -127,7 +128,7 @@ class Variation:
         return self.rule.record() | {"from": self.interval[0], "to": self.interval[1], "s": self.s}
 
     @classmethod
-    def from_record(cls, record: Fields, problem: Problem) -> "Variation":
+    def from_record(cls, record: Fields, problem: Problem, version: int) -> "Variation":
         rule: Entry | Towards | Lettered
         check_shape(problem.shape, "A family's tensor", MAX_FAMILY_ENTRIES)
         match check_choice("The kind of family", record.get("kind"), ("entry", "towards", "text")):
@@ -144,7 +145,35 @@ class Variation:
                 rule = Lettered(record.get("text", str), record.get("letter", str), tuple(options))
         low, high, s = (check_number(f"family.{name}", record.get(name)) for name in ("from", "to", "s"))
         variation = cls(rule, (low, high), s)
+        if version < 3 and isinstance(rule, Lettered):
+            variation = _with_former_answers(variation, rule, problem)
         variation.problem_like(problem)  # which says what is wrong, if the family itself is
         if not variation.gives(problem):
             raise InputError("The experiment's problem is not its family's at that s.")
         return variation
+
+
+def _with_former_answers(variation: Variation, rule: Lettered, problem: Problem) -> Variation:
+    """Up to format version 2, the reader guessed where it now asks. The stored problem shows what it guessed."""
+
+    def complete(answers: dict[str, Any]) -> Iterator[Variation]:
+        answered = replace(variation, rule=replace(rule, reading=tuple(answers.items())))
+        try:
+            answered.family(problem)
+        except Question as question:
+            for choice in question.choices:
+                if choice.options.keys() - answers.keys() and choice.options.get("permutations", "only") == "only":
+                    yield from complete(choice.options | answers)
+        else:
+            yield answered
+
+    stored = dict(rule.reading)
+    if "symmetr" in rule.text.lower():  # the word had no effect
+        stored = {"permutations": "only"} | stored
+    margins: tuple[dict[str, Any], ...] = ({}, {"header": True}, {"row_numbers": True})
+    guesses = [
+        {},
+        *({"layout": layout} | margin for layout in ("matrix", "entries", "unfolding") for margin in margins),
+    ]
+    found = (each for guess in guesses for each in complete(guess | stored) if each.gives(problem))
+    return next(found, variation)

@@ -15,11 +15,14 @@ from numpy.typing import ArrayLike
 from teicp_core.errors import InputError
 from teicp_core.exports.tables import WRITERS, table_bytes
 from teicp_core.formats import WRITTEN_FILE_TYPES, tensor_bytes
+from teicp_core.formats.problems import OF_GRAPHS
+from teicp_core.formats.writer import holds_whole
 from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.parallel.notebook import shows_progress
 from teicp_core.plot.map_scene import checked_scene
 from teicp_core.plot.palette import Palette
 from teicp_core.problem import Problem
+from teicp_core.problem.graphs import GraphTensor
 from teicp_core.problem.problem import check_flag
 from teicp_core.problem.sparse import as_stored
 from teicp_core.result import Result, in_words, provenance
@@ -55,15 +58,23 @@ def write_table(
 
 
 def write_tensor(tensor: Problem | ArrayLike, path: Destination) -> None:
-    """Write an array, or a problem's A and its tensor B, as .npy, .mat or .tns, or a matrix as .mtx.
+    """Write a problem or an array as .npy, .mat or .tns, or of order 2 as .mtx. `read_problem` gives it back whole.
 
-    The last two list the nonzeros, so they also hold a sparse tensor that has no dense form.
+    A problem that the format cannot hold is refused. The last two list the nonzeros, so they also hold a sparse tensor
+    that has no dense form.
     """
-    if isinstance(tensor, Problem):
-        arrays, b_kind = tensor.stored, tensor.b_kind
-    else:
-        arrays, b_kind = {"A": as_stored(tensor)}, "z"
-    write_file(path, tensor_bytes(arrays, check_destination(path, WRITTEN_FILE_TYPES), b_kind))
+    file_type = check_destination(path, WRITTEN_FILE_TYPES)
+    if isinstance(tensor, GraphTensor) and file_type != "npy":
+        tensor = Problem(tensor, **OF_GRAPHS)
+    if not isinstance(tensor, Problem):
+        write_file(path, tensor_bytes({"A": as_stored(tensor)}, file_type))
+        return
+    content = tensor_bytes(tensor.stored, file_type, tensor)
+    if not holds_whole(tensor, file_type):
+        raise InputError(
+            "A .npy file holds A alone, and would open as another problem. Write the problem as .mat, or pass its A."
+        )
+    write_file(path, content)
 
 
 def write_map(

@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from teicp_core.experiment.fields import label
 from teicp_core.experiment.link import problem_key, problem_text
+from teicp_core.problem.records import label
 from teicp_core.ui.session import state
 from teicp_core.ui.session.history import MOST_RECENT, Recent
 from teicp_core.ui.widgets.blocks import sent_by, unseen

@@ -181,7 +181,7 @@ def _uploaded(experiment: Experiment) -> Problems:
         session.contest_uploads, session.contest_refusals = session.get("contest_uploads", 0) + 1, []
         for name, content in take_files(key):
             try:
-                problem, notes = Upload(name, content).problem()
+                problem, source = Upload(name, content).problem(experiment)
                 others = [each for other, (each, _) in kept.items() if other != name]
                 if (
                     len(others) >= MAX_NAMES
@@ -190,7 +190,7 @@ def _uploaded(experiment: Experiment) -> Problems:
                     raise InputError(
                         f"{name}: the limit is {MAX_NAMES:,} files and {MAX_ENTRIES_IN_APP:,} entries in all."
                     )
-                kept[name] = problem, notes
+                kept[name] = problem, (*source.notes, *source.b_notes)
             except InputError as error:
                 session.contest_refusals.append(f"Left out. {error}")
 
@@ -198,7 +198,7 @@ def _uploaded(experiment: Experiment) -> Problems:
         kept.pop(name, None)
 
     with st.popover(f"Files ({len(kept)})", key="contest-files"):
-        label = "Add tensor files. B is a file's variable B, or else z."
+        label = "Add tensor files. Each opens as it would on the Problem page."
         st.file_uploader(label, accept_multiple_files=True, key=key, on_change=arrived, width=520)
         for k, (name, (problem, notes)) in enumerate(kept.items()):
             with st.container(horizontal=True, wrap=False):
@@ -206,10 +206,8 @@ def _uploaded(experiment: Experiment) -> Problems:
                 st.button("Remove", key=f"remove-file{k}", on_click=remove, args=(name,), size="small")
     remark(*session.get("contest_refusals", [])[:3])
     own = experiment.problem
-    return {
-        name: problem.with_any_sign(own.any_sign) if own.sign > 0 else problem.replace(convention=own.convention)
-        for name, (problem, _) in kept.items()
-    }
+    any_sign = own.any_sign and own.sign > 0  # the sidebar's toggle
+    return {name: problem.with_any_sign() if any_sign else problem for name, (problem, _) in kept.items()}
 
 
 def _failures(result: Comparison) -> None:

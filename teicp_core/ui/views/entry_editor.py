@@ -15,6 +15,7 @@ from teicp_core.formats.entry_list import from_list, list_entries, parse_value
 from teicp_core.limits import MAX_EDITED_ROWS, MAX_ENTRIES_IN_APP, MAX_MAGNITUDE, MAX_ORDER, check_shape
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, is_symmetric
+from teicp_core.problem.problem import PAPERS
 from teicp_core.ui.session import state
 from teicp_core.ui.widgets.blocks import remark
 from teicp_core.ui.words import is_large, plain
@@ -80,7 +81,9 @@ def _start_afresh() -> None:
         shape = (st.session_state["editor-n"],) * st.session_state["editor-order"]
         check_shape(shape, "A", MAX_ENTRIES_IN_APP)
         st.session_state.pop("draft", None)
-        return old.with_problem(Problem(np.zeros(shape), convention=old.problem.convention), Source(OWN))
+        chosen = old.chosen_convention()
+        problem = Problem(np.zeros(shape), convention=chosen or PAPERS)
+        return old.with_problem(problem, Source(OWN, own_convention=bool(chosen)))
 
     with st.popover("Start from zero"):
         st.number_input("Order m", 2, MAX_ORDER, 4, key="editor-order", help="The number of indices.")

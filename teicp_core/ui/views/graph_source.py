@@ -8,11 +8,11 @@ import streamlit as st
 
 from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment, Source
+from teicp_core.formats.problems import OF_GRAPHS
 from teicp_core.limits import MAX_EDGES_GENERATED, MAX_ORDER
 from teicp_core.problem import Problem
 from teicp_core.problem.graphs import FAMILIES, KINDS, SINGLE_GRAPHS, graph_edges, graph_tensor
 from teicp_core.ui.session import state
-from teicp_core.ui.upload import convention_for
 from teicp_core.ui.views.problem import adopt
 from teicp_core.ui.widgets import upload_boxes
 from teicp_core.ui.widgets.binding import bound
@@ -35,7 +35,9 @@ def from_graph(experiment: Experiment) -> None:
         remark(EDGES)
     with uploaded:
         upload_boxes.file_box("A", adopt, graph=kind)
-        remark(EDGES)
+        remark(
+            "A list of edges or of neighbours, an adjacency matrix, GML, GraphML, Pajek, graph6, METIS, DIMACS or HIF."
+        )
 
 
 def _choose_kind(experiment: Experiment) -> str:
@@ -76,8 +78,9 @@ def _generator(kind: str) -> None:
         else:
             edges = graph_edges(name, size, order=order)
             title = f"{TITLES[name]} " + (f"with {size:,} petals" if name == "sunflower" else f"on {size:,} vertices")
-        problem = Problem(graph_tensor(edges, kind), "h", convention=convention_for(old.problem, is_graph=True))
-        return state.resumed(old, problem, Source(title))
+        chosen = old.chosen_convention(for_graph=True)
+        problem = Problem(graph_tensor(edges, kind), OF_GRAPHS["B"], convention=chosen or OF_GRAPHS["convention"])
+        return state.resumed(old, problem, Source(title, own_convention=bool(chosen)))
 
     kept: dict[str, Any] = {"persist_state": "session"}
     name = st.pills(

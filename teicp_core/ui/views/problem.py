@@ -7,9 +7,10 @@ import numpy as np
 import streamlit as st
 
 from teicp_core.errors import InputError
-from teicp_core.experiment.value import Experiment, Source, example_with_source, generated_with_source
-from teicp_core.formats import TENSOR_FILE_TYPES, tensor_bytes
+from teicp_core.experiment.value import Experiment, example_with_source, generated_with_source
+from teicp_core.formats import file_types_for, tensor_bytes
 from teicp_core.formats.entry_list import a_few_entries
+from teicp_core.formats.writer import holds_whole
 from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_ORDER, MAX_SEED_IN_APP
 from teicp_core.plot.tensor_picture import tensor_picture
 from teicp_core.problem import Problem, gallery
@@ -27,7 +28,7 @@ from teicp_core.ui.words import entry_name, is_large, plain
 B_CHOICES = {"z": "z: ‖x‖ᵐ⁻² x", "h": "h: xᵢᵐ⁻¹", "tensor": "A tensor"}
 
 MOST_CHOICES = 5000  # of free indices, that a browser can list
-PROGRAMS = {"npy": "NumPy", "mat": "MATLAB", "tns": "FROSTT"}
+PROGRAMS = {"npy": "NumPy", "mat": "MATLAB", "tns": "FROSTT", "mtx": "Matrix Market"}
 
 
 def from_gallery(experiment: Experiment) -> None:
@@ -58,8 +59,9 @@ def from_generator(experiment: Experiment) -> None:
     def generated(old: Experiment) -> Experiment:
         kind, order, n, seed = (st.session_state[f"generator-{name}"] for name in ("kind", "order", "n", "seed"))
         problem, source = generated_with_source(kind, order, n, seed, MAX_ENTRIES_IN_APP)
-        posed = problem if old.problem.sign > 0 else problem.replace(convention=old.problem.convention)
-        return state.resumed(old, posed, source)
+        if chosen := old.chosen_convention():
+            problem, source = problem.replace(convention=chosen), source._replace(own_convention=True)
+        return state.resumed(old, problem, source)
 
     st.radio(
         "Kind",
@@ -83,7 +85,7 @@ def from_file(experiment: Experiment) -> None:
     upload_boxes.file_box("A", adopt)
     remark(
         "NumPy, MATLAB, Octave, Tensor Toolbox, FROSTT, Matrix Market, JSON, Excel or CSV, gzipped or not.",
-        "If the file has an A and a B, both are used.",
+        "If the file has a B or an inequality, that is used too.",
     )
 
 
@@ -92,28 +94,23 @@ def from_text(experiment: Experiment) -> None:
 
 
 def adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
-    """A switch changes only how the tensor is read. A corrected file or text of the same shape keeps the rest too."""
+    """A switch changes only how the tensor is read, and keeps the rest. Another file or text is another problem."""
     try:
-        read, notes = upload.problem(old.problem)
+        read, source = upload.problem(old)
     except InputError:
         if not vary.has_parameter(upload):
             raise
-        return vary.with_lettered(old, upload)
-    b_notes = tuple(note for note in notes if note.startswith(("B is", "B:")))
-    source = Source(upload.filename, tuple(note for note in notes if note not in b_notes), None, True, b_notes)
-    if not (switch or (old.source.uploaded and read.shape == old.problem.shape)):
+        return vary.with_lettered(old, upload, switch)
+    if not switch or (read.graph is None) != (old.problem.graph is None):
         return old.with_problem(read, source)
-    B = _b_of(read)
-    if old.source.own_b and (switch != "b_name" if switch else not b_notes):
+    B, source = _b_of(read), source._replace(own_convention=old.source.own_convention)
+    if old.source.own_b and switch != "b_name":
         B, source = _b_of(old.problem), source._replace(b_notes=old.source.b_notes, own_b=True)
     try:
-        return old.with_revision(
-            old.problem.replace(A=read.graph.tensor() if read.graph else read.stored["A"], B=B), source
-        )
+        problem = old.problem.replace(A=read.graph.tensor() if read.graph else read.stored["A"], B=B)
     except InputError as error:
-        if not switch:
-            return old.with_problem(read, Source(upload.filename, notes, uploaded=True))
         raise InputError(f"Read this way, A does not fit your B or your free indices. {error}") from None
+    return old.with_revision(problem, source)
 
 
 def _b_of(problem: Problem) -> str | Stored:
@@ -124,7 +121,7 @@ def choose_convention(experiment: Experiment) -> None:
     def edit(old: Experiment, convention: str) -> Experiment:
         problem = old.problem.replace(convention=convention, any_sign=convention != PAPERS)
         notes = () if old.source.example else old.source.notes  # an example's speak of its own eigenvalues
-        return old.with_revision(problem, old.source._replace(example=None, notes=notes))
+        return old.with_revision(problem, old.source._replace(example=None, notes=notes, own_convention=True))
 
     bound(
         st.segmented_control,
@@ -169,7 +166,7 @@ def choose_b(experiment: Experiment) -> None:
 
 def _bring_b(experiment: Experiment) -> None:
     def adopt_b(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
-        reading = upload.read(b_for=old.problem.stored["A"])
+        reading = upload.read_b(old.problem.stored["A"])
         return _with_b(
             old, checked_b(reading.tensor), f"B is from {upload.filename}.", *(f"B: {n}" for n in reading.notes)
         )
@@ -232,9 +229,11 @@ def show_tensors(problem: Problem, height: int) -> None:
 def tensor_downloads(problem: Problem) -> None:
     tensors = problem.stored
     with st.popover("Download", icon=":material/download:", key="tensor-downloads"):
-        for file_type in ("tns",) if is_large(problem) else TENSOR_FILE_TYPES:
-            for arrays in [tensors] if file_type == "mat" else [{name: each} for name, each in tensors.items()]:
-                label = f"{' and '.join(arrays)} for {PROGRAMS[file_type]} (.{file_type})"
-                filename = f"{'_'.join(arrays)}.{file_type}"
-                make = partial(tensor_bytes, arrays, file_type, problem.b_kind)
+        fitting = [each for each in file_types_for(tensors["A"]) if each in ("tns", "mtx") or not is_large(problem)]
+        for file_type in sorted(fitting, key=lambda each: not holds_whole(problem, each)):
+            is_whole = holds_whole(problem, file_type)
+            for arrays in [tensors] if is_whole else [{name: each} for name, each in tensors.items()]:
+                what = "The whole problem" if is_whole else f"{next(iter(arrays))} alone"
+                make = partial(tensor_bytes, arrays, file_type, problem if is_whole else None)
+                label, filename = f"{what}, for {PROGRAMS[file_type]} (.{file_type})", f"{'_'.join(arrays)}.{file_type}"
                 st.download_button(label, make, filename, on_click="ignore", type="tertiary")

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -9,10 +10,12 @@ from teicp_core.errors import InputError, check_count
 from teicp_core.experiment.families import FAMILIES, USUAL_RANGE, with_exhibit, with_typed
 from teicp_core.experiment.value import Experiment, Source
 from teicp_core.experiment.variation import READING, Entry, Lettered, Towards, Variation
+from teicp_core.formats.entry_list import preview
 from teicp_core.formats.families import letter_in
 from teicp_core.formats.request import decode
 from teicp_core.limits import MAX_FAMILY_ENTRIES, MAX_FORMULA_LENGTH
 from teicp_core.methods.starts import parse_number
+from teicp_core.problem.problem import PAPERS
 from teicp_core.ui.session import state
 from teicp_core.ui.upload import Upload
 from teicp_core.ui.widgets import upload_boxes
@@ -75,8 +78,10 @@ def _by_entry(experiment: Experiment) -> None:
 
 
 def _by_letter(experiment: Experiment) -> None:
-    def typed(old: Experiment) -> Experiment:
-        return with_lettered(old, Upload(upload_boxes.PASTED, st.session_state["vary-text"].encode(errors="replace")))
+    box = upload_boxes.Box("A", "vary-text", with_lettered)
+
+    def read() -> None:
+        box.use(Upload(upload_boxes.PASTED, st.session_state["vary-text"].encode(errors="replace")))
 
     rule = experiment.variation and experiment.variation.rule
     with st.form("vary-text-form", border=False):
@@ -86,21 +91,24 @@ def _by_letter(experiment: Experiment) -> None:
             key="vary-text",
             height=100,
         )
-        st.form_submit_button("Read the family", on_click=state.open_other, args=(typed, "vary-text"))
-    state.show_error("vary-text")
+        st.form_submit_button("Read the family", on_click=read)
+    box.show()
 
 
-def with_lettered(old: Experiment, upload: Upload) -> Experiment:
+def with_lettered(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
     """The range of a typed family stays when its text is corrected."""
-    words = decode(upload.content)
-    reading = tuple((name, answer) for name, answer in upload.options.items() if name in READING)
-    rule = Lettered(words, letter_in(words) or "s", reading)
+    words, chosen = decode(upload.content), old.chosen_convention()
+    letter = letter_in(words) or "s"
     was_typed = old.variation and isinstance(old.variation.rule, Lettered) and old.source.uploaded
-    variation = replace(old.varied, rule=rule) if was_typed else Variation(rule, USUAL_RANGE, 0.5)
-    source = Source(
-        upload.filename, (f"The letter {rule.letter} is a parameter. Its slider is in the sidebar.",), None, True
-    )
-    return with_typed(old, variation, source, old.problem.convention)
+    note = f"The letter {letter} is a parameter. Its slider is in the sidebar."
+    source = Source(upload.filename, (note,), None, True, own_convention=bool(chosen))
+
+    def read(answers: dict[str, Any]) -> Experiment:
+        rule = Lettered(words, letter, tuple((name, answer) for name, answer in answers.items() if name in READING))
+        variation = replace(old.varied, rule=rule) if was_typed else Variation(rule, USUAL_RANGE, 0.5)
+        return with_typed(old, variation, source, chosen or PAPERS)
+
+    return upload.asking(read, lambda new: f"At {letter} = {new.varied.s:g}: {preview('A', new.problem.A)}")
 
 
 def has_parameter(upload: Upload) -> bool:
@@ -112,7 +120,7 @@ def _towards(experiment: Experiment) -> None:
     def adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
         former = old.variation and old.variation.rule
         start = former.start if switch and isinstance(former, Towards) else old.problem.A
-        rule = Towards(start, upload.read(b_for=start).array)
+        rule = Towards(start, upload.read_b(start).array)
         return old.with_variation(Variation(rule, (0.0, 1.0), 0.0))
 
     upload_boxes.file_box("C", adopt)

@@ -29,11 +29,18 @@ CHOICES: dict[str, tuple[str, str, dict[Any, str]]] = {
             "matrix": "A matrix",
             "unfolding": "An unfolding",
             "flat": "A list of all values",
+            "nodes": "Nodes, directions and a value",
             "hyperedges": "Hyperedges",
         },
     ),
     "graph": ("The graph's tensor", "D holds the degrees.", {name: kind.title for name, kind in KINDS.items()}),
-    "weighted": ("The last number is", "Each edge may end with a weight.", {False: "A vertex", True: "A weight"}),
+    "weighted": ("The edges have", "Each edge may end with a weight.", {False: "No weights", True: "Weights"}),
+    "directed": (
+        "The edges are",
+        "A directed edge leads from its first vertex.",
+        {False: "Undirected", True: "Directed"},
+    ),
+    "loops": ("Loops are", "A loop is an edge that repeats a vertex.", {True: "Kept", False: "Left out"}),
     "header": ("The first row is", "A header gives sizes, or numbers the columns.", {False: "Data", True: "A header"}),
     "row_numbers": ("The first column is", "Row numbers are skipped.", {False: "Data", True: "Row numbers"}),
     "element_order": (
@@ -54,10 +61,10 @@ SIZES = {
 }
 WIDTHS = {"permutations": 222, "index_base": 90, "order": 122, "n": 122}
 SAMPLES = {
-    "Entries": "a_{111} = 2, a_{112} = −0.5,\na_{123} = 1/3, a_{222} = 1, a_{333} = 3",
+    "Entries": "A is symmetric, with a_{111} = 2, a_{112} = −0.5,\na_{123} = 1/3, a_{222} = 1, a_{333} = 3",
     "MATLAB": "A(:,:,1) = [2 1; 0 1];\nA(:,:,2) = [1 0; -1 3];",
     "Polynomial": "x1^4 + 2 x2^4 + x3^4 - 3 x1^2 x2 x3",
-    "Formula": "sin(i1 + i2 + i3 + i4)",
+    "Formula": "sin(i1 + i2 + i3 + i4), n = 3",
 }
 ANY_TEXT = (
     "Entries from a paper or its LaTeX, MATLAB code or output, a NumPy array, cells from a spreadsheet, a polynomial, "
@@ -93,6 +100,7 @@ class Box:
     def show(self) -> None:
         if state.has_error(self.where) and self.kept and self.kept.readings:
             choose_reading(self.kept, self.where, self.use)
+            self._sizes(self.kept)
             return
         state.show_error(self.where)
         if (upload := self.kept) is None:
@@ -134,6 +142,10 @@ class Box:
         for name, (label, help_text, choices) in CHOICES.items():
             if name in upload.offered and not (self.graph and name in ("graph", "layout")):
                 ask(st.selectbox, label, name, options=list(choices), format_func=choices.get, help=help_text)
+        self._sizes(upload)
+
+    def _sizes(self, upload: Upload) -> None:
+        ask = partial(self._ask, upload)
         for name, (label, help_text, low, high) in SIZES.items():
             if name in upload.offered:
                 ask(st.number_input, label, name, min_value=low, max_value=high, step=1, value=None, help=help_text)
@@ -160,7 +172,9 @@ def file_box(role: str, adopt: Adopt, graph: str | None = None) -> None:
         for name, content in take_files(box.where):
             box.use(Upload(name, content))
 
-    st.file_uploader("A file of edges" if graph else f"A file with the tensor {role}", key=box.where, on_change=arrived)
+    st.file_uploader(
+        "A file with a graph" if graph else f"A file with the tensor {role}", key=box.where, on_change=arrived
+    )
     box.show()
 
 
@@ -212,9 +226,8 @@ def choose_reading(upload: Upload, where: str, use: Callable[[Upload], None]) ->
         upload.options |= options
         use(upload)
 
-    st.warning(
-        f"{plain(upload.filename)} can be read in more than one way. Which did you mean?", icon=":material/help:"
-    )
+    words = f"{plain(upload.filename)} can be read in more than one way. {plain(upload.question)} Which did you mean?"
+    st.warning(words, icon=":material/help:")
     with st.container(key=f"cards-{where}"):
         cards = [card for _ in upload.readings[::2] for card in st.columns(2)]
     for number, (choice, preview, is_usable) in enumerate(upload.readings):
