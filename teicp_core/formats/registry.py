@@ -51,7 +51,8 @@ TEXT_FORMATS = (
 GRAPH_FORMATS = (
     _of_edges("GML", lambda request: documents.GML.search(request.head), documents.gml),
     _of_edges("GraphML or GEXF", lambda request: documents.XML.search(request.head), documents.xml),
-    _of_edges("HIF", lambda request: documents.HIF.search(request.text), documents.hif),
+    _of_edges("HIF", documents.is_hif, documents.hif),
+    _of_edges("node-link JSON", documents.is_node_link, documents.node_link),
     _of_edges("Pajek", lambda request: programs.PAJEK.search(request.head), programs.pajek),
     _of_edges("DIMACS", lambda request: programs.DIMACS.search(request.head), programs.dimacs),
     _of_edges("graph6", documents.is_graph6, documents.graph6),
@@ -81,6 +82,7 @@ UNSUPPORTED_TEXT = {
     ),
     r"\A(>>(sparse|digraph)6<<|[:&][?-~]+$)": "sparse6 or digraph6. Convert it to graph6, or to a list of edges.",
     r"\A(strict )?(di)?graph\b[^\n\[]*\{": "Graphviz's DOT. Save the graph as GraphML, or as a list of edges.",
+    r"^\S+ \d+\n\S+ \{['}]": "NetworkX's multiline adjacency list. Save the graph with write_edgelist.",
     r"\A<([?!]|[a-z]+[ >])": f"HTML or XML. {SAVE}",
     r"(?i:^[rcpi][suhzr][ae])( +\d+){3,4}\n\(": (
         "a Harwell-Boeing or Rutherford-Boeing matrix. Get it in Matrix Market format (.mtx), which collections offer "

@@ -62,13 +62,15 @@ def _edges(text: str, comments: dict[int, str]) -> Iterator[tuple[int, str]]:
                 )
             yield from ((number, re.sub(r"(?<!\w)'|'(?!\w)", '"', group)) for group in BRACKETED.findall(bare))
         elif "#" in bare or "% " in bare:
-            is_spaced = not re.search("[,;\t]", bare.partition("#")[0].strip())
-            yield (
-                number,
-                re.sub(r"\s+#\s.*", "", bare) if is_spaced and " # " in bare else TRAILING_COMMENT.sub("", bare),
-            )
+            yield number, _without_comment(bare, has_hashtags)
         else:
             yield number, line.strip(" \n")  # a header may start with a tab
+
+
+def _without_comment(line: str, has_hashtags: bool) -> str:
+    is_spaced = not re.search("[,;\t]", line.partition("#")[0].strip())
+    start = re.search(r"\s#\s" if has_hashtags or '"' in line else r"\s#", line)
+    return line[: start.start()] if is_spaced and start else TRAILING_COMMENT.sub("", line)
 
 
 def _cells(line: str, separator: str | None) -> list[str]:

@@ -1,4 +1,4 @@
-"""Graphs as structured documents: GML, GraphML, GEXF and graph6, which NetworkX reads, and the JSON of HIF."""
+"""Graphs as structured documents: GML, GraphML, GEXF, graph6, node-link JSON and HIF."""
 
 import io
 import re
@@ -16,7 +16,16 @@ from teicp_core.problem.arrays import as_real
 GML = re.compile(r"^graph\s*\[", re.MULTILINE)
 XML = re.compile(r"\A<(?s:.*)<(graphml|gexf)\b|\A<(graphml|gexf)\b")
 GRAPH6 = re.compile(r"(>>graph6<<)?([?-~]+)")
-HIF = re.compile(r'\A\s*\{(?s:.*)"incidences"\s*:')
+HIF = re.compile(r'"incidences"\s*:')
+NODE_LINK = re.compile(r'"(nodes|links|edges)"\s*:\s*\[\s*\{')
+
+
+def is_hif(request: Request) -> bool:
+    return request.head.startswith("{") and bool(HIF.search(request.text))
+
+
+def is_node_link(request: Request) -> bool:
+    return request.head.startswith("{") and bool(NODE_LINK.search(request.text))
 
 
 def gml(request: Request) -> Edges:
@@ -52,6 +61,20 @@ def graph6(request: Request) -> Edges:
     n = int((12 * len(data)) ** 0.5)  # each letter has six bits of a triangle
     request.check_shape((n, n), "The graph's tensor")
     return _of_networkx(networkx.from_graph6_bytes(data))
+
+
+def node_link(request: Request) -> Edges:
+    import networkx
+
+    document = parse_json(request.text)
+    edges = "links" if "links" in document else "edges"
+    if "nodes" not in document or edges not in document:
+        raise InputError(f'A graph in JSON needs "nodes" and "{edges}", as NetworkX\'s node_link_data gives them.')
+    _check_counts(request, '"id"', '"source"')
+    graph = networkx.node_link_graph(document | {"graph": {}}, edges=edges)
+    if len(graph) != len(document["nodes"]):
+        raise InputError('Each "source" and "target" must be the "id" of just one of the file\'s nodes.')
+    return _of_networkx(graph)
 
 
 def _check_counts(request: Request, vertex: str, edge: str) -> None:

@@ -21,12 +21,16 @@ from teicp_core.formats.tables.header import key
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.graphs import GraphTensor
 
+SUFFIXES = (".adjlist", ".edgelist", ".hgr", ".metis", ".sif")
 ENDS = "source|from|src|tail|start|target|to|dst|dest|destination|head|end"
 VERTEX = re.compile(rf"(({ENDS})(node|vertex)?|node|vertex)(id)?\d*|id\d+")
 WEIGHT = re.compile(r"w|.*weights?|val(ue)?|.*score")
 NO_WEIGHT = re.compile(r"|unnamed\d+|index|(edge)?id|key|label|name|type|.*(time|date|year).*|ts?")
 KONECT = re.compile(r"% ?(sym|asym|bip) +(\w+)")
 DIRECTED = re.compile(r"\b(un|non-?|not |)directed\b", re.IGNORECASE)
+
+ARROWS = ("->", "-->", "=>", "→")
+LINKS = ("-", "--", "–", "—", "<->", "↔", "|")
 
 TIME_DIGITS = 9  # of the seconds since 1970
 AS_NEIGHBOURS = Choice("a vertex and then its neighbours on each line", {"layout": "neighbours"})
@@ -35,7 +39,7 @@ AS_NEIGHBOURS = Choice("a vertex and then its neighbours on each line", {"layout
 def says_edges(request: Request) -> bool:
     """By its extension, or by the banner or header of KONECT, SNAP or Gephi."""
     header = re.search(r"(?im)^\W*(source\W+target|FromNodeId)\b", request.text[:1000])
-    return request.suffix in (".adjlist", ".edgelist", ".hgr", ".metis") or bool(header or KONECT.match(request.text))
+    return request.suffix in SUFFIXES or bool(header or KONECT.match(request.text))
 
 
 def read(request: Request) -> GraphTensor:
@@ -56,7 +60,10 @@ def read(request: Request) -> GraphTensor:
         return to_tensor(_with_weights(edges, table), request)
     if request.layout is None and (metis := programs.metis(table, request)):
         return to_tensor(metis, request)
-    is_listing = request.suffix == ".adjlist" or "# GMT " in remarks or all(row[0].endswith(":") for row in rows)
+    if request.suffix == ".sif":  # Cytoscape's: a vertex, the kind of its edges, and its neighbours
+        return to_tensor(programs.neighbours(edges._replace(rows=[row[:1] + row[2:] for row in rows])), request)
+    has_colons = all(row[0].endswith(":") or row[1:2] == [":"] for row in rows)
+    is_listing = request.suffix == ".adjlist" or "# GMT " in remarks or has_colons
     if request.layout == "neighbours" or (is_listing and request.layout is None):
         return to_tensor(programs.neighbours(edges), request)
 
@@ -64,6 +71,7 @@ def read(request: Request) -> GraphTensor:
     heading = _take_header(table, request)
     if matrix := _as_matrix(table, heading, request):
         return matrix
+    heading = heading or _implied_header(table, request)
     edges = _by_header(edges, table, heading, request) or _by_numbers(edges, table, remarks, request)
     if gaps := [k for k, row in enumerate(edges.rows) if not all(row)]:
         raise InputError(f"Line {lines[gaps[0]]}, column {rows[gaps[0]].index('') + 1} is empty.")
@@ -121,6 +129,26 @@ def _take_header(table: Cells, request: Request) -> list[str]:
     return names if len(names) == len(top) and _count_known(names) > 1 else []
 
 
+def _implied_header(table: Cells, request: Request) -> list[str]:
+    """A column may give the kind of each edge, as in a -> b or in a friend b."""
+    rows, widths = table.rows, set(map(len, table.rows))
+    if widths in ({3}, {4}) and all(row[1] in ARROWS + LINKS for row in rows):
+        for row in rows:
+            row[1] = "directed" if row[1] in ARROWS else "undirected"
+        return ["source", "type", "target", "weight"][: len(rows[0])]
+    if widths != {3} or is_number(rows[0][2]) or request.order == 3 or request.layout:
+        return []
+    for k, heading in (2, ["source", "target", "type"]), (1, ["source", "type", "target"]):
+        words = {row[k] for row in rows}
+        are_few_words = 2 * len(words) <= len(rows) and all(re.search(r"[^\W\d]", word) for word in words)
+        if are_few_words and not any(row[0] in words or row[3 - k] in words for row in rows):
+            if request.order == 2:
+                return heading
+            choices = Choice("edges, each of some kind", {"order": 2}), Choice("hyperedges of 3 vertices", {"order": 3})
+            raise AmbiguousTable(f"Column {k + 1} ({brief(rows[0][k])}, …) may name a kind or a vertex.", choices)
+    return []
+
+
 def _ask_about_the_top(table: Cells, what: str) -> NoReturn:
     choices = Choice(f"below {what}", {"header": True}), Choice("with an edge on the first line", {"header": False})
     raise AmbiguousTable(f"Line {table.lines[0]} ({brief(', '.join(table.rows[0]))}) may be {what}.", choices)
@@ -129,6 +157,8 @@ def _ask_about_the_top(table: Cells, what: str) -> NoReturn:
 def _as_matrix(table: Cells, heading: list[str], request: Request) -> GraphTensor | None:
     """A square of numbers is a matrix if its labels say so, if it is a simple graph's, or if its rows are no edges."""
     rows = table.rows
+    if len(rows) > 3 and rows[0] == list(map(str, range(len(rows) - 1))):  # pandas' column numbers
+        rows = rows[1:]
     is_labelled = bool(rows) and heading[-len(rows) :] == [row[0] for row in rows]
     is_square = bool(rows) and all(len(row) == len(rows) + is_labelled for row in rows)
     numbers = quick_numbers([cell for row in rows for cell in row[is_labelled:]]) if is_square else None
@@ -177,7 +207,9 @@ def _by_header(edges: Edges, table: Cells, heading: list[str], request: Request)
     if request.weighted and not weights:
         weights = unknown[-1:] or [vertices.pop()]
     columns = vertices + weights
-    if skipped := [brief(name) for k, name in enumerate(heading) if k not in columns]:
+    types = ["".join(row[keys.index("type") :][:1]).lower() for row in rows] if "type" in keys else []  # Gephi's
+    used = [*columns, keys.index("type")] if {"directed", "undirected"} & set(types) else columns
+    if skipped := [brief(name) for k, name in enumerate(heading) if k not in used]:
         request.notes.append(f"Columns that were skipped: {listing(skipped)}.")
     for line, row in zip(table.lines, rows, strict=True):
         if len(row) <= max(columns):
@@ -186,10 +218,8 @@ def _by_header(edges: Edges, table: Cells, heading: list[str], request: Request)
             raise InputError(f"Line {line} has {len(row)} cells, but the header names {len(heading)} columns.")
     edges = edges._replace(rows=[[row[k] for k in columns] for row in rows])
     edges = _with_weights(edges, table) if weights else edges
-    if "type" in keys:  # Gephi's
-        types = ["".join(row[keys.index("type") :][:1]).lower() for row in rows]
-        if "directed" in types:
-            return programs.with_both_directions(edges, [each == "undirected" for each in types])
+    if "directed" in types:
+        return programs.with_both_directions(edges, [each == "undirected" for each in types])
     return edges
 
 
@@ -213,11 +243,28 @@ def _by_numbers(edges: Edges, table: Cells, remarks: str, request: Request) -> E
     if len(set(map(len, rows))) > 1:
         _refuse_uneven(table, request)
         return edges
-    weighted = request.weighted
-    if len(rows[0]) > 2 and are_mostly_numbers([row[-1] for row in rows[:SAMPLE]]):
+    weighted, may_have_weights = request.weighted, are_mostly_numbers([row[-1] for row in rows[:SAMPLE]])
+    _refuse_unlike_columns([row[:-1] if may_have_weights else row for row in rows[:SAMPLE]])
+    if len(rows[0]) > 2 and may_have_weights:
         weighted = request.switches["weighted"] = _has_weights(rows, remarks) if weighted is None else weighted
         request.notes.append(f"The last number of each line was read as {'its weight' if weighted else 'a vertex'}.")
     return _with_weights(edges, table) if weighted else edges
+
+
+def _refuse_unlike_columns(rows: list[list[str]]) -> None:
+    """The vertices of hyperedges are all numbers or all names. So a column of another sort is something else."""
+
+    def sort_of(cell: str) -> str:
+        if re.fullmatch(r"\d+(\.0*(e\+\d+)?)?", cell):
+            return "whole numbers"
+        return "names" if re.search(r"[^\W\d]", cell) and not is_number(cell) else "dates, decimals or signs"
+
+    sorts = [Counter(map(sort_of, column)).most_common(1)[0][0] for column in zip(*rows, strict=True)]
+    if len(sorts) > 2 and (other := next((k for k, each in enumerate(sorts) if each != sorts[0]), None)):
+        raise InputError(
+            f"Column 1 has {sorts[0]}, and column {other + 1} has {sorts[other]}, so not all can be vertices. "
+            "Name the columns in a header, such as: source target weight time."
+        )
 
 
 def _refuse_uneven(table: Cells, request: Request) -> None:

@@ -76,11 +76,14 @@ def _declared(edges: Edges, vertices: dict[str, str]) -> np.ndarray:
 def _check_names(names: tuple[str, ...], cells: list[str], edges: Edges, request: Request) -> None:
     shown = listing([brief(name, 20) for name in names[:4]]) + ", …" * (len(names) > 4)
     request.notes.append(f"The vertices were read as names, in the order in which they appear: {shown}.")
-    if are_mostly_numbers(cells) and (stray := next((name for name in names if quick_numbers([name]) is None), None)):
-        line = edges.lines[cells.index(stray) // len(edges.rows[0])]
-        if MISSING.fullmatch(stray) or is_number(stray):
-            raise InputError(f"Line {line}: {brief(stray)} stands among numbered vertices, and is none.")
-        request.notes.append(f"Most are numbers, but {brief(stray)} on line {line} is not.")
+    strays = [name for name in names if quick_numbers([name]) is None] if are_mostly_numbers(cells) else []
+    for stray in strays:
+        if MISSING.fullmatch(stray) or is_number(stray) or (len(strays) == 1 and cells.count(stray) == 1):
+            line = edges.lines[cells.index(stray) // len(edges.rows[0])]
+            raise InputError(
+                f"Line {line}: {brief(stray)} stands among numbered vertices. "
+                "Give it a number, or put a # before a line that is no edge."
+            )
 
 
 def are_mostly_numbers(cells: list[str]) -> bool:
