@@ -80,7 +80,7 @@ def largest_h_eigenvalue_command(A: Stored, as_json: bool, output: Path | None) 
     if output:
         file_options.save_table(LargestResult(Problem(A, "h"), found), output, title=file_title())
     if as_json:
-        print_json(dataclasses.asdict(found) | {"x": found.x.tolist()} | _names(names))
+        print_json(dataclasses.asdict(dataclasses.replace(found, graph=None)) | {"x": found.x.tolist()} | _names(names))
     else:
         click.echo(f"{found}\n{found.lower!r} ≤ λ ≤ {found.upper!r}")
         if names:

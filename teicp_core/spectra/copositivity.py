@@ -61,7 +61,7 @@ class Copositivity(Shown):
 
 @shows_progress
 def copositivity(
-    A: ArrayLike,
+    A: ArrayLike | Problem,
     *,
     seed: int = 0,
     workers: int | None = None,
@@ -71,11 +71,14 @@ def copositivity(
 ) -> Copositivity:
     """Decide whether A x^m is positive for all nonzero x ≥ 0 ("strict"), or at least never negative ("boundary").
 
+    Of a `Problem`, only its A counts.
+
     >>> copositivity([[1, -2], [-2, 1]])
     Copositive: no, proved. A xᵐ = −1 at x = (0.7071, 0.7071).
     >>> copositivity([[1, -1], [-1, 1]]).verdict
     'boundary'
     """
+    A = A.stored["A"] if isinstance(A, Problem) else A
     seed = check_count("seed", seed, 0, MAX_SEED)
     stages = Stages(Runner(workers, executor, progress, cancel), 1000)
 

@@ -60,8 +60,11 @@ def _ordinary(readings: list[Candidate], table: Table, request: Request) -> list
         readings[:] = [each for each in readings if rule(each)] or readings
 
     keep(lambda each: _has_the_given_sizes(each, request))
+    keep(lambda each: not (each.header and _has_constant_diagonals(table.numbers)))
+    says_entries = request.is_frostt or table.names_entries
+    squares = [each for each in readings if each.layout == "matrix" and not (each.header or each.row_numbers)]
     keep(_has_a_certain_size_line)
-    if request.is_frostt or table.names_entries:
+    if says_entries:
         keep(lambda each: each.layout == "entries" and not (each.header or each.row_numbers))
     keep(lambda each: _is_symmetric_or_triangular(each) or _is_diagonal_list(each, table))
     keep(lambda each: not _takes_an_index_for_row_numbers(each, table, request))
@@ -69,7 +72,15 @@ def _ordinary(readings: list[Candidate], table: Table, request: Request) -> list
         keep(lambda each: each.is_dense or _is_list(each, table))
     if any(each.row_numbers for each in readings):
         keep(lambda each: not _takes_row_numbers_for_an_index(each))
+    if all(each.header for each in readings) and not says_entries:  # no rule shows that a square's first row is no data
+        return squares + readings
     return readings
+
+
+def _has_constant_diagonals(numbers: Floats) -> bool:
+    """A Toeplitz or Hankel matrix, such as |i − j|, only seems to number its rows and columns."""
+    is_square = len(numbers) == numbers.shape[1]
+    return is_square and any(np.array_equal(each[1:, 1:], each[:-1, :-1]) for each in (numbers, numbers[::-1]))
 
 
 def _has_the_given_sizes(reading: Candidate, request: Request) -> bool:
@@ -96,12 +107,9 @@ def _is_symmetric_or_triangular(reading: Candidate) -> bool:
 
 def _is_diagonal_list(reading: Candidate, table: Table) -> bool:
     """Three rows of three whole numbers are too few to tell."""
-    indices, (height, width) = reading.indices, reading.numbers.shape
-    if (
-        reading.layout != "entries"
-        or reading.row_numbers
-        or (height == width and not _ends_in_decimals(reading, table))
-    ):
+    indices, (height, width) = reading.indices, table.numbers.shape
+    is_too_few = height == width and not _ends_in_decimals(reading, table)
+    if reading.layout != "entries" or reading.row_numbers or is_too_few:
         return False
     return bool((indices == indices[:, :1]).all()) and not has_repeats(indices)
 
