@@ -190,7 +190,7 @@ WITH_H = {
     "Octave": octave("B", "sq_string", "h", elements=1, length=1)
     + octave("A", "matrix", "1 2\n3 4", rows=2, columns=2),
     "JSON": b'{"problem": {"A": [[1, 2], [3, 4]], "B": "h"}}',
-    "JSON entries": b'{"entries": [[1, 2, 5]], "B": "h"}',
+    "JSON entries": b'{"entries": [[1, 2, 5], [2, 1, 3]], "B": "h"}',
     "script": b"A = [1 2; 3 4]; B = 'H';",
     "dict": {"A": T, "B": "h"},
 }
@@ -294,7 +294,7 @@ INTACT = {
     "v7.3": (mat73(lambda root: put(root, "A", T)), 4),
     "octave": (OCTAVE_T, 300),
     "csv": (b'Title\n,i,j,value\n0,1,2,"0,5"\n1,2,2,-3\n2,3,1,4\n', 500),
-    "gzip": (gzip.compress(b"1 1 2 0.5\n2 1 1 4.0\n"), 100),
+    "gzip": (gzip.compress(b"# FROSTT\n1 1 2 0.5\n2 1 1 4.0\n"), 100),
     "xlsx": (workbook({"A": S.tolist()}), 40),
     "tensor": (b"tensor\n2\n2 2\n1\n2\n3\n4\n", 200),
     "sptensor": (b"sptensor\n3\n2 2 2\n2\n1 1 2 3\n2 1 1 4\n", 200),
@@ -311,7 +311,6 @@ INTACT = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:The table was read as")
 @pytest.mark.parametrize("kind", INTACT)
 def test_random_damage_gives_a_tensor_or_our_error(kind):
     intact, trials = INTACT[kind]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from questions import offered
 
 from teicp_core.errors import InputError
 from teicp_core.formats import read_tensor
@@ -60,12 +61,17 @@ def test_encodings(encoding, title):
     assert_array_equal(read_tensor((title + MATRIX).encode(encoding)).array, M)
 
 
-@pytest.mark.filterwarnings("ignore:The table was read as")
 @pytest.mark.parametrize("index", [True, False])
 @pytest.mark.parametrize("header", [True, False])
 @pytest.mark.parametrize(("table", "expected"), [(FRAME, T), (FRAME.to_numpy(), T), (M, M), (WHOLE, WHOLE)])
 def test_pandas(index, header, table, expected):
-    assert_array_equal(read(pd.DataFrame(table).to_csv(index=index, header=header)).array, expected)
+    text = pd.DataFrame(table).to_csv(index=index, header=header)
+    rows_may_be_data = index and not header and table is not M
+    columns_may_be_data = header and not index and expected is T and table is not FRAME
+    if rows_may_be_data or columns_may_be_data:
+        assert expected.tolist() in offered(text)
+    else:
+        assert_array_equal(read(text).array, expected)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +89,7 @@ def test_pandas(index, header, table, expected):
         (pd.DataFrame(M, list("abc"), list("abc")).to_csv(), M),
         (pd.DataFrame(M, [1, 2, 3], [1, 2, 3]).to_csv(), M),
         ("row,c1,c2\n1,5,6\n2,7,8\n", [[5, 6], [7, 8]]),
-        ("col,row,x\n2,1,5\n", [[0, 5], [0, 0]]),
+        ("col,row,x\n2,1,5\n1,2,6\n", [[0, 5], [6, 0]]),
         ("0,1,2\n3,4,5\n6,7,8\n", np.arange(9).reshape(3, 3)),
         ("1.234,5;2,125\n3;4\n", [[1234.5, 2.125], [3, 4]]),
         ("1,234,567.5\t２．５\n3\t4\n", [[1234567.5, 2.5], [3, 4]]),
@@ -94,18 +100,13 @@ def test_tables(text, expected):
     assert_array_equal(read(text).array, expected)
 
 
-def test_a_square_table_is_a_matrix_unless_a_header_or_the_switch_says_otherwise():
+def test_a_header_or_the_switch_settles_a_square_list():
     text, entries = "1,1,5\n1,2,6\n2,1,7\n", [[5, 6], [7, 0]]
-    with pytest.warns(UserWarning, match='layout="entries"'):
-        reading = read(text)
-    assert reading.array.shape == (3, 3) and reading.switches == {"layout": "matrix"}
-    assert '"entries"' in reading.notes[0]
     assert_array_equal(read(text, layout="entries").array, entries)
     assert_array_equal(read("i,j,a\n" + text).array, entries)
     assert read(MATRIX).switches == {}
 
 
-@pytest.mark.filterwarnings("ignore:The table was read as")
 def test_a_reading_is_repeated_by_its_own_switches():
     rng = np.random.default_rng(0)
     for _ in range(300):
@@ -120,10 +121,8 @@ def test_a_reading_is_repeated_by_its_own_switches():
         assert again.switches == first.switches, text
 
 
-def test_old_row_numbers_with_no_header_get_a_warning():
-    with pytest.warns(UserWarning, match="row_numbers=True"):
-        assert any("only numbers the rows" in note for note in read(FRAME[::-1].to_csv(header=False)).notes)
-    assert not any("only numbers the rows" in note for note in read(ROWS).notes)
+def test_old_row_numbers_with_no_header_are_asked_about():
+    assert T.tolist() in offered(FRAME[::-1].to_csv(header=False))
 
 
 def test_index_base_and_n():
@@ -136,7 +135,7 @@ def test_index_base_and_n():
 def test_permutations():
     text = "i,j,k,value\n1,1,2,3\n"
     orbit = ([0, 0, 1], [0, 1, 0], [1, 0, 0])
-    assert '"copy"' in read(text).notes[-1] and '"copy"' not in " ".join(read(ENTRIES).notes)
+    assert [np.array(each)[orbit].tolist() for each in offered(text)] == [[3, 3, 3], [3, 0, 0]]
     for permutations, values in {"only": [3, 0, 0], "copy": [3, 3, 3], "average": [1, 1, 1]}.items():
         array = read(text, permutations=permutations).array
         assert array[orbit].tolist() == values and array.sum() == sum(values)
@@ -177,7 +176,7 @@ def test_a_long_table_keeps_its_line_numbers():
         (ENTRIES + "0,1,1,1\n", {"index_base": 1}, "Line 8 has the index 0"),
         (ENTRIES, {"n": 2}, "too small for the index 3 on line 3"),
         (ENTRIES, {"layout": "matrix"}, "6×4"),
-        ("1,2,5\n2,1,6\n", {"permutations": "copy"}, "Lines 1 and 2 conflict"),
+        ("1,2,5\n2,1,6\n", {"layout": "entries", "permutations": "copy"}, "Lines 1 and 2 conflict"),
         ("1,2,3\n4,5,6\n", {}, "not cubical.*2×3"),
         ("0,1,0\n1,0,1\n0,1,1\n" * 3, {}, "not cubical.*9×3"),
         ("0,1,0,1,1,0,0,0,1\n1,1,0,0,1,0,1,0,1\n1,0,0,1,0,0,1,1,1\n", {"layout": "matrix"}, "not cubical.*3×9"),

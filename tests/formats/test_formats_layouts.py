@@ -4,18 +4,18 @@ import gzip
 import io
 import itertools
 import json
-import pickle
 import re
-import warnings
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.linalg
 import scipy.sparse
 from click.testing import CliRunner
 from numpy.testing import assert_array_equal
+from questions import offered
 from test_formats import mat, mat73, put, saved
 from test_formats_sources import workbook
 
@@ -53,10 +53,8 @@ TABLES = {
     "unfolding_R_write_csv.csv": listed(2, {111: 1, 222: 2.5}),
     "unfolding_R_write_table.txt": np.dstack([[[1, 3], [5, 7]], [[2, 4], [6, 8]]]),
     "size_line.smat": PATH,
-    "R_write_table_matrix.txt": WHOLE,
     "R_entries_no_header.txt": listed(2, {112: 3, 211: -0.5, 222: 4}),
     "pandas_no_header_matrix.csv": PATH,
-    "pandas_no_header_entries.csv": listed(2, {112: 3, 211: -0.5, 222: 4}),
     "size_line.txt": [[2, -1, 1], [-1, 3, -2], [1, -2, 5]],
     "fractions.txt": [[2, -1, 0.5], [-1, 3, -2], [0.5, -2, 5]],
     "extended_frostt.tns": np.pad(T, (0, 1)),
@@ -70,9 +68,13 @@ OTHERS = {
     "julia_display.txt": D,
     "julia_print.txt": D,
     "pandas_print.txt": M,
-    "pandas_default.json": M,
     "mathematica_sparse.txt": T,
     "maple_matrix.txt": WHOLE,
+}
+ASKED = {
+    "R_write_table_matrix.txt": WHOLE,  # which is also a tidy list
+    "pandas_no_header_entries.csv": listed(2, {112: 3, 211: -0.5, 222: 4}),
+    "pandas_default.json": M,
 }
 NAMED = {
     "harwell_boeing.rsa": "Harwell-Boeing.*Matrix Market",
@@ -110,6 +112,12 @@ def test_what_other_programs_write(name):
             assert_array_equal(tc.read_tensor(data).array, OTHERS[name])
 
 
+@pytest.mark.parametrize("ends", LINE_ENDS)
+@pytest.mark.parametrize("name", ASKED)
+def test_what_was_saved_is_among_the_choices(name, ends):
+    assert np.asarray(ASKED[name]).tolist() in offered(LINE_ENDS[ends]((FILES / name).read_text()))
+
+
 @pytest.mark.parametrize("name", NAMED)
 def test_a_refusal_names_the_format_and_the_way_out(name):
     with pytest.raises(tc.InputError, match=NAMED[name]):
@@ -117,42 +125,73 @@ def test_a_refusal_names_the_format_and_the_way_out(name):
 
 
 def test_no_file_is_left_out():
-    assert {path.name for path in FILES.iterdir()} == {*TABLES, *OTHERS, *NAMED, "hyperedges.txt"}
+    assert {path.name for path in FILES.iterdir()} == {*TABLES, *OTHERS, *ASKED, *NAMED, "hyperedges.txt"}
 
 
 def test_hyperedges_are_offered_and_give_the_adjacency_tensor():
-    with pytest.warns(
-        UserWarning, match=r'(?s)hyperedges.txt: .*4 hyperedges of 3 vertices: layout="hyperedges"'
-    ) as seen:
-        assert_array_equal(tc.read_tensor(FILES / "hyperedges.txt").array, listed(6, {12: 7, 35: 6, 56: 7}))
-    assert seen[0].filename == __file__
     edges = ["".join(each) for edge in ("123", "124", "356", "567") for each in itertools.permutations(edge)]
-    array = tc.read_tensor(FILES / "hyperedges.txt", layout="hyperedges").array
-    assert_array_equal(array, listed(7, dict.fromkeys(edges, 0.5)))
+    entries = listed(6, {12: 7, 35: 6, 56: 7})
+    readings = entries + entries.T, entries, listed(7, dict.fromkeys(edges, 0.5))
+    assert offered(FILES / "hyperedges.txt") == [each.tolist() for each in readings]
     assert_array_equal(read("1 2\n3 2\n", layout="hyperedges").array, PATH)
 
 
-DOUBTS = {
+TRIANGLE = np.tri(12).T
+QUESTIONS = {
+    "2,2,5\n1,1,7\n1,2,2\n": [[[2, 2, 5], [1, 1, 7], [1, 2, 2]], [[7, 2], [2, 5]], [[7, 2], [0, 5]]],
     "1,1,5\n1,2,6\n2,1,7\n": [[[1, 1, 5], [1, 2, 6], [2, 1, 7]], [[5, 6], [7, 0]]],
+    "1,2,3\n3,1,2\n2,3,1\n": [[[1, 2, 3], [3, 1, 2], [2, 3, 1]], listed(3, {12: 3, 31: 2, 23: 1})],
+    str(pd.DataFrame(WHOLE, columns=list("abc"))): [WHOLE, listed(3, {21: 3, 13: 2, 31: 5})],
     "1,1,2,3\n2,1,1,-0.5\n": [T, np.dstack([[[1, 1], [2, 1]], [[2, 3], [1, -0.5]]])],
+    "[[1, 1, 2, 3], [2, 1, 1, -0.5]]": [T, np.dstack([[[1, 1], [2, 1]], [[2, 3], [1, -0.5]]])],
     "1,2,5\n2,1,6\n": [[[0, 5], [6, 0]], [[2, 5], [1, 6]]],
-    "2 2 2\n1 1 5\n2 1 6\n": [[[2, 2, 2], [1, 1, 5], [2, 1, 6]], [[5, 0], [6, 0]]],
+    "2 2 2\n1 1 5\n2 1 6\n": [[[2, 2, 2], [1, 1, 5], [2, 1, 6]], [[5, 6], [6, 2]], [[5, 0], [6, 2]], [[5, 6], [6, 0]],
+                              [[5, 0], [6, 0]]],
     "3 3 3\n2 1 5\n1 3 6\n3 2 7\n": [listed(3, {33: 3, 21: 5, 13: 6, 32: 7}), listed(3, {21: 5, 13: 6, 32: 7})],
-}
+    "3 3 3 5\n1 1 2 3\n1 2 2 1\n2 1 1 -0.5\n2 2 1 7\n2 2 2 4\n": [
+        listed(3, {333: 5, 112: 3, 122: 1, 211: -0.5, 221: 7, 222: 4}),
+        listed(3, {112: 3, 122: 1, 211: -0.5, 221: 7, 222: 4}),
+    ],
+    json.dumps(pd.DataFrame(TRIANGLE.T).rename(str).T.rename(str).to_dict(), sort_keys=True): [TRIANGLE, TRIANGLE.T],
+}  # fmt: skip
 
 
-@pytest.mark.parametrize("text", DOUBTS)
-def test_in_doubt_the_default_is_kept_with_a_warning_and_each_choice_can_be_had(text):
-    with pytest.warns(UserWarning, match="that is a guess") as seen:
-        reading = read(text)
-    assert_array_equal(reading.array, DOUBTS[text][0])
-    assert reading.doubt == str(seen[0].message)
-    with pytest.raises(tc.AmbiguousTable) as caught:
-        read(text, strict=True)
-    choices = pickle.loads(pickle.dumps(caught.value)).choices
-    arrays = [read(text, **choice.options).array.tolist() for choice in choices]
-    assert arrays == [np.asarray(each).tolist() for each in DOUBTS[text]]
-    assert all(choice.description in reading.doubt for choice in choices)
+@pytest.mark.parametrize("text", QUESTIONS, ids=lambda text: text[:30])
+def test_two_ordinary_readings_are_a_question_and_each_can_be_had(text):
+    assert offered(text) == [np.asarray(each).tolist() for each in QUESTIONS[text]]
+
+
+def is_tidy(rows):
+    indices = {index for row in rows for index in row[:2]}
+    skips_none = min(indices) <= 1 and len(indices) == max(indices) - min(indices) + 1
+    return skips_none and len({tuple(row[:2]) for row in rows}) == len(rows) and all(row[2] for row in rows)
+
+
+def test_a_square_of_whole_numbers_asks_just_if_it_is_a_tidy_list_and_no_plain_matrix():
+    rng, asked = np.random.default_rng(0), 0
+    for square in rng.integers(0, 5, (1000, 3, 3)):
+        if square[0].tolist() in ([0, 1, 2], [2, 2, 2]):  # which may be a header
+            continue
+        is_plain = (square == square.T).all() or not np.tril(square, -1).any() or not np.triu(square, 1).any()
+        if is_tidy(square.tolist()) and not is_plain:
+            asked += 1
+            assert square.tolist() in offered(csv(square))
+        else:
+            assert_array_equal(read(csv(square)).array, square)
+    assert asked > 100
+
+
+def test_a_square_whose_first_row_may_be_a_header_is_never_taken_for_another_tensor():
+    rng = np.random.default_rng(0)
+    for n, has_side in itertools.product([3, 4, 5] * 50, [False, True]):
+        square = rng.integers(0, rng.integers(2, 5), (n, n))
+        square[0] = np.arange(n) if rng.random() < 0.5 else n - 1
+        if has_side:
+            square[:, 0] = np.arange(n)
+        try:
+            assert_array_equal(read(csv(square)).array, square)
+        except tc.AmbiguousTable:
+            assert square.tolist() in offered(csv(square))
 
 
 @pytest.mark.parametrize(
@@ -160,11 +199,10 @@ def test_in_doubt_the_default_is_kept_with_a_warning_and_each_choice_can_be_had(
     [
         mat({"R": [[1, 1, 2, 3], [2, 1, 1, -0.5]]}),
         b"1,1,1,1,1,1,1,2,5\n1,1,1,1,1,1,2,1,6\n2,2,2,2,2,2,2,2,7\n",
-        b"1,1,99999,1\n2,2,2,1.5\n",
     ],
-    ids=["stored", "order 8", "too large as entries"],
+    ids=["stored", "order 8"],
 )
-def test_with_no_default_the_choice_is_the_users(source):
+def test_a_tidy_list_may_be_an_unfolding(source):
     with pytest.raises(tc.AmbiguousTable, match=r'(?s)layout="entries".*layout="unfolding"'):
         tc.read_tensor(source)
     assert tc.read_tensor(source, layout="unfolding").array.ndim == 3
@@ -177,7 +215,7 @@ def test_a_size_line_does_not_settle_every_square():
 
 def test_a_choice_survives_a_workbook():
     with pytest.raises(tc.AmbiguousTable, match="Sheet 'A'") as caught:
-        tc.read_tensor(workbook({"A": [[1, 2, 5], [2, 1, 6]]}), strict=True)
+        tc.read_tensor(workbook({"A": [[1, 2, 5], [2, 1, 6]]}))
     assert len(caught.value.choices) == 2
 
 
@@ -205,10 +243,11 @@ def test_our_own_tns_files_read_back_without_a_warning(tmp_path):
 
 @pytest.mark.parametrize(
     "matrix",
-    [np.ones((4, 4)), np.eye(3), np.tri(4), np.arange(9).reshape(3, 3), np.vander([1, 2, 3, 4]), WHOLE, PATH,
+    [np.ones((4, 4)), np.eye(3), np.tri(4), np.arange(9).reshape(3, 3), np.vander([1, 2, 3, 4]), PATH,
      [[1, 2, 3], [2, 3, 4], [3, 4, 5]], [[8, 1, 6], [3, 5, 7], [4, 9, 2]], [[2, 1, 0], [1, 2, 1], [0, 1, 2]],
-     [[1, 2], [3, 4]], [[1, 2, 3], [3, 1, 2], [2, 3, 1]], [[1, 2, 3], [0, 1, 4], [5, 6, 0]],
-     [[2, 1, -1], [1, 3, 2], [3, 1, 5]], [[0, 1, 0], [0, 0, 1], [1, 0, 0]]],
+     [[1, 2], [3, 4]], [[1, 2, 3], [4, 5, 6], [7, 8, 9]], [[1, 2, 3], [0, 1, 4], [5, 6, 0]],
+     [[4, 1, 0], [2, 3, 1], [0, 5, 2]], [[0, 1, 0], [0, 0, 1], [1, 0, 0]], [[1, 1, 2], [0, 1, 3], [0, 0, 4]],
+     scipy.linalg.toeplitz(range(5)), np.add.outer(range(4), range(4))],
 )  # fmt: skip
 def test_everyday_matrices_need_no_question(matrix):
     n = len(matrix)
@@ -217,7 +256,7 @@ def test_everyday_matrices_need_no_question(matrix):
 
 
 @pytest.mark.parametrize(
-    "entries", [{112: 3.5, 211: -0.5}, {11: 0.5, 22: 1.5}, {111: 0.5, 213: 0.25, 323: 1.5}, {1112: 0.5, 2121: -0.25}]
+    "entries", [{111: 2, 222: 5}, {11: 0.5, 22: 1.5}, {111: 0.5, 213: 0.25, 323: 1.5}, {1112: 0.5, 2121: -0.25}]
 )
 def test_everyday_lists_need_no_question(entries):
     text, n = csv([*map(int, str(index)), value] for index, value in entries.items()), max("".join(map(str, entries)))
@@ -243,8 +282,7 @@ def test_unfoldings_among_variables():
     assert_array_equal(tc.read_tensor(mat73(lambda root: put(root, "R", R))).array, D)
     pair = mat({"A": R, "B": 2 * R})
     assert_array_equal(read_b(pair, None, tc.read_tensor(pair).array).array, 2 * D)
-    reading = tc.read_tensor(mat({"R": R, "M": M}))
-    assert (reading.name, reading.variables) == ("M", ("R", "M"))
+    assert offered(mat({"R": R, "M": M})) == [D.tolist(), M.tolist()]
     with pytest.raises(tc.InputError, match="too large: 1000×1000×1000"):
         tc.read_tensor(scipy.sparse.coo_array((1000, 10**6)))
     stochastic = [[0, 1, 0, 1, 1, 0, 0, 0, 1], [1, 0, 0, 0, 0, 0, 1, 0, 0], [0, 0, 1, 0, 0, 1, 0, 1, 0]]
@@ -260,21 +298,19 @@ PADDED = listed(3, {112: 3, 211: -0.5, 221: 7, 122: 1, 222: 4})
     ("text", "expected"),
     [
         *((f"{sizes}\n{ENTRIES}", PADDED) for sizes in ["3", "3 3 3", "3 3", "3 5\n3 3 3", "3\n3 3 3\n5", "3x3x3"]),
-        ("3 3 3 5\n" + "".join(sorted(ENTRIES.splitlines(keepends=True))), PADDED),
         *((f"{sizes}\n{csv(M)}", M) for sizes in ["3", "3,,", "3,3,", "3 3", "3,3,9", "My matrix\n3", "3\na,b,c"]),
         ("2 2\n1/3 -2/3\n0 +1/4\n", [[1 / 3, -2 / 3], [0, 0.25]]),
         ("n = 2\n1//3\t−1/2\n1.5/3\t2\n", [[1 / 3, -0.5], [0.5, 2]]),
-        ("i;j;value\n1;2;1 / 3\n", [[0, 1 / 3], [0, 0]]),
+        ("i;j;value\n1;2;1 / 3\n2;1;2\n", [[0, 1 / 3], [2, 0]]),
         ("%%MatrixMarket matrix array real general\n1 1\n1/3\n", [[1 / 3]]),
         ("2 2\n1\n5\n5\n3\n", [[1, 5], [5, 3]]),
-        (str(pd.DataFrame(WHOLE)), WHOLE),
-        (str(pd.DataFrame(WHOLE, columns=list("abc"))), WHOLE),
+        (str(pd.DataFrame(PATH)), PATH),
+        (str(pd.DataFrame(PATH, columns=list("abc"))), PATH),
         (pd.DataFrame(M).to_string(show_dimensions=True), M),
         (str(pd.DataFrame({"i": [1, 2], "j": 1, "k": [2, 1], "value": [3, -0.5]})), T),
         (pd.DataFrame({"i": [1, 2], "j": 1, "k": [2, 1], "value": [3, -0.5]}).to_json(), T),
         (pd.DataFrame(M).to_json(orient="records"), M),
-        (pd.DataFrame(M, list("cab"), list("cab")).to_json(), M),
-        (json.dumps(pd.DataFrame(np.tri(12)).rename(str).T.rename(str).to_dict(), sort_keys=True), np.tri(12).T),
+        (pd.DataFrame(M + M.T, list("cab"), list("cab")).to_json(), M + M.T),
         ("> A\n     [,1]\n[1,]    1\n[2,]    3\n     [,2]\n[1,]    2\n[2,]    4\n", [[1, 2], [3, 4]]),
         ("julia> D\n2×2 Diagonal{Rational{Int64}, Vector{Rational{Int64}}}:\n 1//2  ⋅\n ⋅  3//1", np.diag([0.5, 3])),
         ("Float32[1; 3;; 2; 4]", [[1, 2], [3, 4]]),
@@ -289,11 +325,10 @@ def test_size_lines_fractions_and_printed_tables(text, expected):
     assert_array_equal(read(text).array, expected)
 
 
-def test_a_flat_list_needs_a_size_and_warns_of_its_order():
+def test_a_flat_list_needs_a_size_and_its_order():
     path = FILES / "julia_writedlm.txt"
     for size in {"order": 3}, {"n": 2}:
-        with pytest.warns(UserWarning, match='element_order="row-major"'):
-            assert_array_equal(tc.read_tensor(path, **size).array, D)
+        assert offered(path, **size) == [D.tolist(), D.T.tolist()]
     for text in "1,2,3,4", "[1, 2, 3, 4]":
         assert_array_equal(read(text, order=2, element_order="row-major").array, [[1, 2], [3, 4]])
     assert_array_equal(tc.read_tensor(path, n=2, element_order="row-major").array, D.T)
@@ -359,16 +394,13 @@ def test_a_hole_in_a_file_is_not_closed_up():
             tc.read_tensor(b"1,2\n3,4" + hole + b"5\n")
 
 
-def test_the_command_line_prints_the_doubt_once_and_takes_the_flags_that_it_names(tmp_path):
+def test_a_command_prints_the_options_computes_nothing_and_takes_the_flags_that_it_names(tmp_path):
     (path := tmp_path / "a.csv").write_text("1,2,5\n2,1,6\n")
-    with warnings.catch_warnings():
-        warnings.simplefilter("default")
-        doubtful = CliRunner().invoke(main, ["largest-h-eigenvalue", str(path), "--json"])
-    assert doubtful.stderr.startswith("Warning: a.csv: The table was read as") and doubtful.stderr.count("guess") == 1
+    asking = CliRunner().invoke(main, ["largest-h-eigenvalue", str(path), "--json"])
+    assert (asking.exit_code, asking.stdout) == (2, "")
     eigenvalues = []
-    for flags in re.findall(r"  or  (.*)", doubtful.stderr):
+    for flags in re.findall(r"  or  (.*)", asking.stderr):
         result = CliRunner().invoke(main, ["largest-h-eigenvalue", str(path), "--json", *flags.split()])
-        assert "Warning" not in result.stderr
         eigenvalues.append(json.loads(result.stdout)["eigenvalue"])
     assert eigenvalues == pytest.approx([30**0.5, 7])
 

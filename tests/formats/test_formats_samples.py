@@ -119,7 +119,8 @@ def test_other_shapes_are_refused_but_understood(file, monkeypatch):
         monkeypatch.setattr(f"teicp_core.formats.{module}.check_shape", lambda *arguments: None)
     monkeypatch.setattr("teicp_core.problem.arrays.check_shape", lambda *arguments: None)
     monkeypatch.setattr("teicp_core.formats.entries.is_symmetric", lambda tensor: False)
-    array = read_tensor(SAMPLES / "public" / file).array
+    answers = {"element_order": "row-major"} if file == "pyttb_matrix.tns" else {}
+    array = read_tensor(SAMPLES / "public" / file, **answers).array
     assert [array[tuple(np.subtract(index, 1))] for index in entries] == pytest.approx(
         list(entries.values()), abs=0, rel=1e-12
     )

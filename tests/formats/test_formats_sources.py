@@ -65,13 +65,12 @@ def test_sheets_are_variables():
     assert_array_equal(read_tensor(data, "B").array, M)
 
 
-@pytest.mark.filterwarnings("ignore:The table was read as")
 def test_a_formula_counts_by_its_saved_result_and_a_wrong_declared_size_loses_nothing():
     data = workbook({"A": [[1, 1, 2, "=1+2"], [2, 1, 1, "=-1/2"]]})
     with pytest.raises(InputError, match=r"Line 1, column 4.*no saved result"):
         read_tensor(data)
     data = patched(patched(data, b"1+2</f><v />", b"1+2</f><v>3</v>"), b"1/2</f><v />", b"1/2</f><v>-0.5</v>")
-    assert_array_equal(read_tensor(patched(data, b'ref="A1:D2"', b'ref="A1:C1"')).array, T)
+    assert_array_equal(read_tensor(patched(data, b'ref="A1:D2"', b'ref="A1:C1"'), layout="entries").array, T)
 
 
 def test_a_word_in_a_sheet_is_placed():
@@ -125,7 +124,7 @@ def test_bombs_are_refused_with_little_memory(cause):
 
 
 def test_gzip():
-    data = gzip.compress("1 1 2 3.0\r\n2 1 1 -0.5\r\n".encode("utf-16"))
+    data = gzip.compress("i j k value\r\n1 1 2 3.0\r\n2 1 1 -0.5\r\n".encode("utf-16"))
     assert_array_equal(read_tensor(data).array, T)
     for bad, cause in (data[:-9], "gzip file is truncated"), (gzip.compress(b""), "empty"):
         with pytest.raises(InputError, match=cause):

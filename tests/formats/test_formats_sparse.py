@@ -1,91 +1,16 @@
-"""Lists of edges, tensors that stay sparse, and tables long enough to be read in blocks."""
+"""Tensors that stay sparse, and tables long enough to be read in blocks."""
 
 import io
-import json
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from click.testing import CliRunner
 from numpy.testing import assert_array_equal
 
 import teicp_core as tc
-from teicp_core.cli import main
 from teicp_core.problem.sparse import Sparse
-
-HYPEREDGES = Path(__file__).parent / "files" / "hyperedges.txt"
-
-
-def graph_of(text, **options):
-    return tc.read_tensor(text.encode(), graph="adjacency", **options).tensor.graph
-
-
-@pytest.mark.parametrize(
-    ("text", "names", "weights"),
-    [
-        ("1 2\n2 3\n", None, [1, 1]),
-        ("# FromNodeId\tToNodeId\n0\t1\n1\t0\n\n1\t2\n", None, [1, 1]),
-        ("\ufeffu,v\r\n1,2\r\n2,3\r\n", None, [1, 1]),
-        ("1 2 0.5\n2 3 2\n", None, [0.5, 2]),
-        ("1 2 1.0\n2 3 4.0\n", None, [1, 4]),
-        ("1;2;0,5\n2;3;2\n", None, [0.5, 2]),
-        ("i;j;weight\n1;2;5\n2;3;7\n", None, [5, 7]),
-        ("[(0, 1), (1, 2)]", None, [1, 1]),
-        ("[('a', 'b'),\n ('b', 'c')]", ("a", "b", "c"), [1, 1]),
-        ("0 1 {}\n1 2 {}\n", None, [1, 1]),
-        ("0 1 {'weight': 4}\n1 2 {'weight': 3}\n", None, [4, 3]),
-        ("weight,source,target,year\n2,a,b,1990\n3,b,c,1991\n", ("a", "b", "c"), [2, 3]),
-        ("a b 2\nb c 3\n", ("a", "b", "c"), [2, 3]),
-        ('Source,Target\nNew York,"Rome, GA"\n"Rome, GA",=1+1\n', ("New York", "Rome, GA", "=1+1"), [1, 1]),
-        ("source a\na target\n", ("source", "a", "target"), [1, 1]),
-        ("90000000001 5\n5 7\n", ("90000000001", "5", "7"), [1, 1]),
-    ],
-)
-def test_spellings_of_a_path(text, names, weights):
-    graph = graph_of(text)
-    assert (graph.edges.tolist(), graph.names, graph.weights.tolist()) == ([[0, 1], [1, 2]], names, weights)
-
-
-def test_a_whole_last_number_is_a_vertex_unless_the_user_says_otherwise():
-    reading = tc.read_tensor(HYPEREDGES, graph="adjacency")
-    assert_array_equal(reading.array, tc.read_tensor(HYPEREDGES, layout="hyperedges").array)
-    assert reading.switches["weighted"] is False and any("set weighted" in note for note in reading.notes)
-    assert graph_of(HYPEREDGES.read_text(), weighted=True, n=9).degrees.tolist() == [7, 7, 6, 0, 13, 7, 0, 0, 0]
-
-
-@pytest.mark.parametrize(
-    ("text", "options", "cause"),
-    [
-        ("1 2 3\n\n2 3\n", {}, "line 1 has 3 vertices, and the edge on line 3 has 2"),
-        ("1 2\n2 -3\n", {}, "Line 2: the vertex '-3'"),
-        ("source,target,weight\na,b,n/a\nb,c,2\n", {}, "Line 2: 'n/a' is not a number"),
-        ("source,target,weight\na,b,1\nb,c,\n", {}, "Line 3 has no cell under 'weight'"),
-        ("source,target\n", {}, "no edges"),
-        ("1,,2\n", {}, "Line 1, column 2 is empty"),
-        ("1 2 3\n2 3 x\n", {"weighted": True}, "Line 2: 'x' is not a number"),
-        ("1 2\n2 9\n", {"n": 5}, "too small for the edge on line 2"),
-        ("# nothing\n", {}, "no edges"),
-        ("1 2\n", {"layout": "matrix"}, "layout cannot be"),
-        ("1 2 3 999\n", {"max_entries": 10**7}, "too large"),
-    ],
-)
-def test_bad_edges(text, options, cause):
-    with pytest.raises(tc.InputError, match=cause):
-        graph_of(text, **options)
-
-
-def test_the_command_line_reads_edges_in_either_convention():
-    def run(command):
-        return CliRunner().invoke(main, command, input="a b\nb c\n")
-
-    found = json.loads(run("spectrum - --graph adjacency --convention A-lambdaB --json").stdout)
-    assert found["eigenvalues"] == pytest.approx([0, 1, 2**0.5]) and found["names"] == ["a", "b", "c"]
-    assert found["settings"]["inequality"] == "(A − λB)xᵐ⁻¹ ≥ 0"
-    assert "1 distinct eigenvalue" in run("spectrum - --graph adjacency").stdout
-    assert "H-eigenvalue 3," in run("largest-h-eigenvalue - --graph signless_laplacian").stdout
 
 
 def saved(write):

@@ -12,6 +12,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
+from questions import offered
 
 from teicp_core.errors import InputError
 from teicp_core.formats import AmbiguousFile, read_tensor
@@ -69,7 +70,7 @@ SPELLINGS = [
     (r"\begin{tabular}{lrlr} $a_{112}$ & 3 & $a_{211}$ & $-\frac12$ \\ \end{tabular}", T),
     (r"\begin{array}{lr} a_{1,1,2} & 3 \\ a_{2,1,1} & -0.5 \end{array}", T),
     (r"\begin{array}{cccr} j & i & k & a_{ijk} \\ \hline 1 & 1 & 2 & 3 \\ 1 & 2 & 1 & -1/2 \end{array}", T),
-    ("1 & 1 & 2 & 3 \\\\ % first\n2 & 1 & 1 & $-$0,5", T),
+    ("1 & 1 & 2 & 3 \\\\ % first\n2 & 2 & 2 & 0 \\\\\n2 & 1 & 1 & $-$0,5", T),
     (
         "\\begin{table}[!ht]\\centering\n\\begin{tabular}{@{}cccS@{}}\\toprule\n$i_1$ & $i_2$ & $i_3$ & {Value} \\\\\n"
         "\\cmidrule(lr){1-3} 1 & 1 & 2 & \\textbf{3} \\\\[2pt]\n2 & 1 & 1 & $- 0.5$ \\\\ \\bottomrule\n"
@@ -91,9 +92,9 @@ SPELLINGS = [
     (str(list(map(list, M))), M),
     (json.dumps(R.tolist(), indent=1), R),
     (json.dumps({"problem": {"X": R.tolist()}, "about": "[" * 99}), R),
-    ("[[1, 1, 2, 3], [2, 1, 1, -0.5]]", T),
-    ('{"A": [[1, 1, 2, 3], [2, 1, 1, -0.5]]}', T),
-    ('{"order": 3, "n": 2, "A": [0, 3, 0, 0, -0.5, 0, 0, 0]}', T),
+    ("[[1, 1, 2, 3], [2, 2, 2, 0], [2, 1, 1, -0.5]]", T),
+    ('{"A": [[1, 1, 2, 3], [2, 2, 2, 0], [2, 1, 1, -0.5]]}', T),
+    ('{"order": 3, "n": 2, "A": [0, 3, 0, 0, 3, 0, 0, 0]}', [[[0, 3], [0, 0]], [[3, 0], [0, 0]]]),
     ('{"shape": [2, 2, 2], "order": "F", "data": [0, -0.5, 0, 0, 3, 0, 0, 0]}', T),
     ('[{"k": 2, "i": 1, "j": 1, "value": 3}, {"k": 1, "i": 2, "j": 1, "value": -0.5}]', T),
     ('{"indices": [[0, 0, 1], [1, 0, 0]], "values": [3, -0.5], "shape": [2, 2, 2]}', T),
@@ -118,7 +119,6 @@ SPELLINGS = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore:The table was read as")
 @pytest.mark.parametrize(("text", "expected"), SPELLINGS, ids=[text[:40] for text, _ in SPELLINGS])
 def test_spellings(text, expected):
     for data in text.encode(), f"\n{text}\n".replace("\n", "\r\n").encode("utf-16"):
@@ -155,17 +155,14 @@ def test_reference_cases(path):
 
 
 @pytest.mark.parametrize("text", ["matrix\n2\n2 2\n1\n-2\n0.5\n4\n", '{"shape": [2, 2], "values": [1, -2, 0.5, 4]}'])
-def test_the_element_order_is_noted_and_can_be_switched(text):
-    reading = read(text)
-    assert_array_equal(reading.array, M)
-    assert reading.switches == {"element_order": "row-major"} and "element order" in reading.notes[0]
-    assert_array_equal(read(text, element_order="column-major").array, M.T)
+def test_the_element_order_is_asked_for(text):
+    assert offered(text) == [M.tolist(), M.T.tolist()]
     assert "no effect" in read("[1 2; 3 4]", element_order="column-major").notes[0]
 
 
 def test_a_layout_that_a_stored_array_cannot_take_is_noted():
     assert read_tensor(np.eye(3), layout="entries").notes == ("The layout option has no effect on this file.",)
-    assert not any("no effect" in note for note in read("1,1,5\n1,2,6\n2,2,7", layout="entries").notes)
+    assert not any("no effect" in note for note in read("1,1,5\n1,2,6\n2,1,7", layout="entries").notes)
 
 
 def test_the_base_of_an_sptensor():
@@ -215,17 +212,21 @@ def test_polynomials(text, polynomial):
     ("text", "options", "expected"),
     [
         ("sin(i1+i2+i3+i4)", {"n": 5}, tabulate(lambda *i: math.sin(sum(i)), 4, 5)),
-        ("100i + 10j + k", {}, tabulate(lambda i, j, k: 100 * i + 10 * j + k, 3, 3)),
+        ("100i + 10j + k", {"n": 3}, tabulate(lambda i, j, k: 100 * i + 10 * j + k, 3, 3)),
         ("i - j", {"order": 3, "n": 2, "index_base": 0}, tabulate(lambda i, j, k: i - j, 3, 2, 0)),
         ("n = 30\n-i^2 + 2^-j^2 + k/n/m*2", {}, tabulate(lambda i, j, k: -i * i + 2 ** -(j * j) + k / 45, 3, 30)),
-        ("A(q,p) = mod(p, 2) + max(p, q, 2) e^q", {}, tabulate(lambda q, p: p % 2 + max(p, q, 2) * math.e**q, 2, 3)),
-        ("A[i, j] = 10*i + j", {}, tabulate(lambda i, j: 10 * i + j, 2, 3, 0)),
+        (
+            "A(q,p) = mod(p, 2) + max(p, q, 2) e^q, n = 3",
+            {},
+            tabulate(lambda q, p: p % 2 + max(p, q, 2) * math.e**q, 2, 3),
+        ),
+        ("A[i, j] = 10*i + j", {"n": 3}, tabulate(lambda i, j: 10 * i + j, 2, 3, 0)),
         ("a_{ij} = 2 i j, i,j = 1,2", {}, [[2, 4], [4, 8]]),
         ("a_{ij} = j - i for 1 ≤ i,j ≤ 2", {}, [[0, 1], [-1, 0]]),
         ("a_{iii} = i, i = 1, ..., 2", {}, tabulate(lambda i, j, k: i * (i == j == k), 3, 2)),
         (
             r"a_{i_1 \cdots i_m} = \frac{(-1)^{i_1}}{i_1} + \cdots + \frac{(-1)^{i_m}}{i_m}",
-            {"order": 5},
+            {"order": 5, "n": 3},
             tabulate(lambda *index: sum((-1) ** i / i for i in index), 5, 3),
         ),
     ],
@@ -320,7 +321,7 @@ REFUSALS = [
     ("sin(x1)", "inside sin"),
     ("x1^2 - x1^2", "is 0"),
     ("x1^2 + y^2", "mixes"),
-    ("1/(i - j)", r"infinite value at entry \(1, 1\)"),
+    ("1/(i - j), n = 3", r"infinite value at entry \(1, 1\)"),
     ("1/2i + j", "may mean"),
     ("(i + j) % 2", "before '% 2'"),
     ("i // 2 + j", "before '/ 2"),

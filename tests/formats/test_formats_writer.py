@@ -37,7 +37,7 @@ def test_other_readers_agree():
     assert_array_equal(np.load(io.BytesIO(tensor_bytes({"A": A}, "npy"))), A)
     pair = scipy.io.loadmat(io.BytesIO(tensor_bytes({"A": A, "B": A.T}, "mat")))
     assert_array_equal([pair["A"], pair["B"]], [A, A.T])
-    rows = np.loadtxt(io.BytesIO(tensor_bytes({"A": A}, "tns")), comments=None)
+    rows = np.loadtxt(io.BytesIO(tensor_bytes({"A": A}, "tns")))
     assert len(rows) == 9 and rows[:, :3].max(axis=0).tolist() == [3, 3, 3]
     assert_array_equal(A[tuple(rows[:, :3].T.astype(int) - 1)], rows[:, 3])
 

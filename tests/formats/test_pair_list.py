@@ -24,6 +24,8 @@ SPELLINGS = [
     "My list\nsteps;x_1;x_2;x_3;Eigenvalue\n7;0,6;0,8;0;-0,5\n9;1;0;0,025;2\n",
     "   lambda   x1   x2     x3\n0  -0.5  0.6  0.8  0\n1  2.0  1.0  0.0  0.025",
     "# lambda x w\n-0.5 0.6 0.8 0 0 0 0.3\n2 1 0 0.025 0 0.1 0",
+    "λ1 = -0.5, x1 = (0.6, 0.8, 0); λ2 = 2, x2 = (1, 0, 0.025)",
+    "λ,-0.5,2\nx1,0.6,1\nx2,0.8,0\nx3,0,0.025",
     "(np.float64(-0.5), array([0.6, 0.8, 0. ]))\n(2.0, [1, 0, 0.025])",
 ]
 
@@ -31,6 +33,23 @@ SPELLINGS = [
 @pytest.mark.parametrize("words", SPELLINGS)
 def test_every_spelling_gives_the_same_pairs(words):
     assert read_pairs(words.encode(), 3).pairs == read_pairs(words.encode("utf-16"), 3).pairs == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("spelled", "value"),
+    [("$-$1.0000", -1), ("2.5e$-$3", 0.0025), (r"$\frac{-1}{2}$", -0.5), ("$10^{-3}$", 0.001), ("½", 0.5), ("--2", -2)],
+)
+def test_an_eigenvalue_is_the_number_that_was_typeset(spelled, value):
+    assert read_pairs(f"{spelled} & 0.7071 & 0.7071 \\\\".encode(), 2).pairs == [(value, [0.7071, 0.7071])]
+
+
+def test_a_typeset_minus_sign_makes_a_pair_false():
+    pairs = read_pairs(rb"$-$1.0000 & 0.7071 & 0.7071 \\", 2).pairs
+    assert [claim.verdict for claim in tc.prove(tc.Problem([[0, 1], [1, 0]]), pairs).claims] == ["false"]
+
+
+def test_roots_are_numbers():
+    assert read_pairs("λ = √2, x = (1, √2, 1)".encode(), 3).pairs == [(2**0.5, [1, 2**0.5, 1])]
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx", "json", "tex"])
@@ -50,6 +69,10 @@ def test_exported_tables_are_read_to_the_last_digit(kind):
         (b"1 1 0 0\n0.5 nan 1 0", "Line 2: .* NaN"),
         (b"lambda,x1,x2\n1,1,0", "2 columns for x, but the problem has n = 3"),
         (b"lambda,x1,x2,x3\n1,1,0", "Line 2 has no cell under 'x3'"),
+        (b"1,250.25 & 1 & 0 & 0", "1,250.25 may mark decimals or thousands"),
+        (b"1 (1, 0, 0) 2 (0, 1, 0)", "several pairs"),
+        (b"1 1 0 0 2 0 1 0", "has 8 numbers"),
+        (b"1 1 0 0\nand 2 more", "Line 2 .* is no pair"),
         (b"only words", "No pair was found"),
         (b'{"A": 1}', "must have a list"),
         (b"PK\x03\x04 xl/workbook", "damaged"),

@@ -1,6 +1,7 @@
 import itertools
 import math
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,36 +34,48 @@ def test_names_and_edges_stay_with_the_problem(storage):
     assert problem.replace(A=problem.A).graph is None and tc.Problem(tc.graph_tensor([{0, 1}])).names is None
 
 
-def test_loops_and_repeats_get_a_note():
+def test_a_loop_is_kept_and_an_edge_in_both_directions_is_one():
     edges = [(0, 1), (2, 2), (1, 2), (1, 0)]
     problem = tc.Problem(tc.graph_tensor(edges))
-    assert_array_equal(problem.A, [[0, 1, 0], [1, 0, 1], [0, 1, 0]])
-    assert (
-        "1 loop, such as edge 2" in problem.notes[0] and "edge 4 repeats edge 1. Each counts once" in problem.notes[1]
-    )
-    assert tc.graph_tensor(edges, weights=[1, 9, 2, 4]).graph.weights.tolist() == [5, 2]
-    assert not tc.graph_tensor([], n=3).toarray().any() and not tc.graph_tensor([(1, 1)]).toarray().any()
+    assert_array_equal(problem.A, [[0, 1, 0], [1, 0, 1], [0, 1, 1]])
+    assert "edge 4 repeats edge 1. Each counts once" in problem.notes[0]
+    assert tc.graph_tensor(edges, weights=[4, 9, 2, 4]).graph.weights.tolist() == [4, 2, 9]
+    assert tc.graph_tensor(edges, weights=[1, 9, 2, 4], loops=False).graph.weights.tolist() == [5, 2]
+    assert not tc.graph_tensor([], n=3).toarray().any() and not tc.graph_tensor([(1, 1)], loops=False).toarray().any()
 
 
-class LikeNetworkx:
-    def __init__(self, nodes, directed=False):
-        self.nodes, self.is_directed = nodes, lambda: directed
+def test_a_hyperedge_that_repeats_a_vertex_is_asked_about():
+    edges = [(0, 1, 2), (0, 0, 1)]
+    with pytest.raises(tc.AmbiguousTable, match="twice in edge 2") as caught:
+        tc.graph_tensor(edges)
+    kept, left_out = (tc.graph_tensor(edges, "laplacian", **each.options).toarray() for each in caught.value.choices)
+    assert (kept[0, 1, 0], left_out[0, 1, 0]) == (-0.5, 0)
+    assert_allclose(kept.sum(axis=(1, 2)), 0, atol=1e-15)
 
-    def edges(self, data):
-        return [(self.nodes[0], self.nodes[2], {"weight": 2.5}), (self.nodes[2], self.nodes[3], {})]
 
-
-def test_a_networkx_graph_is_known_by_its_attributes():
-    graph = tc.graph_tensor(LikeNetworkx(["x", "alone", (0, 1), 7])).graph
+def test_a_networkx_graph_keeps_its_names_and_weights():
+    named = nx.Graph()
+    named.add_nodes_from(["x", "alone"])
+    named.add_edges_from([("x", (0, 1), {"weight": 2.5}), ((0, 1), 7)])
+    graph = tc.graph_tensor(named).graph
     assert graph.names == ("x", "alone", "(0, 1)", "7") and graph.weights.tolist() == [2.5, 1]
-    graph = tc.graph_tensor(LikeNetworkx([3, 2, 1, 0])).graph
+    graph = tc.graph_tensor(nx.relabel_nodes(named, dict(zip(named, [3, 2, 1, 0], strict=True)))).graph
     assert graph.names is None and graph.edges.tolist() == [[0, 1], [1, 3]] and graph.weights.tolist() == [1, 2.5]
 
 
-def test_networkx_agrees():
-    nx = pytest.importorskip("networkx")
-    for graph in nx.karate_club_graph(), nx.grid_2d_graph(3, 2), nx.MultiGraph([(0, 1), (0, 1), (1, 2)]):
-        assert_array_equal(tc.graph_tensor(graph, "laplacian").toarray(), nx.laplacian_matrix(graph).toarray())
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.karate_club_graph(),
+        nx.grid_2d_graph(3, 2),
+        nx.MultiGraph([(0, 1), (0, 1), (1, 2)]),
+        nx.Graph([(0, 1), (1, 1), (1, 2)]),
+        nx.DiGraph([(0, 1), (1, 0), (1, 2), (2, 2), (2, 0)]),
+    ],
+)
+def test_networkx_agrees(graph):
+    assert_array_equal(tc.graph_tensor(graph).toarray(), nx.to_numpy_array(graph))
+    assert_array_equal(tc.graph_tensor(graph, "laplacian").toarray(), nx.laplacian_matrix(graph).toarray())
 
 
 @pytest.mark.parametrize(
@@ -79,7 +92,6 @@ def test_networkx_agrees():
         (([(0, 5)], "adjacency", 5), "too small for edge 1"),
         (([(0, 10**12)],), "too large"),
         (([(0, 1)], "normalised"), "must be one of"),
-        ((LikeNetworkx([0, 1, 2, 3], True),), "directed"),
     ],
 )
 def test_refusals(arguments, cause):
