@@ -11,7 +11,7 @@ import teicp_core as tc
 from teicp_core.cli import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [path.relative_to(ROOT).as_posix() for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]]
+PAGES = ["README.md", "CHANGELOG.md", *sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob("docs/**/*.md"))]
 # The examples of these pages need files or a cluster, so they have tests of their own.
 TESTED_APART = {"docs/tutorial.md", "docs/how-to/own-methods.md", "docs/how-to/scale.md"}
 
@@ -56,6 +56,26 @@ def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch, capsys):
     exec("\n".join(blocks(tutorial, "python")), {})
     assert_shown("".join(blocks(tutorial, "text")), capsys.readouterr().out)
     assert sorted(path.name for path in tmp_path.glob("*.png")) == ["matrix.png", "tensor.png"]
+
+
+def test_the_guide_shows_a_question_as_it_is_asked(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("a.csv").write_text("1,1,2,3\n2,1,1,-0.5\n")
+    (session,) = blocks("docs/how-to/files.md", "console")
+    command, shown = session.removeprefix("$ teicp ").split("\n", 1)
+    result = CliRunner().invoke(main, command)
+    assert (result.exit_code, result.output) == (2, shown)
+
+
+@pytest.mark.parametrize(("heading", "graph"), [("When you are asked", None), ("Graphs that ask", "adjacency")])
+def test_the_listed_inputs_ask_for_the_listed_options(heading, graph):
+    section = read("docs/reference/formats.md").split(f"# {heading}\n")[1].split("\n#")[0]
+    rows = re.findall(r"^\| .* \| `(.*)` \| (.*) \|$", section, re.MULTILINE)
+    assert len(rows) >= 6
+    for example, answer in rows:
+        with pytest.raises(tc.AmbiguousTable) as question:
+            tc.read_problem(example.replace("` / `", "\n").encode(), graph=graph)
+        assert question.value.choices[0].options.keys() & set(re.findall(r"`(\w+)", answer)), example
 
 
 def test_every_public_name_and_command_is_in_the_reference():
