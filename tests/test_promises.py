@@ -1,4 +1,4 @@
-"""What programs may rely on. `stored/promises.json` may gain names, and must never lose one."""
+"""What programs may rely on. `stored/promises.json` may gain names, and loses one only by the changelog."""
 
 import inspect
 import json
