@@ -18,7 +18,6 @@ from teicp_core.formats.families import read_family
 from teicp_core.formats.sources import contents
 from teicp_core.limits import MAX_FAMILY_ENTRIES
 from teicp_core.problem.family import Family
-from teicp_core.problem.problem import PAPERS
 from teicp_core.problem.tensors import IDENTITIES
 from teicp_core.result import provenance
 from teicp_core.studies.branches.diagram import branches
@@ -80,7 +79,7 @@ def _family(
             return Family.of_entry(problem, options.indices(entry or "", problem.n, "--entry"), interval)
         file_options.protect(towards)
         return Towards(problem.A, read_tensor(towards, **switches).array).family(problem, interval)
-    b, free, convention = given.pop("b") or "z", given.pop("free"), given.pop("convention") or PAPERS
+    b, free, convention = given.pop("b") or "z", given.pop("free"), given.pop("convention")
     if given.pop("b_name") or given["graph"]:
         raise InputError("--b-name and --graph go with --entry or --towards, and not with a letter.")
     file_options.protect(file)

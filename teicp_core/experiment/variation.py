@@ -1,6 +1,7 @@
 """The families that the app can state, and that links and files hold: a rule, a range, and the present s."""
 
 import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -162,7 +163,8 @@ def _with_former_answers(variation: Variation, rule: Lettered, problem: Problem)
             answered.family(problem)
         except Question as question:
             for choice in question.choices:
-                if choice.options.keys() - answers.keys() and choice.options.get("permutations", "only") == "only":
+                is_former = "graph" not in choice.options and choice.options.get("permutations", "only") == "only"
+                if is_former and choice.options.keys() - answers.keys():
                     yield from complete(choice.options | answers)
         else:
             yield answered
@@ -170,10 +172,11 @@ def _with_former_answers(variation: Variation, rule: Lettered, problem: Problem)
     stored = dict(rule.reading)
     if "symmetr" in rule.text.lower():  # the word had no effect
         stored = {"permutations": "only"} | stored
-    margins: tuple[dict[str, Any], ...] = ({}, {"header": True}, {"row_numbers": True})
+    margins: tuple[dict[str, Any], ...] = ({}, {"header": True}, {"header": False}, {"row_numbers": True})
     guesses = [
         {},
         *({"layout": layout} | margin for layout in ("matrix", "entries", "unfolding") for margin in margins),
+        *({"name": name} for name in dict.fromkeys(re.findall(r"([A-Za-z]\w*) *=", rule.text))),
     ]
     found = (each for guess in guesses for each in complete(guess | stored) if each.gives(problem))
     return next(found, variation)

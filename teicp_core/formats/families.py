@@ -13,6 +13,7 @@ from teicp_core.formats.sources import contents
 from teicp_core.limits import MAX_FAMILY_ENTRIES, MAX_FORMULA_LENGTH
 from teicp_core.problem import Problem
 from teicp_core.problem.family import Family
+from teicp_core.problem.problem import PAPERS
 
 LETTERS = "stcdfghpqruv"  # the others are indices, variables, sizes, names of tensors, or Euler's number
 TYPICAL = (0.6180339887, 0.9510565163, 0.0729490169)  # shares of the range of s
@@ -41,18 +42,21 @@ class Typed:
 
     def __call__(self, s: float) -> Problem:
         a, b = self.readings(s)
-        return Problem(a.tensor, **self.fields | ({"B": b.tensor} if b else {"B": a.identity} if a.identity else {}))
+        B = b.tensor if b else a.identity or self.fields["B"]
+        convention = self.fields["convention"] or a.posing.get("convention", PAPERS)
+        return Problem(a.tensor, B, free=self.fields["free"], convention=convention)
 
     def readings(self, s: float) -> tuple[Reading, Reading | None]:
         number = f"({s!r}+0)"  # a plain number in brackets would pass for an equation's tag
         written = places_of(self.letter).sub(lambda found: found[1] or number, self.text)
         try:
-            if identify(Request(data=written.encode())).label == "table":  # whose cells hold no arithmetic
+            form = identify(Request(data=written.encode(), layout=self.of_a.get("layout")))
+            if form.label == "table":  # whose cells hold no arithmetic
                 written = CELL.sub(lambda cell: _value(cell, number), written)
             a = read_tensor(data := written.encode(), max_entries=MAX_FAMILY_ENTRIES, **self.of_a)
-            return a, read_b(
-                data, a.partner, a.tensor, max_entries=MAX_FAMILY_ENTRIES, **self.of_b
-            ) if a.partner else None
+            if a.partner is None:
+                return a, None
+            return a, read_b(data, a.partner, a.tensor, max_entries=MAX_FAMILY_ENTRIES, **self.of_b)
         except InputError as error:
             error.args = (error.args[0].replace(number, self.letter),)
             raise
@@ -81,12 +85,13 @@ def read_family(
     letter: str | None = None,
     B: Any = "z",
     free: tuple[int, ...] = (),
-    convention: str = "lambdaB-A",
+    convention: str | None = None,
     **options: Any,
 ) -> Family:
     """Read a polynomial, a formula, a matrix or a list of entries with a letter in it, from a path, bytes or a file.
 
-    The `options` are those of `read_tensor`. The text is parsed, and never run.
+    The `options` are those of `read_tensor`. The text is parsed, and never run. By default the convention is the
+    text's own, or else the paper's.
 
     >>> read_family(b"x1^2 + 2s x1 x2 + cos(s) x2^2", (0, 1)).at(0).A
     array([[1., 0.],

@@ -102,7 +102,7 @@ FITTING = {
 @pytest.mark.parametrize("experiment", FITTING.values(), ids=FITTING)
 def test_files_and_links_give_back_the_same_experiment(experiment):
     token, whole = token_of(experiment)
-    assert whole and json.loads(experiment_bytes(experiment))["version"] == 1
+    assert whole and json.loads(experiment_bytes(experiment))["version"] == 3
     assert experiment_from_token(token, APP_LIMITS) == experiment
     assert experiment_from_file(experiment_bytes(experiment), APP_LIMITS) == experiment
 
@@ -146,7 +146,7 @@ def changed(path, value):
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
-        ("version", 3, r"format version 3, from teicp 0\.1\.0.*reads up to version 2"),
+        ("version", 4, r"format version 4, from teicp 0\.1\.0.*reads up to version 3"),
         ("format", "other", "no experiment"),
         ("starts.number", 10**6, "starts must be a whole number from 1 to 100,000"),
         ("starts.seed", 2**40, "The seed must"),

@@ -47,7 +47,7 @@ def test_a_letter_may_stand_in_any_kind_of_text(words):
 
 def test_a_formula_a_polynomial_and_a_b_may_vary():
     i, j, k = np.indices((3, 3, 3)) + 1
-    assert np.allclose(tc.read_family(b"a_{ijk} = sin(i + s j + k)", (0, 1)).at(0.3).A, np.sin(i + 0.3 * j + k))
+    assert np.allclose(tc.read_family(b"a_{ijk} = sin(i + s j + k)", (0, 1), n=3).at(0.3).A, np.sin(i + 0.3 * j + k))
     assert tc.read_family(b"2x_1^4+12sx_1^2x_2x_3", (0, 1)).at(0.5).A[1, 0, 2, 0] == 0.5
     assert tc.read_family(b"A = [1 2; 3 4]; B = [1 0; 0 1+s]", (0, 1)).at(0.5).B.tolist() == [[1, 0], [0, 1.5]]
 
@@ -67,7 +67,7 @@ def test_a_family_survives_a_link_a_file_and_a_script(name, capsys):
     token, is_whole = token_of(experiment)
     assert is_whole and experiment_from_token(token, APP_LIMITS) == experiment
     content = experiment_bytes(experiment)
-    assert json.loads(content)["version"] == 2 and tc.read_experiment(content) == experiment
+    assert json.loads(content)["version"] == 3 and tc.read_experiment(content) == experiment
     diagram, made = tc.branches(experiment.family), {}
     exec(python_for(experiment, [diagram]), made)
     assert [each[:3] for each in made["diagram"].events] == [each[:3] for each in diagram.events]
@@ -128,3 +128,27 @@ def test_the_stored_families_open():
     assert (typed.variation.s, typed.family.at(0.3).A.tolist()) == (-0.1, [[1, 1], [0.3, 2]])
     assert (entry.family.interval, entry.family.at(0.7).A[2, 0, 2, 0]) == ((-0.2, 0.8), 0.7)
     assert (moving.variation.s, moving.family.at(1).A.tolist()) == (0.5, [[1, 0], [2, 3]])
+
+
+GUESSED = json.loads((Path(__file__).parents[1] / "stored" / "links-v2-guessed-families.json").read_text())
+
+
+@pytest.mark.parametrize("words", GUESSED)
+def test_a_stored_family_that_would_now_ask_opens_as_it_was_read(words):
+    """Each link was made by the release of format version 2, which also gave the tensors at s = 0.3 and 1.7."""
+    opened = experiment_from_token(GUESSED[words]["link"], APP_LIMITS)
+    assert [opened.family.at(s).A.tolist() for s in (0.3, 1.7)] == GUESSED[words]["tensors"]
+    assert tc.read_experiment(experiment_bytes(opened)) == opened
+
+
+def test_a_reading_is_settled_once_and_not_at_each_s():
+    with pytest.raises(tc.AmbiguousTable):
+        tc.read_family(b"1,1,5\n1,2,s\n2,1,7", (0, 1))
+    family = tc.read_family(b"1,1,s\n1,3,4\n1,4,0", (-1, 1))
+    assert [family.at(s).A[0].tolist() for s in (0, 0.5, 1)] == [[1, 1, 0], [1, 1, 0.5], [1, 1, 1]]
+
+
+def test_the_convention_in_the_text_is_heeded():
+    words = b"A = [1 s; s 2]; convention = 'A-lambdaB'"
+    assert tc.read_family(words, (0, 1)).at(0).convention == "A-lambdaB"
+    assert tc.read_family(words, (0, 1), convention="lambdaB-A").at(0).convention == "lambdaB-A"

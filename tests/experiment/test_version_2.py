@@ -61,7 +61,7 @@ def assert_same(found, experiment):
 def test_files_links_and_scripts_give_back_the_same(name, tmp_path, monkeypatch):
     experiment = FITTING[name]
     (token, whole), content = token_of(experiment), experiment_bytes(experiment)
-    assert whole and json.loads(content)["version"] == 2
+    assert whole and json.loads(content)["version"] == 3
     assert_same(experiment_from_token(token, APP_LIMITS), experiment)
     assert_same(experiment_from_file(content, APP_LIMITS), experiment)
     monkeypatch.chdir(tmp_path)
