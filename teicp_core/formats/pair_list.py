@@ -26,6 +26,9 @@ Pair = tuple[float, list[float]]
 EIGENVALUE = re.compile(r"λ|lambda|lam|(pareto)?[hz]?eig(en)?(val(ue)?)?s?")
 LABEL = re.compile(r"(λ|lambda|eigenvalue|eigenvector|\b[xw])(?:[_^*]|\{[^{}]*\}|\d|\(\d+\))* *[=≈:]", re.IGNORECASE)
 LATEX_FRAME = re.compile(r"\s*\\(begin|end|caption|label|usepackage|documentclass|sisetup|multicolumn)\b(?!.*\d\s*&)")
+TALLY = re.compile(r"([a-z]+:? ){0,3}\d+ (distinct |isolated )?(solution|eigenvalue|(eigen)?pair)s?\b(?!.*\d, )", re.I)
+COUNTS = re.compile(r"\s*[;,][^()\[\]]*")  # further columns, with no second vector
+OTHER_NUMBERS = "The other numbers on a line, such as counts and w, are not checked."
 BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 # After `plain`, these leave each number as one word, and round brackets only around several numbers.
 TIDYING = (
@@ -160,6 +163,9 @@ def _by_line(lines: Iterable[tuple[int, str]], n: int) -> PairList:
     for number, line in lines:
         if COMMENT.match(line) or LATEX_FRAME.match(line):
             continue
+        if TALLY.match(line) and not LABEL.search(line):
+            skipped.append(str(number))
+            continue
         place = f"Line {number} ({brief(line.strip())})"
         before, *labelled = LABEL.split(_tidied(line, number))
         if not labelled and _is_title(line):
@@ -174,6 +180,10 @@ def _by_line(lines: Iterable[tuple[int, str]], n: int) -> PairList:
         elif not (_is_title(before) or re.fullmatch(r"\W*\d+\W*", before)):
             raise InputError(f"{place} is no pair: its first numbers have no label.")
         for label, rest in zip(labelled[::2], labelled[1::2], strict=True):
+            vector = BRACKETED.match(rest.lstrip())
+            if vector and label.lower() == "x" and COUNTS.fullmatch(others := rest.lstrip()[vector.end() :]):
+                rest = vector[0]
+                notes.append(OTHER_NUMBERS if re.search(r"\d", others) else "")
             numbers = _numbers(re.sub(r"\b(and|with|at)\b", "", rest), number)
             if label.lower() in ("x", "eigenvector") and len(numbers) in (1, n):
                 entries += numbers
@@ -207,7 +217,7 @@ def _pair(line: str, n: int, earlier: int, number: int, place: str) -> tuple[flo
             raise InputError(f"{place} is no pair: a factor stands beside its x. Multiply it out.")
         if len(decimals or spelled) != 1 and spelled[:-1] != [str(earlier + 1)]:
             raise InputError(f"{place} does not show which number is λ. Label it, as in λ = 2, x = (1, 0).")
-        note = "The other numbers on a line, such as counts and w, are not checked." if _words(line)[n + 1 :] else ""
+        note = OTHER_NUMBERS if _words(line)[n + 1 :] else ""
         return constant((decimals or spelled)[-1], number), _numbers(vectors[0][1], number), note
     if wrong := next((size for _, size in groups if size not in (0, 1, n + 1)), 0):
         raise InputError(f"{place} is no pair: its brackets hold {wrong} numbers, but the problem has n = {n}.")

@@ -123,7 +123,7 @@ def test_a_named_pipe_stays_one():
     with ThreadPoolExecutor() as threads:
         received = threads.submit(pipe.read_bytes)
         tc.write_tensor([[0, 0], [0, 5]], pipe)
-    assert pipe.is_fifo() and received.result() == b"2 2 5.0\n"
+    assert pipe.is_fifo() and received.result() == b"# FROSTT\n2 2 5.0\n"
 
 
 def test_a_damaged_cache_is_compiled_again_and_repaired(monkeypatch):

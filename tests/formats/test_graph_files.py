@@ -64,7 +64,9 @@ def test_a_pair_with_two_third_numbers_is_no_weighted_edge():
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
-        ("1 2 3\n\n2 3\n", {}, "line 1 has 3 vertices, and the edge on line 3 has 2"),
+        ("1 2 3 4\n\n2 3\n", {}, "line 1 has 4 vertices, and the edge on line 3 has 2"),
+        ("1 2 3\n\n2 3\n", {}, "Line 3 .* If one edge has a weight, each needs one"),
+        ("1-2\n2-3\n", {}, "Put spaces between its vertices"),
         ("1 2\n2 -3\n", {}, "Line 2: the vertex '-3'"),
         ("source,target,weight\na,b,n/a\nb,c,2\n", {}, "Line 2: 'n/a' is not a number"),
         ("source,target,weight\na,b,1\nb,c,\n", {}, "Line 3 has no cell under 'weight'"),
@@ -155,7 +157,7 @@ def test_names_with_spaces_are_not_taken_apart():
     assert {path.name for path in FILES.iterdir()} == {*RIGHT, "nx_spaced_names.txt"}
 
 
-@pytest.mark.parametrize("name", ["gml.gml", "pajek.net", "konect_weights.txt", "gephi_edges.csv", "count_line.hgr"])
+@pytest.mark.parametrize("name", ["gml.gml", "pajek.net", "konect_weights.txt", "gephi_edges.csv", "nx_dict.txt"])
 def test_a_file_that_says_it_is_a_graph_is_no_table(name):
     adjacency, laplacian, signless = map(np.array, offered(FILES / name))
     degrees = np.diag(adjacency.sum(axis=1))
@@ -238,6 +240,10 @@ def test_edges_that_can_mean_two_graphs_are_asked_about(text, graphs):
         graph_of(text)
     answered = [graph_of(text, **choice.options) for choice in caught.value.choices]
     assert [(each.edges.shape[1], each.n, each.weights.tolist()) for each in answered] == graphs
+
+
+def test_the_order_says_whether_there_are_weights():
+    assert [graph_of("1 2 3\n3 4 5\n", order=order).weights.tolist() for order in (2, 3)] == [[3, 5], [1, 1]]
 
 
 def test_no_text_is_evaluated(tmp_path):

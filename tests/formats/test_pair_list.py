@@ -26,6 +26,7 @@ SPELLINGS = [
     "# lambda x w\n-0.5 0.6 0.8 0 0 0 0.3\n2 1 0 0.025 0 0.1 0",
     "λ1 = -0.5, x1 = (0.6, 0.8, 0); λ2 = 2, x2 = (1, 0, 0.025)",
     "λ,-0.5,2\nx1,0.6,1\nx2,0.8,0\nx3,0,0.025",
+    "λ = -0.5, x = (0.6, 0.8, 0) & 12\nλ = 2, x = (1, 0, 0.025), 7 iterations\n\nFound 2 solutions (1 with λ > 0).",
     "(np.float64(-0.5), array([0.6, 0.8, 0. ]))\n(2.0, [1, 0, 0.025])",
 ]
 
@@ -73,6 +74,7 @@ def test_exported_tables_are_read_to_the_last_digit(kind):
         (b"1 (1, 0, 0) 2 (0, 1, 0)", "several pairs"),
         (b"1 1 0 0 2 0 1 0", "has 8 numbers"),
         (b"1 1 0 0\nand 2 more", "Line 2 .* is no pair"),
+        ("λ = 1, x = (1, 0, 0); 2, (0, 1, 0)".encode(), "x has 7 numbers"),
         (b"only words", "No pair was found"),
         (b'{"A": 1}', "must have a list"),
         (b"PK\x03\x04 xl/workbook", "damaged"),

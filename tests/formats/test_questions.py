@@ -48,6 +48,7 @@ def test_sorted_entries_may_be_a_symmetric_tensor(text):
         ("Let A be the symmetric matrix with a_{11} = 2, a_{12} = -1, a_{22} = 3", MIRRORED),
         ("Let A be the nonsymmetric matrix with a_{11} = 2, a_{12} = -1, a_{22} = 3", TRIANGULAR),
         ("# symmetric\ni,j,value\n1,1,2\n1,2,-1\n2,2,3\n", MIRRORED),
+        ("% A is symmetric\nA(1,1) = 2; A(1,2) = -1; A(2,2) = 3;", MIRRORED),
         ("# FROSTT\n1 1 2\n1 2 -1\n2 2 3\n", TRIANGULAR),
         ("%%MatrixMarket matrix coordinate real general\n2 2 3\n1 1 2\n1 2 -1\n2 2 3\n", TRIANGULAR),
         ("sptensor\n2\n2 2\n3\n1 1 2\n1 2 -1\n2 2 3\n", TRIANGULAR),
@@ -98,7 +99,7 @@ def test_an_uncalculated_formula_is_not_0():
 
 
 def test_a_semidefinite_b_is_refused_with_a_way_on():
-    with pytest.raises(tc.InputError, match="semidefinite.*add a small amount to its diagonal"):
+    with pytest.raises(tc.InputError, match=r"semidefinite.*add a small amount to its diagonal"):
         tc.read_problem(FILES / "massless_K.txt", B=FILES / "massless_M.txt")
 
 
@@ -126,6 +127,11 @@ def test_a_potential_in_fields_is_not_copositive():
     verdict = tc.copositivity(tc.read_problem(FILES / "potential_fields.txt"))
     assert verdict.verdict == "no" and "−0.25 at" in verdict.reason
     assert_allclose(verdict.witness, [0.5**0.5] * 2)
+
+
+def test_e_is_a_variable_beside_its_neighbours():
+    assert_array_equal(read("2 d^2 - 2 d e + 3 e^2").array, MIRRORED)
+    assert_array_equal(read("e x^2 + y^2").array, np.diag([np.e, 1]))
 
 
 def test_letters_that_may_be_coefficients_are_not_taken_for_variables():

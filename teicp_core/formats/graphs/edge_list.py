@@ -37,9 +37,10 @@ AS_NEIGHBOURS = Choice("a vertex and then its neighbours on each line", {"layout
 
 
 def says_edges(request: Request) -> bool:
-    """By its extension, or by the banner or header of KONECT, SNAP or Gephi."""
+    """By its extension, by the banner or header of KONECT, SNAP or Gephi, or by NetworkX's attributes."""
     header = re.search(r"(?im)^\W*(source\W+target|FromNodeId)\b", request.text[:1000])
-    return request.suffix in SUFFIXES or bool(header or KONECT.match(request.text))
+    has_attributes = cells.ATTRIBUTES.search(request.head.partition("\n")[0])
+    return request.suffix in SUFFIXES or bool(header or has_attributes or KONECT.match(request.text))
 
 
 def read(request: Request) -> GraphTensor:
@@ -243,7 +244,11 @@ def _by_numbers(edges: Edges, table: Cells, remarks: str, request: Request) -> E
     if len(set(map(len, rows))) > 1:
         _refuse_uneven(table, request)
         return edges
+    if len(rows[0]) == 1:
+        raise InputError(f"Line {table.lines[0]} ({brief(rows[0][0])}) is no edge. Put spaces between its vertices.")
     weighted, may_have_weights = request.weighted, are_mostly_numbers([row[-1] for row in rows[:SAMPLE]])
+    if weighted is None and request.order:
+        weighted = len(rows[0]) == request.order + 1
     _refuse_unlike_columns([row[:-1] if may_have_weights else row for row in rows[:SAMPLE]])
     if len(rows[0]) > 2 and may_have_weights:
         weighted = request.switches["weighted"] = _has_weights(rows, remarks) if weighted is None else weighted
@@ -287,6 +292,8 @@ def _refuse_uneven(table: Cells, request: Request) -> None:
         )
     if table.separator is None and not is_number(rows[odd][0]):
         raise InputError(f"{line} Edges must be of one size. If names have spaces, put commas between the names.")
+    if lengths.keys() == {2, 3}:
+        raise InputError(f"{line} If one edge has a weight, each needs one. Hyperedges must all be of one size.")
 
 
 def _has_weights(rows: list[list[str]], remarks: str) -> bool:

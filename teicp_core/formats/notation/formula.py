@@ -206,7 +206,7 @@ class Parser:
             return self.group(1)[0] if text in CLOSERS else self.fail("a number or a name")
         self.take()
         if text in CONSTANTS:
-            return CONSTANTS[text]
+            return text if self.names(text) else CONSTANTS[text]
         if text == "frac":
             return Node("/", (*self.group(1), *self.group(1)))
         if text == "sqrt" and self.next.kind == "number":  # from a radical sign

@@ -24,6 +24,8 @@ def from_polynomial(text: str, line: int, request: Request) -> Floats:
     text = _with_products(text)
     called = {word for word in CALL.findall(text) if word.strip(VARIABLES)}  # an unknown function is no variable
     tree = parse(text, line, lambda name: name not in (*CONSTANTS, *called), token=WORDY_TOKEN)
+    if names_in(tree) & {"d", "f"}:  # beside which e is a variable, and not Euler's number
+        tree = parse(text, line, lambda name: name not in ("pi", *called), token=WORDY_TOKEN)
     positions = _positions(names_in(tree), request)
     terms = Expansion(positions).of(tree)
     if not terms:
