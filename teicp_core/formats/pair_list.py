@@ -42,6 +42,7 @@ TIDYING = (
 )
 SURE_SEPARATOR = re.compile(r"\d\"?(?:[ \t]*[;&]|[ \t]+[-+]?\d|\",\")")
 THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(,\d{3})++(\.\d++)?+(?!\d|,\d)")
+ACCOUNTED = re.compile(r"(?:^|[,;\t&]) *(\(\d+\.\d+\)) *(?=[,;\t&]|$)")
 WORD = re.compile(r"(?!frac|sqrt|pi\b|nan\b|inf\b)[^\W\d]", re.IGNORECASE)
 
 
@@ -90,13 +91,15 @@ def _name(cell: str) -> str:
 def _by_labels(rows: Sequence[Row], n: int) -> PairList | None:
     """None unless a header, or the first column, has a label for λ and one for each entry of x."""
     side = [(line, cells) for line, cells in rows if len(cells) > 1 and re.fullmatch(r"x\d+", _name(cells[0]))]
-    if side and not any(LABEL.search(" ".join(cells)) for _, cells in side):
+    if side and not any(LABEL.search(" ".join(cells)) or WORD.match(cells[1].strip()) for _, cells in side):
         table = [cells for _, cells in rows if len(cells) > 1 and not COMMENT.match(cells[0])]
         rows = [(side[0][0], list(cells)) for cells in zip_longest(*table, fillvalue="")]
     for position, (_, header) in enumerate(rows):
         names = list(map(_name, header))
         own = [k for k, name in enumerate(names) if EIGENVALUE.fullmatch(name)]
         entries = sorted((int(name[1:]), k) for k, name in enumerate(names) if re.fullmatch(r"x\d{1,9}", name))
+        if own == [n] and not entries and {len(cells) for _, cells in rows[position:]} == {n + 1}:
+            entries = list(enumerate(range(n)))  # by any names, as in x, y, λ
         if not (own and entries) or "=" in header:
             continue
         if len(entries) != n:
@@ -132,6 +135,8 @@ def _tidied(line: str, number: int) -> str:
         raise InputError(
             f"Line {number}: the comma in {grouped[0]} may mark decimals or thousands, or part two numbers."
         )
+    if accounted := ACCOUNTED.search(line):
+        raise InputError(f"Line {number}: {accounted[1]} may be negative. Write it without its brackets.")
     if SURE_SEPARATOR.search(line) and not re.search(r"\d\.\d|\d, ", line):
         line = re.sub(r"(?<=\d),(?=\d)", ".", line)
     line = re.sub(r"(?<=\d)(?=[√π]|\\sqrt|\\pi\b)", "*", re.sub(r"(?<=\d) ?(?=[¼-¾⅐-⅞])", "?", line))
@@ -152,6 +157,8 @@ def _numbers(tidy: str, line: int) -> list[float]:
 def _is_title(line: str) -> bool:
     """Words, with no two numbers in a row."""
     words = _words(plain(re.sub(r"^[\s|:+=─-]+$|[|&]", " ", line)))  # a table's rule has none
+    if line.lstrip().startswith("#"):  # and is no comment, but a spreadsheet's error
+        return False
     kinds = "".join("w" if WORD.match(word) else "n" for word in words)
     return not kinds or ("w" in kinds and "nn" not in kinds and not re.match(r"\W*\d", line))
 

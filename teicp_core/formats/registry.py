@@ -59,7 +59,9 @@ GRAPH_FORMATS = (
 )
 EDGE_LIST = Format("list of edges", edge_list.says_edges, lambda request: [Variable.of(edge_list.read(request))])
 
-MATRIX_SPELLING = re.compile(r'\w+ ?=|\[[-\d., ]+;|\[,1\]|\{\s*"|(np\.)?array\(|\\begin')  # that no list of edges has
+MATRIX_SPELLING = re.compile(
+    r'(?!sep=)\w+ ?=|\[[-\d., ]+;|\[,1\]|\{\s*"|(np\.)?array\(|\\begin'
+)  # that no list of edges has
 
 SAVE = "Save the tensor as a plain numeric array in a .npy, .npz, .mat, .xlsx or CSV file."
 UNPACK = "Unpack it, and give the file inside that holds the tensor."

@@ -27,6 +27,8 @@ SPELLINGS = [
     "λ1 = -0.5, x1 = (0.6, 0.8, 0); λ2 = 2, x2 = (1, 0, 0.025)",
     "λ,-0.5,2\nx1,0.6,1\nx2,0.8,0\nx3,0,0.025",
     "λ = -0.5, x = (0.6, 0.8, 0) & 12\nλ = 2, x = (1, 0, 0.025), 7 iterations\n\nFound 2 solutions (1 with λ > 0).",
+    "x3,x2,x1,lambda\n0,0.8,0.6,-0.5\n0.025,0,1,2",
+    "u,v,w,eigenvalue\n0.6,0.8,0,-0.5\n1,0,0.025,2",
     "(np.float64(-0.5), array([0.6, 0.8, 0. ]))\n(2.0, [1, 0, 0.025])",
 ]
 
@@ -75,6 +77,9 @@ def test_exported_tables_are_read_to_the_last_digit(kind):
         (b"1 1 0 0 2 0 1 0", "has 8 numbers"),
         (b"1 1 0 0\nand 2 more", "Line 2 .* is no pair"),
         ("λ = 1, x = (1, 0, 0); 2, (0, 1, 0)".encode(), "x has 7 numbers"),
+        (b"lambda,x1,x2,x3\n#DIV/0!,1,0,0\n2,0,1,0", "Line 2"),
+        (b"#VALUE!,1,0,0\n2,0,1,0", "Line 1"),
+        (b"lambda,x1,x2,x3\n(3.5),1,0,0", r"\(3.5\) may be negative"),
         (b"only words", "No pair was found"),
         (b'{"A": 1}', "must have a list"),
         (b"PK\x03\x04 xl/workbook", "damaged"),

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from teicp_core.errors import InputError, brief
 from teicp_core.formats.graphs.edges import SAMPLE
-from teicp_core.formats.request import COMMENT, lines_of
+from teicp_core.formats.number_text import plain_number
+from teicp_core.formats.request import COMMENT, line_at, lines_of
 from teicp_core.formats.tables.delimited import TRAILING_COMMENT
 
 ATTRIBUTES = re.compile(r"(?<=\S)([ \t,;]) *\{((?:['\"].*)?)\}$")  # as NetworkX writes them after an edge
@@ -37,13 +38,25 @@ def split(text: str) -> Cells:
     bare = [re.sub(r"\([^()]*\)", "", ATTRIBUTES.sub(r"\1", line)) for line in sample]
     bare = [line for line in bare if not DECIMAL_COMMA.fullmatch(line)]
     separator = next((each for each in "\t;," if 2 * sum(each in line for line in bare) > len(sample)), None)
-    rows, lines = [], []
-    for number, line in _edges(text, comments):
+    rows, lines, end = [], [], _end_of_marks(text, separator)
+    for number, line in _edges(text[:end], comments):
         cells = _with_attributes(line, separator, number) if has_attributes else _cells(line, separator)
         if cells:
             rows.append(cells)
             lines.append(number)
+    plain = text[end:].split("\n")
+    rows += [line.split(separator) for line in plain if line]
+    lines += [number for number, line in enumerate(plain, line_at(text, end)) if line]
     return Cells(rows, lines, comments, separator, has_attributes)
+
+
+def _end_of_marks(text: str, separator: str | None) -> int:
+    """The lines from here on hold nothing but cells and separators, so they are quickly split."""
+    if not text.isascii() or "{" in text:
+        return len(text)
+    marks = [*'#%/"()[]}\v\f', " \n", "\t\n", *({" ", "\t", f"{separator}\n"} - {separator} if separator else ())]
+    last = max(map(f"{text}\n".rfind, marks))
+    return text.find("\n", max(last, 0)) + 1 or len(text)
 
 
 def _edges(text: str, comments: dict[int, str]) -> Iterator[tuple[int, str]]:
@@ -75,7 +88,10 @@ def _without_comment(line: str, has_hashtags: bool) -> str:
 
 def _cells(line: str, separator: str | None) -> list[str]:
     if separator:
-        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+        if '"' in line:
+            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+        else:
+            cells = [cell.strip() for cell in line.split(separator)]
         while cells and not cells[-1]:
             cells.pop()
         return cells
@@ -97,6 +113,7 @@ def _with_attributes(line: str, separator: str | None, number: int) -> list[str]
 
 def with_points(numbers: list[str], separator: str | None) -> list[str]:
     """Decimal commas as points. Where all may mark thousands they stay, and are refused."""
+    numbers = list(map(plain_number, numbers))
     commas = [number for number in numbers if "," in number]
     are_decimal = commas and (separator == ";" or not all(map(THOUSANDS.fullmatch, commas)))
     return [number.replace(",", ".") for number in numbers] if are_decimal else numbers

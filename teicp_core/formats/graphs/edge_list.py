@@ -32,6 +32,7 @@ DIRECTED = re.compile(r"\b(un|non-?|not |)directed\b", re.IGNORECASE)
 ARROWS = ("->", "-->", "=>", "→")
 LINKS = ("-", "--", "–", "—", "<->", "↔", "|")
 
+MOST_TITLES = 10
 TIME_DIGITS = 9  # of the seconds since 1970
 AS_NEIGHBOURS = Choice("a vertex and then its neighbours on each line", {"layout": "neighbours"})
 
@@ -93,12 +94,24 @@ def _refuse_lost_edges(table: Cells) -> None:
 
 
 def _skip_titles(table: Cells, request: Request) -> None:
-    """Words above numbers, which are not as many as the columns."""
     rows = table.rows
-    while len(rows) > 1 and is_number(rows[-1][0]) and rows[0][0] and not is_number(rows[0][0]):
-        if len(rows[0]) == len(rows[-1]) or _count_known(rows[0]) > 1 or are_mostly_numbers(rows[0]):
-            return
+    titles = _count_above_header(rows) or next(k for k, row in enumerate(rows) if not _is_title(row, rows[-1]))
+    for _ in range(titles):
         request.notes.append(f"Line {table.lines.pop(0)} ({brief(' '.join(rows.pop(0)))}) was skipped as a title.")
+
+
+def _count_above_header(rows: list[list[str]]) -> int:
+    """Titles end at a header such as source, target, if no word of either is a vertex."""
+    start = next((k for k, row in enumerate(rows[:-1][:MOST_TITLES]) if _count_known(row) > 1), 0)
+    words = {cell for row in rows[: start + 1] for cell in row if cell and not is_number(cell)}
+    are_words = all(not is_number(row[0]) and set(filter(None, row)).isdisjoint(rows[start]) for row in rows[:start])
+    return start if start and are_words and all(map(words.isdisjoint, rows[start + 1 :])) else 0
+
+
+def _is_title(row: list[str], last: list[str]) -> bool:
+    """Words above numbers, which are not as many as the columns."""
+    is_over_numbers = is_number(last[0]) and bool(row[0]) and not is_number(row[0])
+    return is_over_numbers and len(row) != len(last) and _count_known(row) < 2 and not are_mostly_numbers(row)
 
 
 def _count_known(names: list[str]) -> int:
@@ -186,10 +199,8 @@ def _by_header(edges: Edges, table: Cells, heading: list[str], request: Request)
     """None unless the header names the vertices, as source and target, author1 and author2, or i, j and k do."""
     keys, rows = list(map(key, heading)), table.rows
     weights = [k for k, name in enumerate(keys) if WEIGHT.fullmatch(name)][:1]
-    if (
-        weights and keys[weights[0]] == "w" and (weights[0] < 2 or request.weighted is False)
-    ):  # a vertex, as u and v are
-        weights = []
+    if weights and keys[weights[0]] == "w" and (weights[0] < 2 or request.weighted is False):
+        weights = []  # w is a vertex, as u and v are
     others = [k for k, name in enumerate(keys) if k not in weights and not NO_WEIGHT.fullmatch(name)]
     stems = [keys[k].rstrip("0123456789") if len(keys[k]) > 1 else "a letter" for k in others]
     vertices = [k for k in others if VERTEX.fullmatch(keys[k])]
@@ -197,6 +208,8 @@ def _by_header(edges: Edges, table: Cells, heading: list[str], request: Request)
         vertices = [k for k, stem in zip(others, stems, strict=True) if stem == stems[0]]
     if len(vertices) < 2 and (weights or len(others) < len(keys)):
         vertices = others
+    if len(vertices) < 2 and weights:
+        raise InputError(f"The header ({brief(', '.join(heading))}) names the weights, but not two vertices.")
     if len(vertices) < 2 or not rows:
         return None
     if keys[vertices[0]].startswith(("target", "to", "dst", "dest")):
@@ -212,12 +225,14 @@ def _by_header(edges: Edges, table: Cells, heading: list[str], request: Request)
     used = [*columns, keys.index("type")] if {"directed", "undirected"} & set(types) else columns
     if skipped := [brief(name) for k, name in enumerate(heading) if k not in used]:
         request.notes.append(f"Columns that were skipped: {listing(skipped)}.")
+    last = max(columns)
     for line, row in zip(table.lines, rows, strict=True):
-        if len(row) <= max(columns):
-            raise InputError(f"Line {line} has no cell under {brief(heading[max(columns)])}.")
+        if len(row) <= last:
+            raise InputError(f"Line {line} has no cell under {brief(heading[last])}.")
         if len(row) > len(heading):
             raise InputError(f"Line {line} has {len(row)} cells, but the header names {len(heading)} columns.")
-    edges = edges._replace(rows=[[row[k] for k in columns] for row in rows])
+    if columns != list(range(len(heading))):
+        edges = edges._replace(rows=[[row[k] for k in columns] for row in rows])
     edges = _with_weights(edges, table) if weights else edges
     if "directed" in types:
         return programs.with_both_directions(edges, [each == "undirected" for each in types])
@@ -225,7 +240,9 @@ def _by_header(edges: Edges, table: Cells, heading: list[str], request: Request)
 
 
 def _with_weights(edges: Edges, table: Cells) -> Edges:
-    weights = to_numbers(cells.with_points([row[-1] for row in edges.rows], table.separator), np.array(edges.lines))
+    spelled = [row[-1] for row in edges.rows]
+    if (weights := quick_numbers(spelled)) is None:
+        weights = to_numbers(cells.with_points(spelled, table.separator), np.array(edges.lines))
     return edges._replace(rows=[row[:-1] for row in edges.rows], weights=weights)
 
 
