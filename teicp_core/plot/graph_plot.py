@@ -20,6 +20,8 @@ SWEEPS = 150
 CLEAR = 0.12
 SIDES = {"top center": 90, "bottom center": 270, "middle right": 0, "middle left": 180}  # with their angles
 SIDES |= {"top right": 45, "top left": 135, "bottom left": 225, "bottom right": 315}
+ARROWHEAD = np.exp([2.7j, 0, -2.7j]) * [1, 0, 1]  # two barbs around its tip, for an edge that points right
+LOOP = 1.4 * (1 - np.exp(np.linspace(0, 2j * np.pi, 25)))  # to the right of its vertex
 FAINT = "rgba(140,140,140,0.45)"
 
 
@@ -47,16 +49,12 @@ def graph_plot(graph: Graph, x: Floats | None, height: int, colour: str = ACCENT
     places = _layout(size + len(hubs), links.astype(np.int64).tobytes())
     values = np.ones(size) if x is None else x[vertices]
     inside, traces = (values != 0)[local].all(axis=1), []
+    looped = links[:, 0] == links[:, 1]
+    sides = _clear_sides(places, links[~looped], {})
+    loops = {point: sides[point] for point in links[looped, 0]}
     for chosen, ink, width in ((~inside, FAINT, 1.2), (inside, colour, 1.5 if x is None else 3)):
-        ends = places[links[chosen.repeat(1 if order == 2 else order)]]
-        broken = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
-        traces.append(_at(broken) | {"mode": "lines", "line": {"color": ink, "width": width}, "hoverinfo": "skip"})
-        if graph.directed:
-            traces.append(_arrowheads(ends, ink))
-        if order == 2 and graph.has_loops:
-            ring = {"symbol": "circle-open", "size": 30, "color": ink, "line": {"width": width}}
-            looped = ends[(ends[:, 0] == ends[:, 1]).all(axis=1), 0]
-            traces.append(_at(looped) | {"mode": "markers", "marker": ring, "hoverinfo": "skip", "cliponaxis": False})
+        strokes = _strokes(places, links[chosen.repeat(1 if order == 2 else order)], loops, graph.directed)
+        traces.append(_at(strokes) | {"mode": "lines", "line": {"color": ink, "width": width}, "hoverinfo": "skip"})
         if order > 2:
             square = {"symbol": "square", "size": 7, "color": ink}
             traces.append(_at(places[hubs[chosen]]) | {"mode": "markers", "marker": square, "hoverinfo": "skip"})
@@ -74,7 +72,7 @@ def graph_plot(graph: Graph, x: Floats | None, height: int, colour: str = ACCENT
     ]
     words = {
         "text": labels,
-        "textposition": _clear_sides(places, links)[:size],
+        "textposition": _clear_sides(places, links[~looped], loops)[:size],
         "hovertext": hints,
         "hoverinfo": "text",
     }
@@ -83,20 +81,31 @@ def graph_plot(graph: Graph, x: Floats | None, height: int, colour: str = ACCENT
     return figure(traces, height, {"visible": False}, {"visible": False, "scaleanchor": "x"}, margin=margin)
 
 
-def _arrowheads(ends: Floats, ink: str) -> dict[str, Any]:
-    """Two thirds along each edge, so that an edge in both directions shows two."""
-    ends = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)]
-    steps = ends[:, 1] - ends[:, 0]
-    marker = {"symbol": "arrow", "size": 13, "color": ink, "angle": np.degrees(np.arctan2(*steps.T))}
-    return _at(ends[:, 0] + 0.7 * steps) | {"mode": "markers", "marker": marker, "hoverinfo": "skip"}
+def _strokes(places: Floats, links: Ints, loops: dict[int, str], is_directed: bool) -> Floats:
+    """One broken line. Loops and arrowheads are part of it, and no markers, so that they print as they show."""
+    points, looped = places @ [1, 1j], links[:, 0] == links[:, 1]
+    across, up = np.ptp(places, axis=0)
+    unit = max(across / 2, up, 1.5) / 22  # about ten pixels
+    ends, owners = points[links[~looped]], links[looped, 0]
+    turns = np.exp(1j * np.radians([SIDES[loops[owner]] for owner in owners]))
+    shapes = [ends, points[owners, None] + unit * turns[:, None] * LOOP]
+    if is_directed:  # past the middle, so that an edge in both directions shows two
+        tails, steps = ends[:, :1], np.diff(ends)
+        shapes.append(tails + 0.72 * steps + unit * np.exp(1j * np.angle(steps)) * ARROWHEAD)
+    gap = complex(np.nan, np.nan)
+    line = np.concatenate([np.pad(each, ((0, 0), (0, 1)), constant_values=gap).ravel() for each in shapes])
+    return np.column_stack([line.real, line.imag])
 
 
-def _clear_sides(places: Floats, links: Ints) -> list[str]:
-    """For each point's label, the side that is farthest from its edges."""
+def _clear_sides(places: Floats, links: Ints, taken: dict[int, str]) -> list[str]:
+    """For each point, the side that is farthest from its edges, and from the side that is `taken`."""
     points, crowding = places @ [1, 1j], np.full((len(places), len(SIDES)), -1.0)
+    directions = np.radians(list(SIDES.values()))
     for tails, heads in (links.T, links.T[::-1]):
         angles = np.angle(points[heads] - points[tails])
-        np.maximum.at(crowding, tails, np.cos(angles[:, None] - np.radians(list(SIDES.values()))))
+        np.maximum.at(crowding, tails, np.cos(angles[:, None] - directions))
+    for point, side in taken.items():
+        crowding[point] = np.maximum(crowding[point], np.cos(np.radians(SIDES[side]) - directions))
     return [list(SIDES)[k] for k in crowding.round(1).argmin(axis=1)]
 
 

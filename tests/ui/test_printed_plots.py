@@ -25,12 +25,13 @@ def experiments():
     return {
         "opening": opening,
         "graph": opening.with_problem(*example_with_source("fano")),
+        "arrows": opening.with_problem(tc.read_problem(b"a b\nb c\nc c", graph="adjacency", directed=True), Source("")),
         "failure": replace(random, method=tc.Newton(max_iter=2), start=Start((1.0, 2.0, 3.0, 1.0, 2.0), 0.8)),
     }
 
 
 @pytest.mark.filterwarnings("error:constrained_layout")
-@pytest.mark.parametrize("name", ["opening", "graph", "failure"])
+@pytest.mark.parametrize("name", ["opening", "graph", "arrows", "failure"])
 def test_every_plot_fits_a_column(visit, monkeypatch, name):
     drawings, take = {}, on_screen.take
 
