@@ -8,6 +8,7 @@ from teicp_core.ui.session import state
 from teicp_core.ui.views import entry_editor, vary
 from teicp_core.ui.views import problem as view
 from teicp_core.ui.views.graph_source import from_graph
+from teicp_core.ui.widgets import upload_boxes
 from teicp_core.ui.widgets.blocks import heading
 from teicp_core.ui.words import describe, is_large
 
@@ -37,6 +38,8 @@ with left:
         )
 
 with right:
+    with st.container():
+        upload_boxes.show_question()
     symmetry = "symmetric" if problem.symmetric else "not symmetric"
     notes = *source.notes, *source.b_notes
     if problem.graph and not any(str(problem.graph) in note for note in notes) and not source.example:

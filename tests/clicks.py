@@ -72,6 +72,15 @@ def upload(page, path, role="A"):
     page.locator(f".st-key-upload-{role} input[type=file]").set_input_files(path)
 
 
+def pick(page, reading):
+    """Answers a question, by words on one of its cards."""
+    settle(page)
+    card = page.locator("[class*=st-key-cards-] [data-testid=stColumn]").filter(has_text=reading)
+    card.get_by_role("button", name="Choose").click()
+    expect(card).to_have_count(0)
+    settle(page)
+
+
 def click_mark(page, mark):
     mark.wait_for()
     settle(page)

@@ -41,6 +41,10 @@ def finish(app):
     raise AssertionError("The page keeps asking for new work.")
 
 
+def upload(app, key, name, content):
+    return finish(app.file_uploader(key=key).upload(name, content).run())
+
+
 def exported(app):
     return [row.value for row in app.get("text")]
 

@@ -7,7 +7,7 @@ import known
 import numpy as np
 import pytest
 import scipy.io
-from clicks import choose, click_mark, export, go_to, load_example, open_popover, plotted, settle, upload, verdict
+from clicks import choose, click_mark, export, go_to, load_example, open_popover, pick, plotted, settle, upload, verdict
 from playwright.sync_api import expect
 from server import Map
 
@@ -175,6 +175,7 @@ def test_a_csv_has_switches_and_b_can_be_uploaded(page, tmp_path):
     go_to(page, "Problem")
     page.get_by_role("radio", name="Upload").click()
     upload(page, tmp_path / "a.csv")
+    pick(page, "only where it is listed")
     expect(page.get_by_text("B = z · not symmetric")).to_be_visible()
     choose(page, "An entry stands for", "All its permutations")
     expect(page.get_by_text("B = z · symmetric")).to_be_visible()

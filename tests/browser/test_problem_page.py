@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from clicks import choose, go_to, load_example, open_popover, reopen, settle, upload, wait_until_stored
+from clicks import choose, go_to, load_example, open_popover, pick, reopen, settle, upload, wait_until_stored
 from numpy.testing import assert_array_equal
 from playwright.sync_api import expect
 
@@ -55,6 +55,7 @@ def type_in_cell(page, row, text):
 def test_pasted_text_has_switches_and_survives_bad_text_and_a_change_of_page(page):
     open_source(page, "Paste")
     paste(page, "*Mine* <b>here</b>: a_{112} = −3")
+    pick(page, "only where it is listed")
     expect(page.get_by_text("A(1,1,2) = −3")).to_be_visible()
     expect(page.get_by_text("*Mine* <b>here</b>").last).to_be_visible()
     choose(page, "An entry stands for", "All its permutations")
@@ -74,6 +75,7 @@ def test_a_formula_asks_for_its_order_and_b_can_be_typed(page):
     paste(page, "i1 + ... + im")
     page.get_by_role("spinbutton", name="Order m").fill("3")
     page.keyboard.press("Enter")
+    pick(page, "n = 3")
     expect(page.get_by_text("order 3 · n = 3 · B = z · symmetric")).to_be_visible()
     open_source(page, "A tensor")
     page.get_by_role("tab", name="Text").click()
@@ -90,6 +92,8 @@ def test_the_variables_for_a_and_b_can_be_chosen(page, tmp_path):
     open_source(page, "Upload")
     upload(page, tmp_path / "two.npz")
     expect(page.get_by_role("alert")).to_contain_text("several tensors")
+    pick(page, "variable P")
+    expect(page.get_by_text("A(1,1) = 1")).to_be_visible()
     choose(page, "The variable that is A", "Q")
     expect(page.get_by_text("A(1,1) = 5")).to_be_visible()
     choose(page, "The variable that is B", "P")
@@ -184,6 +188,7 @@ def test_a_switch_keeps_b_and_the_sign_and_undo_turns_it_back(page, tmp_path):
     np.save(tmp_path / "b.npy", 2 * np.eye(2))
     open_source(page, "Upload")
     upload(page, tmp_path / "a.csv")
+    pick(page, "only where it is listed")
     expect(page.get_by_text("B = z · not symmetric")).to_be_visible()
     open_source(page, "A tensor")
     upload(page, tmp_path / "b.npy", "B")

@@ -45,6 +45,7 @@ def test_the_page_says_where_the_form_is_copositive(visit):
 def test_a_pasted_text_with_s_becomes_a_family_and_an_edit_of_b_keeps_it(visit):
     app = visit("problem", source="Paste")
     app.text_area[0].set_value("a_{11} = 1, a_{12} = 2s, a_{22} = 3")
+    finish(app).button(key="paste-A-reading-1").click()  # each value stands only where it is listed
     assert experiment_of(finish(app)).problem.A.tolist() == [[1, 1], [0, 3]]
     app.sidebar.select_slider(key="s").set_value(-0.25)
     finish(app).segmented_control(key="b_kind").set_value("h")

@@ -122,6 +122,7 @@ def test_a_large_hypergraph_stays_sparse_on_every_page(visit, files):
 def test_a_pasted_list_of_entries_stays_sparse(visit):
     app = visit("problem", source="Paste")
     finish(app.text_area[0].set_value("i,j,k,value\n1,2,3,0.5\n5000,5000,5000,2.5").run())
+    finish(app.button(key="paste-A-reading-1").click().run())  # each value stands only where it is listed
     assert experiment_of(app).problem.is_sparse and experiment_of(app).problem.n == 5000
     assert "The largest H-eigenvalue is 2.5<" in words(visit("solutions"))
 
@@ -138,6 +139,15 @@ def test_the_picture_marks_the_support_and_keeps_names_as_text():
     faint, _, strong, _, vertices = graph_plot(graph, x, 300, "red").data
     assert [each == "red" for each in vertices.marker.color] == list(x > 0)
     assert np.isnan(faint.x).sum() == np.isnan(strong.x).sum() == 4 and vertices.text[1] == "&lt;b&gt;0a"
+
+
+def test_the_picture_has_an_arrowhead_towards_each_head_and_a_closed_line_for_each_loop():
+    graph = tc.graph_tensor([("a", "b"), ("b", "b")], directed=True).graph
+    _, lines, vertices = graph_plot(graph, None, 300).data
+    (a, b), points = vertices.x + 1j * vertices.y, lines.x + 1j * lines.y
+    edge, loop, arrowhead, _ = (each[:-1] for each in np.split(points, np.flatnonzero(np.isnan(points)) + 1))
+    assert edge == pytest.approx([a, b]) and loop[[0, -1]] == pytest.approx([b, b]) and np.ptp(loop.imag) > 0
+    assert abs(arrowhead - b).argmin() == 1
 
 
 def test_the_cost_of_a_sparse_step_follows_the_nonzeros():

@@ -112,7 +112,7 @@ def test_awkward_problems_and_extreme_links_open_on_every_page_and_can_be_export
 )
 def test_the_table_of_solutions_does_not_depend_on_accidents(visit, A, factor):
     np.save(file := io.BytesIO(), A)
-    problem, _ = Upload("a.npy", file.getvalue()).problem()
+    problem, _ = Upload("a.npy", file.getvalue()).problem(Experiment.opening())
     [table, *_] = drawn(visit("solutions", Experiment.opening().with_problem(problem, Source("a"))), "run_table")
     hits = table["columns"].index("Hits")
     found = [float(row["cells"][0].replace("−", "-")) for row in table["rows"] if row["cells"][hits] != "0"]

@@ -10,7 +10,7 @@ import streamlit as st
 from teicp_core import text
 from teicp_core.errors import InputError
 from teicp_core.experiment.value import Experiment, Source, generated_source
-from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_NAMES, MAX_SAMPLE, MAX_STARTS_IN_APP
+from teicp_core.limits import MAX_ENTRIES_IN_APP, MAX_SAMPLE, MAX_STARTS_IN_APP
 from teicp_core.methods import METHODS, method_name
 from teicp_core.methods.method import Method
 from teicp_core.methods.settings import values_of
@@ -19,13 +19,12 @@ from teicp_core.problem import Problem, gallery
 from teicp_core.studies.comparison.plan import Sample, parse_contender, parse_sizes, sample
 from teicp_core.studies.comparison.result import COSTS, TRIES, Comparison, typical
 from teicp_core.studies.comparison.running import compare
-from teicp_core.ui.internals import take_files
 from teicp_core.ui.server.tasks import Task
 from teicp_core.ui.session import jobs, on_screen, results, state
-from teicp_core.ui.upload import Upload
+from teicp_core.ui.views import compare_files
 from teicp_core.ui.widgets.binding import bound, linked
 from teicp_core.ui.widgets.blocks import RunRow, chart, clicked_point, heading, remark, run_table
-from teicp_core.ui.words import describe, plain
+from teicp_core.ui.words import plain
 
 LIVE = "As in the sidebar"
 HELP = (
@@ -110,7 +109,7 @@ def _choose(
 def contest(experiment: Experiment) -> None:
     methods = _choose(experiment, st.multiselect, "Contenders", "contenders", _opening_names(), many=True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        sources = {"current": _current, "generator": _generated, "files": _uploaded}
+        sources = {"current": _current, "generator": _generated, "files": compare_files.problems}
         source = choose_among("Problems", "contest-source", SOURCES, width=170)
         help_text = "All contenders get the same ones, drawn as the sidebar says."
         starts = _count("Starts on each", "contest-starts", 100, MAX_STARTS_IN_APP, step=50, help=help_text)
@@ -121,6 +120,10 @@ def contest(experiment: Experiment) -> None:
     if trouble:
         st.error(plain(trouble), icon=":material/error:")
         return
+    if source == "files":
+        compare_files.show_remarks(experiment)
+        if compare_files.ask():
+            return
     if not (problems and methods):
         remark("Pick at least one contender." if problems else "Upload one or more tensor files.")
         return
@@ -169,45 +172,6 @@ def _generated(experiment: Experiment) -> Problems:
         f"({order}, {n})": sample(kind, order, n, size, max_entries=MAX_ENTRIES_IN_APP, **options)
         for order, n in parse_sizes(sizes)
     }
-
-
-def _uploaded(experiment: Experiment) -> Problems:
-    """The files are kept here, because an uploader forgets its own when the page changes."""
-    session = st.session_state
-    kept: dict[str, tuple[Problem, tuple[str, ...]]] = session.setdefault("contest_files", {})
-    key = f"contest-upload{session.get('contest_uploads', 0)}"
-
-    def arrived() -> None:
-        session.contest_uploads, session.contest_refusals = session.get("contest_uploads", 0) + 1, []
-        for name, content in take_files(key):
-            try:
-                problem, source = Upload(name, content).problem(experiment)
-                others = [each for other, (each, _) in kept.items() if other != name]
-                if (
-                    len(others) >= MAX_NAMES
-                    or sum(each.n**each.order for each in (problem, *others)) > MAX_ENTRIES_IN_APP
-                ):
-                    raise InputError(
-                        f"{name}: the limit is {MAX_NAMES:,} files and {MAX_ENTRIES_IN_APP:,} entries in all."
-                    )
-                kept[name] = problem, (*source.notes, *source.b_notes)
-            except InputError as error:
-                session.contest_refusals.append(f"Left out. {error}")
-
-    def remove(name: str) -> None:
-        kept.pop(name, None)
-
-    with st.popover(f"Files ({len(kept)})", key="contest-files"):
-        label = "Add tensor files. Each opens as it would on the Problem page."
-        st.file_uploader(label, accept_multiple_files=True, key=key, on_change=arrived, width=520)
-        for k, (name, (problem, notes)) in enumerate(kept.items()):
-            with st.container(horizontal=True, wrap=False):
-                remark(" ".join([f"{name}: {describe(problem)}.", *notes]))
-                st.button("Remove", key=f"remove-file{k}", on_click=remove, args=(name,), size="small")
-    remark(*session.get("contest_refusals", [])[:3])
-    own = experiment.problem
-    any_sign = own.any_sign and own.sign > 0  # the sidebar's toggle
-    return {name: problem.with_any_sign() if any_sign else problem for name, (problem, _) in kept.items()}
 
 
 def _failures(result: Comparison) -> None:
@@ -286,5 +250,7 @@ def _open_run(result: Comparison, index: int) -> None:
     if isinstance(origin, Sample):
         source = generated_source(origin.kind, origin.order, origin.n, origin.seed_of(int(row.instance)))
     pin_live(run.method)
+    chosen = state.current().chosen_convention(for_graph=bool(run.problem.graph))
+    source = source._replace(own_convention=chosen == run.problem.convention)
     state.open_other(lambda old: old.with_run(run.problem, source, run.method, run.start), origin="compare")
     state.go_to("inspect")

@@ -98,7 +98,8 @@ def adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
     try:
         read, source = upload.problem(old)
     except InputError:
-        if not vary.has_parameter(upload):
+        is_asking = any(offer.is_usable for offer in upload.readings)
+        if is_asking or "graph" in upload.options or not vary.has_parameter(upload):  # a vertex may be called s
             raise
         return vary.with_lettered(old, upload, switch)
     if not switch or (read.graph is None) != (old.problem.graph is None):

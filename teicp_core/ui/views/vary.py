@@ -96,7 +96,7 @@ def _by_letter(experiment: Experiment) -> None:
 
 
 def with_lettered(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
-    """The range of a typed family stays when its text is corrected."""
+    """The range of a typed family stays when its text is corrected. A switch keeps B and the free indices too."""
     words, chosen = decode(upload.content), old.chosen_convention()
     letter = letter_in(words) or "s"
     was_typed = old.variation and isinstance(old.variation.rule, Lettered) and old.source.uploaded
@@ -104,11 +104,15 @@ def with_lettered(old: Experiment, upload: Upload, switch: str | None) -> Experi
     source = Source(upload.filename, (note,), None, True, own_convention=bool(chosen))
 
     def read(answers: dict[str, Any]) -> Experiment:
+        if answers.keys() - {*READING, "b_name"}:
+            raise InputError("A graph cannot have a parameter. Give its tensor as a matrix or a list of entries.")
         rule = Lettered(words, letter, tuple((name, answer) for name, answer in answers.items() if name in READING))
         variation = replace(old.varied, rule=rule) if was_typed else Variation(rule, USUAL_RANGE, 0.5)
-        return with_typed(old, variation, source, chosen or PAPERS)
+        new = with_typed(old, variation, source, chosen or PAPERS)
+        is_revision = switch and was_typed and new.problem.shape == old.problem.shape
+        return old.with_variation(new.varied) if is_revision else new
 
-    return upload.asking(read, lambda new: f"At {letter} = {new.varied.s:g}: {preview('A', new.problem.A)}")
+    return upload.asking(read, lambda new: f"At {letter} = {new.varied.s:g}:\n{preview('A', new.problem.A)}")
 
 
 def has_parameter(upload: Upload) -> bool:
@@ -120,7 +124,7 @@ def _towards(experiment: Experiment) -> None:
     def adopt(old: Experiment, upload: Upload, switch: str | None) -> Experiment:
         former = old.variation and old.variation.rule
         start = former.start if switch and isinstance(former, Towards) else old.problem.A
-        rule = Towards(start, upload.read_b(start).array)
+        rule = Towards(start, upload.read_b(start, "C").array)
         return old.with_variation(Variation(rule, (0.0, 1.0), 0.0))
 
     upload_boxes.file_box("C", adopt)

@@ -55,11 +55,17 @@ CHOICES: dict[str, tuple[str, str, dict[Any, str]]] = {
     ),
     "index_base": ("First index", "Whether the indices count from 1 or from 0.", {1: "1", 0: "0"}),
 }
+GRAPH_LAYOUTS = (
+    "The lines are",
+    "A list of neighbours starts with its vertex.",
+    {"hyperedges": "Edges", "neighbours": "Lists of neighbours", "matrix": "An adjacency matrix"},
+)
+OF_ONE_LAYOUT = ("header", "row_numbers", "element_order", "permutations")  # answers that another may not share
 SIZES = {
     "order": ("Order m", "The number of indices.", 2, MAX_ORDER),
     "n": ("Dimension n", "How many values each index takes.", 1, None),
 }
-WIDTHS = {"permutations": 222, "index_base": 90, "order": 122, "n": 122}
+WIDTHS = {"permutations": 222, "index_base": 90, "order": 122, "n": 122, "weighted": 145, "directed": 145, "loops": 145}
 SAMPLES = {
     "Entries": "A is symmetric, with a_{111} = 2, a_{112} = −0.5,\na_{123} = 1/3, a_{222} = 1, a_{333} = 3",
     "MATLAB": "A(:,:,1) = [2 1; 0 1];\nA(:,:,2) = [1 0; -1 3];",
@@ -72,6 +78,7 @@ ANY_TEXT = (
 )
 
 Adopt = Callable[[Experiment, Upload, str | None], Experiment]  # last, the switch that changed a tensor in use
+Use = Callable[[Upload, str], None]  # reads it again, after an answer of this name
 
 
 @dataclass(frozen=True)
@@ -87,8 +94,12 @@ class Box:
     def kept(self) -> Upload | None:
         return st.session_state.get(f"kept-{self.where}")
 
+    @property
+    def is_asking(self) -> bool:
+        return bool(state.has_error(self.where) and self.kept and self.kept.readings)
+
     def use(self, upload: Upload, answer: str = "layout") -> None:
-        st.session_state[f"kept-{self.where}"] = upload
+        st.session_state[f"kept-{self.where}"], st.session_state.last_box = upload, self
         upload.options |= {"graph": self.graph} if self.graph else {}
         switch = answer if self._adopted_as(upload) else None
         apply = state.change if switch or self.role == "B" else state.open_other
@@ -98,9 +109,11 @@ class Box:
                 upload.adopted[key] = dict(upload.options), dict(upload.offered)
 
     def show(self) -> None:
-        if state.has_error(self.where) and self.kept and self.kept.readings:
-            choose_reading(self.kept, self.where, self.use)
-            self._sizes(self.kept)
+        if self.is_asking:
+            if self.role == "B":
+                self.ask()
+            else:  # `show_question` has more room
+                remark("Choose a reading to go on.")
             return
         state.show_error(self.where)
         if (upload := self.kept) is None:
@@ -118,51 +131,63 @@ class Box:
         with st.container(horizontal=True):
             self._switches(upload)
 
+    def ask(self) -> None:
+        assert self.kept
+        choose_reading(self.kept, self.where, self.use)
+        st.button("Keep the present problem", f"{self.where}-keep", on_click=state.clear_error, icon=":material/close:")
+
     def _keys(self) -> Iterator[str]:
         """Of the whole problem, and of this tensor alone, for when the rest was changed since."""
         problem = state.current().problem
-        yield problem.content_key
+        title = "" if self.role == "B" else state.current().source.title  # another file may hold the same A
+        yield title + problem.content_key
         tensor = problem.stored.get(self.role, np.empty(0))
         if problem.graph and self.role == "A":  # whichever of its tensors is in use
-            arrays: tuple[Any, ...] = problem.graph.edges, problem.graph.weights, np.array(problem.n)
+            arrays: tuple[Any, ...] = problem.graph.edges, problem.graph.weights, [problem.n, problem.graph.directed]
         else:
             arrays = (tensor.indices, tensor.values) if isinstance(tensor, Sparse) else (tensor,)
-        yield "".join(hashlib.sha256(np.ascontiguousarray(each).data).hexdigest() for each in arrays)
+        yield title + "".join(hashlib.sha256(np.ascontiguousarray(each).data).hexdigest() for each in arrays)
 
     def _adopted_as(self, upload: Upload) -> Answers | None:
         """The answers by which the upload gave the present tensor, if it did."""
         return next((upload.adopted[key] for key in self._keys() if key in upload.adopted), None)
 
     def _switches(self, upload: Upload) -> None:
-        ask = partial(self._ask, upload)
+        """One for all that the reader offers, and for each answer that the user gave."""
+        ask = partial(_ask, upload, self.where, self.use)
         if len(upload.variables) > 1:
             ask(st.selectbox, f"The variable that is {self.role}", "name", options=upload.variables)
             if self.role == "A":
                 ask(st.selectbox, "The variable that is B", "b_name", options=(NO_B, *upload.variables))
-        for name, (label, help_text, choices) in CHOICES.items():
-            if name in upload.offered and not (self.graph and name in ("graph", "layout")):
+        switches = CHOICES | {"layout": GRAPH_LAYOUTS} if "graph" in upload.options else CHOICES
+        for name, (label, help_text, choices) in switches.items():
+            if name in upload.offered | upload.options and not (self.graph and name == "graph"):
                 ask(st.selectbox, label, name, options=list(choices), format_func=choices.get, help=help_text)
-        self._sizes(upload)
+        _ask_sizes(upload, self.where, self.use)
 
-    def _sizes(self, upload: Upload) -> None:
-        ask = partial(self._ask, upload)
-        for name, (label, help_text, low, high) in SIZES.items():
-            if name in upload.offered:
-                ask(st.number_input, label, name, min_value=low, max_value=high, step=1, value=None, help=help_text)
 
-    def _ask(self, upload: Upload, widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
-        key = f"{self.where}-{name}"
+def _ask_sizes(upload: Upload, where: str, use: Use) -> None:
+    ask = partial(_ask, upload, where, use)
+    for name, (label, help_text, low, high) in SIZES.items():
+        if name in upload.offered | upload.options:
+            ask(st.number_input, label, name, min_value=low, max_value=high, step=1, value=None, help=help_text)
 
-        def answered() -> None:
-            for margin in ("header", "row_numbers") if name == "layout" else ():  # another layout may need others
-                upload.options.pop(margin, None)
-            upload.options[name] = st.session_state[key]
-            if upload.options[name] is None:
-                del upload.options[name]
-            self.use(upload, name)
 
-        st.session_state[key] = upload.options.get(name, upload.offered.get(name))
-        widget(label, key=key, on_change=answered, width=WIDTHS.get(name, 190), **options)
+def _ask(
+    upload: Upload, where: str, use: Use, widget: Callable[..., Any], label: str, name: str, **options: Any
+) -> None:
+    key = f"{where}-{name}"
+
+    def answered() -> None:
+        if name in ("layout", "name"):
+            upload.options = {each: answer for each, answer in upload.options.items() if each not in OF_ONE_LAYOUT}
+        upload.options[name] = st.session_state[key]
+        if upload.options[name] is None:
+            del upload.options[name]
+        use(upload, name)
+
+    st.session_state[key] = upload.options.get(name, upload.offered.get(name))
+    widget(label, key=key, on_change=answered, width=WIDTHS.get(name, 190), **options)
 
 
 def file_box(role: str, adopt: Adopt, graph: str | None = None) -> None:
@@ -172,9 +197,8 @@ def file_box(role: str, adopt: Adopt, graph: str | None = None) -> None:
         for name, content in take_files(box.where):
             box.use(Upload(name, content))
 
-    st.file_uploader(
-        "A file with a graph" if graph else f"A file with the tensor {role}", key=box.where, on_change=arrived
-    )
+    label = "A file with a graph" if graph else f"A file with the tensor {role}"
+    st.file_uploader(label, key=box.where, on_change=arrived)
     box.show()
 
 
@@ -221,18 +245,35 @@ def text_box(role: str, adopt: Adopt, samples: bool = False, graph: str | None =
     box.show()
 
 
-def choose_reading(upload: Upload, where: str, use: Callable[[Upload], None]) -> None:
+def _capitalised(words: str) -> str:
+    """Unless they start with a symbol, as in n = 3."""
+    return words if words[1:].startswith(" =") else words[0].upper() + words[1:]
+
+
+def show_question() -> None:
+    """The open question of any source of a problem, above the problem that it would replace."""
+    box: Box | None = st.session_state.get("last_box")
+    if box and box.role != "B" and box.is_asking:
+        box.ask()
+
+
+def choose_reading(upload: Upload, where: str, use: Use) -> None:
     def chosen(options: dict[str, Any]) -> None:
         upload.options |= options
-        use(upload)
+        use(upload, "layout")
 
-    words = f"{plain(upload.filename)} can be read in more than one way. {plain(upload.question)} Which did you mean?"
-    st.warning(words, icon=":material/help:")
+    st.warning(f"{plain(upload.filename)}: {plain(upload.question)} Which did you mean?", icon=":material/help:")
+    with st.container(horizontal=True):
+        if len(upload.variables) > len(upload.readings):  # only the first few have cards
+            _ask(upload, where, use, st.selectbox, "Any variable", "name", options=upload.variables)
+        _ask_sizes(upload, where, use)
+    across = 2 if len(upload.readings) in (2, 4) else 3
     with st.container(key=f"cards-{where}"):
-        cards = [card for _ in upload.readings[::2] for card in st.columns(2)]
+        cards = [card for _ in upload.readings[::across] for card in st.columns(across, gap="xsmall")]
     for number, (choice, preview, is_usable) in enumerate(upload.readings):
+        title, colon, detail = _capitalised(choice.description).partition(": ")
         with cards[number].container(border=True, height="stretch"):
-            st.markdown(f"**{plain(choice.description[0].upper() + choice.description[1:])}**")
+            st.markdown(f"**{plain(title)}**{colon}{plain(detail)}")
             st.text(preview)
             st.space("stretch")
             key = f"{where}-reading-{number}"
