@@ -15,6 +15,7 @@ from teicp_core.experiment.variation import Towards
 from teicp_core.exports.tables import records
 from teicp_core.formats import read_tensor
 from teicp_core.formats.families import read_family
+from teicp_core.formats.problems import OF_EDGES
 from teicp_core.formats.sources import contents
 from teicp_core.limits import MAX_FAMILY_ENTRIES
 from teicp_core.problem.family import Family
@@ -78,7 +79,8 @@ def _family(
         if towards is None:
             return Family.of_entry(problem, options.indices(entry or "", problem.n, "--entry"), interval)
         file_options.protect(towards)
-        return Towards(problem.A, read_tensor(towards, **switches).array).family(problem, interval)
+        of_edges = {name: given[name] for name in OF_EDGES}
+        return Towards(problem.A, read_tensor(towards, **switches, **of_edges).array).family(problem, interval)
     b, free, convention = given.pop("b") or "z", given.pop("free"), given.pop("convention")
     if given.pop("b_name") or given["graph"]:
         raise InputError("--b-name and --graph go with --entry or --towards, and not with a letter.")

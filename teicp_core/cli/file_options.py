@@ -91,7 +91,11 @@ def with_tensor(command: Command) -> Command:
     @wraps(command)
     def wrapper(file: Path, name: str | None, **rest: Any) -> Any:
         switches = {switch: rest.pop(switch) for switch in (*SWITCHES, *OF_EDGES)}
-        return command(A=_noted("A", file, read_tensor(_contents(file), name, filename=file.name, **switches)), **rest)
+        reading = read_tensor(_contents(file), name, filename=file.name, **switches)
+        A = _noted("A", file, reading)
+        if reading.partner or reading.posing.get("free"):
+            note("This command is about A alone, so the file's B and free indices are not used.")
+        return command(A=A, **rest)
 
     return decorated(wrapper, (FILE, *READING))
 

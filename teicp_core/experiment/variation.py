@@ -173,8 +173,10 @@ def _with_former_answers(variation: Variation, rule: Lettered, problem: Problem)
     if "symmetr" in rule.text.lower():  # the word had no effect
         stored = {"permutations": "only"} | stored
     margins: tuple[dict[str, Any], ...] = ({}, {"header": True}, {"header": False}, {"row_numbers": True})
-    guesses = [
+    guesses: list[dict[str, Any]] = [
         {},
+        {"n": problem.n},
+        {"index_base": 1},
         *({"layout": layout} | margin for layout in ("matrix", "entries", "unfolding") for margin in margins),
         *({"name": name} for name in dict.fromkeys(re.findall(r"([A-Za-z]\w*) *=", rule.text))),
     ]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from teicp_core.errors import AmbiguousTable, Choice, InputError
-from teicp_core.formats.request import Request, listing, sizes
+from teicp_core.formats.request import HEAD, Request, listing, sizes
 from teicp_core.problem.arrays import Floats, Ints, as_real, kruskal, symmetrize
 from teicp_core.problem.sparse import Indices, Sparse, Stored, count_permutations, distinct_rows, is_symmetric, sums_by
 
@@ -22,6 +22,7 @@ SYMMETRIC = re.compile(
 )
 NOT_SYMMETRIC = re.compile(r"\b(?:non-? ?|not |un|a)symmetric", re.IGNORECASE)
 DENIAL = re.compile(r"(?:\b(?:not?|nor|neither|if|whether)\b|n't)[^.\n]{0,80}symmetr", re.IGNORECASE)
+FROM_ZERO = re.compile(r"(?<!not )\b(0|zero)[- ](based|indexed)|(start|count)\w* (at|from) (0|zero)\b(?![.,]\d)", re.I)
 PERMUTATION_CHOICES = (
     Choice("symmetric, with each value at all permutations of its indices", {"permutations": "copy"}),
     Choice("with each value only where it is listed", {"permutations": "only"}),
@@ -111,9 +112,13 @@ def find_base(
         return 0
     if shape and indices.max() >= max(shape) and request.index_base is None:
         return 1
-    if request.index_base is None:
+    base = request.index_base
+    if base is None and FROM_ZERO.search(request.prose):
+        request.notes.append("Indices start at 0, as the file says.")
+        base = 0
+    elif base is None:
         request.notes.append("Indices were taken to start at 1, since none is 0.")
-    base = 1 if request.index_base is None else request.index_base
+        base = 1
     request.switches["index_base"] = base
     return base
 
@@ -128,6 +133,7 @@ def _shape(entries: Entries, base: int, request: Request) -> tuple[int, ...]:
     shape = (n,) * len(extents)
     request.check_shape(shape, "The tensor" if request.n else f"The tensor with {largest}", nonzeros=len(indices))
     if request.n is None:
+        _ask_about_a_stated_size(n, len(extents), request)
         uneven = min(extents) < n
         if uneven and min(extents) > 1 and math.prod(extents) == len(indices):
             raise InputError(
@@ -140,6 +146,18 @@ def _shape(entries: Entries, base: int, request: Request) -> tuple[int, ...]:
     return shape
 
 
+def _ask_about_a_stated_size(n: int, order: int, request: Request) -> None:
+    """Words such as "n = 5", "5-dimensional", R^[3,5] or 5×5×5 may be about this tensor, or about something else."""
+    size = r"(\d{1,7})(?![.,]?\d)"
+    spellings = [rf"\b(?:n|dimension) ?[=:]? ?{size}", rf"\b{size}[- ]dimensional", rf"\[{order}, ?{size}\]"]
+    spellings += [rf"\b{size}(?: ?[×x*] ?\1){{{order - 1}}}\b", rf"shape\W+{size}"]
+    stated = {int(found) for spelling in spellings for found in re.findall(spelling, request.prose[:HEAD])}
+    if larger := sorted(each for each in stated if each > n):
+        choices = [Choice(f"n = {each}, as its words say", {"n": each}) for each in larger[:3]]
+        choices.append(Choice(f"n = {n}, from its largest index", {"n": n}))
+        raise AmbiguousTable("The text names a size that its entries do not reach.", tuple(choices))
+
+
 def _permute(tensor: Stored, entries: Entries, base: int, request: Request, lists_all: bool) -> Stored:
     is_partial = len(entries.indices) < math.prod(tensor.shape)
     with np.errstate(over="ignore"):
@@ -147,12 +165,14 @@ def _permute(tensor: Stored, entries: Entries, base: int, request: Request, list
             if is_partial:
                 request.notes.append("Entries that are not listed are 0.")
             return tensor
-    permutations = request.permutations or _stated_permutations(request)
+    permutations = request.permutations or stated_permutations(request)
     if not (permutations or lists_all) and _are_sorted(entries.indices[:BLOCK]) and _are_sorted(entries.indices):
         raise AmbiguousTable(
             "The indices of every entry are sorted, which is how a symmetric tensor is often listed.",
             PERMUTATION_CHOICES,
         )
+    if not (permutations or lists_all) and re.search("permut|symmetr", request.prose, re.IGNORECASE):
+        raise AmbiguousTable("The text speaks of symmetry or of permutations.", PERMUTATION_CHOICES)
     request.switches["permutations"] = permutations or "only"
     if permutations == "average":
         request.notes.append("Each value was spread evenly over the permutations of its indices.")
@@ -165,7 +185,7 @@ def _permute(tensor: Stored, entries: Entries, base: int, request: Request, list
     return tensor
 
 
-def _stated_permutations(request: Request) -> str | None:
+def stated_permutations(request: Request) -> str | None:
     """What the file's words say, if every mention of symmetry plainly says the same."""
     mentions = request.prose.lower().count("symmetr")
     if mentions and mentions == len(NOT_SYMMETRIC.findall(request.prose)):

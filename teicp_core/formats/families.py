@@ -105,5 +105,6 @@ def read_family(
     chosen = letter or letter_in(text)
     if chosen is None or all(found[1] for found in places_of(chosen).finditer(text)):
         raise InputError(f"The text has no parameter. Write the letter {letter or 's'} where a number should vary.")
-    typed = Typed(text, chosen, {"B": B, "free": free, "convention": convention}, options, options)
+    options_of_b = {option: value for option, value in options.items() if option != "name"}
+    typed = Typed(text, chosen, {"B": B, "free": free, "convention": convention}, options, options_of_b)
     return Family(typed.settled(*Family(typed, interval).interval), interval)

@@ -23,11 +23,15 @@ from teicp_core.limits import MAX_PAIR_LIST
 
 Pair = tuple[float, list[float]]
 
-EIGENVALUE = re.compile(r"λ|lambda|lam|(pareto)?[hz]?eig(en)?(val(ue)?)?s?")
+EIGENVALUE = re.compile(r"(λ|lambda|lam)([ijk]|ast|star)?|(pareto)?[hz]?eig(en)?(val(ue)?)?s?")
+VECTOR = re.compile(r"x([ijk]|ast|star)?(t|top)?|(eigen)?vector")
+KINDS = {"λ": EIGENVALUE, "x": VECTOR, "w": re.compile("w")}
 LABEL = re.compile(r"(λ|lambda|eigenvalue|eigenvector|\b[xw])(?:[_^*]|\{[^{}]*\}|\d|\(\d+\))* *[=≈:]", re.IGNORECASE)
 LATEX_FRAME = re.compile(r"\s*\\(begin|end|caption|label|usepackage|documentclass|sisetup|multicolumn)\b(?!.*\d\s*&)")
+ENVIRONMENT = re.compile(r"\\(begin|end)\{(equation|align|gather|displaymath|center)\*?\}")
 TALLY = re.compile(r"([a-z]+:? ){0,3}\d+ (distinct |isolated )?(solution|eigenvalue|(eigen)?pair)s?\b(?!.*\d, )", re.I)
 COUNTS = re.compile(r"\s*[;,][^()\[\]]*")  # further columns, with no second vector
+TAKEN_FOR_W = "The numbers after x were taken for w, and are not checked."
 OTHER_NUMBERS = "The other numbers on a line, such as counts and w, are not checked."
 BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 # After `plain`, these leave each number as one word, and round brackets only around several numbers.
@@ -66,8 +70,9 @@ def read_pairs(source: Any, n: int) -> PairList:
     elif re.match(r'\s*(\[\s*)?\{\s*"', request.text):
         found = _by_line(enumerate(_json_lines(parse_json(request.text)), 1), n)
     elif request.text:
-        tables = (_by_labels(_rows(request.text, separator), n) for separator in "&|\t;, ")
-        found = next(filter(None, tables), None) or _by_line(enumerate(request.text.split("\n"), 1), n)
+        words = ENVIRONMENT.sub("", request.text)
+        tables = (_by_labels(_rows(words, separator), n) for separator in "&|\t;, ")
+        found = next(filter(None, tables), None) or _by_line(enumerate(words.split("\n"), 1), n)
     else:
         raise InputError("A list of solutions must be text or an Excel workbook. Save it as .csv.")
     if not found.pairs:
@@ -76,6 +81,7 @@ def read_pairs(source: Any, n: int) -> PairList:
 
 
 def _rows(words: str, separator: str) -> list[Row]:
+    words = re.sub(r"\A\s*# *(?=.*\bx_?1\b)", "", words)  # NumPy writes the header as a comment
     reader = csv.reader(io.StringIO(words), delimiter=separator, skipinitialspace=True)
     try:
         rows = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
@@ -91,20 +97,13 @@ def _name(cell: str) -> str:
 def _by_labels(rows: Sequence[Row], n: int) -> PairList | None:
     """None unless a header, or the first column, has a label for λ and one for each entry of x."""
     side = [(line, cells) for line, cells in rows if len(cells) > 1 and re.fullmatch(r"x\d+", _name(cells[0]))]
-    if side and not any(LABEL.search(" ".join(cells)) or WORD.match(cells[1].strip()) for _, cells in side):
+    if side and not any(LABEL.search(" ".join(cells)) or WORD.match(_name(cells[1])) for _, cells in side):
         table = [cells for _, cells in rows if len(cells) > 1 and not COMMENT.match(cells[0])]
         rows = [(side[0][0], list(cells)) for cells in zip_longest(*table, fillvalue="")]
     for position, (_, header) in enumerate(rows):
-        names = list(map(_name, header))
-        own = [k for k, name in enumerate(names) if EIGENVALUE.fullmatch(name)]
-        entries = sorted((int(name[1:]), k) for k, name in enumerate(names) if re.fullmatch(r"x\d{1,9}", name))
-        if own == [n] and not entries and {len(cells) for _, cells in rows[position:]} == {n + 1}:
-            entries = list(enumerate(range(n)))  # by any names, as in x, y, λ
-        if not (own and entries) or "=" in header:
+        if "=" in header or not (columns := _columns(rows[position:], n)):
             continue
-        if len(entries) != n:
-            raise InputError(f"The header has {text.count(len(entries), 'column')} for x, but the problem has n = {n}.")
-        columns, pairs = [own[0], *(k for _, k in entries)], []
+        pairs = []
         below = [
             row for row in rows[position + 1 :] if not COMMENT.match(row[1][0]) and not _is_title(" ".join(row[1]))
         ]
@@ -122,6 +121,25 @@ def _by_labels(rows: Sequence[Row], n: int) -> PairList | None:
     return None
 
 
+def _columns(rows: Sequence[Row], n: int) -> list[int]:
+    """That of λ and then those of x, if the first row names them."""
+    names = list(map(_name, rows[0][1]))
+    own = [k for k, name in enumerate(names) if EIGENVALUE.fullmatch(name)][:1]
+    entries = sorted((int(name[1:]), k) for k, name in enumerate(names) if re.fullmatch(r"x\d{1,9}", name))
+    if own and entries and len(entries) != n:
+        raise InputError(f"The header has {text.count(len(entries), 'column')} for x, but the problem has n = {n}.")
+    if own and entries:
+        return own + [k for _, k in entries]
+    if not (own or entries) or any(len(cells) not in (1, len(names)) for _, cells in rows):
+        return []
+    if len(entries) == n == len(names) - 1 and entries[0][1] == 0:
+        raise InputError(f"The header has no column λ. If {brief(rows[0][1][-1])} is that, call it so.")
+    vectors = [k for k, name in enumerate(names) if VECTOR.fullmatch(name)]
+    if own and len(vectors) == 1 and any(BRACKETED.search(cell) for _, cells in rows[1:] for cell in cells):
+        return own + vectors  # all of x in one cell
+    return [n, *range(n)] if own == [n] == [len(names) - 1] and all(names) else []  # by any names, as in x, y, λ
+
+
 def _json_lines(document: Any) -> list[str]:
     if isinstance(document, dict):
         document = document.get("solutions", document.get("claims"))
@@ -137,6 +155,8 @@ def _tidied(line: str, number: int) -> str:
         )
     if accounted := ACCOUNTED.search(line):
         raise InputError(f"Line {number}: {accounted[1]} may be negative. Write it without its brackets.")
+    if marked := re.search(r"[\d.]*\d(\^\{?)?\([-+−]?\d+\)", re.sub(r"[xλw]_?\d+|lambda_?\d+", "", line)):
+        raise InputError(f"Line {number}: {marked[0]} may have a power of 10 or a mark. Write the plain number.")
     if SURE_SEPARATOR.search(line) and not re.search(r"\d\.\d|\d, ", line):
         line = re.sub(r"(?<=\d),(?=\d)", ".", line)
     line = re.sub(r"(?<=\d)(?=[√π]|\\sqrt|\\pi\b)", "*", re.sub(r"(?<=\d) ?(?=[¼-¾⅐-⅞])", "?", line))
@@ -166,7 +186,7 @@ def _is_title(line: str) -> bool:
 def _by_line(lines: Iterable[tuple[int, str]], n: int) -> PairList:
     values: list[float] = []
     entries: list[float] = []  # of every x in turn. One may come before its λ, on another line, or an entry at a time
-    notes, skipped = [], []
+    notes, skipped, heading = [], [], list[str]()
     for number, line in lines:
         if COMMENT.match(line) or LATEX_FRAME.match(line):
             continue
@@ -179,8 +199,10 @@ def _by_line(lines: Iterable[tuple[int, str]], n: int) -> PairList:
             if values and re.search(r"\d", plain(line)):
                 raise InputError(f"{place} is no pair. If it is a remark, put a # before it.")
             skipped += [str(number)] * bool(re.search(r"\d", line))
+            heading = heading if values else _kinds_of_columns(line) or heading
         elif not labelled:
-            value, x, note = _pair(before, n, len(values), number, place)
+            _check_columns(heading, before, n, place)
+            value, x, note = _pair(before, n, len(values), heading, number, place)
             values.append(value)
             entries += x
             notes.append(note)
@@ -203,13 +225,35 @@ def _by_line(lines: Iterable[tuple[int, str]], n: int) -> PairList:
                 raise InputError(f"{place} is no pair: each λ must stand beside its x.")
     if len(entries) != n * len(values):
         raise InputError(f"The list ends with a λ that has no x of {n} entries, or with an x that has no λ.")
+    has_other_numbers = not {OTHER_NUMBERS, TAKEN_FOR_W}.isdisjoint(notes)
+    if has_other_numbers and heading[:1] != ["λ"] and len(values) > 1 and values == list(range(1, len(values) + 1)):
+        raise InputError("The first column may be λ, or may number the rows. Add a header with λ, x1, x2 and so on.")
     if skipped:
         notes.append(f"Skipped as words, with no pair: line {text.some(skipped)}.")
     pairs = [(value, entries[k * n : (k + 1) * n]) for k, value in enumerate(values)]
     return PairList(pairs, list(dict.fromkeys(filter(None, notes))))
 
 
-def _pair(line: str, n: int, earlier: int, number: int, place: str) -> tuple[float, list[float], str]:
+def _kinds_of_columns(line: str) -> list[str]:
+    """Of a header, "λ", "x", "w" or "" for each word. Nothing, if the line is none."""
+    names = [name for name in map(_name, re.split(r"[\s,;&|]+", line)) if name]
+    kinds = [next((kind for kind, label in KINDS.items() if label.fullmatch(name)), "") for name in names]
+    return kinds if "λ" in kinds and "x" in kinds else []
+
+
+def _check_columns(heading: list[str], line: str, n: int, place: str) -> None:
+    """A row is read as λ, x and w, so the header must not say otherwise."""
+    named = [kind for kind in heading if kind]
+    is_x_first = named[:1] == ["x"] and not BRACKETED.search(line)
+    if is_x_first or ("w" in named and named.index("w") < named.index("x")):
+        raise InputError(f"{place} does not have λ and then x, by its header. Head the columns λ, x1, x2 and so on.")
+    if n > 1 and line.strip() == ",".join(map(str, range(n + 1))):
+        raise InputError(f"{place} may number the columns. Remove it, or write its λ as 0.0.")
+
+
+def _pair(
+    line: str, n: int, earlier: int, heading: list[str], number: int, place: str
+) -> tuple[float, list[float], str]:
     """λ and x from a line with no labels, and what was assumed."""
     groups = [(group, len(_words(group[1]))) for group in BRACKETED.finditer(line)]
     if vectors := [group for group, size in groups if size == n]:
@@ -222,7 +266,8 @@ def _pair(line: str, n: int, earlier: int, number: int, place: str) -> tuple[flo
             raise InputError(f"{place} is no pair: a word stands before its λ. Label it, as in λ = 2, x = (1, 0).")
         if re.search(r"[\d}*]$", before) or after.startswith(("/", "*")):
             raise InputError(f"{place} is no pair: a factor stands beside its x. Multiply it out.")
-        if len(decimals or spelled) != 1 and spelled[:-1] != [str(earlier + 1)]:
+        is_last = len(decimals or spelled) == 1 and (decimals or spelled) == spelled[-1:]
+        if not (is_last or spelled[:-1] == [str(earlier + 1)] or (len(decimals) == 1 and heading[:1] == ["λ"])):
             raise InputError(f"{place} does not show which number is λ. Label it, as in λ = 2, x = (1, 0).")
         note = OTHER_NUMBERS if _words(line)[n + 1 :] else ""
         return constant((decimals or spelled)[-1], number), _numbers(vectors[0][1], number), note
@@ -234,7 +279,7 @@ def _pair(line: str, n: int, earlier: int, number: int, place: str) -> tuple[flo
     if len(numbers) == n + 2 and numbers[0] == earlier + 1:
         return numbers[1], numbers[2:], "The first column was read as row numbers."
     if len(numbers) == 2 * n + 1 and n > 1:
-        return numbers[0], numbers[1 : n + 1], "The numbers after x were taken for w, and are not checked."
+        return numbers[0], numbers[1 : n + 1], TAKEN_FOR_W
     raise InputError(
         f"{place} is no pair: that is λ and then the {n} entries of x, and the line has "
         f"{text.count(len(numbers), 'number')}. "

@@ -57,7 +57,7 @@ GRAPH_FORMATS = (
     _of_edges("DIMACS", lambda request: programs.DIMACS.search(request.head), programs.dimacs),
     _of_edges("graph6", documents.is_graph6, documents.graph6),
 )
-EDGE_LIST = Format("list of edges", edge_list.says_edges, lambda request: [Variable.of(edge_list.read(request))])
+EDGE_LIST = Format("list of edges", edge_list.says_edges, edge_list.read)
 
 MATRIX_SPELLING = re.compile(
     r'(?!sep=)\w+ ?=|\[[-\d., ]+;|\[,1\]|\{\s*"|(np\.)?array\(|\\begin'

@@ -152,3 +152,22 @@ def test_the_convention_in_the_text_is_heeded():
     words = b"A = [1 s; s 2]; convention = 'A-lambdaB'"
     assert tc.read_family(words, (0, 1)).at(0).convention == "A-lambdaB"
     assert tc.read_family(words, (0, 1), convention="lambdaB-A").at(0).convention == "lambdaB-A"
+
+
+@pytest.mark.parametrize(
+    ("content", "more", "A", "B"),
+    [
+        ("A = [2 s; s 3]; B = [2 0; 0 1]", [], [[2, 1], [1, 3]], [[2, 0], [0, 1]]),
+        ("a b 0.5", ["--graph", "adjacency", "--towards", "other.txt"], [[0, 2], [2, 0]], np.eye(2)),
+    ],
+)
+def test_the_command_takes_the_b_of_a_text_and_a_second_graph(content, more, A, B, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.txt").write_text(content)
+    (tmp_path / "other.txt").write_text("a b 2.0")
+    seen = []
+    monkeypatch.setattr(
+        "teicp_core.cli.branches.branches", lambda family, **_: seen.append(family) or tc.branches(family)
+    )
+    CliRunner().invoke(main, ["branches", "a.txt", "--range", "0.5", "1", *more], catch_exceptions=False)
+    assert seen[0].at(1).A.tolist() == A and seen[0].at(1).b.apply(np.ones(2)).tolist() == np.sum(B, axis=1).tolist()

@@ -131,7 +131,12 @@ def test_no_file_is_left_out():
 def test_hyperedges_are_offered_and_give_the_adjacency_tensor():
     edges = ["".join(each) for edge in ("123", "124", "356", "567") for each in itertools.permutations(edge)]
     entries = listed(6, {12: 7, 35: 6, 56: 7})
-    readings = entries + entries.T, entries, listed(7, dict.fromkeys(edges, 0.5))
+    readings = (
+        np.array([[1, 2, 4], [3, 5, 6], [5, 6, 7]]),
+        entries + entries.T,
+        entries,
+        listed(7, dict.fromkeys(edges, 0.5)),
+    )
     assert offered(FILES / "hyperedges.txt") == [each.tolist() for each in readings]
     assert_array_equal(read("1 2\n3 2\n", layout="hyperedges").array, PATH)
 
@@ -140,6 +145,7 @@ TRIANGLE = np.tri(12).T
 QUESTIONS = {
     "2,2,5\n1,1,7\n1,2,2\n": [[[2, 2, 5], [1, 1, 7], [1, 2, 2]], [[7, 2], [2, 5]], [[7, 2], [0, 5]]],
     "1,1,5\n1,2,6\n2,1,7\n": [[[1, 1, 5], [1, 2, 6], [2, 1, 7]], [[5, 6], [7, 0]]],
+    "1,2,3\n2,1,1\n1,2,1\n1,1,2\n": [[[2, 1, 1], [1, 2, 1], [1, 1, 2]], [[2, 4], [1, 0]]],
     "1,2,3\n3,1,2\n2,3,1\n": [[[1, 2, 3], [3, 1, 2], [2, 3, 1]], listed(3, {12: 3, 31: 2, 23: 1})],
     str(pd.DataFrame(WHOLE, columns=list("abc"))): [WHOLE, listed(3, {21: 3, 13: 2, 31: 5})],
     "1,1,2,3\n2,1,1,-0.5\n": [T, np.dstack([[[1, 1], [2, 1]], [[2, 3], [1, -0.5]]])],
@@ -309,6 +315,7 @@ PADDED = listed(3, {112: 3, 211: -0.5, 221: 7, 122: 1, 222: 4})
         (pd.DataFrame(M).to_string(show_dimensions=True), M),
         (str(pd.DataFrame({"i": [1, 2], "j": 1, "k": [2, 1], "value": [3, -0.5]})), T),
         (pd.DataFrame({"i": [1, 2], "j": 1, "k": [2, 1], "value": [3, -0.5]}).to_json(), T),
+        (pd.DataFrame(M).stack().reset_index().to_csv(), M),
         (pd.DataFrame(M).to_json(orient="records"), M),
         (pd.DataFrame(M + M.T, list("cab"), list("cab")).to_json(), M + M.T),
         ("> A\n     [,1]\n[1,]    1\n[2,]    3\n     [,2]\n[1,]    2\n[2,]    4\n", [[1, 2], [3, 4]]),
@@ -352,6 +359,7 @@ def test_the_options_overrule_the_evidence():
         (f"3 5\n{ENTRIES}", "may give n, or a count or an order"),
         (f"5\n{ENTRIES}", "may give n, or a count.*Set n"),
         ("2,2,2,\n1,1,1,5\n1,2,1,6\n", "Line 1, column 4 is empty: the row ends early"),
+        ("A,,,B,\n2,-1,,2,0\n-1,3,,0,1\n", "two matrices side by side"),
         ("1/0 2\n3 4", "Line 1, column 1: '1/0' is no finite number"),
         ("1/2/2024,2\n3,4", "Line 1, column 1"),
         (csv(D.reshape(4, 2)), "side by side"),

@@ -11,6 +11,7 @@ import pytest
 from click.testing import CliRunner
 from numpy.testing import assert_array_equal
 from questions import offered
+from test_formats_sources import workbook
 
 import teicp_core as tc
 from teicp_core.cli import main
@@ -45,6 +46,19 @@ def graph_of(text, **options):
         ("sep=;\nsource;target;weight\na;b;1.200,5\nb;c;２\n", ("a", "b", "c"), [1200.5, 2]),
         ("a target\ntarget source\n", ("a", "target", "source"), [1, 1]),
         ("1,2,\n 2 ,3 \n \n", None, [1, 1]),
+        ('"","V1","V2"\n"1",1,2\n"2",2,3\n', None, [1, 1]),
+        ('"V1" "V2" "V3"\n"1" 1 2 0.5\n"2" 2 3 2\n', None, [0.5, 2]),
+        (",0,1,2\n0,1,2,0.5\n1,2,3,1.5\n", None, [0.5, 1.5]),
+        ("0,1\na,b\nb,c\n", ("a", "b", "c"), [1, 1]),
+        ("source,target,score,weight\n1,2,0.1,3\n2,3,0.2,4\n", None, [3, 4]),
+        ("0 1 {'Weight': 3}\n1 2 {'value': 9, 'weight': 4}\n", None, [3, 4]),
+        ("% sym unweighted\n1 2 1 100\n2 3 1 101\n1 2 1 102\n", None, [1, 1]),
+        ("#g.py\n# GMT today\n#\na b\nb c\nc\n", ("a", "b", "c"), [1, 1]),
+        ("#node1\tnode2\na\tb\nb\tc\n", ("a", "b", "c"), [1, 1]),
+        ("3 2\n1 2 5\n2 3 6\n", None, [5, 6]),
+        ("edge,node\n1,1\n1,2\n2,2\n2,3\n", None, [1, 1]),
+        ("   0  1  2\n0  0  1  0\n1  1  0  1\n2  0  1  0\n", None, [1, 1]),
+        ('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n', None, [1, 1]),
         ("a -- b\nb -- c\n", ("a", "b", "c"), [1, 1]),
         ("1 - 2\n2 - 3\n", None, [1, 1]),
         ("1 2 #first\n2 3\n", None, [1, 1]),
@@ -72,6 +86,13 @@ def test_a_pair_with_two_third_numbers_is_no_weighted_edge():
         ("1 2 3\n\n2 3\n", {}, "Line 3 .* If one edge has a weight, each needs one"),
         ("target,weight\na,1.5\nb,2\n", {}, "not two vertices"),
         ("a,b\n" * 300 + "\nb,,c\n", {}, "Line 302"),
+        ("1 2 1082040961.5\n2 3 1082155839.25\n", {}, "looks like times"),
+        ("home,away,home_score,away_score\na,b,3,1\n", {}, "may each hold the weights"),
+        ("[('a', 'b', {'weight': 3}), ('b', 'c', {'weight': 4})]", {}, "is no vertex"),
+        ("{1 <-> 2, 2 <-> 3}", {}, "is no vertex"),
+        ("New York Los Angeles 3.5\nLos Angeles San Jose 1.0\n", {}, "names with spaces"),
+        ("4\n3\n0 1\n1 2\n2 3\n", {}, "Line 1 .* a count, put a # before it"),
+        ("1 A\n2 B\n#\n1 2\n", {"filename": "a.tgf"}, "Trivial Graph Format"),
         ("1-2\n2-3\n", {}, "Put spaces between its vertices"),
         ("1 2\n2 -3\n", {}, "Line 2: the vertex '-3'"),
         ("source,target,weight\na,b,n/a\nb,c,2\n", {}, "Line 2: 'n/a' is not a number"),
@@ -222,6 +243,7 @@ def test_formats_without_weights():
         ("Source,Target,Type\n1,2,Directed\n2,3,Undirected\n", [[0, 1, 0], [0, 0, 1], [0, 1, 0]]),
         ("Target,Source\n1,2\n# a directed graph\n", [[0, 0], [1, 0]]),
         ("*Vertices 3\n*Arcs\n1 2 5\n*Edges\n2 3 7\n", [[0, 5, 0], [0, 0, 7], [0, 7, 0]]),
+        ("*Vertices 3\n*Matrix\n\n0 1 0\n0 0 1\n0 0 0\n", [[0, 1, 0], [0, 0, 1], [0, 0, 0]]),
         ("p sp 3 2\na 1 2 5\na 2 3 7\n", [[0, 5, 0], [0, 0, 7], [0, 0, 0]]),
         ("% asym positive\n1 2\n1 2\n", [[0, 2], [0, 0]]),
     ],
@@ -234,6 +256,15 @@ def test_a_direction_that_the_file_states_is_kept(text, matrix):
     ("text", "graphs"),
     [
         ("1 2 3\n2 3 4\n", [(2, 3, [3, 4]), (3, 4, [1, 1])]),
+        ("1.0 2.0 3.0\n2.0 3.0 4.0\n", [(2, 3, [3, 4]), (3, 4, [1, 1])]),
+        ("V1,V2,V3\n1,2,3\n2,3,4\n", [(2, 3, [3, 4]), (3, 4, [1, 1])]),
+        ("i,j,x\n1,2,3\n2,3,4\n", [(2, 3, [3, 4]), (2, 3, [1, 1])]),
+        ("source,target,travel_time\n1,2,3\n2,3,4\n", [(2, 3, [3, 4]), (2, 3, [1, 1])]),
+        ("0,1,2\n1,2,0.5\n2,3,1.5\n", [(2, 3, [0.5, 1.5]), (2, 4, [2, 0.5, 1.5])]),
+        ("3 3 2\n2 1 0.5\n3 2 1.5\n", [(2, 3, [0.5, 1.5]), (2, 3, [0.5, 1.5, 2])]),
+        ("parent child\nAnn Bob\nBob Cy\n", [(2, 3, [1, 1]), (2, 5, [1, 1, 1])]),
+        ("name1,name2\nAnn,Bob\n", [(2, 2, [1]), (2, 4, [1, 1])]),
+        ("e1: 1 2 3\ne2: 3 4 5\n", [(2, 7, [1] * 6), (3, 5, [1, 1])]),
         ("1 2 0.5\n2 1 2\n", [(2, 2, [0.5, 2]), (2, 2, [2.5])]),
         ("a,b,friend\nb,c,friend\n", [(2, 3, [1, 1]), (3, 4, [1, 1])]),
         ("a pp b\nb pp c\n", [(2, 3, [1, 1]), (3, 4, [1, 1])]),
@@ -250,6 +281,26 @@ def test_edges_that_can_mean_two_graphs_are_asked_about(text, graphs):
 
 def test_the_order_says_whether_there_are_weights():
     assert [graph_of("1 2 3\n3 4 5\n", order=order).weights.tolist() for order in (2, 3)] == [[3, 5], [1, 1]]
+    assert graph_of("i j x\n1 2 3\n", order=3).edges.tolist() == [[0, 1, 2]]
+
+
+@pytest.mark.parametrize(
+    "text", ['"","V1","V2"\n"1",1,2\n"2",2,3\n"3",3,4\n', "user,item,weight\n1,2,1.0\n2,3,1.0\n3,4,1.0\n"]
+)
+def test_three_edges_below_a_header_are_no_matrix(text):
+    assert graph_of(text).edges.tolist() == [[0, 1], [1, 2], [2, 3]]
+
+
+def test_a_workbook_is_asked_for_its_sheet():
+    sheets = {"nodes": [["Id", "Label"], [1, "Ann"], [2, "Bob"]], "edges": [["Source", "Target"], ["a", "b"]]}
+    with pytest.raises(tc.AmbiguousFile, match="nodes, edges"):
+        tc.read_tensor(workbook(sheets), graph="adjacency")
+    assert tc.read_problem(workbook(sheets), "edges", graph="adjacency").names == ("a", "b")
+
+
+def test_gml_may_repeat_an_edge():
+    edge = "edge [ source 0 target 1 ]\n"
+    assert graph_of(f"graph\n[\nnode [ id 0 ]\nnode [ id 1 ]\n{edge * 2}]").edges.tolist() == [[0, 1]]
 
 
 def test_no_text_is_evaluated(tmp_path):

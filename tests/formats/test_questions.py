@@ -49,6 +49,10 @@ def test_sorted_entries_may_be_a_symmetric_tensor(text):
         ("Let A be the nonsymmetric matrix with a_{11} = 2, a_{12} = -1, a_{22} = 3", TRIANGULAR),
         ("# symmetric\ni,j,value\n1,1,2\n1,2,-1\n2,2,3\n", MIRRORED),
         ("% A is symmetric\nA(1,1) = 2; A(1,2) = -1; A(2,2) = 3;", MIRRORED),
+        ("Stiffness (symmetric, upper triangle)\n2 -1\n0 3\n", MIRRORED),
+        ("# 0-based\ni,j,value\n1,1,2\n", [[0, 0], [0, 2]]),
+        ("f(x, y, z) = x^2 + y^2", np.diag([1, 1, 0])),
+        ("A is 2×2, with a_{11} = 2, a_{22} = 3", np.diag([2, 3])),
         ("# FROSTT\n1 1 2\n1 2 -1\n2 2 3\n", TRIANGULAR),
         ("%%MatrixMarket matrix coordinate real general\n2 2 3\n1 1 2\n1 2 -1\n2 2 3\n", TRIANGULAR),
         ("sptensor\n2\n2 2\n3\n1 1 2\n1 2 -1\n2 2 3\n", TRIANGULAR),
@@ -60,6 +64,25 @@ def test_sorted_entries_may_be_a_symmetric_tensor(text):
 )
 def test_what_a_file_says_or_its_format_defines_needs_no_question(text, expected):
     assert_array_equal(read(text).array, expected)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Let A be a 3-dimensional tensor with a_{111} = 1, a_{222} = 2",
+        "Let A be in S^{[3,3]}, with a_{111} = 1, a_{222} = 2",
+        r"Let A be in R^{3\times 3\times 3}, with a_{111} = 1, a_{222} = 2",
+        "# n = 3\ni,j,k,value\n1,1,1,1\n2,2,2,2",
+        "# shape: (3, 3, 3)\ni,j,k,value\n1,1,1,1\n2,2,2,2",
+    ],
+)
+def test_a_size_in_words_that_the_entries_do_not_reach_is_asked_about(text):
+    assert list(map(np.shape, offered(text))) == [(3, 3, 3), (2, 2, 2)]
+
+
+def test_words_about_permutations_are_not_passed_over():
+    copied, listed = map(np.array, offered("a_{121} = 3, a_{222} = 1 and all their permutations"))
+    assert (copied[0, 0, 1], listed[0, 0, 1]) == (3, 0)
 
 
 def test_a_formula_is_asked_for_its_n():

@@ -6,14 +6,19 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from teicp_core.errors import InputError, brief
-from teicp_core.formats.graphs.edges import SAMPLE
-from teicp_core.formats.number_text import plain_number
+from teicp_core.formats.graphs.edges import SAMPLE, Edges
+from teicp_core.formats.number_text import plain_number, quick_numbers, to_numbers
 from teicp_core.formats.request import COMMENT, line_at, lines_of
 from teicp_core.formats.tables.delimited import TRAILING_COMMENT
 
 ATTRIBUTES = re.compile(r"(?<=\S)([ \t,;]) *\{((?:['\"].*)?)\}$")  # as NetworkX writes them after an edge
-WEIGHT_ATTRIBUTE = re.compile(r"""(?:^|, ?)['"]weight['"]: ?(?:np\.\w+\()?'?([^,)']+)""")
+WEIGHT_ATTRIBUTE = re.compile(
+    r"""(?:^|, ?)['"](?:[wW]eight|value(?!.*['"][wW]eight))['"]: ?(?:np\.\w+\()?'?([^,)']+)"""
+)
+OTHER_ATTRIBUTE = re.compile(r"""['"](?![wW]eight|value)\w+['"]:""")
 BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 BETWEEN_BRACKETS = re.compile(r"[\s,;()\[\]{}]*")
 PAIR_OF_TUPLES = re.compile(r"\([^()]*\)\s+\([^()]*\)")
@@ -111,9 +116,16 @@ def _with_attributes(line: str, separator: str | None, number: int) -> list[str]
     return [*cells, weight[1] if weight else "1"]
 
 
-def with_points(numbers: list[str], separator: str | None) -> list[str]:
+def with_weights(edges: Edges, table: Cells) -> Edges:
+    """The last cell of each row becomes its weight."""
+    spelled = [row[-1] for row in edges.rows]
+    if (weights := quick_numbers(spelled)) is None:
+        weights = to_numbers(_with_points(list(map(plain_number, spelled)), table.separator), np.array(edges.lines))
+    return edges._replace(rows=[row[:-1] for row in edges.rows], weights=weights)
+
+
+def _with_points(numbers: list[str], separator: str | None) -> list[str]:
     """Decimal commas as points. Where all may mark thousands they stay, and are refused."""
-    numbers = list(map(plain_number, numbers))
     commas = [number for number in numbers if "," in number]
     are_decimal = commas and (separator == ";" or not all(map(THOUSANDS.fullmatch, commas)))
     return [number.replace(",", ".") for number in numbers] if are_decimal else numbers

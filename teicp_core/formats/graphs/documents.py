@@ -32,7 +32,9 @@ def gml(request: Request) -> Edges:
     import networkx
 
     _check_counts(request, r"\bnode\s*\[", r"\bedge\s*\[")
-    return _of_networkx(networkx.parse_gml(request.text.split("\n"), label=None))
+    # NetworkX refuses a repeated edge, unless it is told to expect one.
+    text = request.text if "multigraph" in request.text else GML.sub(r"\g<0> multigraph 1 ", request.text, 1)
+    return _of_networkx(networkx.parse_gml(text.split("\n"), label=None))
 
 
 def xml(request: Request) -> Edges:

@@ -15,6 +15,7 @@ from teicp_core.problem.graphs import GraphTensor, check_uniform, make_graph, nu
 from teicp_core.problem.sparse import Stored, as_sparse
 
 SAMPLE = 200  # rows or cells that show what a file is like
+AS_NEIGHBOURS = Choice("a vertex and then its neighbours on each line", {"layout": "neighbours"})
 AS_MATRIX = Choice("an adjacency matrix", {"layout": "matrix"})
 
 

@@ -43,6 +43,8 @@ def konect(edges: Edges, structure: str, kind: str, request: Request) -> Edges:
     """The columns are two vertices, a weight and a time. In a "positive" network, an edge may come several times."""
     usual = "1" if kind == "positive" else ""
     listed = [(line, row[:2], "".join(row[2:3]) or usual) for line, row in zip(edges.lines, edges.rows, strict=True)]
+    if kind == "unweighted":  # a third column only holds the place before the times
+        listed = [(line, row, "") for line, row, _ in listed]
     if structure == "bip":
         request.notes.append("The graph has two sides, whose vertices are called L1, L2, … and R1, R2, ….")
         listed = [(line, [f"L{row[0]}", f"R{row[-1]}"], weight) for line, row, weight in listed]
@@ -52,10 +54,11 @@ def konect(edges: Edges, structure: str, kind: str, request: Request) -> Edges:
 
 
 def count_line(rows: list[list[str]]) -> int | None:
-    """n, if the first row gives it beside the number of the others, in either order."""
-    if len(rows) < 3 or len(rows[0]) != 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in rows[0]):
+    """n, if the first row gives it beside the number of the others: in either order, or as in Matrix Market."""
+    top = rows[0][1:] if len(rows[0]) == 3 and rows[0][0] == rows[0][1] else rows[0]
+    if len(rows) < 3 or len(top) != 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in top):
         return None
-    counts = list(map(int, rows[0]))
+    counts = list(map(int, top))
     if len(rows) - 1 not in counts or not all(cell.isdecimal() for row in rows[1:] for cell in row[:2]):
         return None
     counts.remove(len(rows) - 1)
@@ -118,13 +121,13 @@ def pajek(request: Request) -> Edges:
     request.check_shape((n, n), "The graph's tensor", nonzeros=0)
     listed: list[Listed] = []
     undirected: list[bool] = []
-    labels, section, start = {}, "", 0
+    labels, section, tail = {}, "", 0
     for line, text in enumerate(lines_of(request.text), 1):
         words = [quoted or word for quoted, word in WORD.findall(text)]
         if not words or words[0].startswith(("%", "#")):
             continue
         if words[0].startswith("*"):
-            section, start = words[0][1:].lower(), line
+            section, tail = words[0][1:].lower(), 0
         elif section == "vertices":
             labels[words[0]] = words[:2][-1]
         elif section in ("edges", "arcs"):
@@ -133,7 +136,8 @@ def pajek(request: Request) -> Edges:
         elif section in ("edgeslist", "arcslist"):
             listed += [(line, [words[0], word], "") for word in words[1:]]
         elif section == "matrix" and len(words) == n:
-            listed += [(line, [str(line - start), str(k)], word) for k, word in enumerate(words, 1) if word != "0"]
+            tail += 1
+            listed += [(line, [str(tail), str(k)], word) for k, word in enumerate(words, 1) if word != "0"]
         else:
             raise InputError(f"Line {line} of the Pajek file is not understood: {brief(text.strip())}.")
         undirected += [section.startswith("edges")] * (len(listed) - len(undirected))

@@ -17,6 +17,7 @@ Terms = dict[tuple[int, ...], float]  # each monomial, as its sorted variables, 
 VARIABLES = "xyzw"
 GREEK = {"mu", "nu", "xi", "eta", "rho", "tau", "phi", "chi", "psi"}  # those of up to three letters
 NUMBERED = re.compile(r"(\D+)(\d{1,9})")
+ARGUMENTS = re.compile(r"\w\(((?:[a-z]\d{0,3}, ?)+[a-z]\d{0,3})\) *=")  # as in f(x, y, z) =
 CALL = re.compile(r"([a-zA-Z]{2,})\((?!\d+\))")
 
 
@@ -26,7 +27,11 @@ def from_polynomial(text: str, line: int, request: Request) -> Floats:
     tree = parse(text, line, lambda name: name not in (*CONSTANTS, *called), token=WORDY_TOKEN)
     if names_in(tree) & {"d", "f"}:  # beside which e is a variable, and not Euler's number
         tree = parse(text, line, lambda name: name not in ("pi", *called), token=WORDY_TOKEN)
-    positions = _positions(names_in(tree), request)
+    names = names_in(tree)
+    for arguments in ARGUMENTS.findall(request.text) if request.n is None else ():
+        if names < (declared := set(re.findall(r"[^\s,]+", arguments))):
+            names = declared
+    positions = _positions(names, request)
     terms = Expansion(positions).of(tree)
     if not terms:
         raise InputError("The polynomial is 0, so it has no degree.")

@@ -83,7 +83,7 @@ def candidates(table: Table, request: Request) -> Iterator[Candidate]:
             candidate = Candidate(layout, header, row_numbers, numbers, shape)
             if size_line and (shapes := _stated_shapes(size_line, candidate)):
                 candidate = replace(candidate, size_line=size_line, shape=shapes.pop() if len(shapes) == 1 else None)
-            elif (header or size_line) and not is_skipped:
+            elif (header or size_line) and not (is_skipped or is_below_one_to_n(candidate, table)):
                 continue
             yield candidate
 
@@ -162,6 +162,12 @@ def numbers_the_rows(numbers: Floats) -> bool:
 def numbers_the_columns(numbers: Floats) -> bool:
     """pandas heads unnamed columns 0, 1, 2."""
     return len(numbers) > 2 and numbers.shape[1] > 1 and np.array_equal(numbers[0], np.arange(numbers.shape[1]))
+
+
+def is_below_one_to_n(reading: Candidate, table: Table) -> bool:
+    """Whether it is a matrix below the column numbers 1, 2, 3, which are as likely to be an entry."""
+    is_matrix = reading.layout == "matrix" and reading.header and not reading.row_numbers
+    return is_matrix and np.array_equal(table.numbers[0], np.arange(1, len(table.numbers))) and len(table.numbers) > 3
 
 
 def _are_edges(numbers: Floats) -> bool:

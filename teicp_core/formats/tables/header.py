@@ -72,7 +72,7 @@ def find_frame(head: list[Row], request: Request, expect_labels: bool) -> Frame:
         request.notes.append(f"Line {head[header][0]} ({_join(names)}) was read as the header.")
     columns = sorted({*columns, *names})
     labels = columns[:1] if expect_labels or _has_labels(body, columns, names) else []
-    if labels:  # pandas adds such a column each time that a table is read and saved again
+    if labels and "level1" not in map(key, names.values()):  # pandas adds one each time that it saves
         labels += takewhile(lambda column: OLD_LABEL.fullmatch(key(names.get(column, ""))), columns[1:-2])
     request.notes += [f"Column {column + 1} was skipped: it labels the rows." for column in labels]
     columns = columns[len(labels) :]

@@ -4,21 +4,31 @@ A reading is ordinary or it is not. If one is, it is taken. If several are, the 
 """
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from teicp_core.errors import AmbiguousTable, Choice, InputError
-from teicp_core.formats.entries import Entries, are_indices, from_entries
+from teicp_core.formats.entries import Entries, are_indices, from_entries, stated_permutations
 from teicp_core.formats.request import Request, folded_shape, listing
-from teicp_core.formats.tables.candidates import Candidate, Table, candidates, cubes, has_repeats, numbers_the_rows
+from teicp_core.formats.tables.candidates import (
+    Candidate,
+    Table,
+    candidates,
+    cubes,
+    has_repeats,
+    is_below_one_to_n,
+    numbers_the_rows,
+)
 from teicp_core.limits import MAX_ORDER
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.sparse import Stored
 from teicp_core.text import count
 
 LAYOUTS = ("entries", "matrix", "unfolding", "flat", "nodes", "hyperedges", "neighbours")
+TWO_MATRICES = re.compile(r"^[ \t,;]*[AK][ \t,;]+[BM][ \t,;]*$", re.MULTILINE)  # their titles
 NEEDS = {
     "unfolding": " An unfolding has n rows, and n², n³, … columns.",
     "flat": " A flat list is one row or column of nᵐ values. Set the order or set n.",
@@ -35,7 +45,8 @@ def to_tensor(table: Table, request: Request) -> Stored:
     allowed = [each for each in allowed if not _is_rather_a_faulty_matrix(each, table, request)]
     if not allowed:
         raise _refusal(table, request)
-    readings = _ordinary(allowed, table, request)
+    numbered = [each for each in allowed if is_below_one_to_n(each, table) and not request.is_frostt]
+    readings = numbered + _ordinary([each for each in allowed if each not in numbered], table, request)
     switches = [
         name for name in options if len({getattr(each, name) for each in found}) > 1 or getattr(request, name) is True
     ]
@@ -177,10 +188,12 @@ def _load(candidate: Candidate, table: Table, request: Request) -> Stored:
         raise InputError(f"The line above the table ({size_line}) may give n, or a count or an order. Set n.")
 
     if candidate.layout == "matrix":
-        return numbers
+        return _mirrored(numbers, request)
     if shape and candidate.layout == "flat":
         return request.fold(numbers.ravel(), shape, "column-major")
     if shape and candidate.layout == "unfolding":
+        if request.layout is None and TWO_MATRICES.search(request.prose):
+            raise InputError("The table seems to hold two matrices side by side. Give each its own sheet or file.")
         request.notes.append(f"The numbers were read as {candidate}. Row i has the entries with first index i.")
         order = request.switches["element_order"] = request.element_order or "column-major"  # both give one A xᵐ⁻¹
         return numbers.reshape(shape, order="F" if order == "column-major" else "C")
@@ -199,6 +212,14 @@ def _load(candidate: Candidate, table: Table, request: Request) -> Stored:
     request.notes.append("For a Laplacian, for weights or for names, set the graph option in place of the layout.")
     rows = np.column_stack([np.sort(numbers), np.full(len(numbers), 1 / divisor)])
     return from_entries(Entries.of_rows(rows, lines), request, shape=shape, symmetric=True)
+
+
+def _mirrored(square: Floats, request: Request) -> Floats:
+    """One triangle of a matrix that the file calls symmetric stands for both."""
+    if "symmetr" not in request.prose.lower() or np.tril(square, -1).any() == np.triu(square, 1).any():
+        return square
+    chosen = request.switches["permutations"] = request.permutations or stated_permutations(request) or "only"
+    return square + (square - np.diag(square.diagonal())).T if chosen == "copy" else square
 
 
 def _refusal(table: Table, request: Request) -> InputError:

@@ -18,6 +18,8 @@ from teicp_core.formats.tables.header import Row
 from teicp_core.limits import MAX_INFLATED, MAX_SHEET_CELLS, MAX_SHEET_ROWS, MAX_WORKBOOK_RATIO, SMALL_WORKBOOK
 from teicp_core.problem.sparse import Stored
 
+Read = Callable[[Iterator[Row], Request], Stored]
+
 
 def is_xlsx(request: Request) -> bool:
     return request.data.startswith(b"PK\x03\x04") and b"xl/w" in request.data
@@ -53,7 +55,7 @@ def first_sheet(request: Request) -> list[Row]:
         raise InputError(f"The workbook is truncated or damaged ({type(error).__name__}).") from None
 
 
-def read_xlsx(request: Request) -> list[Variable]:
+def read_xlsx(request: Request, read: Read = read_table) -> list[Variable]:
     sheets, is_stale = _open(request)
 
     def variable(position: int, title: str) -> Variable:
@@ -61,16 +63,17 @@ def read_xlsx(request: Request) -> list[Variable]:
             return _rows(lambda results: _values(sheets(results)[position]), is_stale)
 
         with suppress(InputError):  # a fault is reported only if the sheet is chosen
-            if len(sheets(False)) > 1 and not any(sum(map(is_number, cells)) > 1 for _, cells in islice(rows(), HEAD)):
+            is_data = bool if request.graph else is_number
+            if len(sheets(False)) > 1 and not any(sum(map(is_data, cells)) > 1 for _, cells in islice(rows(), HEAD)):
                 return Variable.other(title, "a sheet with no table of numbers")
-        return Variable(title, None, partial(_load, title, rows, request))
+        return Variable(title, None, partial(_load, title, rows, read, request))
 
     return [variable(position, sheet.title) for position, sheet in enumerate(sheets(False))]
 
 
-def _load(title: str, rows: Callable[[], Iterator[Row]], request: Request) -> Stored:
+def _load(title: str, rows: Callable[[], Iterator[Row]], read: Read, request: Request) -> Stored:
     try:
-        return read_table(rows(), request)
+        return read(rows(), request)
     except InputError as error:
         error.args = (f"Sheet {brief(title)}: {error.args[0]}",)
         raise
