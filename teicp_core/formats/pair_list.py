@@ -81,7 +81,7 @@ def read_pairs(source: Any, n: int) -> PairList:
 
 
 def _rows(words: str, separator: str) -> list[Row]:
-    words = re.sub(r"\A\s*# *(?=.*\bx_?1\b)", "", words)  # NumPy writes the header as a comment
+    words = re.sub(r"\A\s*[#%] *(?=.*\bx_?1\b)", "", words)  # NumPy writes the header as a comment
     reader = csv.reader(io.StringIO(words), delimiter=separator, skipinitialspace=True)
     try:
         rows = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
@@ -158,7 +158,7 @@ def _tidied(line: str, number: int) -> str:
     if marked := re.search(r"[\d.]*\d(\^\{?)?\([-+−]?\d+\)", re.sub(r"[xλw]_?\d+|lambda_?\d+", "", line)):
         raise InputError(f"Line {number}: {marked[0]} may have a power of 10 or a mark. Write the plain number.")
     if SURE_SEPARATOR.search(line) and not re.search(r"\d\.\d|\d, ", line):
-        line = re.sub(r"(?<=\d),(?=\d)", ".", line)
+        line = re.sub(r"([(\[][\d,]+[)\]])|(?<=\d),(?=\d)", lambda found: found[1] or ".", line)  # (1,0) is a vector
     line = re.sub(r"(?<=\d)(?=[√π]|\\sqrt|\\pi\b)", "*", re.sub(r"(?<=\d) ?(?=[¼-¾⅐-⅞])", "?", line))
     line = plain(re.sub("[&|]", " ; ", line.replace("ᵀ", "").replace("⊤", "")))
     for pattern, replacement in TIDYING:
@@ -278,7 +278,7 @@ def _pair(
         return numbers[0], numbers[1:], ""
     if len(numbers) == n + 2 and numbers[0] == earlier + 1:
         return numbers[1], numbers[2:], "The first column was read as row numbers."
-    if len(numbers) == 2 * n + 1 and n > 1:
+    if len(numbers) == 2 * n + 1 and n > 1 and (not heading or heading[:3] == ["λ", "x", "w"]):
         return numbers[0], numbers[1 : n + 1], TAKEN_FOR_W
     raise InputError(
         f"{place} is no pair: that is λ and then the {n} entries of x, and the line has "

@@ -93,6 +93,9 @@ def test_a_pair_with_two_third_numbers_is_no_weighted_edge():
         ("New York Los Angeles 3.5\nLos Angeles San Jose 1.0\n", {}, "names with spaces"),
         ("4\n3\n0 1\n1 2\n2 3\n", {}, "Line 1 .* a count, put a # before it"),
         ("1 A\n2 B\n#\n1 2\n", {"filename": "a.tgf"}, "Trivial Graph Format"),
+        ("1 2 2019\n2 3 2020\n1 2 2021\n", {}, "looks like times"),
+        ("# GMT today\nNew York San Jose\nSan Jose\n", {}, "If names have spaces"),
+        ("[(0, 1, {}), (1, 2, {})]", {}, "is no vertex"),
         ("1-2\n2-3\n", {}, "Put spaces between its vertices"),
         ("1 2\n2 -3\n", {}, "Line 2: the vertex '-3'"),
         ("source,target,weight\na,b,n/a\nb,c,2\n", {}, "Line 2: 'n/a' is not a number"),
@@ -244,6 +247,7 @@ def test_formats_without_weights():
         ("Target,Source\n1,2\n# a directed graph\n", [[0, 0], [1, 0]]),
         ("*Vertices 3\n*Arcs\n1 2 5\n*Edges\n2 3 7\n", [[0, 5, 0], [0, 0, 7], [0, 7, 0]]),
         ("*Vertices 3\n*Matrix\n\n0 1 0\n0 0 1\n0 0 0\n", [[0, 1, 0], [0, 0, 1], [0, 0, 0]]),
+        ("# GMT today\n0 1\n1 0 2\n2\n", [[0, 1, 0], [1, 0, 1], [0, 0, 0]]),
         ("p sp 3 2\na 1 2 5\na 2 3 7\n", [[0, 5, 0], [0, 0, 7], [0, 0, 0]]),
         ("% asym positive\n1 2\n1 2\n", [[0, 2], [0, 0]]),
     ],
@@ -300,7 +304,19 @@ def test_a_workbook_is_asked_for_its_sheet():
 
 def test_gml_may_repeat_an_edge():
     edge = "edge [ source 0 target 1 ]\n"
-    assert graph_of(f"graph\n[\nnode [ id 0 ]\nnode [ id 1 ]\n{edge * 2}]").edges.tolist() == [[0, 1]]
+    assert graph_of(f"graph\n[\nnode [ id 0 ]\nnode [ id 1 ]\n{edge * 2}]").weights.tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    ("text", "n"),
+    [
+        ("# Nodes: 5 Edges: 2\n0 1\n1 2\n", 5),
+        ("% sym unweighted\n% 2 5 5\n1 2\n2 3\n", 5),
+        ("# Nodes: 3\n1 2\n2 4\n", 3),
+    ],
+)
+def test_a_stated_number_of_vertices_is_heeded(text, n):
+    assert graph_of(text).n == n
 
 
 def test_no_text_is_evaluated(tmp_path):

@@ -57,6 +57,10 @@ def test_a_typeset_minus_sign_makes_a_pair_false():
     assert [claim.verdict for claim in tc.prove(tc.Problem([[0, 1], [1, 0]]), pairs).claims] == ["false"]
 
 
+def test_a_comma_in_brackets_parts_whole_numbers():
+    assert read_pairs(b"3 & (1,0)", 2).pairs == [(3, [1, 0])]
+
+
 def test_roots_are_numbers():
     assert read_pairs("λ = √2, x = (1, √2, 1)".encode(), 3).pairs == [(2**0.5, [1, 2**0.5, 1])]
 
@@ -95,6 +99,7 @@ def test_exported_tables_are_read_to_the_last_digit(kind):
         (b"0,1,2,3\n2.5,1,0,0", "may number the columns"),
         (b"1.5(-3) & 1 & 0 & 0", "power of 10"),
         (b"$1.5^{(2)}$ & 1 & 0 & 0", "or a mark"),
+        (b"No. lambda x steps time\n1 2.5 1 0 0 12 0.1", "has 7 numbers"),
         (b"only words", "No pair was found"),
         (b'{"A": 1}', "must have a list"),
         (b"PK\x03\x04 xl/workbook", "damaged"),

@@ -35,6 +35,7 @@ def eigenvalues(name, *flags):
         "i,j,value\n1,1,2\n1,2,-1\n2,2,3\n",
         "i,j,value\n2,2,3\n1,2,-1\n1,1,2\n",
         '{"entries": [[1, 1, 2], [1, 2, -1], [2, 2, 3]], "order": 2}',
+        "A(1,1) = 2, A(1,2) = -1, A(2,2) = 3",
         "Is it symmetric? a_{11} = 2, a_{12} = -1, a_{22} = 3",
     ],
 )
@@ -48,7 +49,7 @@ def test_sorted_entries_may_be_a_symmetric_tensor(text):
         ("Let A be the symmetric matrix with a_{11} = 2, a_{12} = -1, a_{22} = 3", MIRRORED),
         ("Let A be the nonsymmetric matrix with a_{11} = 2, a_{12} = -1, a_{22} = 3", TRIANGULAR),
         ("# symmetric\ni,j,value\n1,1,2\n1,2,-1\n2,2,3\n", MIRRORED),
-        ("% A is symmetric\nA(1,1) = 2; A(1,2) = -1; A(2,2) = 3;", MIRRORED),
+        ("A(1,1) = 2; A(1,2) = -1; A(2,2) = 3;  % A is symmetric", MIRRORED),
         ("Stiffness (symmetric, upper triangle)\n2 -1\n0 3\n", MIRRORED),
         ("# 0-based\ni,j,value\n1,1,2\n", [[0, 0], [0, 2]]),
         ("f(x, y, z) = x^2 + y^2", np.diag([1, 1, 0])),

@@ -87,6 +87,8 @@ def _check_counts(request: Request, vertex: str, edge: str) -> None:
 def _of_networkx(graph: Any) -> Edges:
     listed, usual = list(graph.edges(data=True)), graph.graph.get("edge_default", {})
     weights = _weights([usual | attributes for *_, attributes in listed])
+    if weights is None and len({(u, v) for u, v, _ in listed}) < len(listed):  # a multigraph's edges add up
+        weights = np.ones(len(listed))
     names = {str(node): str(own.get("label", own.get("name", node))) for node, own in graph.nodes(data=True)}
     vertices = declared(names) if list(names) == list(names.values()) else names
     return Edges([[str(u), str(v)] for u, v, _ in listed], (), weights, graph.is_directed(), vertices)

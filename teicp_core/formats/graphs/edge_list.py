@@ -23,7 +23,7 @@ from teicp_core.problem.graphs import GraphTensor
 SUFFIXES = (".adjlist", ".edgelist", ".hgr", ".metis", ".sif")
 KONECT = re.compile(r"% ?(sym|asym|bip) +(\w+)")
 DIRECTED = re.compile(r"\b(un|non-?|not |)directed\b", re.IGNORECASE)
-NO_NAME = re.compile(r"\{['\"]|\w ?(<?->|→) ?\w")
+NO_NAME = re.compile(r"^\[\(|\{['\"]|\w ?(<?->|→) ?\w")
 AS_EDGES = Choice("an edge on each line", {"layout": "hyperedges"})
 
 
@@ -52,7 +52,7 @@ def _graph(table: Cells, request: Request) -> GraphTensor:
     said = {not prefix for prefix in DIRECTED.findall(request.prose)}
     edges = Edges(rows, lines, directed=said.pop() if len(said) == 1 else None)
     if "# GMT " in request.prose and request.layout is None:  # the banner of NetworkX's adjacency lists
-        return to_tensor(programs.neighbours(edges), request)
+        return to_tensor(programs.networkx_neighbours(edges), request)
     _refuse_lost_edges(table)
     if declared := _of_a_program(edges, table, request):
         return to_tensor(declared, request)

@@ -1,5 +1,6 @@
 """From the edges that a file spells, or from an adjacency matrix, to a graph's tensor."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from teicp_core.problem.graphs import GraphTensor, check_uniform, make_graph, nu
 from teicp_core.problem.sparse import Stored, as_sparse
 
 SAMPLE = 200  # rows or cells that show what a file is like
+STATED_N = re.compile(r"^# Nodes: (\d{1,9})\b|^% \d+ (\d{1,9}) \2$", re.MULTILINE)  # by SNAP and by KONECT
 AS_NEIGHBOURS = Choice("a vertex and then its neighbours on each line", {"layout": "neighbours"})
 AS_MATRIX = Choice("an adjacency matrix", {"layout": "matrix"})
 
@@ -53,17 +55,26 @@ def to_tensor(edges: Edges, request: Request) -> GraphTensor:
             f"Line {edges.lines[wrong // width]}: the vertex {brief(cells[wrong])} is not a whole number of 0 or more."
         )
     n = request.n or edges.vertices
-    if numbers is None or (n is None and 2 * len(np.unique(numbers)) < numbers.max()):
+    stated = int(found[1] or found[2]) if (found := STATED_N.search(request.prose)) else 0
+    if numbers is None or (n is None and _are_names(numbers, stated)):
         vertices, names = number_names(edges.rows)
         _check_names(names, cells, edges, request)
         return _made(vertices, edges, request, names=names)
     numbers = numbers.reshape(-1, width)
     if cells:
         numbers = numbers - find_base(Entries(numbers, numbers[:, 0], np.array(edges.lines)), request)
+    if n is None and stated > numbers.max():
+        n = stated
     request.switches["n"] = n or int(numbers.max()) + 1
     if n is None:
         request.notes.append(f"n = {request.switches['n']} was taken from the largest vertex; set n if it is larger.")
     return _made(numbers, edges, request, n=n)
+
+
+def _are_names(numbers: Floats, stated: int) -> bool:
+    """Whether most numbers up to the largest name no vertex, or the file counts only those that do."""
+    used, largest = len(np.unique(numbers)), numbers.max()
+    return stated < largest and (2 * used < largest or used == stated)
 
 
 def _declared(edges: Edges, vertices: dict[str, str]) -> np.ndarray:

@@ -39,6 +39,17 @@ def neighbours(edges: Edges) -> Edges:
     return _edges(listed, directed=edges.directed, vertices=declared(cell for row in rows for cell in row))
 
 
+def networkx_neighbours(edges: Edges) -> Edges:
+    """NetworkX gives each vertex one line, and lists an edge at both ends only if the graph is directed."""
+    if sorted(row[0] for row in edges.rows) != sorted({cell for row in edges.rows for cell in row}):
+        raise InputError(
+            "Some vertices of NetworkX's adjacency list have no line of their own. The file may be cut. "
+            "If names have spaces, save it with another delimiter."
+        )
+    pairs = {(row[0], cell) for row in edges.rows for cell in row[1:] if cell != row[0]}
+    return neighbours(edges._replace(directed=any((v, u) in pairs for u, v in pairs)))
+
+
 def konect(edges: Edges, structure: str, kind: str, request: Request) -> Edges:
     """The columns are two vertices, a weight and a time. In a "positive" network, an edge may come several times."""
     usual = "1" if kind == "positive" else ""

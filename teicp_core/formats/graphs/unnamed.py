@@ -15,7 +15,7 @@ from teicp_core.formats.number_text import is_number, quick_numbers
 from teicp_core.formats.request import Request
 from teicp_core.problem.arrays import Floats
 
-TIME_DIGITS = 9  # of the seconds since 1970
+TIME = re.compile(r"(19|20)\d\d|\d{9,}(\.\d*)?")  # a year, or the seconds since 1970
 
 
 def by_numbers(edges: Edges, table: Cells, request: Request) -> Edges:
@@ -117,7 +117,7 @@ def _has_weights(rows: list[list[str]], n: int | None, request: Request) -> bool
     numbers = quick_numbers([cell for row in rows for cell in row])
     if re.search(r"(?i)(?<!not )\bweighted\b", request.prose):
         return True
-    if all(len(row[-1].partition(".")[0]) >= TIME_DIGITS > len(row[0]) for row in rows):
+    if all(TIME.fullmatch(row[-1]) and len(row[0]) < len(row[-1].partition(".")[0]) for row in rows):
         raise InputError("The last column looks like times. Name the columns in a header: source target time.")
     width = len(rows[0])
     is_spelled_apart = rows[0][0].isdecimal() and not all(row[-1].isdecimal() for row in rows)

@@ -55,7 +55,8 @@ def _load(assignments: list[Assignment], zero: int | None, request: Request) -> 
         base = 0
     are_single = all(isinstance(each.value, float) and ":" not in each.indices for each in parts)
     if are_single and (shape or not whole):
-        is_code = "_" not in styles or "SparseArray" in request.text
+        is_like_a_paper = "_" in styles or (styles == {"("} and not whole and ";" not in request.text)
+        is_code = not is_like_a_paper or "SparseArray" in request.text
         return from_entries(_entries(parts, request), request, shape=shape, base=base, lists_all=is_code)
     return _from_slices(whole, parts, shape, base, request)
 

@@ -275,7 +275,7 @@ class Script:
                 place = f"on line {self.formulas[name].line}" if name in self.formulas else "as eye(n)"
                 raise InputError(f"{name} is given by a formula {place}, and in another way too. Only one is read.")
         if len(self.assignments) == 1:  # with two tensors, the words may be about either
-            self.request.prose = "\n".join([self.text, *re.findall(r"(?m)^[ \t]*[%#].*", self.request.text)])
+            self.request.prose = "\n".join([self.text, *re.findall(r"[%#].*", self.request.text)])
         request = self.with_stated_sizes(ranges)
         found = [Variable(name, None, partial(_from_formula, each, request)) for name, each in self.formulas.items()]
         found += from_assignments(self.assignments, request)
