@@ -1,14 +1,19 @@
 """From a file to the whole problem. An option comes first, then what the file says, and then the usual choice."""
 
 import os
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from teicp_core.errors import InputError, Question
+import numpy as np
+
+from teicp_core.errors import AmbiguousTable, Choice, InputError, Question
 from teicp_core.formats.reader import Reading, name_of, read_b, read_tensor
 from teicp_core.formats.request import listing
 from teicp_core.formats.sources import contents, is_file
-from teicp_core.limits import MAX_ENTRIES
+from teicp_core.limits import MAX_ENTRIES, fits_densely
 from teicp_core.problem import Problem
 from teicp_core.problem.graphs import GraphTensor
 from teicp_core.problem.problem import INEQUALITIES, PAPERS
@@ -57,7 +62,8 @@ def read_parts(source: Any, name: str | None, B: Any = None, b_name: str | None 
     if is_file(source):  # read once, since A and B may both come from one pipe
         options["filename"] = options.get("filename") or name_of(source)
         source = contents(source, options.get("max_entries", MAX_ENTRIES))
-    a = read_tensor(source, name, **options)
+    read_a = partial(read_tensor, source, name, **options)
+    a = read_a()
     options = {option: value for option, value in options.items() if option not in OF_EDGES}
     if isinstance(B, str) and B not in IDENTITIES and not os.path.exists(B):  # noqa: PTH110  any text may stand here
         raise InputError(f'B must be "z", "h", a tensor or a file, and there is no file {B!r}.')
@@ -73,7 +79,23 @@ def read_parts(source: Any, name: str | None, B: Any = None, b_name: str | None 
         if B is None and not isinstance(error, Question):
             raise FaultyB(f"{error} To do without this B, choose z or h.", a.variables) from None
         error.args = (f"B: {error.args[0]}",)
+        if isinstance(error, AmbiguousTable):
+            _keep_answers_that_suit(a, read_a, error)
         raise
+
+
+def _keep_answers_that_suit(a: Reading, read_a: Callable[..., Reading], question: AmbiguousTable) -> None:
+    """An option holds for both tensors, so an answer about B is offered only if it leaves A as it is."""
+
+    def suits(choice: Choice) -> bool:
+        with suppress(InputError):
+            return np.array_equal(read_a(**choice.options).array, a.array)
+        return False
+
+    if fits_densely(a.tensor.shape) and (suitable := tuple(filter(suits, question.choices))) != question.choices:
+        lost = next(choice for choice in question.choices if choice not in suitable)
+        advice = f"The option for “{lost.description}” would change A too. To get that B, write out all its entries."
+        question.args, question.choices = (f"{question.cause} {advice}",), suitable
 
 
 def read_problem(

@@ -98,6 +98,16 @@ def test_one_call_gives_a_and_b_and_an_option_overrules_the_file(tmp_path):
     assert tc.read_problem(both, B="h", free=[1]) == tc.Problem(K, "h", free=[1])
 
 
+def test_an_answer_about_b_never_changes_a():
+    b = "b11 = 2, b12 = 1, b22 = 2"
+    with pytest.raises(tc.AmbiguousTable, match=r"^B: .* would change A too") as caught:
+        tc.read_problem(f"a11 = 1, a12 = 2, a21 = 3, {b}".encode())
+    assert [choice.options for choice in caught.value.choices] == [{"permutations": "only"}]
+    with pytest.raises(tc.AmbiguousTable, match=r"^B: ") as caught:
+        tc.read_problem(content := f"a11 = 1, a22 = 3, {b}".encode())
+    assert tc.read_problem(content, **caught.value.choices[0].options).B.tolist() == [[2, 1], [1, 2]]
+
+
 def test_a_graph_is_posed_as_in_the_literature():
     problem = tc.read_problem(b"a b c\nc d e\n", graph="adjacency")
     assert (problem.b_kind, problem.convention, problem.names) == ("h", "A-lambdaB", tuple("abcde"))
