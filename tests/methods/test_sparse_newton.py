@@ -125,7 +125,7 @@ def test_a_grid_with_no_dense_form():
 
 def test_a_random_hypergraph_is_solved_by_the_krylov_method():
     edges = np.random.default_rng(0).integers(0, 3000, (20_000, 4))
-    problem = tc.Problem(A := tc.graph_tensor(edges), "h")
+    problem = tc.Problem(A := tc.graph_tensor(edges, loops=False), "h")
     run, perron = tc.solve(problem, np.ones(3000)), tc.largest_h_eigenvalue(A)
     assert problem.a.front > bordered.WIDEST_FRONT and run.success
     assert perron.lower * (1 - 1e-14) <= run.eigenvalue <= perron.upper * (1 + 1e-14)

@@ -135,7 +135,7 @@ def test_a_long_path_and_many_components():
 
 
 def test_a_large_hypergraph_meets_its_definition():
-    tensor = graph_tensor(np.random.default_rng(0).integers(0, 2000, (20_000, 4)))
+    tensor = graph_tensor(np.random.default_rng(0).integers(0, 2000, (20_000, 4)), loops=False)
     found, edges = largest_h_eigenvalue(tensor), tensor.graph.edges
     sums = np.bincount(edges.ravel(), (found.x[edges].prod(axis=1)[:, None] / found.x[edges]).ravel())
     assert found.lower <= (sums / found.x**3).min() <= (sums / found.x**3).max() <= found.upper < found.lower + 1e-10
