@@ -12,7 +12,7 @@ quick: .venv/installed-dev
 	$(BIN)/pytest -q $(QUICK) $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n logical --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
