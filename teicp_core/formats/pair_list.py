@@ -7,7 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 from teicp_core import text
@@ -101,7 +101,7 @@ def _by_labels(rows: Sequence[Row], n: int) -> PairList | None:
         table = [cells for _, cells in rows if len(cells) > 1 and not COMMENT.match(cells[0])]
         rows = [(side[0][0], list(cells)) for cells in zip_longest(*table, fillvalue="")]
     for position, (_, header) in enumerate(rows):
-        if "=" in header or not (columns := _columns(rows[position:], n)):
+        if "=" in header or not (columns := _columns(header, islice(rows, position + 1, None), n)):
             continue
         pairs = []
         below = [
@@ -121,21 +121,24 @@ def _by_labels(rows: Sequence[Row], n: int) -> PairList | None:
     return None
 
 
-def _columns(rows: Sequence[Row], n: int) -> list[int]:
-    """That of λ and then those of x, if the first row names them."""
-    names = list(map(_name, rows[0][1]))
+def _columns(header: list[str], below: Iterable[Row], n: int) -> list[int]:
+    """That of λ and then those of x, if the header names them."""
+    names = list(map(_name, header))
     own = [k for k, name in enumerate(names) if EIGENVALUE.fullmatch(name)][:1]
     entries = sorted((int(name[1:]), k) for k, name in enumerate(names) if re.fullmatch(r"x\d{1,9}", name))
     if own and entries and len(entries) != n:
         raise InputError(f"The header has {text.count(len(entries), 'column')} for x, but the problem has n = {n}.")
     if own and entries:
         return own + [k for _, k in entries]
-    if not (own or entries) or any(len(cells) not in (1, len(names)) for _, cells in rows):
+    if not (own or entries):
+        return []
+    rows = [cells for _, cells in below]
+    if any(len(cells) not in (1, len(names)) for cells in rows):
         return []
     if len(entries) == n == len(names) - 1 and entries[0][1] == 0:
-        raise InputError(f"The header has no column λ. If {brief(rows[0][1][-1])} is that, call it so.")
+        raise InputError(f"The header has no column λ. If {brief(header[-1])} is that, call it so.")
     vectors = [k for k, name in enumerate(names) if VECTOR.fullmatch(name)]
-    if own and len(vectors) == 1 and any(BRACKETED.search(cell) for _, cells in rows[1:] for cell in cells):
+    if own and len(vectors) == 1 and any(BRACKETED.search(cell) for cells in rows for cell in cells):
         return own + vectors  # all of x in one cell
     return [n, *range(n)] if own == [n] == [len(names) - 1] and all(names) else []  # by any names, as in x, y, λ
 

@@ -16,7 +16,7 @@ from teicp_core.formats.graphs.edges import AS_MATRIX, AS_NEIGHBOURS, SAMPLE, Ed
 from teicp_core.formats.number_text import is_number, quick_numbers
 from teicp_core.formats.request import Request, Variable
 from teicp_core.formats.tables import xlsx
-from teicp_core.formats.tables.header import Row
+from teicp_core.formats.tables.header import Row, counts_from
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.graphs import GraphTensor
 
@@ -53,7 +53,9 @@ def _graph(table: Cells, request: Request) -> GraphTensor:
     edges = Edges(rows, lines, directed=said.pop() if len(said) == 1 else None)
     if "# GMT " in request.prose and request.layout is None:  # the banner of NetworkX's adjacency lists
         return to_tensor(programs.networkx_neighbours(edges), request)
-    _refuse_lost_edges(table)
+    if table.comments and not is_number(rows[-1][0]):
+        _refuse_lost_edges(table)
+    _refuse_whole_edges_as_names(table)
     if declared := _of_a_program(edges, table, request):
         return to_tensor(declared, request)
 
@@ -99,9 +101,9 @@ def _of_a_program(edges: Edges, table: Cells, request: Request) -> Edges | None:
 
 
 def _refuse_lost_edges(table: Cells) -> None:
-    """#rain wind may be an edge. It is not if the vertices are numbers, if rain is a vertex, or if it is a header."""
-    names = {cell for row in table.rows for cell in row[:2]} if not is_number(table.rows[-1][0]) else set()
-    for line, comment in table.comments.items() if names else ():
+    """#rain wind may be an edge. Among named vertices it is not if rain is a vertex, or if it is a header."""
+    names = {cell for row in table.rows for cell in row[:2]}
+    for line, comment in table.comments.items():
         words = comment[1:].split(table.separator)
         is_like_an_edge = re.match(r"#\w", comment) and len(words) == len(table.rows[-1])
         if is_like_an_edge and words[0] not in names and header.count_known(words) < 2:
@@ -109,6 +111,9 @@ def _refuse_lost_edges(table: Cells) -> None:
                 f"Line {line} ({brief(comment)}) may be a comment or an edge. "
                 "Put a space after the # of a comment, or quotation marks around a name."
             )
+
+
+def _refuse_whole_edges_as_names(table: Cells) -> None:
     for line, row in zip(table.lines, table.rows[:SAMPLE], strict=False):
         if stray := next(filter(NO_NAME.search, row), None):
             raise InputError(
@@ -118,7 +123,7 @@ def _refuse_lost_edges(table: Cells) -> None:
 
 def _as_matrix(table: Cells, heading: list[str], request: Request) -> GraphTensor | None:
     rows = table.rows
-    if len(rows) > 3 and len(rows) == len(rows[0]) + 1 and header.counts_from_zero(rows[0]):  # pandas' column numbers
+    if len(rows) > 3 and len(rows) == len(rows[0]) + 1 and counts_from(rows[0], 0):  # pandas' column numbers
         rows = rows[1:]
     names = heading[-len(rows) :]
     is_labelled = bool(rows) and names == [row[0] for row in rows]
@@ -130,12 +135,12 @@ def _as_matrix(table: Cells, heading: list[str], request: Request) -> GraphTenso
     if numbers is None or request.layout == "hyperedges":
         return None
     square = numbers.reshape(len(rows), -1)
-    is_sure = is_labelled and (np.array_equal(square, square.T) or not header.counts_from_zero(names))
+    is_sure = is_labelled and (np.array_equal(square, square.T) or not counts_from(names, 0))
     if not (request.layout or is_sure):
         names_edges = header.count_known([name for name in heading if len(name) > 1]) > 0
         if names_edges or request.weighted is not None or not _is_matrix(square, is_labelled, bool(heading)):
             return None
-    has_names = not header.counts_from_zero(names) and (is_labelled or not header.are_defaults(names))
+    has_names = not counts_from(names, 0) and (is_labelled or not header.are_defaults(names))
     return from_matrix(square, request, tuple(names) if has_names else None)
 
 

@@ -10,7 +10,7 @@ from teicp_core.formats.graphs.cells import Cells, with_weights
 from teicp_core.formats.graphs.edges import SAMPLE, Edges, are_mostly_numbers, declared
 from teicp_core.formats.number_text import is_number
 from teicp_core.formats.request import Request, listing
-from teicp_core.formats.tables.header import key
+from teicp_core.formats.tables.header import counts_from, key
 
 ENDS = "source|from|src|tail|start|target|to|dst|dest|destination|head|end"
 VERTEX = re.compile(rf"(({ENDS})(node|vertex)?|node|vertex)(id)?\d*|id\d+")
@@ -55,16 +55,12 @@ def are_defaults(names: list[str]) -> bool:
     return all(map(DEFAULT_NAME.fullmatch, names))
 
 
-def counts_from_zero(cells: list[str]) -> bool:
-    return cells == list(map(str, range(len(cells))))
-
-
 def take_header(table: Cells, request: Request) -> list[str]:
     """The names of the columns, from the first row or from the comment above it. Row labels have the name ""."""
     rows, top = table.rows, table.rows[0]
     if is_number(top[0]):
         is_over_labels = all(len(row) == len(top) + 1 and row[0] == str(k) for k, row in enumerate(rows[1:]))
-        found = len(rows) > 1 and counts_from_zero(top) and (is_over_labels or not is_number(rows[1][0]))
+        found = len(rows) > 1 and counts_from(top, 0) and (is_over_labels or not is_number(rows[1][0]))
     else:
         found = request.switches["header"] = _is_header(table) if request.header is None else request.header
     if found:

@@ -10,9 +10,10 @@ from teicp_core.formats.entries import are_indices
 from teicp_core.formats.graphs import programs
 from teicp_core.formats.graphs.cells import Cells, with_weights
 from teicp_core.formats.graphs.edges import AS_NEIGHBOURS, SAMPLE, Edges, are_mostly_numbers
-from teicp_core.formats.graphs.header import ask_about_the_top, counts_from_zero
+from teicp_core.formats.graphs.header import ask_about_the_top
 from teicp_core.formats.number_text import is_number, quick_numbers
 from teicp_core.formats.request import Request
+from teicp_core.formats.tables.header import counts_from
 from teicp_core.problem.arrays import Floats
 
 TIME = re.compile(r"(19|20)\d\d|\d{9,}(\.\d*)?")  # a year, or the seconds since 1970
@@ -54,7 +55,7 @@ def _take_counts(table: Cells, request: Request) -> int | None:
     if request.header is None and size and len(rows[0]) == len(rows[1]):
         ask_about_the_top(table, "a count of the vertices and edges")
     is_over_decimals = len(rows) > 1 and all("." in row[-1] for row in rows[1:SAMPLE])
-    if request.header is None and table.separator and counts_from_zero(rows[0]) and is_over_decimals:
+    if request.header is None and table.separator and counts_from(rows[0], 0) and is_over_decimals:
         ask_about_the_top(table, "a header")
     if size or request.header:
         what = "counts the vertices and edges" if size else "was skipped as a header"
@@ -114,12 +115,11 @@ def _refuse_uneven(table: Cells, request: Request) -> None:
 
 def _has_weights(rows: list[list[str]], n: int | None, request: Request) -> bool:
     """Whether the last of three or more cells, which is a number, is a weight."""
-    numbers = quick_numbers([cell for row in rows for cell in row])
     if re.search(r"(?i)(?<!not )\bweighted\b", request.prose):
         return True
     if all(TIME.fullmatch(row[-1]) and len(row[0]) < len(row[-1].partition(".")[0]) for row in rows):
         raise InputError("The last column looks like times. Name the columns in a header: source target time.")
-    width = len(rows[0])
+    numbers, width = quick_numbers([cell for row in rows for cell in row]), len(rows[0])
     is_spelled_apart = rows[0][0].isdecimal() and not all(row[-1].isdecimal() for row in rows)
     if numbers is None or is_spelled_apart or not are_indices(numbers).all() or (n and numbers.max() > n):
         return True

@@ -202,8 +202,7 @@ class Script:
         assert value
         if is_general and value[1].strip() == "0" and ALL_ENTRIES.fullmatch(",".join(index)):
             return value.end()  # as in "and a_ijk = 0 otherwise"
-        is_arithmetic = _names(value[1]) & {*self.assignments, *self.scalars}  # such as C = A*B, which is refused below
-        if is_general or (not index and _has_variables(value[1]) and not (is_arithmetic and _is_polynomial(value[1]))):
+        if is_general or (not index and _has_variables(value[1]) and not self.is_arithmetic(value[1])):
             if name in self.formulas:
                 raise InputError(f"Line {line} gives a second formula for {name or 'the tensor'}. Only one is read.")
             self.formulas[name] = statement
@@ -220,6 +219,10 @@ class Script:
         else:
             self.scalars[f"{name}{''.join(index)}"] = number
         return value.end()
+
+    def is_arithmetic(self, text: str) -> bool:
+        """Such as C = A*B, which only looks like a polynomial."""
+        return not _names(text).isdisjoint([*self.assignments, *self.scalars]) and _is_polynomial(text)
 
     def record(self, assignment: Assignment, name: str | None) -> None:
         if not assignment.indices and name in self.assignments:

@@ -113,7 +113,7 @@ def _sizes(cells: list[str], width: int) -> list[int]:
     return [] if lacks_a_cell or 0 in numbers or (len(filled) > width > 3) else numbers
 
 
-def _counts(cells: list[str], first: int) -> bool:
+def counts_from(cells: list[str], first: int) -> bool:
     return cells == [str(first + k) for k in range(len(cells))]
 
 
@@ -122,7 +122,7 @@ def _numbers_the_columns(rows: list[Cells], columns: list[int]) -> bool:
     if len(rows) < 3 or list(rows[0]) != columns[1:]:
         return False
     top, side = list(rows[0].values()), [row.get(columns[0], "") for row in rows[1:]]
-    return _counts(top, 0) or (_counts(top, 1) and (_counts(side, 1) or not any(map(is_number, side))))
+    return counts_from(top, 0) or (counts_from(top, 1) and (counts_from(side, 1) or not any(map(is_number, side))))
 
 
 def _header(above: list[Cells], columns: list[int], expect_labels: bool) -> tuple[int | None, Cells]:
