@@ -28,7 +28,7 @@ class Choice:
 
     def __str__(self) -> str:
         keywords = ", ".join(f"{name}={value!r}".replace("'", '"') for name, value in self.options.items())
-        flags = " ".join(_flag(name.replace("_", "-"), value) for name, value in self.options.items())
+        flags = " ".join(_flag(name.lower().replace("_", "-"), value) for name, value in self.options.items())
         return f"{self.description}: {keywords}  or  {flags}"
 
 

@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from teicp_core.errors import InputError, Question, brief
+from teicp_core.errors import AmbiguousTable, InputError, Question, brief
 from teicp_core.formats.notation.formula import constant
+from teicp_core.formats.problems import keep_answers_that_suit
 from teicp_core.formats.reader import Reading, read_b, read_tensor
 from teicp_core.formats.registry import identify
 from teicp_core.formats.request import Request, decode, line_at
@@ -53,12 +55,21 @@ class Typed:
             form = identify(Request(data=written.encode(), layout=self.of_a.get("layout")))
             if form.label == "table":  # whose cells hold no arithmetic
                 written = CELL.sub(lambda cell: _value(cell, number), written)
-            a = read_tensor(data := written.encode(), max_entries=MAX_FAMILY_ENTRIES, **self.of_a)
-            if a.partner is None:
-                return a, None
-            return a, read_b(data, a.partner, a.tensor, max_entries=MAX_FAMILY_ENTRIES, **self.of_b)
+            return self._both(written.encode())
         except InputError as error:
             error.args = (error.args[0].replace(number, self.letter),)
+            raise
+
+    def _both(self, data: bytes) -> tuple[Reading, Reading | None]:
+        read_a = partial(read_tensor, data, max_entries=MAX_FAMILY_ENTRIES, **self.of_a)
+        a = read_a()
+        if a.partner is None:
+            return a, None
+        try:
+            return a, read_b(data, a.partner, a.tensor, max_entries=MAX_FAMILY_ENTRIES, **self.of_b)
+        except AmbiguousTable as question:
+            question.args = (f"B: {question.cause}",)
+            keep_answers_that_suit(a, read_a, question)
             raise
 
     def settled(self, low: float, high: float) -> "Typed":

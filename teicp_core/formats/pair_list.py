@@ -130,12 +130,14 @@ def _columns(header: list[str], below: Iterable[Row], n: int) -> list[int]:
         raise InputError(f"The header has {text.count(len(entries), 'column')} for x, but the problem has n = {n}.")
     if own and entries:
         return own + [k for _, k in entries]
-    if not (own or entries):
+    is_series = n > 1 and names[:n] == [f"{names[0][:-1]}{k + 1}" for k in range(n)] and names[0][:1].isalpha()
+    if not (own or entries or is_series):
         return []
     rows = [cells for _, cells in below]
     if any(len(cells) not in (1, len(names)) for cells in rows):
         return []
-    if len(entries) == n == len(names) - 1 and entries[0][1] == 0:
+    is_x_first = (len(entries) == n and entries[0][1] == 0) or (is_series and not own)
+    if is_x_first and len(names) == n + 1:
         raise InputError(f"The header has no column λ. If {brief(header[-1])} is that, call it so.")
     vectors = [k for k, name in enumerate(names) if VECTOR.fullmatch(name)]
     if own and len(vectors) == 1 and any(BRACKETED.search(cell) for cells in rows for cell in cells):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from teicp_core.errors import AmbiguousTable, Choice, InputError, Question
+from teicp_core.errors import AmbiguousFile, AmbiguousTable, Choice, InputError, Question
 from teicp_core.formats.reader import Reading, name_of, read_b, read_tensor
 from teicp_core.formats.request import listing
 from teicp_core.formats.sources import contents, is_file
@@ -20,6 +20,7 @@ from teicp_core.problem.problem import INEQUALITIES, PAPERS
 from teicp_core.problem.tensors import IDENTITIES
 
 OF_GRAPHS: dict[str, Any] = {"B": "h", "convention": "A-lambdaB"}  # as in the literature on their Pareto spectra
+MAY_BE_B = ("B", "b", "M")  # M for a mass matrix
 OF_EDGES = ("graph", "weighted", "directed", "loops")  # options that say how to read A, and never B
 
 
@@ -71,8 +72,11 @@ def read_parts(source: Any, name: str | None, B: Any = None, b_name: str | None 
         source, options["filename"] = contents(B, options.get("max_entries", MAX_ENTRIES)), name_of(B)
     elif B is not None and b_name is not None:
         raise InputError("b_name picks B from a file, so it cannot go with another B.")
-    elif B is not None or not (b_name := b_name or a.partner):
+    elif B is not None:
         return Parts(a, None, B)
+    elif not (b_name := b_name or a.partner):
+        _ask_about_another_b(a)
+        return Parts(a, None, None)
     try:
         return Parts(a, read_b(source, b_name, a.tensor, **options), None)
     except InputError as error:
@@ -80,11 +84,19 @@ def read_parts(source: Any, name: str | None, B: Any = None, b_name: str | None 
             raise FaultyB(f"{error} To do without this B, choose z or h.", a.variables) from None
         error.args = (f"B: {error.args[0]}",)
         if isinstance(error, AmbiguousTable):
-            _keep_answers_that_suit(a, read_a, error)
+            keep_answers_that_suit(a, read_a, error)
         raise
 
 
-def _keep_answers_that_suit(a: Reading, read_a: Callable[..., Reading], question: AmbiguousTable) -> None:
+def _ask_about_another_b(a: Reading) -> None:
+    others = [name for name in MAY_BE_B if name in a.variables]
+    if others and a.identity is None and a.name not in MAY_BE_B:
+        other = others[0]
+        choices = Choice(f"with {other} as B", {"b_name": other}), Choice("with B = z", {"B": "z"})
+        raise AmbiguousFile(f"The file's {other} may be the B that goes with {a.name}.", a.variables, choices)
+
+
+def keep_answers_that_suit(a: Reading, read_a: Callable[..., Reading], question: AmbiguousTable) -> None:
     """An option holds for both tensors, so an answer about B is offered only if it leaves A as it is."""
 
     def suits(choice: Choice) -> bool:

@@ -18,7 +18,7 @@ from teicp_core.problem.graphs import GraphTensor
 from teicp_core.problem.sparse import Stored
 
 NO_B = "None"
-VARIABLES = ("name", "b_name")  # the answers that are no switches of the reader
+VARIABLES = ("name", "b_name", "B")  # the answers that are no switches of the reader
 REWORDED = {  # advice that speaks of options, which the app has not
     "with --graph, graph= or the source": "with the source",
     "Leave out the graph option.": "Open it with the source “Upload” or “Paste”.",
@@ -116,7 +116,8 @@ class Upload:
             raise InputError(f"{self.filename}: {_reworded(str(error))}") from None
 
     def _parts(self, answers: dict[str, Any]) -> Parts:
-        name, b_name, switches = answers.get("name"), answers.get("b_name"), self._switches(answers)
+        name, switches = answers.get("name"), self._switches(answers)
+        b_name = answers.get("b_name", NO_B if "B" in answers else None)
         if b_name != NO_B:
             return read_parts(self.content, name, b_name=b_name, **switches)
         return Parts(read_tensor(self.content, name, **switches), None, None)

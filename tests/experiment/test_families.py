@@ -148,6 +148,12 @@ def test_a_reading_is_settled_once_and_not_at_each_s():
     assert [family.at(s).A[0].tolist() for s in (0, 0.5, 1)] == [[1, 1, 0], [1, 1, 0.5], [1, 1, 1]]
 
 
+def test_an_answer_about_a_familys_b_never_changes_its_a():
+    with pytest.raises(tc.AmbiguousTable, match=r"^B: .* would change A too") as caught:
+        tc.read_family(b"a12 = s, a31 = 3, b11 = 2, b12 = 1, b22 = 2, b33 = 1", (0, 1))
+    assert [choice.options for choice in caught.value.choices] == [{"permutations": "only"}]
+
+
 def test_the_convention_in_the_text_is_heeded():
     words = b"A = [1 s; s 2]; convention = 'A-lambdaB'"
     assert tc.read_family(words, (0, 1)).at(0).convention == "A-lambdaB"

@@ -150,6 +150,7 @@ QUESTIONS = {
     str(pd.DataFrame(WHOLE, columns=list("abc"))): [WHOLE, listed(3, {21: 3, 13: 2, 31: 5})],
     "1,1,2,3\n2,1,1,-0.5\n": [T, np.dstack([[[1, 1], [2, 1]], [[2, 3], [1, -0.5]]])],
     "[[1, 1, 2, 3], [2, 1, 1, -0.5]]": [T, np.dstack([[[1, 1], [2, 1]], [[2, 3], [1, -0.5]]])],
+    "1 1 5 2\n3 3 1 7\n": [listed(5, {115: 2, 331: 7}), np.dstack([[[1, 1], [3, 3]], [[5, 2], [1, 7]]])],
     "1,2,5\n2,1,6\n": [[[0, 5], [6, 0]], [[2, 5], [1, 6]]],
     "2 2 2\n1 1 5\n2 1 6\n": [[[2, 2, 2], [1, 1, 5], [2, 1, 6]], [[5, 6], [6, 2]], [[5, 0], [6, 2]], [[5, 6], [6, 0]],
                               [[5, 0], [6, 0]]],
@@ -281,6 +282,10 @@ def test_unfoldings_from_anywhere(order, n):
     for source in [*sources, scipy.sparse.csr_array(R), *map(str.encode, texts)]:
         assert_array_equal(tc.read_tensor(source).array, tensor, source)
     assert_array_equal(read(csv(tensor.reshape(n, -1)), element_order="row-major").array, tensor)
+
+
+def test_an_unfolding_in_which_no_index_would_come_twice_needs_no_question():
+    assert_array_equal(read("1,2,3,4\n5,6,7,8\n").array, np.dstack([[[1, 2], [5, 6]], [[3, 4], [7, 8]]]))
 
 
 def test_unfoldings_among_variables():

@@ -93,6 +93,7 @@ def test_exported_tables_are_read_to_the_last_digit(kind):
         (b"1 (1, 0, 0) 2.5\n2 (0, 1, 0) 3.5", "may number the rows"),
         (b"1 2.5 1 0 0 5 0.1\n2 3.5 0 1 0 4 0.1", "may number the rows"),
         (b"x1,x2,x3,mu\n1,0,0,2", "no column λ"),
+        (b"u1 u2 u3 mu\n1 0 0 2", "no column λ"),
         (b"x^T lambda\n1 0 0 2", "by its header"),
         (b"lambda w x\n2.5 (0, 1, 0) (1, 0, 0)", "by its header"),
         (b"0.25 2 (1, 0, 0)", "which number is λ"),

@@ -1,6 +1,7 @@
 """A problem that is written and read is the same problem, from Python and for a command."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -96,6 +97,18 @@ def test_one_call_gives_a_and_b_and_an_option_overrules_the_file(tmp_path):
     assert tc.read_problem(both, b_name="M") == tc.Problem(K, 3 * np.eye(2))
     assert tc.read_problem(both, B=other) == tc.Problem(K, 4 * np.eye(2))
     assert tc.read_problem(both, B="h", free=[1]) == tc.Problem(K, "h", free=[1])
+
+
+def test_a_mass_matrix_is_not_passed_over(tmp_path):
+    scipy.io.savemat(path := tmp_path / "a.mat", {"K": K, "M": 2 * np.eye(2)})
+    with pytest.raises(tc.AmbiguousFile, match="M may be the B that goes with K") as caught:
+        tc.read_problem(path, "K")
+    answered = [tc.read_problem(path, "K", **choice.options) for choice in caught.value.choices]
+    assert answered == [tc.Problem(K, 2 * np.eye(2)), tc.Problem(K)]
+    command = ["spectrum", str(path), "--name", "K", "--convention", "A-lambdaB", "--json"]
+    flags = re.findall(r"  or  (.*)", CliRunner().invoke(main, command).stderr)
+    found = [json.loads(CliRunner().invoke(main, command + each.split()).stdout)["eigenvalues"][0] for each in flags]
+    assert found == pytest.approx([(5 - 5**0.5) / 4, (5 - 5**0.5) / 2])
 
 
 def test_an_answer_about_b_never_changes_a():

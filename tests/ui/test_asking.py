@@ -231,3 +231,10 @@ def test_nothing_that_is_said_of_a_file_speaks_of_options(options):
         except tc.InputError as error:
             said = " ".join([str(error), *(offer.preview for offer in file.readings)])
         assert not OPTION_SYNTAX.search(said) and "z or h" not in said, name
+
+
+@pytest.mark.parametrize(("reading", "b_kind"), [("M as B", "tensor"), ("B = z", "z")])
+def test_a_mass_matrix_is_asked_about(visit, reading, b_kind):
+    app = visit("problem", source="Upload")
+    upload(app, "upload-A", "a.mat", mat(A=np.array([[2.0, 1], [1, 3]]), M=2 * np.eye(2)))
+    assert pick(app, reading).b_kind == b_kind

@@ -54,13 +54,20 @@ def _take_counts(table: Cells, request: Request) -> int | None:
     size = programs.count_line(rows)
     if request.header is None and size and len(rows[0]) == len(rows[1]):
         ask_about_the_top(table, "a count of the vertices and edges")
-    is_over_decimals = len(rows) > 1 and all("." in row[-1] for row in rows[1:SAMPLE])
-    if request.header is None and table.separator and counts_from(rows[0], 0) and is_over_decimals:
+    if request.header is None and table.separator and _may_number_the_columns(rows, request):
         ask_about_the_top(table, "a header")
     if size or request.header:
         what = "counts the vertices and edges" if size else "was skipped as a header"
         request.notes.append(f"Line {table.lines.pop(0)} ({brief(' '.join(rows.pop(0)))}) {what}.")
     return size
+
+
+def _may_number_the_columns(rows: list[list[str]], request: Request) -> bool:
+    """As pandas' 0,1 does. The signs are decimals below it, or a vertex 0 that no other edge has."""
+    if len(rows) < 2 or not counts_from(rows[0], 0):
+        return False
+    has_lone_zero = request.head.startswith("0") and not any("0" in row for row in rows[1:])
+    return has_lone_zero or all("." in row[-1] for row in rows[1:SAMPLE])
 
 
 def _are_spaced_names(rows: list[list[str]]) -> bool:

@@ -132,9 +132,15 @@ def _is_list(reading: Candidate, table: Table) -> bool:
     if reading.layout == "nodes" or _ends_in_decimals(reading, table):
         return True
     is_bracketed_square = table.origin == "lists" and len(reading.numbers) == reading.numbers.shape[1]
+    if folded_shape(reading.numbers.shape):  # beside an unfolding, a list that skips numbers is ordinary too
+        return bool(reading.values.all())
+    return _is_tidy(reading) and not is_bracketed_square
+
+
+def _is_tidy(reading: Candidate) -> bool:
+    """Of a list with no repeats: its indices skip no number, and no value is 0."""
     used = np.unique(reading.indices)
-    skips_none = used[0] <= 1 and len(used) == used[-1] - used[0] + 1
-    return bool(skips_none and reading.values.all() and not is_bracketed_square)
+    return bool(used[0] <= 1 and len(used) == used[-1] - used[0] + 1 and reading.values.all())
 
 
 def _ends_in_decimals(reading: Candidate, table: Table) -> bool:
@@ -162,7 +168,7 @@ def _is_rather_a_faulty_matrix(reading: Candidate, table: Table, request: Reques
     if reading.layout != "entries" or is_stated or table.looks_like_entries:
         return False
     (height, width), indices, is_whole = reading.numbers.shape, reading.indices, not (reading.values % 1).any()
-    if is_whole and height > 1 and len(np.unique(indices)) == indices.size and not _is_list(reading, table):
+    if is_whole and height > 1 and len(np.unique(indices)) == indices.size and not _is_tidy(reading):
         return True
     if table.origin != "cells":
         return height == 1 or has_repeats(indices)
