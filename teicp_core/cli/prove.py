@@ -20,6 +20,7 @@ from teicp_core.spectra.proofs.proof import Proof, check_provable, prove
 from teicp_core.spectra.settled import VERDICTS
 
 TABLES = ("solutions", "claims", "open")
+WRONG_LIST, UNSETTLED = 3, 4  # exit codes
 
 
 @options.subcommand("prove")
@@ -39,7 +40,10 @@ TABLES = ("solutions", "claims", "open")
 def prove_command(
     problem: Problem, listed: Path | None, as_json: bool, output: Path | None, table: str, **arguments: Any
 ) -> None:
-    """Prove that each solution for the tensor in FILE exists, and that there is no other, of any sign."""
+    """Prove that each solution for the tensor in FILE exists, and that there is no other, of any sign.
+
+    The exit code is 3 if the list is wrong, and 4 if a region stays open or a pair is undecided.
+    """
     check_provable(problem)
     if table == "claims" and listed is None:
         raise InputError("--table claims has the verdicts on a list, so it needs --solutions.")
@@ -58,6 +62,8 @@ def prove_command(
         print_json(rows | facts)
     else:
         _print_proof(proof)
+    if not proof.complete:
+        click.get_current_context().exit(WRONG_LIST if proof.refuted else UNSETTLED)
 
 
 def _pairs(path: Path, n: int) -> list[Pair]:
@@ -77,7 +83,9 @@ def _print_proof(proof: Proof) -> None:
     widths = [text.number(high - low, 1) for low, high in (each.eigenvalue_bounds for each in every)]
     more: dict[str, Sequence[str]] = {"λ within": widths}
     if proof.claims is not None:
-        more["listed"] = ["yes"] * len(proof.solutions) + ["missing"] * len(proof.missing)
+        confirmed = {each.solution for each in proof.claims if each.verdict == "true"}
+        listed = ["yes" if i in confirmed else "perhaps" for i in range(len(proof.solutions))]
+        more["listed"] = listed + ["missing"] * len(proof.missing)
     print_solutions(proof.problem, every, more)
     if proof.claims:
         rows = [

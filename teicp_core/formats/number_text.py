@@ -17,9 +17,31 @@ NUMBER = re.compile(r"[-+]?((\d+([.,]\d+|\.)?|[.,]\d+)([ed][-+]?\d+)?|nan|inf|in
 SURELY_GROUPED = re.compile(r"[-+]?\d{1,3}(?:([\s'’])|([.,])(?=.*(?!\2)[.,]))\d{3}((\1|\2)\d{3})*([.,]\d+)?")
 TYPESET = str.maketrans("−–－．，", "---.,")
 GROUPED = re.compile(r"[-+]?\d{1,3}([.,'’]\d{3})+([.,]\d+)?")
+DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,3})?")
 SPACE = re.compile(r"\s")
 BLOCK = 2**18  # characters converted at a time
 QUICK_BLOCK = 2**22  # the same for rows of plain numbers, in a text that is longer than this
+
+
+class Written(float):
+    """A number that keeps its spelling, since 0.50 says more than 0.5."""
+
+    def __init__(self, spelling: str) -> None:
+        self.spelling = spelling
+
+    def __repr__(self) -> str:
+        return self.spelling
+
+
+def as_written(word: str, value: float) -> float:
+    """The value of the word, with its digits if it is a plain decimal. Past 15 they are only a double's noise.
+
+    >>> as_written("0.50", 0.5), as_written("1/2", 0.5), as_written("0.85070000000000001", 0.8507)
+    (0.50, 0.5, 0.8507)
+    """
+    spelling = word.strip().lower().replace("d", "e")
+    found = DECIMAL.fullmatch(spelling)
+    return Written(spelling) if found and len(found[1].replace(".", "").lstrip("0")) <= 15 else value
 
 
 class Numbers(NamedTuple):

@@ -15,6 +15,7 @@ from teicp_core.errors import InputError, brief
 from teicp_core.formats.json_files import parse_json
 from teicp_core.formats.notation.formula import constant
 from teicp_core.formats.notation.latex import plain
+from teicp_core.formats.number_text import as_written
 from teicp_core.formats.request import COMMENT, Request
 from teicp_core.formats.sources import contents
 from teicp_core.formats.tables.header import Row
@@ -56,10 +57,10 @@ class PairList(NamedTuple):
 
 
 def read_pairs(source: Any, n: int) -> PairList:
-    r"""From a path or bytes: text, CSV, LaTeX, JSON or a workbook. Each x must have n entries.
+    r"""From a path or bytes: text, CSV, LaTeX, JSON or .xlsx. Each x must have n entries. Numbers keep their digits.
 
-    >>> read_pairs("λ₁ = −0.5, x = (0.6, 0.8)ᵀ\n2 1 0".encode(), 2).pairs
-    [(-0.5, [0.6, 0.8]), (2.0, [1.0, 0.0])]
+    >>> read_pairs("λ₁ = −0.50, x = (0.6, 0.8)ᵀ\n2 1 0".encode(), 2).pairs
+    [(-0.50, [0.6, 0.8]), (2, [1, 0])]
     """
     request = Request(data=contents(source))
     if len(request.data) > MAX_PAIR_LIST:
@@ -176,7 +177,11 @@ def _words(tidy: str) -> list[str]:
 
 
 def _numbers(tidy: str, line: int) -> list[float]:
-    return [constant(word.rstrip(".:"), line) for word in _words(tidy)]
+    return [_number(word.rstrip(".:"), line) for word in _words(tidy)]
+
+
+def _number(word: str, line: int) -> float:
+    return as_written(word, constant(word, line))
 
 
 def _is_title(line: str) -> bool:
@@ -275,7 +280,7 @@ def _pair(
         if not (is_last or spelled[:-1] == [str(earlier + 1)] or (len(decimals) == 1 and heading[:1] == ["λ"])):
             raise InputError(f"{place} does not show which number is λ. Label it, as in λ = 2, x = (1, 0).")
         note = OTHER_NUMBERS if _words(line)[n + 1 :] else ""
-        return constant((decimals or spelled)[-1], number), _numbers(vectors[0][1], number), note
+        return _number((decimals or spelled)[-1], number), _numbers(vectors[0][1], number), note
     if wrong := next((size for _, size in groups if size not in (0, 1, n + 1)), 0):
         raise InputError(f"{place} is no pair: its brackets hold {wrong} numbers, but the problem has n = {n}.")
     numbers = _numbers(re.sub(r"^\s*[^\W\d][\w ]*:", "", line), number)

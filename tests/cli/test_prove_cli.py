@@ -59,3 +59,18 @@ def test_bad_input_is_refused(teicp, options, cause):
 def test_copositivity_says_when_it_is_proved(teicp):
     assert teicp("copositivity a.txt").stdout.startswith("Copositive: strict, proved.")
     assert json.loads(teicp("copositivity a.txt --json").stdout)["proved"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "listed", "code"),
+    [
+        ("a.txt", None, 0),
+        ("a.txt --solutions -", "1.38 0.851 0.526\n2 1 0\n3 0 1", 0),
+        ("a.txt --solutions -", "2 1 0\n3 0 1", 3),
+        ("a.txt --solutions - --json", "1.3800 0.851 0.526\n2 1 0\n3 0 1", 3),
+        ("a.txt --solutions -", "1.4 0.9 0.5\n2 1 0\n3 0 1", 4),
+        ("identity.txt --budget 50", None, 4),
+    ],
+)
+def test_the_exit_code_gives_the_verdict(teicp, arguments, listed, code):
+    assert teicp(f"prove {arguments}", input=listed).exit_code == code

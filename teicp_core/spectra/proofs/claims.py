@@ -8,19 +8,21 @@ import numpy as np
 import scipy
 
 from teicp_core.errors import InputError, brief
+from teicp_core.formats.number_text import Written, as_written
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, as_real
+from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.solutions.solution import Solution
+from teicp_core.spectra.proofs.digits import USUAL, Leeway, leeway, style_of
 
-LEAST_DIGITS = 4  # a list of round numbers is taken to have so many
 CLOSEST = 1e-6  # relative. A solver's output has more digits than it has accuracy
-LAST_PLACES = 2.0  # by how many units in its last place a printed number may be off
+SMALL_ENTRY = 1e-3  # relative. An entry of x far below the largest must still agree to this
 
 Verdict = Literal["true", "repeated", "false", "undecided"]
 
 
 class Claim(NamedTuple):
-    """A pair as it was given. `solution` is the index of the proved solution that it stands for."""
+    """A pair as it was given. `solution` is the index of the proved solution that it stands for, or may stand for."""
 
     eigenvalue: float
     x: Floats
@@ -29,70 +31,113 @@ class Claim(NamedTuple):
 
 
 class Listed:
-    """The pairs, with each x at length 1, and how far each number may be from the one that it stands for."""
+    """The pairs, each as λ and then x, and how far each number may be from the one that it stands for."""
 
     def __init__(self, problem: Problem, pairs: Iterable[Any]) -> None:
         if isinstance(pairs, str) or not np.iterable(pairs):
             raise InputError(f"solutions must be a list of pairs (eigenvalue, x), not {brief(pairs)}.")
-        checked = [_checked(problem, pair, number) for number, pair in enumerate(pairs, 1)]
-        self.problem, self.eigenvalues = problem, np.array([value for value, _ in checked])
-        self.given = np.array([x for _, x in checked]).reshape(-1, problem.n)
-        lengths = np.linalg.norm(self.given, axis=1, keepdims=True)
-        self.x, errors = self.given / lengths, _rounding(self.given) / lengths
-        self.x_errors = errors + np.abs(self.x) * (np.abs(self.x) * errors).sum(axis=1, keepdims=True) + CLOSEST
-        self.eigenvalue_errors = _rounding(self.eigenvalues)
+        self.problem = problem
+        self.rows = [_checked(problem, pair, number) for number, pair in enumerate(pairs, 1)]
+        table = np.array(self.rows, float).reshape(-1, problem.n + 1)
+        self.eigenvalues, self.x = table[:, 0], table[:, 1:]
+        self.unit = problem.a_size / problem.b_size  # an ordinary size for λ
+
+        narrow, wide = np.reshape(self._leeways(), (*table.shape, 2)).transpose(2, 0, 1)
+        self.on_eigenvalue, self.on_x = Leeway(narrow[:, 0], wide[:, 0]), Leeway(narrow[:, 1:], wide[:, 1:])
+        self.x_noise = CLOSEST * np.abs(self.x).max(axis=1, keepdims=True)
+
+    def _leeways(self) -> list[tuple[float, float]]:
+        of_list = style_of([number for row in self.rows for number in row], USUAL)
+        of_eigenvalues, found = style_of([row[0] for row in self.rows], of_list), []
+        for value, *x in self.rows:
+            of_x, largest = style_of(x, of_list), max(map(abs, x))
+            # A list may print one pair to fewer digits than another.
+            style = of_eigenvalues._replace(digits=min(of_eigenvalues.digits, of_x.digits))
+            found.append(leeway(value, style, beside=abs(value), size=max(abs(value), self.unit)))
+            found += [leeway(entry, of_x, beside=largest, size=largest) for entry in x]
+        return found
+
+    @property
+    def literals(self) -> list[tuple[Any, list[Any]]]:
+        """The pairs as Python that keeps their digits."""
+        rows = ([repr(each) if isinstance(each, Written) else each for each in row] for row in self.rows)
+        return [(value, x) for value, *x in rows]
 
     def judge(self, solutions: Sequence[Solution], open_boxes: Sequence[tuple[Floats, Floats]]) -> list[Claim]:
         """Two solutions may agree to all the digits given, so each claim takes a different one where it can."""
-        misfits = np.array([self._misfits(each) for each in solutions]).reshape(len(solutions), len(self.x)).T
-        rows, columns = scipy.optimize.linear_sum_assignment(np.where(misfits <= 1, misfits, 1e6))
-        matches = {int(k): int(j) for k, j in zip(rows, columns, strict=True) if misfits[k, j] <= 1}
+        fits = np.reshape([self._fits(each) for each in solutions], (len(solutions), 3, len(self.x)))
+        agrees, may_agree, nearness = fits.transpose(1, 2, 0)
+        gains = np.where(agrees, 1e6, may_agree) * (1 + 1e-3 * nearness)
+        rows, columns = scipy.optimize.linear_sum_assignment(gains, maximize=True)
+        matches = {int(k): int(j) for k, j in zip(rows, columns, strict=True) if gains[k, j]}
         claims = []
-        for k, (value, x) in enumerate(zip(self.eigenvalues.tolist(), self.given, strict=True)):
+        for k, (value, x) in enumerate(zip(self.eigenvalues.tolist(), self.x, strict=True)):
             if k in matches:
-                claims.append(Claim(value, x, "true", matches[k]))
-            elif (misfits[k] <= 1).any():
-                claims.append(Claim(value, x, "repeated", int(misfits[k].argmin())))
+                claims.append(Claim(value, x, "true" if agrees[k, matches[k]] else "undecided", matches[k]))
+            elif agrees[k].any():
+                claims.append(Claim(value, x, "repeated", int(gains[k].argmax())))
+            elif may_agree[k].any() or self._may_lie_in(k, open_boxes):
+                claims.append(Claim(value, x, "undecided", None))
             else:
-                claims.append(Claim(value, x, "undecided" if self._may_lie_in(k, open_boxes) else "false", None))
+                claims.append(Claim(value, x, "false", None))
         return claims
 
-    def _misfits(self, solution: Solution) -> Floats:
-        """For each pair, in units of what its digits allow."""
-        scale = self.problem.rows_at(solution.x, solution.eigenvalue).eigenvalue_scale
-        allowed = np.minimum(self.eigenvalue_errors, 0.02 * scale) + CLOSEST * scale + np.finfo(float).tiny
-        mirrored = self.problem.backward_error(-solution.x, solution.eigenvalue) <= self.problem.tolerance
-        by_x = [(np.abs(self.x - sign * solution.x) / self.x_errors).max(axis=1) for sign in (1, -1)[: 1 + mirrored]]
-        with np.errstate(over="ignore"):
-            return np.maximum(np.abs(self.eigenvalues - solution.eigenvalue) / allowed, np.min(by_x, axis=0))
+    def _fits(self, solution: Solution) -> tuple[np.ndarray, np.ndarray, Floats]:
+        """For each pair: whether it agrees in the narrow reading, and in the wide one, and its nearness from 0 to 1."""
+        problem, value = self.problem, solution.eigenvalue
+        gaps = np.abs(self.eigenvalues - value)
+        noise = CLOSEST * (abs(value) or min(self.unit, 1.0))
+        rounding = ROUNDING * problem.rows_at(solution.x, value).eigenvalue_scale  # what no solver in doubles avoids
+        x_noise = np.where(solution.x == 0, self.x_noise, np.minimum(self.x_noise, SMALL_ENTRY * np.abs(self.x)))
+        is_mirrored = problem.backward_error(-solution.x, value) <= problem.tolerance
+        rays = [solution.x, -solution.x] if is_mirrored else [solution.x]
+
+        def on_a_ray(errors: Floats) -> np.ndarray:
+            return np.any([_meets_ray(self.x - errors, self.x + errors, ray, ray) for ray in rays], axis=0)
+
+        agrees = (gaps <= self.on_eigenvalue.narrow + noise) & on_a_ray(self.on_x.narrow + x_noise)
+        may_agree = (gaps <= self.on_eigenvalue.wide + noise + rounding) & on_a_ray(self.on_x.wide + self.x_noise)
+        offsets = np.abs(np.abs(self.directions) - np.abs(solution.x)).max(axis=1)
+        return agrees, may_agree, 1 / (1 + offsets + gaps / max(abs(value), self.unit))
+
+    @property
+    def directions(self) -> Floats:
+        """Each x at length 1."""
+        scaled = self.x / np.abs(self.x).max(axis=1, keepdims=True)
+        return scaled / np.linalg.norm(scaled, axis=1, keepdims=True)
 
     def _may_lie_in(self, k: int, boxes: Sequence[tuple[Floats, Floats]]) -> bool:
-        """The boxes hold points with Σ|x_i| = 1."""
-        x = self.x[k] / np.abs(self.x[k]).sum()
-        reach = 2 * (self.x_errors[k] + self.x_errors[k].sum())
-        return any((low - reach <= x).all() and (x <= high + reach).all() for low, high in boxes)
+        errors = self.on_x.wide[k] + self.x_noise[k]
+        return any(_meets_ray(self.x[k] - errors, self.x[k] + errors, *box) for box in boxes)
 
 
-def _checked(problem: Problem, pair: Any, number: int) -> tuple[float, Floats]:
+def _meets_ray(low: Floats, high: Floats, ray_low: Floats, ray_high: Floats) -> np.ndarray:
+    """For each row, whether some positive multiple of the second box meets the first."""
+    # The factor c must have c · slope ≤ limit in every column.
+    slopes, limits = np.append(ray_low, -ray_high), np.concatenate([high, -low], axis=-1)
+    with np.errstate(all="ignore"):
+        least = np.where(slopes < 0, limits / slopes, 0.0).max(axis=-1, initial=0.0)
+        most = np.where(slopes > 0, limits / slopes, np.inf).min(axis=-1)
+    return (least <= most) & (most > 0) & (limits[..., slopes == 0] >= 0).all(axis=-1)
+
+
+def _checked(problem: Problem, pair: Any, number: int) -> list[float]:
+    """λ and then x."""
     try:
         value, x = (pair.eigenvalue, pair.x) if hasattr(pair, "eigenvalue") else pair
+        value, x = _with_digits(value), [_with_digits(each) for each in x] if np.ndim(x) == 1 else x
     except (TypeError, ValueError):
         raise InputError(f"Solution {number} must be a pair (eigenvalue, x), not {brief(pair)}.") from None
     eigenvalue = as_real(value, f"The eigenvalue of solution {number}")
     if eigenvalue.ndim:
         raise InputError(f"Solution {number} must begin with its eigenvalue, which is one number, and end with x.")
-    point = problem.as_point(x, f"x of solution {number}")
-    if not point.any():
+    if not problem.as_point(x, f"x of solution {number}").any():
         raise InputError(f"x of solution {number} is 0, and an eigenvector cannot be.")
-    return float(eigenvalue), point
+    return [each if isinstance(each, Written) else float(each) for each in (value, *x)]
 
 
-def _rounding(values: Floats) -> Floats:
-    """A list is printed to a number of decimals or of significant digits. Its longest numbers show how many."""
-    printed = [Decimal(repr(each)).normalize().as_tuple() for each in values.ravel().tolist() if each]
-    if sum(3 <= len(each.digits) <= 8 for each in printed) >= max(sum(len(each.digits) > 12 for each in printed), 1):
-        printed = [each for each in printed if len(each.digits) <= 12]  # a fraction, such as 1/3, in a rounded list
-    decimals = max([LEAST_DIGITS, *(-int(each.exponent) for each in printed)])
-    digits = max([LEAST_DIGITS, *(len(each.digits) for each in printed)])
-    leading = np.floor(np.log10(np.abs(values), out=np.full(values.shape, -300.0), where=values != 0))
-    return LAST_PLACES * 10.0 ** np.maximum(-min(decimals, 300), leading - digits + 1)
+def _with_digits(number: Any) -> Any:
+    """Text and decimals keep their trailing zeros. A single-precision number has only the digits that it prints."""
+    if isinstance(number, str | Decimal):
+        return as_written(str(number), float(number))
+    return float(str(number)) if isinstance(number, np.float32) else number

@@ -78,11 +78,17 @@ class Proof(Result):
     cells: int
     tilings: list[Tiling]  # for n ≤ 3, where they can be drawn
     budget: int | None
+    listed: list[Any] | None  # the pairs that were given, with their digits
 
     @property
     def complete(self) -> bool:
         """Whether it is proved that the list holds every solution, and nothing else."""
-        return not (self.open or self.missing or self._numbers("false"))
+        return not (self.open or self.refuted or self._numbers("undecided"))
+
+    @property
+    def refuted(self) -> bool:
+        """Whether the list lacks a solution, or has a pair that is none."""
+        return bool(self.missing or self._numbers("false"))
 
     @property
     def summary(self) -> str:
@@ -96,7 +102,7 @@ class Proof(Result):
         return head if self.claims is None else f"{head} {self._verdict_on_list()}"
 
     def _verdict_on_list(self) -> str:
-        parts = [f"The list has {len(self.solutions):,} of them."]
+        parts = [f"The list has {len(self._numbers('true')):,} of them."]
         if self.missing:
             parts.append(f"It lacks λ = {text.some([text.number(each.eigenvalue, 6) for each in self.missing])}.")
         for verdict, one, several in (
@@ -119,7 +125,7 @@ class Proof(Result):
         return solution_table(every).assign(eigenvalue_bounds=bounds, listed=[each in self.solutions for each in every])
 
     def _display(self) -> list[str | pd.DataFrame]:
-        table = self.table[["eigenvalue", "x", *["listed"] * bool(self.missing)]]
+        table = self.table[["eigenvalue", "x", "listed"] if self.missing else ["eigenvalue", "x"]]
         regions = pd.DataFrame({name: list(column) for name, column in self._region_words().items()})
         return [self.summary, table.assign(x=table.x.map(text.vector)), regions]
 
@@ -166,7 +172,7 @@ class Proof(Result):
         return self.problem.settings(title) | {"budget": self.budget, "proved": self.complete}
 
     def call(self) -> Call:
-        listed = () if self.claims is None else ([(each.eigenvalue, each.x.tolist()) for each in self.claims],)
+        listed = () if self.listed is None else (self.listed,)
         return Call("proof", "prove", (self.problem, *listed), {} if self.budget is None else {"budget": self.budget})
 
 
@@ -183,8 +189,9 @@ def prove(
 ) -> Proof:
     """Prove that each solution exists, and that there is no other, of any sign. Every rounding error is bounded.
 
-    `solutions` is a list of pairs (eigenvalue, x) to check, which may be rounded. By default the list is the
-    spectrum's, with any that the proof itself finds. `budget` is the most cells for one face.
+    `solutions` is a list of pairs (eigenvalue, x) to check, which may be rounded. A number given as text, such as
+    "0.500", keeps its trailing zeros. By default the list is the spectrum's, with any that the proof itself finds.
+    `budget` is the most cells for one face.
 
     >>> prove(Problem([[2, -1], [-1, 3]])).summary
     'Proved: exactly 3 solutions.'
@@ -196,7 +203,7 @@ def prove(
     listed = None if solutions is None else Listed(problem, getattr(solutions, "solutions", solutions))
     stages, supports = Stages(Runner(workers, executor, progress, cancel), 1000), list_supports(problem)
     if isinstance(problem.B, str) or is_positive(problem.B, problem.free, budget or usual_budget(problem.n)):
-        hints = _hints(problem, stages) if listed is None else listed.x
+        hints = _hints(problem, stages) if listed is None else listed.directions
         task = partial(_prove_face, problem, hints, budget)
         faces = stages.each(task, supports, 1.0, [4 ** len(support) for support in supports])
         regions = [region for face in faces for region in _regions(face)]
@@ -216,7 +223,8 @@ def prove(
     tilings = [Tiling(face.support, face.vertices, face.fates) for face in faces if problem.n <= 3]
     stages.reach(stages.total)
     count = sum(face.examined for face in faces)
-    return Proof(problem, [found[i] for i in kept], missing, claims, regions, count, tilings, budget)
+    literals = None if listed is None else listed.literals
+    return Proof(problem, [found[i] for i in kept], missing, claims, regions, count, tilings, budget, literals)
 
 
 def usual_budget(size: int) -> int:

@@ -144,4 +144,7 @@ def _show_verdicts(proof: Proof) -> None:
         rows.append(["", "missing from the list", text.number(each.eigenvalue, 6), text.vector(x)])
         swatches.append(state.palette().colour(each))
     text_table("verdicts", ("Pair", "Verdict", "λ", "x"), rows[:MOST_ROWS], 230, swatches)
-    remark(*[f"This shows {MOST_ROWS} of {len(rows):,} rows. Export has all."] * (len(rows) > MOST_ROWS))
+    if any(claim.verdict == "undecided" for claim in proof.claims or []):
+        remark("An undecided pair has too few digits to tell, or lies where the proof stays open.")
+    if len(rows) > MOST_ROWS:
+        remark(f"This shows {MOST_ROWS} of {len(rows):,} rows. Export has all.")
