@@ -4,6 +4,7 @@ Points near it are polished, to see where they go. The distances are absolute, s
 """
 
 from collections import Counter
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from teicp_core.solutions.polish import Polished, polish
 from teicp_core.solutions.solution import SAME, SAME_IF_DEGENERATE
 
 STRIDES = np.array([0.025, 0.04, 0.06])  # longer than the blur of a multiple root
+MOST_CORRECTIONS = 12
 
 
 class Surroundings(NamedTuple):
@@ -42,6 +44,8 @@ def surroundings(problem: Problem, x: Floats, eigenvalue: float, others: Floats 
         return Surroundings(False, False, x != 0, blur, 10 * blur * problem.rows_at(x, eigenvalue).eigenvalue_scale)
     if others is None:
         return _nudge(problem, x, eigenvalue)
+    if found := _slide(problem, x, eigenvalue):
+        return found
     distances = np.linalg.norm(others - x, axis=1)
     apart = np.flatnonzero(distances > STRIDES[0])
     nearest = apart[distances[apart].argsort(kind="stable")[:24]]
@@ -76,6 +80,51 @@ def _nudge(problem: Problem, x: Floats, eigenvalue: float) -> Surroundings:
     varies = continuum and bool(np.median(shifts) > 100 * SAME * scale)
     level = np.clip(1e3 * shifts.max(), 100 * ROUNDING * scale, 10 * SAME * scale) if continuum else 10 * blur * scale
     return Surroundings(continuum, varies, (x != 0) | ends.x[away].any(axis=0), blur, float(level))
+
+
+def _slide(problem: Problem, x: Floats, eigenvalue: float) -> Surroundings | None:
+    """A continuum within x's face is tangent to the Jacobian's null space, and has a solution at every stride."""
+    inside = (x != 0) | problem.free_mask
+    slopes = _slopes(problem, x, eigenvalue, inside)
+    _, sizes, directions = np.linalg.svd(slopes)
+    null = directions[sizes <= 1e-7 * sizes[0], :-1]
+    if not len(null):
+        return None
+    tangent = np.zeros(problem.n)
+    tangent[inside] = np.random.default_rng(0).normal(size=len(null)) @ null
+    for direction in (tangent, -tangent):
+        ends = list(takewhile(bool, (_stride(problem, x, eigenvalue, direction, each) for each in STRIDES)))
+        if len(ends) == len(STRIDES):
+            varies = not same_level(problem, np.array([end[1] for end in ends if end]), x, eigenvalue).any()
+            return Surroundings(True, varies, inside, STRIDES[0] / 2, 0.0)
+    return None
+
+
+def _stride(
+    problem: Problem, start: Floats, eigenvalue: float, direction: Floats, length: float
+) -> tuple[Floats, float] | None:
+    """The solution this far along the direction. Unlike the polish, least-squares steps do not drift."""
+    inside, direction = (start != 0) | problem.free_mask, direction / np.linalg.norm(direction)
+    x, unit = start + length * direction, problem.a_size / problem.b_size
+    for _ in range(MOST_CORRECTIONS):
+        x /= np.linalg.norm(x)
+        if not np.linalg.norm(x - start) < 1.5 * length:
+            return None
+        if problem.backward_error(x, eigenvalue) <= ROUNDING:
+            return x, eigenvalue
+        slopes = np.vstack([_slopes(problem, x, eigenvalue, inside), np.append(direction[inside], 0.0)])
+        misfits = np.append(problem.F(x, eigenvalue)[inside] / problem.a_size, [0.0, direction @ (x - start) - length])
+        step = np.linalg.lstsq(slopes, -misfits, rcond=1e-6)[0]
+        x[inside] += step[:-1]
+        eigenvalue += step[-1] * unit
+    return None
+
+
+def _slopes(problem: Problem, x: Floats, eigenvalue: float, inside: np.ndarray) -> Floats:
+    """Of w on the face and of ‖x‖, by x and by λ, all in units of an ordinary size."""
+    by_x = problem.jacobian(x, eigenvalue)[np.ix_(inside, inside)] / problem.a_size
+    by_eigenvalue = problem.sign * problem.apply_b(x)[inside] / problem.b_size
+    return np.vstack([np.column_stack([by_x, by_eigenvalue]), np.append(x[inside], 0.0)])
 
 
 def _walk(problem: Problem, x: Floats, eigenvalue: float, directions: Floats) -> Surroundings | None:

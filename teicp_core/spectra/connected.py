@@ -6,8 +6,9 @@ connected support has exactly one positive eigenvector. So those vectors give ev
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +16,12 @@ import numpy as np
 from teicp_core.limits import MAX_SPECTRUM_N, MAX_SUPPORTS
 from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem
-from teicp_core.problem.arrays import Floats
+from teicp_core.problem.arrays import Floats, Ints
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.problem.sparse import Sparse, Terms
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.sparse_perron import Blocks, Stepper, find_roots
+from teicp_core.spectra.stiff import perron_pair, work_of
 from teicp_core.spectra.supports import Support, too_large
 
 Mask = int  # a set of vertices, with a bit for each
@@ -27,6 +29,9 @@ Mask = int  # a set of vertices, with a bit for each
 BATCH = 2**18  # supports times the terms of A, that are solved together
 MOST_REFINEMENTS = 12
 MOST_PAIRS = 500  # of subgraphs with one λ that are tried for a continuum
+STIFF = 1e3  # terms this far above λ and the lightest edge may blur two eigenvalues into one
+VERY_STIFF = 1e7  # and these leave λ only half of its digits
+PRECISE_WORK = 5.0  # roughly the seconds that are spent on stiff supports
 
 
 class Network(NamedTuple):
@@ -37,6 +42,7 @@ class Network(NamedTuple):
     diagonal: Floats
     edges_at: list[list[Mask]]  # for each vertex
     must_be_closed: bool  # whether w_i < 0 wherever an edge has i as its only vertex off the support
+    rows_cancel: bool  # as a Laplacian's do, though its diagonal is rounded
 
     @classmethod
     def of(cls, problem: Problem) -> "Network | None":
@@ -60,9 +66,13 @@ class Network(NamedTuple):
         for row, others in zip(links.rows.tolist(), links.factors.tolist(), strict=True):
             edges_at[row].append(sum(1 << i for i in (row, *others)))
         diagonal = terms.by_row(np.add, sign * terms.coefficients * terms.is_diagonal)
-        return cls(
-            sign, links._replace(coefficients=sign * links.coefficients), diagonal, edges_at, sign == problem.sign
-        )
+        rows_cancel = bool(graph and graph.kind == "laplacian" and not graph.has_loops)
+        links = links._replace(coefficients=sign * links.coefficients)
+        return cls(sign, links, diagonal, edges_at, sign == problem.sign, rows_cancel)
+
+    @property
+    def lightest(self) -> float:
+        return float(self.links.coefficients.min()) if len(self.links.rows) else float(np.finfo(float).tiny)
 
     def grown(self, support: Mask, added: Mask) -> Mask:
         """With these vertices, and those that must follow them."""
@@ -182,6 +192,63 @@ def _solution(problem: Problem, x: Floats, eigenvalue: float) -> Solution:
     return Solution.of(problem, x, fitted) if np.isfinite(fitted) else solution
 
 
+def _precise_solution(problem: Problem, network: Network, support: Mask) -> Solution | None:
+    vertices, links = list(_members(support)), network.links
+    inside = np.isin(np.arange(problem.n), vertices)
+    diagonal = [
+        -links.coefficients[links.rows == i] if network.rows_cancel else network.diagonal[[i]] for i in vertices
+    ]
+    found = perron_pair(links.on(inside), [each.tolist() for each in diagonal], network.lightest)
+    if found is None:
+        return None
+    value, x = network.sign * found[0] + 0.0, np.zeros(problem.n)
+    x[inside] = found[1]
+    return replace(Solution.of(problem, x, value), eigenvalue=value)  # which must not be taken for a rounded 0
+
+
+class _Roots:
+    """The eigenvalue of every connected support, and the solutions of some. A support goes by its place in the list."""
+
+    def __init__(self, problem: Problem, network: Network, supports: list[Mask], stages: Stages) -> None:
+        self.problem, self.network, self.supports, self.stages = problem, network, supports, stages
+        found = stages.each(partial(_eigenvalues, network), self._batches(range(len(supports))), 0.7)
+        self.values, self.scales = np.vstack(found).T
+        self.solutions: dict[int, Solution] = {}
+
+    @property
+    def stiffness(self) -> Floats:
+        return self.scales / np.maximum(np.abs(self.values), self.network.lightest)
+
+    def levels(self, places: Ints) -> list[list[int]]:
+        """The groups whose values rounding cannot tell apart, by rising λ."""
+        order = places[self.values[places].argsort(kind="stable")]
+        scales = self.scales[order]
+        apart = np.diff(self.values[order]) > ROUNDING * np.maximum(scales[1:], scales[:-1])
+        return [np.sort(group).tolist() for group in np.split(order, np.flatnonzero(apart) + 1) if len(group)]
+
+    def solve(self, places: list[int]) -> list[int]:
+        """Return those that fail the verification."""
+        new = [i for i in places if i not in self.solutions]
+        found = self.stages.each(partial(_solutions, self.problem, self.network), self._batches(new), 0.6)
+        self.solutions.update(zip(new, chain.from_iterable(found), strict=True))
+        return [i for i in places if not self.solutions[i].backward_error <= self.problem.tolerance]
+
+    def solve_precisely(self, places: list[int]) -> None:
+        """As many of the first as the budget allows."""
+        sizes, links = [self.supports[i].bit_count() for i in places], self.network.links
+        work = np.cumsum([work_of(size, len(links.rows) * size // links.n) for size in sizes])
+        chosen = places[: np.count_nonzero(work <= PRECISE_WORK)]
+        task = partial(_precise_solution, self.problem, self.network)
+        for i, solution in zip(chosen, self.stages.each(task, [self.supports[i] for i in chosen], 0.3), strict=True):
+            if solution:
+                self.solutions[i], self.values[i] = solution, solution.eigenvalue
+                self.scales[i] = max(abs(solution.eigenvalue), self.network.lightest)
+
+    def _batches(self, places: Sequence[int]) -> list[list[Mask]]:
+        size = max(1, BATCH // (len(self.network.links.rows) + self.problem.n))
+        return [[self.supports[i] for i in places[first : first + size]] for first in range(0, len(places), size)]
+
+
 class Levels(NamedTuple):
     solutions: list[Solution]  # one for each distinct λ, on its smallest support
     doubtful: tuple[Support, ...]
@@ -190,23 +257,22 @@ class Levels(NamedTuple):
 
 
 def find_levels(problem: Problem, network: Network, supports: list[Mask], stages: Stages) -> Levels:
-    size = max(1, BATCH // (len(network.links.rows) + problem.n))
+    roots = _Roots(problem, network, supports, stages)
+    stiffness = roots.stiffness
+    shared = (i for level in roots.levels(np.arange(len(supports))) if len(level) > 1 for i in level)
+    mildly_stiff = [i for i in shared if STIFF < stiffness[i] <= VERY_STIFF]
+    roots.solve_precisely(np.flatnonzero(stiffness > VERY_STIFF).tolist() + mildly_stiff)
+    is_blurred = roots.stiffness > VERY_STIFF
+    sharp = np.flatnonzero(~is_blurred)
+    roots.solve_precisely(roots.solve([level[0] for level in roots.levels(sharp)]))
+    levels = roots.levels(sharp)
+    unverified = roots.solve([level[0] for level in levels])
+    doubtful = [tuple(_members(supports[i])) for i in (*np.flatnonzero(is_blurred), *unverified)]
 
-    def batches(masks: list[Mask]) -> list[list[Mask]]:
-        return [masks[first : first + size] for first in range(0, len(masks), size)]
-
-    values, scales = np.vstack(stages.each(partial(_eigenvalues, network), batches(supports), 0.7)).T
-    order = values.argsort(kind="stable")
-    apart = np.diff(values[order]) > ROUNDING * np.maximum(scales[order][1:], scales[order][:-1])
-    groups = [[supports[i] for i in np.sort(group)] for group in np.split(order, np.flatnonzero(apart) + 1)]
-    found = stages.each(partial(_solutions, problem, network), batches([group[0] for group in groups]), 0.9)
-
-    solutions, doubtful, continua, counts = [], [], [], []
-    for group, solution in zip(groups, (each for batch in found for each in batch), strict=True):
-        if not solution.backward_error <= problem.tolerance:
-            doubtful.append(tuple(_members(group[0])))
-            continue
-        solutions.append(solution)
+    solutions, continua, counts = [], [], []
+    for level in (each for each in levels if each[0] not in unverified):
+        group = [supports[i] for i in level]
+        solutions.append(roots.solutions[level[0]])
         counts.append(len(group))
         unions = (
             one | other for one, other in islice(combinations(group, 2), MOST_PAIRS) if network.combine(one, other)

@@ -21,6 +21,7 @@ from teicp_core.solutions.solution import SAME, Solution, rising_order
 from teicp_core.spectra.supports import Face, Finding, Pair, Support, support_of
 
 SLACK = 1e-10  # a wᵢ that is a larger share of its terms is positive
+LEVEL = 1e-12  # a matrix's eigenvalues that differ by a larger share of their terms are distinct
 STARTS = 48  # of the search on one support
 MOST_GUESSES = 2000
 
@@ -94,10 +95,17 @@ def _off_continua(problem: Problem, roots: list[Pair], continua: list[tuple[Supp
 
     def is_joined(x: Floats, eigenvalue: float) -> bool:
         rows = problem.rows_at(x, eigenvalue)
-        level = inside[np.abs(values - eigenvalue) <= 1e-12 * np.maximum(scales, rows.eigenvalue_scale)]
-        return bool((level[:, x != 0].all(axis=1) & ~level[:, rows.shares > SLACK].any(axis=1)).any())
+        is_near = np.abs(values - eigenvalue) <= LEVEL * np.maximum(scales, rows.eigenvalue_scale)
+        meet = is_near & inside[:, x != 0].all(axis=1) & ~inside[:, rows.shares > SLACK].any(axis=1)
+        return any(_share_eigenvalue(problem, Pair(x, eigenvalue), continua[i][1]) for i in np.flatnonzero(meet))
 
     return [pair for pair in roots if not is_joined(*pair)]
+
+
+def _share_eigenvalue(problem: Problem, one: Pair, other: Pair) -> bool:
+    """Beside a matrix's stiff row all small λ are near, so one of the two must solve with the other's."""
+    errors = problem.backward_error(one.x, other.eigenvalue), problem.backward_error(other.x, one.eigenvalue)
+    return min(errors) <= SLACK
 
 
 def _search(problem: Problem, seed: int, finding: Finding) -> list[Candidate]:
@@ -180,11 +188,16 @@ def _representatives(problem: Problem, members: list[tuple[Pair, bool]]) -> list
     """One well inside the continuum for each λ, or where λ varies along it, for each largest support."""
     members = sorted(members, key=lambda member: (-np.count_nonzero(member[0].x), -np.abs(member[0].x).sum()))
     chosen: list[tuple[Pair, bool]] = []
-    tolerance = 1e-12 if problem.order == 2 else 10 * SAME
+
+    def is_level(pair: Pair, other: Pair) -> bool:
+        if problem.order > 2:
+            return bool(same_level(problem, np.array(pair.eigenvalue), *other))
+        is_near = same_level(problem, np.array(pair.eigenvalue), *other, LEVEL)
+        return bool(is_near) and _share_eigenvalue(problem, pair, other)
+
     for pair, varies in members:
         if not any(
-            (other_varies and not pair.x[other.x == 0].any())
-            or (not varies and same_level(problem, np.array(pair.eigenvalue), *other, tolerance))
+            (other_varies and not pair.x[other.x == 0].any()) or (not varies and is_level(pair, other))
             for other, other_varies in chosen
         ):
             chosen.append((pair, varies))

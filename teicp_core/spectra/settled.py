@@ -23,9 +23,10 @@ class SettledSpectrum(Spectrum):
             return self.proof.summary
         more = len(self.solutions) - len(self.proof.solutions)
         levels = [text.number(each.eigenvalue) for each in self.solutions if each.continuum]
-        found = [text.count(more - len(levels), "isolated solution")] * (more > len(levels))
-        found += [f"{'a continuum' if len(levels) == 1 else 'continua'} through λ = {text.some(levels)}"] * bool(levels)
-        return self.proof.summary + f" There the spectrum found {' and '.join(found)}." * bool(found)
+        found = [text.count(more - len(levels), "solution")] if more > len(levels) else []
+        if levels:
+            found.append(f"{'a continuum' if len(levels) == 1 else 'continua'} through λ = {text.some(levels)}")
+        return f"{self.proof.summary} There the spectrum found {' and '.join(found)}." if found else self.proof.summary
 
 
 def settled(found: Spectrum | None, proof: Proof) -> Spectrum | None:

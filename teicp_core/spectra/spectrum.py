@@ -1,5 +1,6 @@
 """Every solution: settle each support by its structure, by eigenvalues, or by tracking paths."""
 
+from bisect import bisect
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -72,12 +73,24 @@ class Spectrum(Result):
     def eigenvalues(self) -> Floats:
         """The distinct values, rising, those of continua included. Values that differ by rounding count once."""
         values = np.array([each.eigenvalue for each in self.solutions], float)
-        # A point of a tensor's continuum is a singular root, which is known to fewer digits.
-        shares = [SAME if each.continuum and self.problem.order > 2 else 10 * ROUNDING for each in self.solutions]
-        scales = [self.problem.rows_at(each.x, each.eigenvalue).eigenvalue_scale for each in self.solutions]
-        order = values.argsort(kind="stable")
-        values, errors = values[order], np.multiply(shares, scales)[order]
-        return values[np.diff(values, prepend=-np.inf) > np.maximum(errors, np.roll(errors, 1))]
+        errors, kept = np.array([self._blur_of(each) for each in self.solutions]), list[float]()
+        for i in errors.argsort(kind="stable"):  # the sharpest first, so that a blurred value swallows none of them
+            place = bisect(kept, values[i])
+            if all(abs(values[i] - other) > errors[i] for other in kept[max(place - 1, 0) : place + 1]):
+                kept.insert(place, values[i])
+        return np.array(kept, float)
+
+    def _blur_of(self, solution: Solution) -> float:
+        """How far rounding may have moved its λ."""
+        rows = self.problem.rows_at(solution.x, solution.eigenvalue)
+        if not solution.continuum:
+            return 10 * ROUNDING * rows.eigenvalue_scale
+        if self.problem.order > 2:  # a singular root, which is known to fewer digits
+            return SAME * rows.eigenvalue_scale
+        # A matrix's continuum may join a stiff part to a soft one, which then decides λ.
+        used = (solution.x != 0) & (rows.b_terms > 0)
+        softest = (rows.terms[used] / rows.b_terms[used]).min()
+        return 10 * ROUNDING * min(rows.eigenvalue_scale, 100 * softest or rows.eigenvalue_scale)
 
     @property
     def paths(self) -> int:
@@ -91,11 +104,13 @@ class Spectrum(Result):
     def summary(self) -> str:
         isolated = [each for each in self.solutions if not each.continuum]
         levels = [text.number(each.eigenvalue) for each in self.solutions if each.continuum]
-        found = text.count(len(isolated), "isolated solution" if levels else "solution")
+        # On a doubtful support, a point that seems alone may lie on a continuum that the probe did not see.
+        found = text.count(len(isolated), "isolated solution" if levels and not self.doubtful else "solution")
         if isolated:
             found += f" ({sum(each.eigenvalue > 0 for each in isolated):,} with λ > 0)"
         if levels:
-            found += f" and {'a continuum' if len(levels) == 1 else 'continua'} through λ = {text.some(levels)}"
+            continua = f"{'a continuum' if len(levels) == 1 else 'continua'} through λ = {text.some(levels)}"
+            found = f"{found} and {continua}" if isolated else continua
         if self.doubtful:
             supports = text.some([text.index_set(support) for support in self.doubtful])
             noun = "support" if len(self.doubtful) == 1 else "supports"
@@ -145,14 +160,15 @@ class GraphSpectrum(Spectrum):
     def summary(self) -> str:
         found = f"Found {text.count(len(self.solutions), 'distinct eigenvalue')}, each with a connected subgraph."
         if self.doubtful:
-            supports = text.some([text.index_set(support, 20) for support in self.doubtful])
-            claim = f"There may be more, as no eigenvector could be verified on {supports}."
+            supports = text.count(len(self.doubtful), "other subgraph")
+            claim = f"There may be more on {supports}, where rounding leaves too few digits."
         else:
             claim = (
                 "Every connected support is accounted for: numerical evidence, not a proof, that there are no others."
             )
-        shared = " Subgraphs that share an eigenvalue and do not touch combine into continua of solutions."
-        return f"{found} {claim}" + shared * (max(self.subgraphs, default=1) > 1)
+        if max(self.subgraphs, default=1) > 1:
+            claim += " Subgraphs that share an eigenvalue and do not touch combine into continua of solutions."
+        return f"{found} {claim}"
 
     def _display(self) -> list[str | pd.DataFrame]:
         table = self.table.assign(subgraph=[self._vertices(each) for each in self.solutions], count=self.subgraphs)

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import reduce
 from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
@@ -55,6 +56,7 @@ class ExactFace:
         units = problem.balance.units if isinstance(problem.B, str) else None
         weights = [1] * problem.n if units is None else [rational(unit) ** -problem.order for unit in units]
         self.a_form, self.b_form = (form_of(list(map(mul, weights, rows)), support) for rows in (a, b))
+        self.a_rows = [a[i] for i in support]
         W = [self._reduced(problem.sign * (self.a_form * b[i] - self.b_form * a[i])) for i in range(problem.n)]
         self.equations = [W[i] for i in support]  # which are 0 at a solution
         self.slacks = [W[i] for i in range(problem.n) if i not in support]  # which are at least 0 there
@@ -64,6 +66,17 @@ class ExactFace:
             return row
         shared = np.where(self.free, 0, np.min(exponents_of(row), axis=0))
         return row / row.context().term(1, tuple(shared.tolist()))
+
+
+def with_same_zeros(polys: list[Poly]) -> list[Poly]:
+    """Fewer polynomials, if that is easy, at whose common zeros all of these vanish."""
+    if polys[0].context().nvars() == 2:
+        return [reduce(lambda one, other: one.gcd(other), polys)]
+    terms = [each.to_dict() for each in polys]
+    monomials = sorted(set().union(*terms))
+    entries = [each.get(monomial, 0) for each in terms for monomial in monomials]
+    basis, rank = fmpq_mat(len(polys), len(monomials), entries).rref()
+    return [polys[0].context().from_dict(dict(zip(monomials, row, strict=True))) for row in basis.tolist()[:rank]]
 
 
 def exponents_of(poly: Poly) -> list[tuple[int, ...]]:

@@ -167,7 +167,11 @@ class _Search:
         above, below = Evaluator([self.face.a_form, self.face.b_form])(x)
         full = np.zeros((3, self.problem.n))
         full[:, self.face.support] = np.transpose([_bounds(each) for each in x])
-        return Enclosure(full, np.array(_bounds(above / below)))
+        eigenvalue = above / below
+        if eigenvalue.contains(0) and self.problem.order % 2 and all(self.face.free):  # then −x solves with −λ
+            rows = [stretched(each, self.units) for each in self.face.a_rows]
+            eigenvalue = arb(0) if self.isolator.is_zero_at(root, rows) else eigenvalue
+        return Enclosure(full, np.array(_bounds(eigenvalue)))
 
     def in_full(self, y: Floats) -> Floats:
         x = np.zeros((*y.shape[:-1], self.problem.n))

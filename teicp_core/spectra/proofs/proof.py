@@ -1,7 +1,7 @@
 """`prove`: the proofs of all faces, gathered into one verdict on a list of solutions."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -34,6 +34,7 @@ MOST_CLUSTERED = 3000  # open cells of one face, past which they make one region
 WIDE = "The cells did not close within the budget. There may be a continuum here."
 NARROW = "The cells shrank towards a point without closing, as they do at a multiple root."
 ON_EDGE = "There is one root here, but some xᵢ or wᵢ could not be told from 0."
+MIRRORED = "This is −x for a proved solution. It is one more unless λ = 0, which could not be decided."
 B_UNPROVED = "B xᵐ > 0 could not be proved on the cone, and the argument needs it."
 
 
@@ -210,7 +211,11 @@ def prove(
     else:
         faces, regions = [], [Region(supports[-1], -1.0 * problem.free_mask, np.ones(problem.n), B_UNPROVED)]
 
-    found = [_solution(problem, each) for face in faces for each in _without_mirror_images(problem, face.solutions)]
+    found = []
+    for face in faces:
+        enclosures, mirrored = _without_mirror_images(problem, face)
+        found += [_solution(problem, each) for each in enclosures]
+        regions += mirrored
     found = [found[i] for i in rising_order(found)]
     claims, kept = None, list(range(len(found)))
     if listed is not None:
@@ -266,13 +271,22 @@ def _solution(problem: Problem, enclosure: Enclosure) -> ProvedSolution:
     return ProvedSolution(**vars(solution), eigenvalue_bounds=(low, high), x_bounds=(x_low, x_high))
 
 
-def _without_mirror_images(problem: Problem, found: Sequence[Enclosure]) -> list[Enclosure]:
-    """At even order, where x and −x both solve, the one that leads with a positive entry stands for both."""
+def _without_mirror_images(problem: Problem, face: FaceProof) -> tuple[list[Enclosure], list[Region]]:
+    """Where x and −x both solve with one λ, the one that leads with a positive entry stands for both.
 
-    def is_image(x: Floats) -> bool:
-        return x[np.argmax(np.abs(x) > 1e-4)] < 0 and any(np.allclose(-x, each.x[1], 1e-15, 0) for each in found)
-
-    return [each for each in found if problem.order % 2 or not is_image(each.x[1])]
+    At odd order −x has −λ. If λ may be 0 but is not shown to be, it stays open whether −x is one more.
+    """
+    kept, regions = [], []
+    for each in face.solutions:
+        x, (low, _, high) = each.x[1], each.eigenvalue
+        leads_negative = x[np.argmax(np.abs(x) > 1e-4)] < 0
+        is_image = leads_negative and any(np.allclose(-x, other.x[1], 1e-15, 0) for other in face.solutions)
+        if not is_image or (problem.order % 2 and not low <= 0 <= high):
+            kept.append(each)
+        elif problem.order % 2 and low < high:
+            point = x / np.abs(x).sum()
+            regions.append(Region(face.support, point - 1e-14, point + 1e-14, MIRRORED))
+    return kept, regions
 
 
 def _regions(face: FaceProof) -> list[Region]:

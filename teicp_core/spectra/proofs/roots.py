@@ -15,7 +15,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
 from teicp_core.problem.arrays import Floats
-from teicp_core.spectra.proofs.exact import Poly, exponents_of, rational, variables
+from teicp_core.spectra.proofs.exact import Poly, exponents_of, rational, variables, with_same_zeros
 
 BITS = 320
 RADII = [2.0**-k for k in range(3, 45, 2)]
@@ -135,6 +135,18 @@ class Isolator:
         solves = all(equation(*point) == 0 for i, equation in enumerate(self.equations) if i != root.pivot)
         on_chart = point[root.pivot] == rational(root.centre[root.pivot])
         return point if solves and on_chart and root.encloses([arb(each) for each in point]) else None
+
+    def is_zero_at(self, root: Root, polys: list[Poly]) -> bool:
+        """Whether they are shown to vanish at the root. Wherever they all do, the equations must hold too."""
+        if (point := self.exactly(root)) is not None:
+            return all(each(*point) == 0 for each in polys)
+        fewer = with_same_zeros(polys)
+        if len(fewer) != len(root.x) - 1:
+            return False
+        # A zero of theirs in the root's box is a root, and so the same one.
+        fewer.insert(root.pivot, None)
+        x = Isolator(fewer)._enclose([each.mid() for each in root.x], {root.pivot}, 4)
+        return x is not None and root.encloses(x)
 
     def _with_exact_zeros(self, root: Root) -> Root:
         """Entries that may be 0 are so if their equations vanish with them, and the others have a root in the box."""
