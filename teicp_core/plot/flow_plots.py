@@ -1,4 +1,4 @@
-"""From starts to outcomes, with no plane: bands that grow with their share of the starts. Each knows a typical run."""
+"""From starts to outcomes, with no plane: bars as long as their share of the starts. Each knows a typical run."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,15 +9,16 @@ import plotly.graph_objects as go
 
 from teicp_core import text
 from teicp_core.plot.layout import WARNING, figure
-from teicp_core.plot.palette import cause_colour, outcome_name
+from teicp_core.plot.palette import COLOURS, cause_colour, outcome_name
 from teicp_core.solutions.solution import Solution
 from teicp_core.studies.multistart import Study
 
 MOST_SOLUTIONS, MOST_SETS = 5, 4  # that get a band each, the latter for each cause. The rest share one
 RARE = 0.015  # of the starts. So small a set of blocking indices is among the rest
-LINE = 20  # pixels that a band needs for its words
+LINE = 20  # pixels that a row needs for its words
 MOST_BARS = 60
 PALE = "#CFE2F0"
+TEXTURES = "", "/", "\\", "x", "."
 
 
 class Band(NamedTuple):
@@ -25,6 +26,10 @@ class Band(NamedTuple):
     share: float
     colour: str
     start: int
+
+    @property
+    def label(self) -> str:
+        return f"{self.words} · {text.percent(self.share)}"
 
 
 def flow_bands(study: Study, colour: Callable[[Solution], str]) -> list[tuple[Band, list[Band]]]:
@@ -59,49 +64,38 @@ def _successes(study: Study, colour: Callable[[Solution], str]) -> tuple[Band, l
 
 
 def flow_plot(study: Study, colour: Callable[[Solution], str], height: int) -> go.Figure:
-    """A band's `customdata` is its typical start. Each is at least high enough for its words."""
-    tree = flow_bands(study, colour)
-    parts = [part for _, own in tree for part in own]
-    room = max(height - 28, LINE * len(parts) + 60)
-    # The pixels for all the starts: as many as leave room for the bands that are raised to a line.
-    rising = np.sort([each.share for each in parts])
-    scale = ((room - LINE * np.arange(len(parts))) / rising[::-1].cumsum()[::-1]).min()
-
-    def size(bands: Sequence[Band]) -> float:
-        return sum(max(LINE, scale * each.share) for each in bands)
-
-    def column(bands: Sequence[Band], sizes: list[float], left: float, right: float) -> dict[str, Any]:
-        labels = [f"{each.words} · {text.percent(each.share)}" for each in bands]
-        return {
-            "type": "bar",
-            "x": np.full(len(bands), (left + right) / 2),
-            "width": right - left,
-            "base": np.cumsum(sizes) - sizes,
-            "y": sizes,
-            "customdata": [each.start for each in bands],
-            "text": labels,
-            "hovertext": labels,
-            "hoverinfo": "text",
-            "textposition": "inside",
-            "insidetextanchor": "middle",
-            "textangle": 0,
-            "textfont": {"size": 13},
-            "marker": {"color": [each.colour for each in bands], "line": {"color": "white", "width": 1}},
-            "unselected": {"marker": {"opacity": 1}},
-        }
-
-    heads = {"tickvals": [0.2, 0.705], "ticktext": ["outcome →", "solution or blocking indices"]}
-    x = heads | {"side": "top", "range": [0, 1], "fixedrange": True, "tickangle": 0, "automargin": False}
-    y = {
-        "title": text.count(len(study.labels), "start"),
-        "range": [room, 0],
-        "showticklabels": False,
-        "showgrid": False,
+    """A row for each outcome, and below it one for each of its parts. A row's `customdata` is its typical start."""
+    bands, labels, widths, textures = [], [], [], []
+    for whole, parts in flow_bands(study, colour):
+        bands += [whole, *parts]
+        labels += [f"<b>{whole.label}</b>", *(part.label for part in parts)]
+        widths += [0.85, *[0.55] * len(parts)]
+        textures += ["", *_textures(parts)]
+    rows: dict[str, Any] = {
+        "type": "bar",
+        "orientation": "h",
+        "y": np.arange(len(bands)),
+        "customdata": [each.start for each in bands],
+        "hovertext": labels,
+        "hoverinfo": "text",
+        "unselected": {"marker": {"opacity": 1}},
     }
-    outcomes = column([whole for whole, _ in tree], [size(own) for _, own in tree], 0, 0.4)
-    traces = [outcomes, column(parts, [size([each]) for each in parts], 0.41, 1)]
-    margin = {"l": 30, "r": 4, "t": 24, "b": 4}
-    return figure(traces, room + 28, x, y | {"fixedrange": True}, barmode="overlay", margin=margin)
+    shares = [each.share for each in bands]
+    marker = {"color": [each.colour for each in bands], "pattern": {"shape": textures, "fillmode": "overlay"}}
+    bars = rows | {"x": shares, "width": widths, "marker": marker}
+    # A short bar is hard to hit, so its whole row takes the click.
+    targets = rows | {"x": [1.05 * max(shares)] * len(bands), "width": 1, "marker": {"color": "rgba(0,0,0,0)"}}
+    x = {"title": f"share of {text.count(len(study.labels), 'start')}", "tickformat": ".0%", "nticks": 5}
+    y = {"tickvals": rows["y"], "ticktext": labels, "range": [len(bands) - 0.5, -0.5], "automargin": True}
+    fixed, margin = {"fixedrange": True}, {"l": 4, "r": 4, "t": 4, "b": 44}
+    height = min(max(height, LINE * len(bands) + 48), 2 * LINE * len(bands) + 48)
+    return figure([bars, targets], height, x | fixed, y | fixed, barmode="overlay", margin=margin)
+
+
+def _textures(parts: Sequence[Band]) -> list[str]:
+    """There are more solutions than colours, so a solution whose colour is taken here has a texture too."""
+    colours = [each.colour for each in parts]
+    return [TEXTURES[colours[:k].count(each)] if each in COLOURS else "" for k, each in enumerate(colours)]
 
 
 def blocking_plot(study: Study, height: int) -> go.Figure:

@@ -171,8 +171,7 @@ def _map(basins: BasinMap, *, run: Run | None = None, colouring: str = "solution
 
 
 def _outcomes(study: Study, *, colours: Colours = ()) -> go.Figure:
-    # At the least height every band has most room for its words, which matters on small axes.
-    return flow_plot(study, _colouring(study.solutions, colours), STRIP).update_layout(height=HEIGHT)
+    return flow_plot(study, _colouring(study.solutions, colours), HEIGHT)
 
 
 def _missed(study: Study, spectrum: Spectrum | None) -> list[Missed]:

@@ -59,13 +59,6 @@ def wrapped(words: str, width: float, size: float, weight: str = "normal") -> st
     return "\n".join(filter(None, lines))
 
 
-def elided(words: str, width: float, size: float) -> str:
-    """On one line of at most this many points. The last word stays, since it is the figure that the others name."""
-    head, _, last = words.rpartition(" ")
-    lines = (words, *(f"{head[:k].rstrip()}… {last}" for k in range(len(head) - 1, 0, -1)))
-    return next((each for each in lines if width_of(each, size) <= width), last)
-
-
 def keep_shape(ax: Axes, aspect: float) -> None:
     """The view grows to fill the axes. If they shrank to fit it, the layout could clip their legend."""
     ax.dataLim.set_points(np.sort(ax.viewLim.get_points(), axis=0))

@@ -11,14 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch, Polygon, Rectangle
+from matplotlib.patches import PathPatch, Polygon
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from teicp_core import text
 from teicp_core.plot.layout import ACCENT, KEY, in_legend
 from teicp_core.plot.lettering import (
-    elided,
     keep_shape,
     legend_below,
     lettered,
@@ -131,21 +130,12 @@ def _bar(ax: Axes, trace: Spec) -> Any:
     marker, is_lying = trace["marker"], trace.get("orientation") == "h"
     colours, rim = [_colour(each) for each in np.atleast_1d(marker["color"])], marker.get("line", {})
     style: Spec = {"color": colours, "edgecolor": rim.get("color", "none"), "linewidth": POINTS * rim.get("width", 0)}
-    style |= {"hatch": HATCH, "edgecolor": "white"} if "pattern" in marker else {}
     draw, places, lengths = (ax.barh, trace["y"], trace["x"]) if is_lying else (ax.bar, trace["x"], trace["y"])
     bars = draw(places, lengths, trace.get("width", 0.8), trace.get("base", 0), **style)
-    for bar, words in zip(bars, trace.get("text", ()), strict=False):
-        _band_label(ax, bar, plain(words), bar.get_height() / sum(lengths))
+    for bar, shape in zip(bars, np.broadcast_to(marker.get("pattern", {}).get("shape", ""), len(bars)), strict=True):
+        if shape:
+            bar.set(hatch=len(HATCH) * shape, edgecolor="white")
     return bars
-
-
-def _band_label(ax: Axes, band: Rectangle, words: str, share: float) -> None:
-    """Bars with words are bands that fill the axes' height, each with this `share`, on an x axis from 0 to 1."""
-    size, (x, y) = type_size(), band.get_center()
-    width, height = band.get_width() * (panel_width(ax) - 20), share * 72 * ax.bbox.height / ax.figure.dpi
-    lines = wrapped(words, width, size)
-    fitted = lines if 1.1 * size * len(lines.splitlines()) <= height else elided(words, width, size)
-    ax.text(x, y, fitted, ha="center", va="center", color=_ink_on(band.get_facecolor()), in_layout=False, **lettered())
 
 
 def _heatmap(ax: Axes, trace: Spec) -> None:

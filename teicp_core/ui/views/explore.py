@@ -29,7 +29,7 @@ COLOUR_MEANS = {
 
 def introduce(experiment: Experiment, *, with_map: bool) -> None:
     picture = f"Each point of the map is a starting guess, and {COLOUR_MEANS[experiment.view.colouring]}"
-    picture = picture if with_map else "Each band is a share of the random starts. Click one to see a typical run."
+    picture = picture if with_map else "Each bar is a share of the random starts. Click one to see a typical run."
     problem = f"<b>{escape(unbroken(statement(experiment.problem)))}</b>"
     st.html(f'<div class="teicp-introduction">{problem}<div>{picture * (experiment.problem.n > 1)}</div></div>')
 
