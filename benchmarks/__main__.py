@@ -9,6 +9,7 @@ NAMES = (
     "peers",
     "solver",
     "large",
+    "digits",
     "early_stop",
     "spectrum",
     "proofs",

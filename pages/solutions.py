@@ -42,7 +42,7 @@ if starts_follow and title:
         heading(title, "Click a row to see its solution.")
 if study or (title and not starts_follow):
     with below if starts_follow else top:
-        lines = [study.summary, "Click a row or a mark to open its run."] if study else []
+        lines = [study.headline, "Click a row or a mark to open its run."] if study else []
         with st.container(horizontal=True):
             heading(*([title, " ".join(lines)] if title and not starts_follow else lines))
             if study:

@@ -1,5 +1,6 @@
 """Numbers as people read them. Indices start at 1 here, as in the paper."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -8,6 +9,43 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def number(value: float, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
+
+
+def right_digits(value: float, error: float) -> int:
+    """How many significant digits this absolute error leaves right, to within one unit of the last.
+
+    >>> right_digits(623.95, 0.004), right_digits(623.95, 0.006), right_digits(623.95, 80)
+    (5, 4, 0)
+    """
+    if not error:
+        return 17
+    return max(math.floor(math.log10(abs(value))) - math.ceil(math.log10(2 * error)) + 1, 0) if value else 0
+
+
+def estimate(value: float, error: float, digits: int = 4) -> str:
+    """With no more digits than are right. An infinite error marks a number that is no estimate, such as an iterate.
+
+    >>> estimate(97.4712, 0.03, 6), estimate(623.95, 520, 6), estimate(0, 2.2e-16, 6), estimate(0, 0, 6)
+    ('97.5', '6e2 ± 6e2', '0 ± 3e−16', '0')
+    """
+    if not math.isfinite(error):
+        return number(value, digits)
+    if right := right_digits(value, error):
+        return number(value, min(digits, right))
+    rounded = float(f"{value:.1g}")
+    reach = error + abs(value - rounded)
+    unit = 10.0 ** math.floor(math.log10(reach))
+    return f"{number(rounded, 1)} ± {number(math.ceil(reach / unit) * unit, 1)}"
+
+
+def is_sign_undecided(value: float, error: float) -> bool:
+    return abs(value) < error < math.inf
+
+
+def signed_estimate(value: float, error: float, digits: int = 4) -> str:
+    """For a table, where no sentence can follow."""
+    words = estimate(value, error, digits)
+    return f"{words}, sign undecided" if is_sign_undecided(value, error) else words
 
 
 def vector(values: Iterable[float], digits: int = 4, most: int = 8) -> str:

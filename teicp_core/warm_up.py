@@ -12,6 +12,7 @@ from teicp_core.methods.newton import loop, ncp
 from teicp_core.problem.gallery import example
 from teicp_core.solutions.microscope import dissect
 from teicp_core.solutions.polish import polish
+from teicp_core.solutions.refinement import refine
 from teicp_core.solutions.run import solve
 from teicp_core.spectra.spectrum import spectrum
 
@@ -32,6 +33,7 @@ def compile_all() -> None:
     """In the order in which a first visit needs them."""
     problem, x = example("kofidis_regalia"), np.ones(3)
     spectrum(problem, workers=1)
+    refine(problem, x[None], np.ones(1))
     for kind in sorted(METHODS.values(), key=lambda kind: not kind.is_remedy):
         solve(problem, x, method=kind())
     dissect(solve(problem, x), 0)

@@ -60,7 +60,7 @@ def print_solutions(problem: Problem, solutions: Sequence[Solution], more: dict[
     """`more` holds further columns."""
     rows = [
         {
-            "λ": text.number(each.eigenvalue, 8) + " (continuum)" * each.continuum,
+            "λ": each.eigenvalue_cell(8),
             "x": text.vector(each.x),
             "w": text.vector(each.w),
             "support": text.index_set(each.support, most=8),
@@ -101,7 +101,8 @@ def solutions_record(result: Study | Spectrum, title: str) -> dict[str, Any]:
 
 
 def study_record(study: Study, title: str) -> dict[str, Any]:
-    return solutions_record(study, title) | {"starts": len(study.starts), "failures": study.failures}
+    counts = {"starts": len(study.starts), "failures": study.failures, "unseen": study.unseen}
+    return solutions_record(study, title) | counts
 
 
 def file_title() -> str:

@@ -1,4 +1,4 @@
-"""A booktabs table. Its source holds every digit, and siunitx rounds them on the page."""
+"""A booktabs table. Its source holds every digit that is right, and siunitx rounds them on the page."""
 
 import math
 import textwrap
@@ -6,6 +6,7 @@ import textwrap
 import numpy as np
 import pandas as pd
 
+from teicp_core import text
 from teicp_core.limits import LONG_VECTOR
 from teicp_core.result import Columns
 
@@ -47,6 +48,7 @@ ESCAPES = str.maketrans(
 
 
 def latex_table(columns: Columns, caption: str, settings: str) -> str:
+    columns = _with_right_digits(columns)
     head = _row([HEADINGS.get(name) or escape(name) for name in columns])
     body = [_row([*map(_cell, cells)]) for cells in zip(*columns.values(), strict=True)]
     size, shape = _layout(columns)
@@ -63,6 +65,22 @@ def latex_table(columns: Columns, caption: str, settings: str) -> str:
     printable = " ".join(settings.encode("ascii", "backslashreplace").decode().split()).replace("^^", "^ ^")
     comments = [f"% {line}" for line in textwrap.wrap(printable, 110)]
     return "\n".join([packages, *comments, *opening, *table, ""])
+
+
+def _with_right_digits(columns: Columns) -> Columns:
+    """λ's error has no column: it cuts λ short, or stands beside a λ that has no digit."""
+    if "eigenvalue_error" not in columns:
+        return columns
+    columns = dict(columns)
+    cells = list(map(_right_digits, columns["eigenvalue"], columns.pop("eigenvalue_error")))
+    return columns | {"eigenvalue": np.array(cells, object if str in map(type, cells) else float)}
+
+
+def _right_digits(value: float, error: float) -> float | str:
+    if not math.isfinite(error):
+        return value
+    digits = text.right_digits(value, error)
+    return float(f"{value:.{digits}g}") if digits else text.signed_estimate(value, error)
 
 
 def escape(words: str) -> str:

@@ -82,6 +82,12 @@ def front_of(problem: Problem) -> int:
     return max(each.front if isinstance(each, Sparse) else problem.n for each in problem.stored.values())
 
 
+def jacobian_on(problem: Problem, x: Floats, eigenvalue: float, support: np.ndarray) -> Bordered:
+    """Of w and |x|²/2, in x and λ, on these indices."""
+    whole = Bordered(*problem.sparse_jacobian(x, eigenvalue), problem.sign * problem.b.apply(x), x, front_of(problem))
+    return whole if len(support) == problem.n else whole.on(support)
+
+
 class Unsolved(Exception):
     """The matrix is singular, or so it seems to an iteration."""
 
@@ -93,8 +99,8 @@ class Solver:
     Where a factorisation would fill in, a Krylov method takes its place, with the diagonal as its preconditioner.
     """
 
-    def __init__(self, matrix: Bordered) -> None:
-        self.matrix, self.is_direct = matrix, matrix.front <= NARROW_FRONT
+    def __init__(self, matrix: Bordered, nudge: float = NUDGE) -> None:
+        self.matrix, self.nudge, self.is_direct = matrix, nudge, matrix.front <= NARROW_FRONT
         self._eliminations: dict[tuple[bool, bool], Any] = {}
 
     @np.errstate(all="ignore")
@@ -123,9 +129,16 @@ class Solver:
 
     def solve_without_border(self, b: Floats) -> Floats:
         """With the sparse part alone, to fewer digits."""
-        if not self.is_direct:
+        if self.matrix.front > WIDEST_FRONT:
             raise Unsolved
         return self._factors.solve(b)
+
+    def approximate(self, b: Floats, transposed: bool = False) -> Floats:
+        """With no check or refinement, which plain arithmetic cannot give if the matrix is singular to rounding."""
+        check_halt()
+        if not self.matrix.is_finite:
+            raise Unsolved
+        return self._elimination(transposed)(b) if self.is_direct else self._solve_roughly(b, transposed)
 
     def _solve_roughly(self, b: Floats, transposed: bool = False) -> Floats:
         if not self.matrix.is_finite:
@@ -196,7 +209,7 @@ class Solver:
 
     @cached_property
     def _factors(self) -> Any:
-        nudged = self.matrix.plus_diagonal(NUDGE * self._row_sizes[:-1]).sparse
+        nudged = self.matrix.plus_diagonal(self.nudge * self._row_sizes[:-1]).sparse
         columns = nudged.tocsc()
         # Minimum degree makes the least fill, but its own time grows as the square of the longest row.
         longest = max(np.diff(each.indptr).max() for each in (nudged.tocsr(), columns))

@@ -105,5 +105,5 @@ def ending(run: Run) -> str:
     """How a run ended, to follow its name."""
     steps = text.count(run.nit, "step")
     if run.success:
-        return f"reaches λ = {text.number(run.eigenvalue)} in {steps}"
+        return f"reaches λ = {run.eigenvalue_text()} in {steps}"
     return f"fails after {steps} (“{run.status.label}”)"

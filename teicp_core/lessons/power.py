@@ -67,7 +67,7 @@ def show(which: int, angle: float) -> Scene:
     power, newton = experiment.run(), replace(experiment, method=maps.DAMPED).run()
     racers = Racer("power method", power, ORANGE), Racer("Newton", newton, BLUE)
     reading = (
-        f"Beside the {kind(solution)} λ = {text.number(solution.eigenvalue)}, **Newton** {ending(newton)}.  \n"
+        f"Beside the {kind(solution)} λ = {solution.eigenvalue_text()}, **Newton** {ending(newton)}.  \n"
         f"The **power method** {ending(power)}."
     )
     climb = eigenvalue_plot("λ at each iteration", racers, [each.eigenvalue for each in survey().by_newton], 0.75)

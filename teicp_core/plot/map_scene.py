@@ -129,7 +129,7 @@ def _marks(basins: BasinMap, palette: Palette, colouring: str, missed: Sequence[
             "colour": "" if reason else entry_colour(solution, palette, colouring),
             "inside": bool(inside),
             "missed": bool(reason),
-            "words": f"λ = {text.number(solution.eigenvalue)} at x = {text.vector(solution.x, 3)}"
+            "words": f"λ = {solution.eigenvalue_text()} at x = {text.vector(solution.x, 3)}"
             + "\nprojected onto this plane" * (not inside)
             + f"\n{reason}" * bool(reason),
         }

@@ -115,7 +115,7 @@ def _signature(solution: Solution) -> Signature:
 
 def outcome_name(outcome: Outcome) -> str:
     """A failure says that it is one, since "Stationary point" alone reads like an answer."""
-    return f"Failed: {outcome.label}" if isinstance(outcome, Status) else f"λ = {text.number(outcome.eigenvalue)}"
+    return f"Failed: {outcome.label}" if isinstance(outcome, Status) else f"λ = {outcome.eigenvalue_text()}"
 
 
 def explanation(outcome: Outcome, study: Study | None = None) -> str:
@@ -124,7 +124,7 @@ def explanation(outcome: Outcome, study: Study | None = None) -> str:
         return f"{outcome.meaning} Open a run to see whether it was still making progress."
     if isinstance(outcome, Status):
         return f"{outcome.meaning} {study.advice[outcome] if study else outcome.advice}"
-    return f"A solution, with λ = {text.number(outcome.eigenvalue, 6)} and x = {text.vector(outcome.x)}."
+    return f"A solution, with λ = {outcome.eigenvalue_text(6)} and x = {text.vector(outcome.x)}."
 
 
 def cause_colour(cause: Cause | Status) -> str:

@@ -52,7 +52,7 @@ def proof_plot(proof: Proof, colour: Callable[[Solution], str], height: int) -> 
             "color": [*map(colour, solutions)],
             "line": {"color": "#333", "width": 1},
         }
-        words = [f"λ = {text.number(each.eigenvalue, 6)}<br>x = {text.vector(each.x)}" for each in solutions]
+        words = [f"λ = {each.eigenvalue_text(6)}<br>x = {text.vector(each.x)}" for each in solutions]
         traces.append(_marks(places, marker, words) | {"name": "solution", "customdata": [*range(len(solutions))]})
     labels = [
         {"x": x, "y": y, "text": f"x<sub>{i}</sub>", "showarrow": False, "font": {"size": 15}}

@@ -39,7 +39,7 @@ def eigenvalue_line(
         else:
             symbol, ink = ("diamond-open", WARNING) if kind == "missed" else ("circle-open", NEUTRAL)
             marker |= {"symbol": symbol, "color": ink, "line": {"width": 2}}
-        words = [f"λ = {text.number(eigenvalues[i], 6)}<br>x = {text.vector(solutions[i].x)}" for i in own]
+        words = [f"λ = {solutions[i].eigenvalue_text(6)}<br>x = {text.vector(solutions[i].x)}" for i in own]
         points = {"x": eigenvalues[own], "y": lanes[own], "customdata": own, "hovertext": words, "hoverinfo": "text"}
         style = {"mode": "markers", "marker": marker, "cliponaxis": False, "unselected": {"marker": {"opacity": 1}}}
         traces.append(points | style | {"name": f"{kind} ({len(own):,})"})

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, combinations
 from numbers import Real
 from typing import Any, NamedTuple
@@ -14,7 +15,8 @@ from teicp_core import text
 from teicp_core.errors import AmbiguousTable, Choice, InputError, brief, check_choice, check_count
 from teicp_core.limits import MAX_NONZEROS, MAX_ORDER, MAX_SPARSE_N, check_sparse
 from teicp_core.problem.arrays import Floats, as_real
-from teicp_core.problem.sparse import Indices, Sparse, as_sparse, count_permutations, distinct_rows, sums_by
+from teicp_core.problem.sparse import Indices, Sparse, Terms, as_sparse, count_permutations, distinct_rows, sums_by
+from teicp_core.problem.tensors import Listing
 from teicp_core.result import Shown
 
 Place = Callable[[Any], str]  # where the edge with this index stands, for a message
@@ -65,6 +67,21 @@ class Graph:
     @property
     def has_loops(self) -> bool:
         return bool(_are_loops(self.edges).any())
+
+    @cached_property
+    def listing(self) -> Listing:
+        """The tensor's terms, edge by edge. So no degree is rounded, and a Laplacian's rows cancel exactly."""
+        order, kind = self.edges.shape[1], KINDS[self.kind]
+        pointers, factors, weights, counts = Sparse(self.n, order, self.edges, self.weights, not self.directed).listing
+        rows = np.arange(self.n).repeat(np.diff(pointers))
+        values = weights if self.directed else weights * (counts / math.factorial(order - 1))
+        terms = Terms.of(
+            self.n,
+            np.tile(rows, 2),
+            np.vstack([factors, rows[:, None].repeat(order - 1, axis=1)]),
+            np.append(kind.of_edges * values, kind.of_degrees * values),
+        )
+        return Listing.of(terms.pointers, terms.factors, terms.coefficients)
 
     def tensor(self) -> "GraphTensor":
         order, kind = self.edges.shape[1], KINDS[self.kind]

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,7 @@ from teicp_core.problem.arrays import Floats, as_real, as_tensor, shape_of
 from teicp_core.problem.balance import Balance, balancing_units, in_units
 from teicp_core.problem.graphs import Graph, GraphTensor
 from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.problem.rows import Rows
 from teicp_core.problem.sparse import Sparse, Stored, as_sparse, as_stored
 from teicp_core.problem.tensors import IDENTITIES, Dense, SparseJacobian, Tensor
 from teicp_core.result import Shown
@@ -126,6 +127,18 @@ class Problem(Shown):
         return self.is_sparse and (self.n > LONG_VECTOR or not fits_densely(self.shape))
 
     @property
+    def thinned(self) -> "Problem":
+        """For quick factorisations: the same problem, with large matrices sparse if they are mostly 0."""
+        return self._thinned or self
+
+    @cached_property
+    def _thinned(self) -> "Problem | None":
+        if self.order > 2 or self.n <= LONG_VECTOR:
+            return None
+        a, b = _thin(self.a), _thin(self.b)
+        return self._derived(a, b, graph=self.graph) if isinstance(a, Sparse) and (a, b) != (self.a, self.b) else None
+
+    @property
     def names(self) -> tuple[str, ...] | None:
         """The labels of x and w, if A is the tensor of a graph whose vertices have names."""
         return self.graph.names if self.graph else None
@@ -209,15 +222,19 @@ class Problem(Shown):
         (True, 1.0)
         """
         point, value = self.as_point(x), _checked_eigenvalue(eigenvalue)
-        if not point.any() or not math.isfinite(value) or (point[~self.free_mask] < 0).any():
+        if not (point.any() and np.isfinite(point).all() and math.isfinite(value)):
+            return math.inf
+        if (point[~self.free_mask] < 0).any():
             return math.inf
         scaled = np.ldexp(point, -np.frexp(np.abs(point).max())[1])  # exact, and safe from overflow
+        scaled = np.ldexp(scaled, -round(math.log2(np.linalg.norm(scaled))))  # what underflows depends on the length
         return self.rows_at(scaled, value).backward_error
 
-    def rows_at(self, x: Floats, eigenvalue: float) -> "Rows":
+    def rows_at(self, x: Floats, eigenvalue: float) -> Rows:
         """w, row by row beside the sizes of its terms."""
-        w, b_terms = self._signed(eigenvalue * self.b.apply(x), self.a.apply(x)), self.b.apply_sizes(x)
-        return Rows(x, eigenvalue, w, abs(eigenvalue) * b_terms + self.a.apply_sizes(x), b_terms, self.free_mask)
+        bx = self.b.apply(x)
+        w = self._signed(eigenvalue * bx, self.a.apply(x))
+        return Rows.of(self, x, eigenvalue, w, bx, self.a.apply_sizes(x), self.b.apply_sizes(x))
 
     @property
     def tolerance(self) -> float:
@@ -451,33 +468,6 @@ class Problem(Shown):
                 )
 
 
-class Rows(NamedTuple):
-    """The rows of w at one pair (x, λ). Measured by their own terms, they are the same in any units."""
-
-    x: Floats
-    eigenvalue: float
-    w: Floats
-    terms: Floats  # (|λ| |B| + |A|) |x|^(m-1)
-    b_terms: Floats  # |B| |x|^(m-1)
-    free: np.ndarray
-
-    @property
-    def shares(self) -> Floats:
-        """w over its terms. Where those have underflowed it cannot be known, and is taken at its worst."""
-        underflowed = (self.x != 0) & (self.eigenvalue != 0)
-        return np.divide(self.w, self.terms, out=1.0 * underflowed, where=self.terms > 0)
-
-    @property
-    def backward_error(self) -> float:
-        shares = self.shares
-        return float(np.where((self.x != 0) | self.free, np.abs(shares), -shares).max(initial=0.0)) + 0.0
-
-    @property
-    def eigenvalue_scale(self) -> float:
-        """The size of the terms that make up λ, of which its rounding error is a share."""
-        return float(np.abs(self.x) @ self.terms / (np.abs(self.x) @ self.b_terms))
-
-
 def check_is_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"The first argument must be a Problem, such as Problem(A), not {type(problem).__name__}.")
@@ -506,6 +496,12 @@ def _checked_eigenvalue(value: float) -> float:
 
 def _tensor(stored: Stored) -> Dense | Sparse:
     return stored if isinstance(stored, Sparse) else Dense(len(stored), stored.ndim, stored)
+
+
+def _thin(tensor: Tensor) -> Tensor:
+    if isinstance(tensor, Dense) and 10 * np.count_nonzero(tensor.entries) < tensor.entries.size:
+        return Sparse.of_array(tensor.entries)
+    return tensor
 
 
 def _stored(tensor: Dense | Sparse) -> Stored:

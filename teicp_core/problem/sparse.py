@@ -16,7 +16,7 @@ from teicp_core.limits import ALWAYS_DENSE, MAX_ENTRIES, check_dense, check_spar
 from teicp_core.problem import arrays
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import Polynomial
-from teicp_core.problem.tensors import Dense, SparseJacobian, Tensor
+from teicp_core.problem.tensors import Dense, Listing, SparseJacobian, Tensor
 
 Indices = NDArray[np.integer]
 
@@ -172,6 +172,16 @@ class Sparse(Tensor):
             merged = Sparse.of(self.n, np.hstack([self.indices[:, :1], np.sort(self.indices[:, 1:])]), self.values)
             indices, values = merged.indices, merged.values
         return Terms.of(self.n, np.ascontiguousarray(indices[:, 0]), np.ascontiguousarray(indices[:, 1:]), values)
+
+    @cached_property
+    def listing(self) -> Listing:
+        indices, values = self.indices, self.values
+        if self.mirrored:
+            indices, source = _bring_forward(indices, 0)
+            values = values[source]
+        terms = Terms.of(self.n, indices[:, 0], indices[:, 1:], values)
+        counts = count_permutations(terms.factors) if self.mirrored else ()
+        return Listing.of(terms.pointers, terms.factors, terms.coefficients, counts)
 
     @cached_property
     def row_sizes(self) -> Floats:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy  # its parts load on first use, which keeps them out of the app's start
+from numpy.typing import ArrayLike
 
 from teicp_core.problem import arrays
 from teicp_core.problem.arrays import Floats, evaluate_monomials
@@ -25,6 +26,24 @@ class SparseJacobian(NamedTuple):
         return self.matrix.toarray() + np.outer(self.left, self.right)
 
 
+class Listing(NamedTuple):
+    """The entries as they were given, with none summed or rounded, for arithmetic of higher precision."""
+
+    pointers: np.ndarray  # row i has the entries from pointers[i] up to pointers[i + 1]
+    factors: np.ndarray  # the other indices of each entry, or of those in one row if all rows have the same
+    values: Floats
+    counts: Floats  # of the entries that each stands for. Empty if that is always 1
+
+    @classmethod
+    def of(cls, pointers: np.ndarray, factors: np.ndarray, values: Floats, counts: ArrayLike = ()) -> "Listing":
+        """Always of the same types, so that one compiled kernel serves every tensor."""
+        typed = zip((pointers, factors, values, counts), (np.int64, np.int32, float, float), strict=True)
+        parts = [np.ascontiguousarray(part, kind).view() for part, kind in typed]
+        for part in parts:
+            part.flags.writeable = False
+        return cls._make(parts)
+
+
 @dataclass(frozen=True, eq=False)
 class Tensor(ABC):
     n: int
@@ -36,8 +55,17 @@ class Tensor(ABC):
         return 1.0
 
     @property
+    def row_sizes(self) -> Floats:
+        """The same for each row."""
+        return np.ones(self.n)
+
+    @property
     def is_symmetric(self) -> bool:
         return True
+
+    @property
+    @abstractmethod
+    def listing(self) -> Listing: ...
 
     @abstractmethod
     def apply(self, x: Floats) -> Floats:
@@ -84,6 +112,11 @@ class Dense(Tensor):
     def is_symmetric(self) -> bool:
         return arrays.is_symmetric(self.entries)
 
+    @cached_property
+    def listing(self) -> Listing:
+        factors = np.indices(self.entries.shape[1:], np.int32).reshape(self.order - 1, -1).T
+        return Listing.of(len(factors) * np.arange(self.n + 1), factors, self.entries.ravel())
+
     def apply(self, x: Floats) -> Floats:
         """From the entries as they were given, so that it checks the kernels' contraction."""
         return arrays.contract(self.entries, x)
@@ -100,6 +133,11 @@ class Dense(Tensor):
 
 class HIdentity(Tensor):
     """T x^(m-1) is x_i^(m-1)."""
+
+    @cached_property
+    def listing(self) -> Listing:
+        factors = np.arange(self.n)[:, None].repeat(self.order - 1, axis=1)
+        return Listing.of(np.arange(self.n + 1), factors, np.ones(self.n))
 
     def apply(self, x: Floats) -> Floats:
         return x ** (self.order - 1)
@@ -120,6 +158,11 @@ class HIdentity(Tensor):
 
 class ZIdentity(Tensor):
     """T x^(m-1) is |x|^(m-2) x."""
+
+    @cached_property
+    def listing(self) -> Listing:
+        """That of x alone."""
+        return HIdentity(self.n, 2).listing
 
     def apply(self, x: Floats) -> Floats:
         return np.linalg.norm(x) ** (self.order - 2) * x

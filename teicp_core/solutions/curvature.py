@@ -12,7 +12,7 @@ import scipy  # its parts load on first use
 from teicp_core.limits import LONG_VECTOR
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
-from teicp_core.problem.problem import Rows
+from teicp_core.problem.rows import Rows
 from teicp_core.problem.tensors import SparseJacobian
 
 ZERO = 1e-9  # a w_i that is a smaller share of its terms counts as 0
@@ -56,7 +56,7 @@ def classify(problem: Problem, rows: Rows, continuum: bool) -> tuple[Kind | None
     if not problem.symmetric:
         return None, None
     zero, flat = (ZERO, FLAT) if problem.order > 2 else (FLAT_FOR_MATRICES, FLAT_FOR_MATRICES)
-    on_face = (rows.x != 0) | problem.free_mask
+    on_face = rows.on_face | rows.is_beyond_reach
     if continuum or (rows.shares[~on_face] <= zero).any():
         return Kind.DEGENERATE, None
     if on_face.sum() == 1:
@@ -72,7 +72,7 @@ def classify(problem: Problem, rows: Rows, continuum: bool) -> tuple[Kind | None
         slopes = problem.jacobian(rows.x, rows.eigenvalue)[on_face][:, on_face]
     # Scaling rows and columns alike keeps the signs of the curvatures, and this scaling takes the units out.
     with np.errstate(all="ignore"):
-        sizes = np.where((x != 0) & (terms > 0), terms / np.abs(x), np.abs(slopes).max(axis=1))
+        sizes = np.where((x != 0) & (terms > rows.underflow[on_face]), terms / np.abs(x), np.abs(slopes).max(axis=1))
         scaled = slopes / np.sqrt(sizes) / np.sqrt(sizes)[:, None]
     if not np.isfinite(scaled).all():
         return Kind.DEGENERATE, None

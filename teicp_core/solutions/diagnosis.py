@@ -94,7 +94,7 @@ def diagnose(run: Run) -> Diagnosis:
         return Diagnosis(None, None, (), None, *measured, end.cause, *miss, run.is_progressing, run.message, run)
     problem, x = run.problem.balanced, run.problem.balance.to_balanced(run.x)
     rows, vanishing = problem.rows_at(x, run.eigenvalue), (x == 0) & ~problem.free_mask
-    degenerate = vanishing & (np.abs(rows.shares) <= ZERO)
+    degenerate = vanishing & (np.abs(rows.shares) <= ZERO) & ~rows.is_beyond_reach
     regular = run.regular or _is_bd_regular(problem, rows, vanishing, degenerate)
     order, ratio = _observed_order(run.history.columns["residual"])
     indices, error = tuple(np.flatnonzero(degenerate).tolist()), run.problem.backward_error(run.x, run.eigenvalue)

@@ -1,7 +1,8 @@
 """From a point that meets a method's tolerance to a solution at rounding level, or to the finding that it is none.
 
 The polish is Newton's method on min(x, w) = 0, |x| = 1, in (x, λ) and not (x, t), so that it can reach λ ≤ 0.
-It measures w by the largest entry, which serves even problems. What does not then pass row by row goes on to `rowwise`.
+It measures w by the largest entry, which serves even problems. What does not then pass row by row goes on to `rowwise`,
+and an x with a long tail from there to `sparse_polish`.
 """
 
 import math
@@ -19,8 +20,10 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.solutions.rowwise import (
+    ANY_FACE,
     LONGEST_STEP,
     MOST_STEPS,
+    ON_FACE,
     RIDGE,
     VERIFIED,
     WELL_POSED,
@@ -33,8 +36,6 @@ from teicp_core.solutions.sparse_polish import polish_one
 
 PINNED: Any = np.True_  # not Python's, for the same reason as `SLOPES`
 LOOSE: Any = np.False_
-ON_FACE: Any = np.True_
-ANY_FACE: Any = np.False_
 
 
 class Polished(NamedTuple):
@@ -55,16 +56,22 @@ class Sharpened(NamedTuple):
 
 def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     """Polish each row of x with its eigenvalue. They come and go in the user's units, and are balanced in between."""
-    if problem.runs_sparsely:
-        return _polish_sparsely(problem, x, eigenvalues)
+    if problem.thinned.runs_sparsely:
+        return _polish_sparsely(problem.thinned, x, eigenvalues)
     pencil, count = Pencil.of(problem.balanced), len(x)
     pairs = np.empty((count, problem.n + 1))
     pairs[:, :-1], pairs[:, -1] = problem.balance.to_balanced(x), eigenvalues / pencil.eigenvalue_unit
-    residual, regular, positive = np.empty(count), np.empty(count, bool), np.empty(count, bool)
+    residual, (regular, positive, has_tail) = np.empty(count), np.empty((3, count), bool)
     work = Workspace.of(problem.n, problem.tolerance)
-    run_loop(polish_all, MOST_STEPS * count, pencil, work, pairs, residual, regular, positive, take_stopwatch())
+    run_loop(
+        polish_all, MOST_STEPS * count, pencil, work, pairs, residual, regular, positive, has_tail, take_stopwatch()
+    )
     x, eigenvalues = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit + 0.0
-    return Polished(x, eigenvalues, residual, regular, positive)
+    polished = Polished(x, eigenvalues, residual, regular, positive)
+    if has_tail.any():
+        for column, values in zip(polished, _polish_sparsely(problem, x[has_tail], eigenvalues[has_tail]), strict=True):
+            column[has_tail] = values
+    return polished
 
 
 def _polish_sparsely(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
@@ -112,13 +119,14 @@ def polish_all(
     residuals: Floats,
     regular: np.ndarray,
     positive: np.ndarray,
+    has_tail: np.ndarray,
     watch: Stopwatch,
 ) -> None:
     n, other, tolerance = pencil.n, work.other, work.tolerance
     unit = pencil.a_size / pencil.b_size
     lap(watch, 0)
     for k in range(len(pairs)):
-        pair = pairs[k]
+        pair, work.has_tail[0] = pairs[k], False
         residual, strength, gap = refine(pencil, work, pair, LOOSE)
         is_plain = strength * gap > WELL_POSED and abs(pair[n]) > WELL_POSED * unit
         solved = is_plain and backward_error(pencil, pair, pair[n], ANY_FACE, tolerance) <= tolerance
@@ -127,7 +135,8 @@ def polish_all(
             solved, regular[k], positive[k] = settle(pencil, work, pair)
 
         # At a multiple root, as with x_i^(m-1) = 0, rounding hides entries far above itself. Try without them.
-        small = 1.0 if regular[k] else max(1e-4, (10 * VERIFIED) ** (1.0 / (pencil.order - 1)))
+        is_long = work.has_tail[0] and pencil.order == 2
+        small = 1.0 if regular[k] or is_long else max(1e-4, (10 * VERIFIED) ** (1.0 / (pencil.order - 1)))
         while small < 0.5:
             if drop_entries(pencil, pair, small, other):
                 other_residual, other_strength, _ = refine(pencil, work, other, PINNED)
@@ -145,7 +154,7 @@ def polish_all(
             copy(other, pair)
         if solved and not is_plain:
             residual = measure(pencil, pair, work.errors, VALUES)
-        residuals[k] = residual if solved else math.inf
+        residuals[k], has_tail[k] = residual if solved else math.inf, work.has_tail[0] and not solved
         lap(watch, k + 1)
 
 

@@ -5,7 +5,9 @@ A pair is the vector (x, λ).
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.lapack import Lapack, least_squares, stack_for_least_squares
@@ -24,6 +26,10 @@ MOST_STEPS = 100
 EXACT = 1e-15  # a backward error that no step would improve
 NEARLY = 1e-10  # a row that is wrong by less may be so through the errors in the others
 SMALLEST_POWER = -900.0  # of two, in a monomial. Below it lies underflow
+SHORT_CHAIN = 20  # up to this n, `sharpen` has steps enough to grow any tail link by link
+LONG_CHAIN = 48  # past this n, a matrix's tail is rebuilt sooner by `tails`
+ON_FACE: Any = np.True_  # not Python's, for the same reason as `SLOPES`
+ANY_FACE: Any = np.False_
 
 
 class Workspace(NamedTuple):
@@ -38,12 +44,15 @@ class Workspace(NamedTuple):
     other: Floats
     lapack: Lapack
     stack: Floats
+    has_tail: np.ndarray  # its one entry is set if indices keep entering, or enter by less than `sharpen` can hold
 
     @classmethod
     def of(cls, n: int, tolerance: float) -> "Workspace":
         systems = padded_system(n + 1, n + 2), padded_system(n + 1, n + 2)
         large = Lapack.of(n + 1), stack_for_least_squares(n + 1)
-        return cls._make([tolerance, aligned_zeros(n + 1), *systems, *aligned_zeros(5, n + 1), *large])
+        return cls._make(
+            [tolerance, aligned_zeros(n + 1), *systems, *aligned_zeros(5, n + 1), *large, np.zeros(1, bool)]
+        )
 
 
 @kernel(inline=True)
@@ -78,7 +87,7 @@ def sharpen(pencil: Pencil, work: Workspace, pair: Floats, on_face: bool) -> tup
     Return whether the pair now solves, and the least singular value of its scaled Jacobian.
     """
     n, step = pencil.n, work.step
-    least, idle, length, strength = math.inf, 0, math.inf, 0.0
+    least, idle, length, strength, links = math.inf, 0, math.inf, 0.0, 0
     for _ in range(80):
         normalise(pair)
         at_zero = backward_error(pencil, pair, 0.0, on_face, 0.0)
@@ -97,7 +106,9 @@ def sharpen(pencil: Pencil, work: Workspace, pair: Floats, on_face: bool) -> tup
             break
         is_settled = face_error <= work.tolerance or length <= 1e-9
         if is_settled and enter(pencil, work, pair, on_face):
-            least, length = math.inf, math.inf
+            least, length, links = math.inf, math.inf, links + 1
+            if links > 2 and n > LONG_CHAIN and pencil.order == 2:
+                break
             continue
 
         length = math.sqrt(dot(step, step, n + 1))
@@ -108,6 +119,7 @@ def sharpen(pencil: Pencil, work: Workspace, pair: Floats, on_face: bool) -> tup
                 moved = pair[i] + shrink * step[i] * work.scales[i]
                 stays = (abs(moved) if pencil.free[i] else moved) > max(NEARLY * abs(pair[i]), smallest)
                 pair[i], least = (moved, least) if stays else (0.0, math.inf)
+    work.has_tail[0] |= links > 2 and n > SHORT_CHAIN
     return False, strength
 
 
@@ -165,6 +177,7 @@ def enter(pencil: Pencil, work: Workspace, pair: Floats, on_face: bool) -> bool:
                 apply_apart(pencil, trial, VALUES)
                 covers = row_terms(pencil, trial, i) >= work.terms[i] + work.errors[i]
                 low, high = (low, middle) if covers else (middle, high)
+            work.has_tail[0] |= low == SMALLEST_POWER / (pencil.order - 1)
             work.scales[i], entered, least = 0.0, True, math.inf
             for side in range(2 if pencil.free[i] else 1):
                 trial[i] = (1 - 2 * side) * 2.0**high

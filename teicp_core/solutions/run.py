@@ -23,8 +23,9 @@ from teicp_core.problem.problem import check_is_problem
 from teicp_core.result import Call, Columns, Result, Settings, Table, columns_of, facts
 from teicp_core.solutions.causes import Cause, Ending, examine
 from teicp_core.solutions.equations import Equations
-from teicp_core.solutions.polish import VERIFIED, nearby_eigenpair, polish
-from teicp_core.solutions.solution import vectors_table
+from teicp_core.solutions.polish import VERIFIED, Polished, nearby_eigenpair, polish
+from teicp_core.solutions.refinement import eigenvalue_error, is_fragile, refine
+from teicp_core.solutions.solution import Estimated, Solution, vectors_table
 from teicp_core.text import count, number
 
 FAR = 0.05  # a polish that moves a point farther has done the method's work for it
@@ -51,10 +52,11 @@ def lazy(compute: Callable[["Run"], Any]) -> Any:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(Result):
+class Run(Estimated, Result):
     """One start, followed to its end.
 
     `eigenvalue`, `x` and `w` are the polished pair if one was verified, and otherwise the last iterate.
+    `eigenvalue_error` estimates the absolute error of a verified λ, and is infinite for any other.
     `trace` has a row for each iterate, the start first, and leaves out the polish. It and `message` are computed
     when they are first read. `history` is the part of the trace that the method recorded, which costs nothing more.
     If A is sparse and x is long, the trace has no x and w, and `iterates` has those of the steps `history.ks`.
@@ -77,6 +79,7 @@ class Run(Result):
     notes: tuple[str, ...]  # what the method did to the problem, such as rescaling it
     history: History
 
+    eigenvalue_error = lazy(lambda run: _eigenvalue_error(run))
     ending = lazy(lambda run: examine(run.problem, run.method, run.status, run.history))
 
     @property
@@ -133,7 +136,7 @@ class Run(Result):
         return Call("run", "solve", (self.problem, x0, t0), {"method": self.method})
 
     def _display(self) -> list[str | pd.DataFrame]:
-        pair = {"λ": text.number(self.eigenvalue, 10), "x": text.vector(self.x), "w": text.vector(self.w)}
+        pair = {"λ": self.eigenvalue_text(10), "x": text.vector(self.x), "w": text.vector(self.w)}
         counts = {name: f"{getattr(self, name):,}" for name in ("nit", "nfev", "njev")}
         return [self.message, facts({"status": self.status.value} | pair | counts), *self.notes]
 
@@ -141,7 +144,7 @@ class Run(Result):
         fields = {
             "status": self.status.value,
             "message": " ".join([self.message, *self.notes]),
-            "eigenvalue": text.number(self.eigenvalue, 10),
+            "eigenvalue": self.eigenvalue_text(10),
             "x": text.vector(self.x),
             "w": text.vector(self.w),
             "nit": f"{self.nit} (nfev {self.nfev}, njev {self.njev})",
@@ -197,6 +200,11 @@ def solve(problem: Problem, x0: ArrayLike, t0: T0 = None, *, method: Method | It
     return Run(problem, method, start, status, *end, nit, nfev, njev, notes_on(problem, method), history)
 
 
+def _eigenvalue_error(run: Run) -> float:
+    is_verified = run.status in (Status.CONVERGED, Status.NONPOSITIVE_EIGENVALUE)
+    return eigenvalue_error(run.problem, run.x, run.eigenvalue) if is_verified else np.inf
+
+
 def _trace(run: Run) -> pd.DataFrame:
     return run.history.frame(**Equations(run.problem, run.method).along(run.history))
 
@@ -204,23 +212,28 @@ def _trace(run: Run) -> pd.DataFrame:
 def _message(run: Run) -> str:
     problem, status, steps = run.problem, run.status, count(run.nit, "step")
     if status is Status.CONVERGED:
+        reached = f"Reached λ = {run.eigenvalue_text(6)} in {steps}."
         verdict = f"After the polish it is verified, with a residual of {number(run.residual, 1)}."
-        return f"Reached λ = {number(run.eigenvalue, 6)} in {steps}. {verdict}{_far_polish(run.history.x[-1], run.x)}"
+        return " ".join(filter(None, [reached, verdict, run.eigenvalue_doubt(6), _far_polish(run)]))
     if status is Status.NONPOSITIVE_EIGENVALUE:
-        is_zero = abs(run.eigenvalue) <= 1e-6 * problem.rows_at(run.x, run.eigenvalue).eigenvalue_scale
-        value = "0 to tolerance" if is_zero else number(run.eigenvalue)
-        return f"Reached a true eigenpair in {steps}, but its λ is {value}, and the problem asks for λ > 0."
+        found = f"Reached a true eigenpair in {steps}, but its λ is {run.eigenvalue_text()}"
+        return f"{found}, and the problem asks for λ > 0. {run.eigenvalue_doubt(4)}".strip()
     if status is Status.NOT_VERIFIED:
-        shortfall = f"the residual is {number(run.residual, 2)}, and {number(VERIFIED)} is needed"
-        hidden = "w is small only beside the largest entry, and not row by row"
-        cause = shortfall if run.residual > VERIFIED else hidden
-        account = f"The tolerance was met in {steps}, but polishing found no solution there: {cause}."
+        account = f"The tolerance was met in {steps}, but polishing found no solution there: {_why_not_verified(run)}."
     else:
         account = run.method.explain(problem, status, run.history.frame())
     if status is Status.T_COLLAPSED and run.start[-1] != 0:
         account += " " + _what_draws_it(problem, run.method.sigma(problem), run.x)
     ending: Ending = run.ending
     return " ".join(filter(None, [ending.why, account, _progress(run), ending.where]))
+
+
+def _why_not_verified(run: Run) -> str:
+    if run.residual > VERIFIED:
+        return f"the residual is {number(run.residual, 2)}, and {number(VERIFIED)} is needed"
+    if run.problem.backward_error(run.x, run.eigenvalue) <= run.problem.tolerance:
+        return "w is small only through cancellation, and the nearest exact root is no solution"
+    return "w is small only beside the largest entry, and not row by row"
 
 
 def _progress(run: Run) -> str:
@@ -241,23 +254,23 @@ def notes_on(problem: Problem, method: Method) -> tuple[str, ...]:
 
 def _what_draws_it(problem: Problem, sigma: float, x: Floats) -> str:
     """With t at 0, λ can go no further. An eigenvalue beyond it nearby is what the run was heading for."""
-    found = nearby_eigenpair(problem, x, NEARBY)
-    zero = 1e-9 * problem.rows_at(found[1], found[0]).eigenvalue_scale if found else 0.0
-    if found is None or problem.sign * found[0] > zero - sigma:
+    pair = nearby_eigenpair(problem, x, NEARBY)
+    found = Solution.of(problem, pair[1], pair[0]) if pair else None
+    if found is None or problem.sign * found.eigenvalue > found.eigenvalue_error - sigma:
         return f"No Pareto eigenvalue {'below' if problem.sign > 0 else 'above'} its reach was found nearby."
-    eigenvalue = number(found[0]) if abs(found[0]) > zero else "0"
+    eigenvalue, place = found.eigenvalue_text(), text.vector(found.x.round(6), 3)
     formula = "σ − t²" if problem.sign < 0 else "t² − σ" if problem.any_sign else "t²"
-    gap = number(float(np.linalg.norm(found[1] - x / np.linalg.norm(x))), 1)
+    gap = number(float(np.linalg.norm(found.x - x / np.linalg.norm(x))), 1)
     return (
-        f"It is drawn to the Pareto eigenvalue {eigenvalue} at x = {text.vector(found[1].round(6), 3)}, {gap} away, "
+        f"It is drawn to the Pareto eigenvalue {eigenvalue} at x = {place}, {gap} away, "
         f"which λ = {formula} cannot reach."
     )
 
 
-def _far_polish(claimed: Floats, polished: Floats) -> str:
+def _far_polish(run: Run) -> str:
     """A tolerance that is loose, or blind to small rows, leaves the finding to the polish."""
-    moved = float(_moved(claimed, polished))
-    return f" The method stopped {number(moved, 1)} away from this x." if moved > FAR else ""
+    moved = float(_moved(run.history.x[-1], run.x))
+    return f"The method stopped {number(moved, 1)} away from this x." if moved > FAR else ""
 
 
 def _moved(before: Floats, after: Floats) -> Floats:
@@ -281,11 +294,23 @@ def fitting_method(problem: Problem, method: Method | Iterating | None) -> Metho
     return method
 
 
+def _refine_fragile(problem: Problem, polished: Polished) -> None:
+    """In place. Only the pairs that need it are refined, which keeps maps quick."""
+    solved = np.flatnonzero(polished.residual <= VERIFIED)
+    rows = solved[is_fragile(problem, polished.eigenvalue[solved], polished.regular[solved])]
+    if len(rows):
+        found = refine(problem, polished.x[rows], polished.eigenvalue[rows])
+        polished.x[rows], polished.eigenvalue[rows] = found.x, found.eigenvalue
+        polished.positive[rows] = found.eigenvalue > found.error
+        polished.residual[rows[found.is_astray]] = np.inf
+
+
 def verify(problem: Problem, method: Method, ends: Ends) -> Outcomes:
     """Polish every claim to have converged, and keep it only if it solves the problem."""
     outcomes = Outcomes._make([*map(np.array, ends), np.zeros(len(ends.codes), bool)])
     claims = np.flatnonzero(ends.codes == codes.CONVERGED)
     polished = polish(problem, ends.x[claims], ends.eigenvalue[claims])
+    _refine_fragile(problem, polished)
     verified = polished.residual <= VERIFIED
     if method.must_end_near:
         x, eigenvalues = ends.x[claims], ends.eigenvalue[claims]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,14 +15,39 @@ from teicp_core.problem.balance import Balance
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.result import Columns, Shown, Table, columns_of, facts
 from teicp_core.solutions.curvature import Kind, classify
+from teicp_core.solutions.refinement import with_error
 
 SAME = 1e-7  # regular solutions this close are one
 SAME_IF_DEGENERATE = 1e-4  # a multiple root is known to fewer digits
-PRINTED = ("eigenvalue", "x", "w", "support", "kind", "hits", "mean_iterations")
+ESTIMATE = "eigenvalue", "eigenvalue_error"
+PRINTED = (*ESTIMATE, "x", "w", "support", "kind", "hits", "mean_iterations")
+
+
+class Estimated:
+    """What has a λ and its error: a solution, or a run."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def eigenvalue(self) -> float: ...
+        @property
+        def eigenvalue_error(self) -> float: ...
+
+    def eigenvalue_text(self, digits: int = 4) -> str:
+        """λ to so many digits, or to those that are right."""
+        return text.estimate(self.eigenvalue, self.eigenvalue_error, digits)
+
+    def eigenvalue_doubt(self, digits: int) -> str:
+        """A sentence, if fewer of λ's digits than these are right."""
+        if text.is_sign_undecided(self.eigenvalue, self.eigenvalue_error):
+            return "The error of λ exceeds its size, so its sign is undecided."
+        if self.eigenvalue_error < np.inf and text.right_digits(self.eigenvalue, self.eigenvalue_error) < digits:
+            return f"Rounding leaves λ an error of up to {text.number(self.eigenvalue_error, 2)}."
+        return ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Shown):
+class Solution(Estimated, Shown):
     """A verified eigenpair. If `continuum` is set, it stands for infinitely many.
 
     For a symmetric problem, `kind` says what λ(x) = A x^m / B x^m does around x on its face of the cone, and
@@ -41,20 +66,37 @@ class Solution(Shown):
     kind: Kind | None = None
     saddle_index: int | None = None
     sign: int = 1  # its problem's
+    eigenvalue_error: float = 0.0  # an estimate of the absolute error of λ
 
     @classmethod
-    def of(cls, problem: Problem, x: Floats, eigenvalue: float, hits: int = 0, continuum: bool = False) -> "Solution":
-        """With w and the errors from the user's own A and B, and rounding error cleared from λ and w."""
-        value, rows = float(eigenvalue) + 0.0, problem.rows_at(x, eigenvalue)
-        if value and abs(value) <= ROUNDING * rows.eigenvalue_scale:
-            at_zero = problem.rows_at(x, 0.0)
-            if at_zero.backward_error <= min(rows.backward_error + ROUNDING / 10, problem.tolerance):
-                value, rows = 0.0, at_zero
-        w = np.where(np.abs(rows.w) <= 100 * ROUNDING * rows.terms, 0.0, rows.w)
-        residual = problem.residual_with(x, value, rows.w)
-        checks = SAME, rows.backward_error, problem.balance.units
-        shape = classify(problem, rows, continuum)
-        return cls(value, x.copy(), w, residual, int(hits), bool(continuum), *checks, *shape, problem.sign)
+    def of(
+        cls,
+        problem: Problem,
+        x: Floats,
+        eigenvalue: float,
+        hits: int = 0,
+        continuum: bool = False,
+        error: float | None = None,
+    ) -> "Solution":
+        """From a verified pair, which is refined unless λ's `error` is known. w is from the user's own A and B."""
+        rows = problem.rows_at(x, float(eigenvalue) + 0.0)
+        if error is None:
+            rows, error = with_error(problem, rows)
+        kind, saddle_index = classify(problem, rows, continuum)
+        return cls(
+            eigenvalue=rows.eigenvalue,
+            x=rows.x.copy(),
+            w=np.where(np.abs(rows.w) <= 100 * ROUNDING * rows.terms + rows.underflow, 0.0, rows.w),
+            residual=problem.residual_with(rows.x, rows.eigenvalue, rows.w),
+            hits=int(hits),
+            continuum=bool(continuum),
+            backward_error=rows.backward_error,
+            units=problem.balance.units,
+            kind=kind,
+            saddle_index=saddle_index,
+            sign=problem.sign,
+            eigenvalue_error=error,
+        )
 
     @property
     def support(self) -> tuple[int, ...]:
@@ -75,6 +117,11 @@ class Solution(Shown):
     def kind_meaning(self) -> str:
         return self.kind.meaning(self.sign) if self.kind else ""
 
+    def eigenvalue_cell(self, digits: int) -> str:
+        """λ for a table, with what qualifies it."""
+        cell = text.signed_estimate(self.eigenvalue, self.eigenvalue_error, digits)
+        return f"{cell} (continuum)" if self.continuum else cell
+
     def same_as(self, other: "Solution") -> bool:
         """For solutions of one problem, where x decides λ."""
         if self.continuum or other.continuum:
@@ -91,11 +138,12 @@ class Solution(Shown):
         which = "One of a continuum of solutions" if self.continuum else "A solution"
         values = {"x": text.vector(self.x), "w": text.vector(self.w), "residual": text.number(self.residual, 2)}
         kind = {"kind": self.kind_in_words} if self.kind else {}
-        return [f"{which}, with λ = {text.number(self.eigenvalue, 10)}.", facts(values | kind)]
+        return [f"{which}, with λ = {self.eigenvalue_text(10)}.", self.eigenvalue_doubt(10), facts(values | kind)]
 
     def __repr__(self) -> str:
         extra = ", continuum=True" * self.continuum + f", kind='{self.kind}'" * bool(self.kind)
-        return f"Solution(eigenvalue={self.eigenvalue:.10g}, x={text.vector(self.x)}, hits={self.hits}{extra})"
+        eigenvalue = self.eigenvalue_text(10).replace("−", "-")
+        return f"Solution(eigenvalue={eigenvalue}, x={text.vector(self.x)}, hits={self.hits}{extra})"
 
 
 def rising_order(solutions: Sequence[Solution]) -> list[int]:
@@ -105,7 +153,7 @@ def rising_order(solutions: Sequence[Solution]) -> list[int]:
 
 
 def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
-    columns = ("eigenvalue", "x", "w", "support", "residual", "continuum", *_kind_names(solutions))
+    columns = (*ESTIMATE, "x", "w", "support", "residual", "continuum", *_kind_names(solutions))
     return pd.DataFrame([[getattr(solution, name) for name in columns] for solution in solutions], columns=columns)
 
 
@@ -127,7 +175,7 @@ def solution_columns(solutions: Sequence[Solution], n: int, counts: pd.DataFrame
     def column(name: str, kind: type = float) -> np.ndarray:
         return np.array([getattr(each, name) for each in solutions], kind)
 
-    pair = {"eigenvalue": column("eigenvalue"), "x": column("x").reshape(-1, n), "w": column("w").reshape(-1, n)}
+    pair = {name: column(name) for name in ESTIMATE} | {name: column(name).reshape(-1, n) for name in "xw"}
     supports = np.fromiter((IndexSet(i + 1 for i in each.support) for each in solutions), object, len(solutions))
     checks = {"residual": column("residual"), "continuum": column("continuum", bool)}
     hits = {} if counts is None else columns_of(counts[["hits", "share", "mean_iterations"]])
@@ -144,13 +192,15 @@ def vectors_table(problem: Problem, pairs: Sequence[Any], **more: Floats) -> dic
         count, n = len(pairs), problem.n
         places = {"solution": np.arange(1, count + 1).repeat(n), "index": np.tile(np.arange(1, n + 1), count)}
         names = {"name": np.tile(np.array(problem.names, object), count)} if problem.names else {}
-        values = {"eigenvalue": np.array([each.eigenvalue for each in pairs], float).repeat(n)}
+        values = {name: np.array([getattr(each, name) for each in pairs], float).repeat(n) for name in ESTIMATE}
         return places | names | values | {k: np.ravel([getattr(each, k) for each in pairs]) for k in "xw"} | more
 
     return {"vectors": Table("x and w in full", "A row for each index.", columns, columns)}
 
 
 def shown_solutions(table: pd.DataFrame, *more: str) -> pd.DataFrame:
-    return table[["eigenvalue", "x", "residual", *more, *["kind"] * ("kind" in table)]].assign(
-        x=table.x.map(text.vector)
+    eigenvalues = [text.signed_estimate(row.eigenvalue, row.eigenvalue_error, 7) for row in table.itertuples()]
+    kind = ["kind"] if "kind" in table else []
+    return table[["eigenvalue", "x", "residual", *more, *kind]].assign(
+        eigenvalue=eigenvalues, x=table.x.map(text.vector)
     )

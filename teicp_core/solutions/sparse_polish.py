@@ -8,24 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teicp_core.kernels.bordered import Bordered, Solver, Unsolved, front_of
-from teicp_core.kernels.halt import check_halt
+from teicp_core.kernels.bordered import Bordered, Solver, Unsolved, jacobian_on
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import ROUNDING
-from teicp_core.problem.problem import Rows
+from teicp_core.problem.rows import SMALLEST_TERM, Rows
 from teicp_core.solutions.rowwise import (
     EXACT,
     LONGEST_STEP,
     MOST_STEPS,
     NEARLY,
     RIDGE,
-    SMALLEST_POWER,
     VERIFIED,
     WELL_POSED,
 )
+from teicp_core.solutions.tails import with_tail
 
 SMALL = (1e-8, 1e-4, 1e-3, 1e-2, 1e-1)  # shares of the largest x_i, below which an entry may be a blurred 0
+MOST_TAILS = 6  # a tail that must be rebuilt more often belongs to no solution
 
 
 class Pair(NamedTuple):
@@ -57,12 +57,6 @@ def polish_one(problem: Problem, x: Floats, eigenvalue: float) -> Pair:
     return found
 
 
-def _jacobian(problem: Problem, x: Floats, eigenvalue: float, support: np.ndarray) -> Bordered:
-    """Of w and |x|²/2, in x and λ."""
-    whole = Bordered(*problem.sparse_jacobian(x, eigenvalue), problem.sign * problem.b.apply(x), x, front_of(problem))
-    return whole if len(support) == problem.n else whole.on(support)
-
-
 def _refine(problem: Problem, x: Floats, eigenvalue: float) -> tuple[Floats, float, float]:
     """Newton's method on min(x, w) = 0, with w measured by the largest entry. Return the best pair and its residual."""
     free, best, idle = problem.free_mask, (x, eigenvalue, math.inf), 0
@@ -76,7 +70,7 @@ def _refine(problem: Problem, x: Floats, eigenvalue: float) -> tuple[Floats, flo
         if idle > 5 or not EXACT * np.abs(x).max() ** (problem.order - 1) < residual < math.inf or not inside.any():
             break
         support, step = np.flatnonzero(inside), np.append(np.where(inside, 0.0, -x), 0.0)
-        whole = _jacobian(problem, x, eigenvalue, np.arange(problem.n))
+        whole = jacobian_on(problem, x, eigenvalue, np.arange(problem.n))
         rows, columns = (
             np.append(np.full(problem.n, 1 / scale), 1.0),
             np.append(np.ones(problem.n), scale / problem.b_size),
@@ -100,16 +94,17 @@ def _refine(problem: Problem, x: Floats, eigenvalue: float) -> tuple[Floats, flo
 def _sharpen(problem: Problem, x: Floats, eigenvalue: float) -> Pair:
     """Newton's method on the support, with each row measured by its own terms and each x_i by its own size."""
     least, idle, length, size, given = math.inf, 0, math.inf, 0, Pair(x, eigenvalue)
+    tails = 0
     for _ in range(MOST_STEPS):
-        if not (x.any() and np.isfinite(x).all()):
+        if not (x.any() and tails <= MOST_TAILS and np.isfinite(x).all()):
             break
         rows = problem.rows_at(x / np.linalg.norm(x), eigenvalue)
         if abs(eigenvalue) <= 1e-6 * problem.a_size / problem.b_size:
             at_zero = problem.rows_at(rows.x, 0.0)
             rows = at_zero if at_zero.backward_error <= min(100 * NEARLY, EXACT + rows.backward_error) else rows
         if length <= 1e-6 or np.abs(rows.shares[rows.x != 0]).max() <= NEARLY:
-            rows, before = _with_entering(problem, rows), rows
-            rows = _with_tail(problem, rows) if problem.order == 2 and rows is not before else rows
+            rebuilt = with_tail(problem, rows)
+            rows, tails = rebuilt, tails + (rebuilt is not rows)
         x, eigenvalue, support = rows.x, rows.eigenvalue, np.flatnonzero(rows.x)
         error = rows.backward_error
         idle = 0 if error < 0.7 * least or len(support) != size else idle + 1
@@ -133,40 +128,9 @@ def _sharpen(problem: Problem, x: Floats, eigenvalue: float) -> Pair:
 
 def _scaled_face(problem: Problem, rows: Rows, support: np.ndarray) -> tuple[Bordered, Floats]:
     """The Jacobian on the support, and the unit of each unknown."""
-    face, terms = _jacobian(problem, rows.x, rows.eigenvalue, support), rows.terms[support]
+    face, terms = jacobian_on(problem, rows.x, rows.eigenvalue, support), rows.terms[support]
     scales = np.append(np.abs(rows.x[support]), rows.eigenvalue_scale or 1.0)
-    return face.scaled(1 / np.append(np.where(terms > 0, terms, 1.0), 1.0), scales), scales
-
-
-def _with_entering(problem: Problem, rows: Rows) -> Rows:
-    """Where x_i = 0 and w_i misses its condition by a trifle, x_i is only tiny. Its neighbours may follow it."""
-    power, smallest = 1 if problem.b_kind == "z" else problem.order - 1, 2.0 ** (SMALLEST_POWER / (problem.order - 1))
-    while True:
-        check_halt()
-        is_short = (rows.x == 0) & (np.where(rows.free, np.abs(rows.shares), -rows.shares) > problem.tolerance)
-        needed = -rows.w[is_short] / problem.w_scale(rows.eigenvalue)
-        entries = np.sign(needed) * np.abs(needed) ** (1 / power)
-        if not (len(needed) and np.abs(needed).max() <= VERIFIED and np.abs(entries).min() > smallest):
-            return rows
-        x = rows.x.copy()
-        x[is_short] = entries
-        rows = problem.rows_at(x, rows.eigenvalue)
-
-
-def _with_tail(problem: Problem, rows: Rows) -> Rows:
-    """A matrix's tiny entries follow linearly from the others. Guesses of them grow worse with each link of a chain."""
-    x = rows.x.copy()
-    tail = np.flatnonzero((x != 0) & (np.abs(x) < NEARLY * np.abs(x).max()))
-    x[tail] = 0.0
-    if not len(tail):
-        return rows
-    try:
-        solver = Solver(_jacobian(problem, x, rows.eigenvalue, tail))
-        entries = solver.solve_without_border(-problem.F(x, rows.eigenvalue)[tail])
-    except Unsolved:
-        return rows
-    x[tail] = entries * (np.where(rows.free[tail], np.abs(entries), entries) > 2.0**SMALLEST_POWER)
-    return problem.rows_at(x, rows.eigenvalue) if np.isfinite(x).all() else rows
+    return face.scaled(1 / np.append(np.where(terms > SMALLEST_TERM, terms, 1.0), 1.0), scales), scales
 
 
 def _judged(problem: Problem, rows: Rows, solver: Solver, eigenvalue_unit: float) -> Pair:

@@ -6,7 +6,6 @@ connected support has exactly one positive eigenvector. So those vectors give ev
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import chain, combinations, islice
 from typing import NamedTuple
@@ -19,6 +18,7 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.problem.sparse import Sparse, Terms
+from teicp_core.solutions.refinement import EPS
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.sparse_perron import Blocks, Stepper, find_roots
 from teicp_core.spectra.stiff import perron_pair, work_of
@@ -137,7 +137,7 @@ def _solve(network: Network, supports: Sequence[Mask]) -> tuple[Floats, Floats, 
     powers, of_links = x ** (degree + 1), x * links.apply(x)
     values, scales = (np.bincount(labels, of_links + own * powers) for own in (diagonal, np.abs(diagonal)))
     points, weights = np.zeros(inside.shape), np.bincount(labels, powers)
-    points[inside] = x
+    points[inside] = np.maximum(x, np.finfo(float).smallest_subnormal)  # an entry that underflows is still not 0
     return network.sign * values / weights + 0.0, scales / weights, points
 
 
@@ -147,7 +147,7 @@ def _perron_vectors(blocks: Blocks, diagonal: Floats) -> Floats:
     own = np.flatnonzero(raised)
     rows, factors = np.append(links.rows, own), np.vstack([links.factors, own[:, None].repeat(degree, axis=1)])
     shifted = Terms.of(links.n, rows, factors, np.append(links.coefficients, raised[own]))
-    with np.errstate(all="ignore"):  # an x that underflows is left for the verification to reject
+    with np.errstate(all="ignore"):  # a tail may underflow
         return _refined(blocks, diagonal, np.exp(find_roots(Blocks(shifted, blocks.labels)).x))
 
 
@@ -203,7 +203,8 @@ def _precise_solution(problem: Problem, network: Network, support: Mask) -> Solu
         return None
     value, x = network.sign * found[0] + 0.0, np.zeros(problem.n)
     x[inside] = found[1]
-    return replace(Solution.of(problem, x, value), eigenvalue=value)  # which must not be taken for a rounded 0
+    is_exact = value == 0 and network.rows_cancel
+    return Solution.of(problem, x, value, error=0.0 if is_exact else 2 * EPS * max(abs(value), network.lightest))
 
 
 class _Roots:

@@ -21,7 +21,7 @@ class LargestResult(Result):
 
     @property
     def summary(self) -> str:
-        value, gap = text.number(self.found.eigenvalue, 10), text.number(self.found.upper - self.found.lower, 1)
+        value, gap = self.found.eigenvalue_text(10), text.number(self.found.upper - self.found.lower, 1)
         return f"Its largest H-eigenvalue is {value}, between bounds {gap} apart."
 
     def leading(self, how_many: int) -> Ints:

@@ -24,6 +24,7 @@ from teicp_core.problem.graphs import Graph, GraphTensor
 from teicp_core.problem.polynomial import Polynomial
 from teicp_core.problem.sparse import Sparse, as_sparse, as_stored
 from teicp_core.result import Shown, facts
+from teicp_core.solutions.solution import Estimated
 from teicp_core.spectra.sparse_perron import LONGEST_STEP, MOST_STEPS, largest_root
 from teicp_core.spectra.supports import EPSILON
 
@@ -31,7 +32,7 @@ LARGEST_FOR_NEWTON = 100  # the paper's largest n. Its loop is written for small
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LargestEigenvalue(Shown):
+class LargestEigenvalue(Estimated, Shown):
     """A x^(m-1) = eigenvalue x^[m-1] with x ≥ 0, |x| = 1. The bounds allow for rounding."""
 
     eigenvalue: float
@@ -41,15 +42,19 @@ class LargestEigenvalue(Shown):
     irreducible: bool  # weakly. Then x is positive, and the only such vector
     graph: Graph | None = None  # if A is a graph's tensor
 
+    @property
+    def eigenvalue_error(self) -> float:
+        return max(self.upper - self.eigenvalue, self.eigenvalue - self.lower)
+
     def _display(self) -> list[str | pd.DataFrame]:
         bounds = {"lower bound": text.number(self.lower, 17), "upper bound": text.number(self.upper, 17)}
         vector = {"x": text.vector(self.x), "weakly irreducible": "yes" if self.irreducible else "no"}
-        return [f"The largest H-eigenvalue is {text.number(self.eigenvalue, 12)}.", facts(bounds | vector)]
+        return [f"The largest H-eigenvalue is {self.eigenvalue_text(12)}.", facts(bounds | vector)]
 
     def __repr__(self) -> str:
         kind = "weakly irreducible, so x is unique" if self.irreducible else "reducible, so x need not be unique"
         return (
-            f"Largest H-eigenvalue {text.number(self.eigenvalue, 12)}, "
+            f"Largest H-eigenvalue {self.eigenvalue_text(12)}, "
             f"between bounds {text.number(self.upper - self.lower, 2)} apart.\n"
             f"x = {text.vector(self.x)}. The tensor is {kind}."
         )

@@ -22,7 +22,7 @@ class SettledSpectrum(Spectrum):
         if not self.proof.open:
             return self.proof.summary
         more = len(self.solutions) - len(self.proof.solutions)
-        levels = [text.number(each.eigenvalue) for each in self.solutions if each.continuum]
+        levels = [each.eigenvalue_text() for each in self.solutions if each.continuum]
         found = [text.count(more - len(levels), "solution")] if more > len(levels) else []
         if levels:
             found.append(f"{'a continuum' if len(levels) == 1 else 'continua'} through λ = {text.some(levels)}")

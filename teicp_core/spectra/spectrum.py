@@ -103,7 +103,7 @@ class Spectrum(Result):
     @property
     def summary(self) -> str:
         isolated = [each for each in self.solutions if not each.continuum]
-        levels = [text.number(each.eigenvalue) for each in self.solutions if each.continuum]
+        levels = [each.eigenvalue_text() for each in self.solutions if each.continuum]
         # On a doubtful support, a point that seems alone may lie on a continuum that the probe did not see.
         found = text.count(len(isolated), "isolated solution" if levels and not self.doubtful else "solution")
         if isolated:

@@ -64,7 +64,7 @@ def tables_of(result: Result, found: Spectrum | None = None, sum_to_one: bool = 
         rows = solution_rows(result, missed(found, result))
         return solution_columns(rows.solution.tolist(), result.problem.n, rows) | columns_of(rows[["missed"]])
 
-    caption = " ".join([result.summary, f"The spectrum: {found.summary}", *result.continuum_notes])
+    caption = " ".join([result.headline, f"The spectrum: {found.summary}", *result.continuum_notes])
     return tables | {"solutions": Table.of(tables["solutions"].title, caption, columns, (*PRINTED, "missed"))}
 
 

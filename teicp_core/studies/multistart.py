@@ -34,6 +34,7 @@ from teicp_core.solutions.run import (
     solve_chunk,
 )
 from teicp_core.solutions.solution import (
+    ESTIMATE,
     PRINTED,
     Solution,
     shown_solutions,
@@ -48,7 +49,7 @@ Outcome = Solution | Status
 RADIUS = 0.1  # runs that end this close, in x and in λ, met the same obstacle
 MOST_PLACES = 5  # for each reason; the rest count as scattered
 REPLAYED = 7  # of the runs that the iteration limit stopped, to see whether they were on their way
-PRINTED_OF_STARTS = ("start", "x0", "t0", "status", "eigenvalue", "nit")
+PRINTED_OF_STARTS = ("start", "x0", "t0", "status", *ESTIMATE, "nit")
 PRINTED_OF_FAILURES = ("status", "count", "scattered", "x", "residual")
 PRINTED_OF_CAUSES = ("cause", "blocking", "count", "share")
 
@@ -95,6 +96,15 @@ class Study(Result):
     @property
     def success_rate(self) -> float:
         return np.count_nonzero(self.labels >= 0) / len(self.labels)
+
+    @property
+    def unseen(self) -> float:
+        """The estimated chance that one more successful start finds a new solution. 0 does not say that none is left.
+
+        After Good and Turing, it is the share of the successful starts that found a solution which no other did.
+        """
+        hits = [solution.hits for solution in self.solutions]
+        return hits.count(1) / sum(hits) if hits else 1.0
 
     @property
     def table(self) -> pd.DataFrame:
@@ -145,17 +155,30 @@ class Study(Result):
 
     @property
     def continuum_notes(self) -> list[str]:
-        unprobed = not is_probed(self.problem) and not self.outcomes.regular[self.labels >= 0].all()
-        return [
-            "Some solutions are degenerate. At this n, it is not tested whether they lie on continua."
-        ] * unprobed + [
-            f"The solution at λ = {text.number(each.eigenvalue)} is one of a continuum, as far as rounding can tell."
+        notes = [
+            f"The solution at λ = {each.eigenvalue_text()} is one of a continuum, as far as rounding can tell."
             for each in self.solutions
             if each.continuum
         ]
+        if not is_probed(self.problem) and not self.outcomes.regular[self.labels >= 0].all():
+            notes.insert(0, "At this n, it is not tested whether the degenerate solutions lie on continua.")
+        return notes
 
     @property
     def summary(self) -> str:
+        return f"{self.headline} {self.outlook}".strip()
+
+    @property
+    def outlook(self) -> str:
+        """A sentence, if the hits suggest that the starts have missed solutions."""
+        rare = sum(solution.hits == 1 for solution in self.solutions)
+        if rare > 1:
+            chance = f"the next start that converges finds a new one with a chance of {text.percent(self.unseen)}"
+            return f"There are probably more: {rare:,} were reached only once, so {chance}."
+        return "There may be more, as one was reached only once." if rare and len(self.solutions) > 1 else ""
+
+    @property
+    def headline(self) -> str:
         """What was found, in a sentence. If nothing, why, and what to try."""
         starts = text.count(len(self.labels), "start")
         if self.solutions:
@@ -185,7 +208,16 @@ class Study(Result):
     def _start_columns(self) -> Columns:
         start = {"start": np.arange(1, len(self.starts) + 1), "x0": self.starts[:, :-1], "t0": self.starts[:, -1]}
         verdict = {"status": self.statuses, "solution": (self.labels + 1).clip(0)}
-        return start | verdict | {k: getattr(self.outcomes, k) for k in ("eigenvalue", "x", "nit", "nfev", "njev")}
+        estimate = {"eigenvalue": self.outcomes.eigenvalue, "eigenvalue_error": self._start_errors()}
+        return start | verdict | estimate | {k: getattr(self.outcomes, k) for k in ("x", "nit", "nfev", "njev")}
+
+    def _start_errors(self) -> Floats:
+        """That of each start's solution, and the distance from its λ. A failure has no estimate."""
+        errors, solved = np.full(len(self.labels), np.inf), self.labels >= 0
+        known = np.array([(each.eigenvalue, each.eigenvalue_error) for each in self.solutions]).reshape(-1, 2)
+        eigenvalues, own = known[self.labels[solved]].T
+        errors[solved] = own + np.abs(self.outcomes.eigenvalue[solved] - eigenvalues)
+        return errors
 
     def _failure_columns(self) -> Columns:
         """The last columns are those of a typical run."""

@@ -14,6 +14,8 @@ from teicp_core.methods.method import Method
 from teicp_core.methods.starts import T0, resolve_t0, with_t0
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
+from teicp_core.solutions.polish import VERIFIED, polish
+from teicp_core.solutions.solution import Solution
 
 HEIGHT = math.sqrt(3) / 2
 VERTICES = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, HEIGHT]])
@@ -86,8 +88,7 @@ class Triangle:
 
     def solved_corners(self, problem: Problem) -> list[str]:
         """For each corner its λ in words if it is a solution, and otherwise nothing."""
-        pairs = [(corner, problem.rayleigh(corner)) for corner in self.corners]
-        return [f"λ = {text.number(value)}" * (problem.backward_error(x, value) <= 1e-9) for x, value in pairs]
+        return [_solved_corner(problem, corner / np.linalg.norm(corner)) for corner in np.array(self.corners)]
 
     def contains(self, places: Floats) -> np.ndarray:
         return self._weights(places).min(axis=-1) >= 0
@@ -206,6 +207,15 @@ def _corner(problem: Problem, corner: Any) -> Floats:
     if largest <= 1 and abs(np.abs(point).sum() - 1) <= 1e-14:
         return point  # a plane's own corners give it again, to the bit
     return point / largest / np.abs(point / largest).sum()
+
+
+def _solved_corner(problem: Problem, x: Floats) -> str:
+    if problem.backward_error(x, eigenvalue := problem.rayleigh(x)) > 1e-9:  # a link rounds its corners
+        return ""
+    end = polish(problem, x[None], np.array([eigenvalue]))
+    if end.residual[0] > VERIFIED or np.abs(np.abs(end.x[0]) - np.abs(x)).max() > 1e-6:
+        return ""
+    return f"λ = {Solution.of(problem, end.x[0], end.eigenvalue[0]).eigenvalue_text()}"
 
 
 def _is_vertex(corner: tuple[float, ...]) -> bool:

@@ -59,7 +59,7 @@ class RunRemedies(list[Remedy], Shown):
     """The changes that were tried on one start, as a list that a notebook shows as a table."""
 
     def _display(self) -> list[str | pd.DataFrame]:
-        rows = [(each.change, each.run.status.label, each.run.nit, text.number(each.run.eigenvalue)) for each in self]
+        rows = [(each.change, each.run.status.label, each.run.nit, each.run.eigenvalue_text()) for each in self]
         summary = f"This start is solved by {sum(each.works for each in self)} of {text.count(len(self), 'change')}."
         return [summary, pd.DataFrame(rows, columns=["change", "outcome", "steps", "last λ"])]
 

@@ -136,7 +136,8 @@ def test_a_subgraph_in_the_other_convention():
     run = tc.solve(problem, np.append([1, 2, 1.5], np.zeros(19_997)))
     assert run.eigenvalue == pytest.approx(2**0.5) and np.count_nonzero(run.x) == 3 and run.w[3] == pytest.approx(0.5)
     study = tc.multistart(problem, run.start[None])
-    assert "not tested whether they lie on continua" in study.notes[-1] and len(str(tc.diagnose(run).findings)) < 300
+    assert "not tested whether the degenerate solutions lie on continua" in study.notes[-1]
+    assert len(str(tc.diagnose(run).findings)) < 300
 
 
 def test_an_eigenvector_that_decays_to_1e_minus_165_is_verified_row_by_row():

@@ -78,7 +78,8 @@ def test_the_backward_error_is_its_definition_in_any_units(order, b_kind):
 def test_the_backward_error_at_its_edges():
     problem = tc.Problem(diagonal([0, 1], 4), "h")
     assert problem.backward_error([1, 0], 0) == problem.backward_error([0, 5], 1) == 0
-    assert problem.backward_error([1, 0], 1e-300) == problem.backward_error([1e-200, 1], 1) == 1
+    assert problem.backward_error([1, 0], 1e-300) == problem.backward_error([1e-90, 1], 1) == 1
+    assert problem.backward_error([1e-200, 1], 1) == 0  # its cube underflows, as in a localised vector's tail
     assert problem.backward_error([-1e-300, 1], 1) == problem.backward_error([0, 0], 1) == math.inf
     assert tc.Problem([[0, 1], [1, 0]], free=[1]).backward_error([1, -1], -1) == 0
     assert tc.Problem(diagonal([1, 1], 4)).backward_error([3, 3], 0.5) < 1e-15

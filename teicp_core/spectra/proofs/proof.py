@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from threading import Event
 from typing import Any, NamedTuple
@@ -105,7 +105,7 @@ class Proof(Result):
     def _verdict_on_list(self) -> str:
         parts = [f"The list has {len(self._numbers('true')):,} of them."]
         if self.missing:
-            parts.append(f"It lacks λ = {text.some([text.number(each.eigenvalue, 6) for each in self.missing])}.")
+            parts.append(f"It lacks λ = {text.some([each.eigenvalue_text(6) for each in self.missing])}.")
         for verdict, one, several in (
             ("false", "is no solution", "are no solutions"),
             ("undecided", "is undecided", "are undecided"),
@@ -267,7 +267,7 @@ def _prove_face(problem: Problem, hints: Floats, budget: int | None, support: Su
 
 def _solution(problem: Problem, enclosure: Enclosure) -> ProvedSolution:
     (x_low, x, x_high), (low, eigenvalue, high) = enclosure.x, enclosure.eigenvalue.tolist()
-    solution = replace(Solution.of(problem, x, eigenvalue), eigenvalue=eigenvalue)
+    solution = Solution.of(problem, x, eigenvalue, error=max(high - eigenvalue, eigenvalue - low))
     return ProvedSolution(**vars(solution), eigenvalue_bounds=(low, high), x_bounds=(x_low, x_high))
 
 

@@ -6,7 +6,6 @@ from functools import partial
 
 import streamlit as st
 
-from teicp_core import text
 from teicp_core.experiment.value import Experiment
 from teicp_core.plot.words import entries
 from teicp_core.problem import Problem
@@ -32,7 +31,7 @@ def show_subgraphs(experiment: Experiment, found: Spectrum | Study) -> None:
     rows = []
     for k in range(len(solutions))[::-1][: outcomes.MOST_ROWS]:
         each = as_shown(problem, solutions[k], experiment.view.sum_to_one)
-        cells = [text.number(each.eigenvalue, 8), {"text": indices(problem, each.support, 10), "wrap": True}]
+        cells = [each.eigenvalue_cell(8), {"text": indices(problem, each.support, 10), "wrap": True}]
         cells += [f"{counts[k]:,}"] if counts else []
         select = partial(binding.request, "shown", _name(problem, each))
         hint = f"Show this solution\nx = {entries(problem, each.x, 6, 60)}"
@@ -61,7 +60,7 @@ def _name(problem: Problem, solution: Solution) -> str:
 
 def _show_solution(experiment: Experiment, found: Spectrum | Study, solution: Solution) -> None:
     problem = experiment.problem
-    shown, title = as_shown(problem, solution, experiment.view.sum_to_one), f"λ = {text.number(solution.eigenvalue, 8)}"
+    shown, title = as_shown(problem, solution, experiment.view.sum_to_one), f"λ = {solution.eigenvalue_text(8)}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{title}**", width="stretch")
         if not is_large(problem):

@@ -87,7 +87,7 @@ def show_largest(experiment: Experiment, *, with_graph: bool) -> None:
         else "A is reducible, so x need not be unique."
     )
     heading(
-        f"The largest H-eigenvalue is {text.number(found.eigenvalue, 10)}",
+        f"The largest H-eigenvalue is {found.eigenvalue_text(10)}",
         f"It lies between bounds {text.number(found.upper - found.lower, 1)} apart, which allow for rounding. {unique}",
     )
     places = st.columns([1, 1.3], gap="medium")

@@ -141,7 +141,7 @@ def _show_verdicts(proof: Proof) -> None:
         swatches.append("" if claim.solution is None else state.palette().colour(proof.solutions[claim.solution]))
     for each in reversed(proof.missing):
         x = as_shown(proof.problem, each, state.current().view.sum_to_one).x
-        rows.append(["", "missing from the list", text.number(each.eigenvalue, 6), text.vector(x)])
+        rows.append(["", "missing from the list", each.eigenvalue_text(6), text.vector(x)])
         swatches.append(state.palette().colour(each))
     text_table("verdicts", ("Pair", "Verdict", "λ", "x"), rows[:MOST_ROWS], 230, swatches)
     if any(claim.verdict == "undecided" for claim in proof.claims or []):

@@ -32,7 +32,8 @@ COPOSITIVE = {"strict": "strictly", "boundary": "yes, but not strictly", "no": "
 def are_these_all(problem: Problem, study: Study | None, proof: Proof | None, place: Any) -> Spectrum | None:
     """The answer in a line, or the offer to compute it, or why that is too much. Progress goes to `place`."""
     is_proved = proof is not None and not proof.open
-    found, words = (None, "") if is_proved else _spectrum(problem, place)
+    outlook = study.outlook if study else ""
+    found, words = (None, "") if is_proved else _spectrum(problem, outlook, place)
     if not is_proved:
         on_screen.put(found)
     if proof:
@@ -43,7 +44,7 @@ def are_these_all(problem: Problem, study: Study | None, proof: Proof | None, pl
         words = f"Yes. It is proved that there is no other, of any sign. The number with λ > 0 is {positive:,}."
     if found and study and (found.complete or is_proved) and (extra := lacking(study.solutions, found.solutions)):
         if is_proved:
-            values = text.some([text.number(each.eigenvalue) for each in extra])
+            values = text.some([each.eigenvalue_text() for each in extra])
             words += f" The starts also found λ = {values}, which the proof does not confirm for the entries as stored."
         elif not proof:
             words = "Not known. The starts found a solution that the spectrum lacks, so the spectrum is not complete."
@@ -54,21 +55,21 @@ def are_these_all(problem: Problem, study: Study | None, proof: Proof | None, pl
     return found
 
 
-def _spectrum(problem: Problem, place: Any) -> tuple[Spectrum | None, str]:
-    """With what to say of it."""
+def _spectrum(problem: Problem, outlook: str, place: Any) -> tuple[Spectrum | None, str]:
+    """With what to say of it. Without it, the starts' `outlook` is the best answer."""
     if network_of(problem):
         work, doing, is_small = "", "Going through the connected subgraphs", problem.n <= UNASKED_VERTICES
     elif is_large(problem):
-        return None, "Not known. This tensor is too large to go through all of its supports."
+        return None, f"{outlook or 'Not known.'} This tensor is too large to go through all of its supports."
     else:
         try:
             check_size(problem)
         except InputError as error:
-            return None, f"Not known. {error}"
+            return None, f"{outlook or 'Not known.'} {error}"
         work = text.count(count_paths(problem), "path" if problem.order > 2 else "eigenpair")
         doing, is_small = f"Following {work}", False
     if not (is_small or results.wants_spectrum(problem)):
-        _answer("Not known yet: random starts can miss solutions.", width="content")
+        _answer(outlook or "Not known yet: random starts can miss solutions.", width="content")
         ask = partial(results.ask_for_spectrum, problem)
         st.button(
             f"Find every solution ({work})" if work else "Find every eigenvalue",

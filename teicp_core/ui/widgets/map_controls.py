@@ -83,7 +83,7 @@ def _corner_controls(experiment: Experiment) -> None:
     problem, solutions = experiment.problem, state.palette().known[:100]
     choices: dict[str, object] = {text.subscript("e", i + 1): i for i in range(problem.n)}
     for solution in solutions:
-        choices[f"λ = {text.number(solution.eigenvalue)} at {text.vector(solution.x, 3, most=5)}"] = tuple(
+        choices[f"λ = {solution.eigenvalue_text()} at {text.vector(solution.x, 3, most=5)}"] = tuple(
             solution.x.tolist()
         )
 

@@ -180,7 +180,7 @@ def _solution_cells(experiment: Experiment, solution: Solution) -> list[str]:
     problem = experiment.problem
     shown, is_short = as_shown(problem, solution, experiment.view.sum_to_one), problem.n <= 5
     return [
-        text.number(solution.eigenvalue, 6) + " (continuum)" * solution.continuum,
+        solution.eigenvalue_cell(6),
         entries(problem, shown.x, 4 if is_short else 2, most=5 if problem.names else 12),
         entries(problem, shown.w, 3, most=5) if is_short else entries(problem, shown.w, 2, most=4),
         indices(problem, solution.support, most=3 if problem.names else 6),

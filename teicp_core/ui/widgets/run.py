@@ -47,7 +47,7 @@ def show_remedies(experiment: Experiment, run: Run) -> None:
                     f"{remedy.change} · {text.count(remedy.run.nit, 'step')}",
                     key=f"remedy {remedy.change}",
                     on_click=partial(state.change, partial(Experiment.with_remedy, remedy=remedy)),
-                    help=f"Reaches λ = {text.number(remedy.run.eigenvalue)}.",
+                    help=f"Reaches λ = {remedy.run.eigenvalue_text()}.",
                     size="small",
                 )
     elif finished:
