@@ -12,6 +12,7 @@ from teicp_core.cli import file_options, options
 from teicp_core.cli.output import note, print_json, print_table, progress_bar
 from teicp_core.errors import InputError
 from teicp_core.exports.tables import records
+from teicp_core.methods.method import STOP
 from teicp_core.methods.starts import SAMPLINGS
 from teicp_core.paper import TABLES, recompute
 from teicp_core.paper.reproduction import Reproduction
@@ -42,6 +43,12 @@ from teicp_core.studies.comparison.running import compare
     type=click.Choice([*SAMPLINGS, CENTRE]),
     default="paper",
     help="x0 from the unit cube with a random t0, evenly on the simplex, or its centre alone.",
+)
+@options.method(
+    "--stop",
+    type=click.Choice(list(STOP.choices)),
+    default="residual",
+    help="Stop every contender by the problem's residual, or each by its own test.",
 )
 @options.t0_option
 @options.seed_option
@@ -91,6 +98,7 @@ def compare_command(
         print_json(
             {
                 "summary": records(result.summary),
+                "verdict": result.verdict,
                 "coverage": coverage,
                 "failures": records(result.failures.drop(columns="run")),
                 "settings": provenance(result),

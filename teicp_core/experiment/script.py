@@ -137,7 +137,7 @@ class Script:
         if isinstance(method, OwnMethod):
             kind = type(method.source)
             own = self.define(object(), "own", f"{self.plugin(kind, kind.__name__)}()")
-            self.lines.append(f"{own}.tol, {own}.max_iter = {method.tol!r}, {method.max_iter!r}")
+            self.lines.append(f"vars({own}).update({values_of(method)!r})")
             return own
         usual = values_of(type(method)())
         changed = {name: value for name, value in values_of(method).items() if value != usual[name]}

@@ -27,4 +27,7 @@ def method_name(method: Method) -> str:
 def method_settings(method: Any) -> dict[str, Any]:
     """What an export says about a method, ours or a user's."""
     method = method if isinstance(method, Method) else OwnMethod.of(method)
-    return {"method": method_name(method)} | values_of(method)
+    settings = {"method": method_name(method)} | values_of(method)
+    if parameters := vars(method).get("parameters"):
+        settings["parameters"] = parameters
+    return settings

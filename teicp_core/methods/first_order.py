@@ -26,6 +26,7 @@ from teicp_core.methods.quotient import (
     FirstOrder,
     differentiate_quotient,
     evaluate_quotient,
+    is_solved,
     record,
 )
 from teicp_core.methods.settings import Setting
@@ -42,6 +43,7 @@ class Rules(NamedTuple):
     least_start: float  # λ(x0) must be above this
     tol: float
     max_iter: int
+    by_residual: bool
 
 
 @kernel()
@@ -72,7 +74,7 @@ def iterate_all(
 
             if k == 0 and not row[EIGENVALUE] > rules.least_start:
                 code = codes.UNSUITABLE_START
-            if code == codes.UNSUITABLE_START or row[RESIDUAL] <= rules.tol:
+            if code == codes.UNSUITABLE_START or is_solved(pencil, row, rules.tol, rules.by_residual):
                 break
             if not row[RESIDUAL] < math.inf:
                 code = codes.DIVERGED
@@ -177,7 +179,8 @@ class ProjectedPower(Rival):
     ).field(0.05)  # fmt: skip
 
     def rules(self, problem: Problem) -> Rules:
-        return Rules(True, self.margin, False, -math.inf if problem.any_sign else 0.0, self.tol, self.max_iter)
+        least_start = -math.inf if problem.any_sign else 0.0
+        return Rules(True, self.margin, False, least_start, self.tol, self.max_iter, self.stops_by_residual)
 
     def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
         margins = [margin for margin in (ProjectedPower.margin, 1.0) if margin != self.margin]
@@ -213,7 +216,7 @@ class ScalingProjection(Rival):
     ).field(True)  # fmt: skip
 
     def rules(self, problem: Problem) -> Rules:
-        return Rules(False, self.relaxation, self.safeguard, -math.inf, self.tol, self.max_iter)
+        return Rules(False, self.relaxation, self.safeguard, -math.inf, self.tol, self.max_iter, self.stops_by_residual)
 
     def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
         options = super().own_changes()

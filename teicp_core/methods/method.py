@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from teicp_core.kernels import codes
 from teicp_core.limits import dense_excess
-from teicp_core.methods.settings import check_settings, settings_of, values_of
+from teicp_core.methods.settings import Setting, check_settings, settings_of, values_of
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.text import number
@@ -112,6 +112,13 @@ _WORDS = {
     ),
 }
 FEW_STEPS = 10  # too few to show a rate
+NEARLY = 1e-4  # a method that stops by itself with this residual has met a test of its own
+
+STOP = Setting(
+    "Stopping test",
+    "What must fall below the tolerance ε. A comparison stops every method by the problem's residual.",
+    choices={"own": "The method's own", "residual": "The problem's residual"}, group="Stopping and scale",
+)  # fmt: skip
 
 
 class Ends(NamedTuple):
@@ -191,7 +198,6 @@ class Method(ABC):
     residual_symbol: ClassVar[str] = "residual"  # what the trace's residual is, for an axis
     step_symbol: ClassVar[str] = "step"  # and its alpha, if it has one
     uses_t0: ClassVar[bool] = False
-    must_end_near: ClassVar[bool] = False  # whether a claim fails if the polish has to carry it far
     is_remedy: ClassVar[bool] = False  # whether to try it on a start where another method failed
 
     def __post_init__(self) -> None:
@@ -209,6 +215,33 @@ class Method(ABC):
         usual, declared = values_of(type(self)()), settings_of(self)
         changed = [declared[name].in_words(value) for name, value in values_of(self).items() if value != usual[name]]
         return f"{self.label}: {', '.join(changed)}" if changed else self.label
+
+    @property
+    def stops_by_residual(self) -> bool:
+        return vars(self).get("stop") == "residual"
+
+    @property
+    def must_end_near(self) -> bool:
+        """Whether a claim fails if the polish has to carry it far."""
+        return bool(vars(self).get("end_near"))
+
+    def as_contender(self, tol: float) -> "Method":
+        """The method as a comparison runs it: stopped when the problem's residual is at most `tol`."""
+        changes: dict[str, Any] = {"stop": "residual", "tol": tol}
+        return dataclasses.replace(self, **changes)
+
+    def is_compiled(self, *, sparse: bool) -> bool:
+        """Whether its loop is, which decides its time far more than its mathematics does."""
+        return True
+
+    def with_near_misses(self, problem: Problem, ends: Ends) -> Ends:
+        """Under the common test, a run that gives up all but solved makes a claim, as that of a user's method does."""
+        if self.stops_by_residual:
+            gave_up = np.isin(ends.codes, [codes.STALLED, codes.STATIONARY, codes.LINE_SEARCH_FAILED])
+            for i in np.flatnonzero(gave_up & (ends.residual <= 100 * NEARLY)):
+                if problem.residual(ends.x[i] / np.linalg.norm(ends.x[i]), float(ends.eigenvalue[i])) <= NEARLY:
+                    ends.codes[i] = codes.CONVERGED
+        return ends
 
     @abstractmethod
     def advance(self, problem: Problem, starts: Floats) -> Ends:

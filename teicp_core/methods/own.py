@@ -20,14 +20,14 @@ from teicp_core.kernels.halt import check_halt
 from teicp_core.kernels.numba_internals import cloudpickle
 from teicp_core.kernels.stopwatch import lap, take_stopwatch
 from teicp_core.limits import MAX_ITERATIONS
-from teicp_core.methods.method import Change, Ends, History, Method, Status
+from teicp_core.methods.method import NEARLY, Change, Ends, History, Method, Status
+from teicp_core.methods.parameters import parameters_of
 from teicp_core.methods.quotient import ITERATION_LIMIT
-from teicp_core.methods.settings import Setting
+from teicp_core.methods.settings import Setting, settings_of, values_of
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.text import count, number
 
-NEARLY = 1e-4  # a method that stops by itself with this residual has met a test of its own
 # These come of an unlucky start, and fail that run. Any other exception is a bug, and stops the study.
 MISHAPS = ArithmeticError, np.linalg.LinAlgError, InputError
 
@@ -37,6 +37,17 @@ TOLERANCE = Setting(
     low=0, group=ITERATION_LIMIT.group,
 )  # fmt: skip
 
+RESCALE = Setting(
+    "Rescale extreme tensors",
+    "Give the method A and B times a power of four when their entries are far from 1, as Newton has them.",
+    kind=bool, group=ITERATION_LIMIT.group,
+)  # fmt: skip
+END_NEAR = Setting(
+    "Must end near a solution",
+    "A run fails if the polish has to move its point by more than 0.05. A comparison asks this of no method.",
+    kind=bool, group=ITERATION_LIMIT.group,
+)  # fmt: skip
+
 # An object takes one run at a time, whatever studies share it, since it may keep a run's state on itself.
 _turns: WeakValueDictionary[int, Any] = WeakValueDictionary()
 _naming_turns = threading.Lock()
@@ -44,15 +55,33 @@ _naming_turns = threading.Lock()
 PACKAGE = Path(__file__).parents[1]
 
 
-class Metered(Problem):
-    """The problem as a user's method gets it, in the paper's convention. It counts evaluations, to compare costs."""
+class Scaling(NamedTuple):
+    """A problem, and its copy for a user's method: in the paper's convention, with λ in multiples of `unit`."""
 
-    nfev = njev = 0
+    given: Problem
+    scaled: Problem
+    unit: float
 
     @classmethod
-    def of(cls, problem: Problem) -> "Metered":
-        view = object.__new__(cls)
-        vars(view).update(vars(problem), a=problem.a, b=problem.b, free_mask=problem.free_mask.copy(), nfev=0, njev=0)
+    def of(cls, problem: Problem, *, rescale: bool) -> "Scaling":
+        standard, (a_unit, b_unit) = problem.standard, problem.units
+        if not rescale or a_unit == b_unit == 1:
+            return cls(problem, standard, 1.0)
+        B = standard.B if isinstance(standard.B, str) else standard.B / b_unit
+        return cls(problem, standard.replace(A=standard.A / a_unit, B=B), a_unit / b_unit)
+
+
+class Metered(Problem):
+    """The problem as a user's method gets it. It counts evaluations, to compare costs."""
+
+    nfev = njev = 0
+    scaling: Scaling
+
+    @classmethod
+    def of(cls, scaling: Scaling) -> "Metered":
+        view, problem = object.__new__(cls), scaling.scaled
+        vars(view).update(vars(problem), a=problem.a, b=problem.b, free_mask=problem.free_mask.copy())
+        vars(view).update(scaling=scaling, nfev=0, njev=0)
         return view
 
     def F(self, x: ArrayLike, eigenvalue: float) -> Floats:
@@ -80,16 +109,19 @@ class Walk(NamedTuple):
 class OwnMethod(Method):
     """The user's object, `source`, with the limits that we hold it to."""
 
-    must_end_near = True
+    stops_by_residual = True
 
     source: Any = field(hash=False)
     tol: float = TOLERANCE.field(1e-6)
     max_iter: int = ITERATION_LIMIT.field(1000)
+    rescale: bool = RESCALE.field(False)
+    end_near: bool = END_NEAR.field(True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         label = getattr(self.source, "label", type(self.source).__name__)
         vars(self).update(label=str(label), uses_t0=bool(getattr(self.source, "uses_t0", True)))
+        vars(self).update(parameters=parameters_of(self.source))  # now, before a run leaves its state there
         with _naming_turns:  # the lock lasts as long as some method holds it
             vars(self)["_turn"] = _turns.setdefault(id(self.source), threading.RLock())
 
@@ -97,43 +129,50 @@ class OwnMethod(Method):
     def of(source: Any) -> "OwnMethod":
         if isinstance(source, type):
             raise InputError(f"method must be an object, such as {source.__name__}(), and not its class.")
-        limits = {name: value for name in ("tol", "max_iter") if (value := getattr(source, name, None)) is not None}
-        return OwnMethod(source=source, **limits)
+        given = {name: value for name in settings_of(OwnMethod) if (value := getattr(source, name, None)) is not None}
+        return OwnMethod(source=source, **given)
+
+    def as_contender(self, tol: float) -> "OwnMethod":
+        rescale = self.rescale or bool(getattr(self.source, "rescale", True))
+        return replace(self, tol=tol, rescale=rescale, end_near=False)
+
+    def is_compiled(self, *, sparse: bool) -> bool:
+        return False
 
     def as_kind(self) -> type[Method]:
         """A class whose defaults are this method, as `METHODS` holds them."""
-        fields = [
-            ("source", Any, field(default_factory=lambda: self.source, hash=False)),
-            ("tol", float, TOLERANCE.field(self.tol)),
-            ("max_iter", int, ITERATION_LIMIT.field(self.max_iter)),
-        ]
+        fields = [("source", Any, field(default_factory=lambda: self.source, hash=False))]
+        fields += [(name, each.kind, each.field(getattr(self, name))) for name, each in settings_of(self).items()]
         name, shared = type(self.source).__name__, {"label": self.label}
         return make_dataclass(name, fields, bases=(OwnMethod,), namespace=shared, frozen=True, kw_only=True, repr=False)
 
     def __repr__(self) -> str:
         kind = type(self.source)
-        return f"{kind.__name__}()" if kind.__repr__ is object.__repr__ else repr(self.source)
+        if kind.__repr__ is not object.__repr__:
+            return repr(self.source)
+        words = (f"{name}={value!r}" for name, value in vars(self)["parameters"].items())
+        return f"{kind.__name__}({', '.join(words)})"
 
     @property
     def description(self) -> str:
         return self.label
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (cloudpickle.dumps(self.source), self.tol, self.max_iter)
+        return _unpickle, (cloudpickle.dumps(self.source), values_of(self))
 
     def advance(self, problem: Problem, starts: Floats) -> Ends:
-        watch = take_stopwatch()
+        watch, scaling = take_stopwatch(), Scaling.of(problem, rescale=self.rescale)
 
         def walks() -> Iterator[Walk]:
             lap(watch, 0)
             for k, start in enumerate(starts):
-                yield self._walk(problem, start)
+                yield self._walk(scaling, start)
                 lap(watch, k + 1)
 
         return self._ends(problem, walks())
 
     def follow(self, problem: Problem, start: Floats) -> tuple[Ends, History]:
-        walk = self._walk(problem, start)
+        walk = self._walk(Scaling.of(problem, rescale=self.rescale), start)
         rows = np.array(walk.rows, float)
         history = History(rows[:, 0], rows[:, 1:-1], {"residual": rows[:, -1]}, walk.ending, problem.sign)
         return self._ends(problem, iter([walk])), history
@@ -151,8 +190,14 @@ class OwnMethod(Method):
         return str(words) if words else None
 
     def notes(self, problem: Problem) -> tuple[str, ...]:
-        converted = f"{self.label} is given the problem (λB − A)xᵐ⁻¹ ≥ 0 for −A, and each λ that it yields is negated."
-        return (converted,) * (problem.sign < 0)
+        notes = []
+        if problem.sign < 0:
+            notes.append(
+                f"{self.label} is given the problem (λB − A)xᵐ⁻¹ ≥ 0 for −A, and each λ that it yields is negated."
+            )
+        if self.rescale and problem.units != (1, 1):
+            notes.append(f"{self.label} is given A and B at an ordinary size, as Newton is. Results are in your units.")
+        return tuple(notes)
 
     def changes(self) -> list[Change]:
         limit = min(max(10 * self.max_iter, 100), MAX_ITERATIONS)
@@ -161,23 +206,23 @@ class OwnMethod(Method):
             changes.append(Change(f"Tolerance {number(OwnMethod.tol)}", replace(self, tol=OwnMethod.tol)))
         return [change for change in changes if change.method != self]
 
-    def _walk(self, problem: Problem, start: Floats) -> Walk:
+    def _walk(self, scaling: Scaling, start: Floats) -> Walk:
         rows: list[tuple[float, ...]] = []
-        view = Metered.of(problem.standard)
+        view = Metered.of(scaling)
         with _turns[id(self.source)], np.errstate(all="ignore"):
-            code, ending = self._judge(problem, self._pairs(view, start), rows)
+            code, ending = self._judge(scaling, self._pairs(view, start), rows)
         return Walk(code, ending, rows or [(math.nan, *start[:-1], math.nan)], view.nfev, view.njev)
 
-    def _pairs(self, view: Problem, start: Floats) -> Iterator[Any]:
+    def _pairs(self, view: Metered, start: Floats) -> Iterator[Any]:
         """The user's code runs in here and nowhere else, so whatever comes out of it is theirs."""
-        pairs = self.source.iterates(view, start[:-1].copy(), float(start[-1]))
+        pairs = self.source.iterates(view, start[:-1].copy(), float(start[-1]) / math.sqrt(view.scaling.unit))
         if not np.iterable(pairs):
             raise InputError(f"iterates returned {reprlib.repr(pairs)}, but it must yield pairs (x, eigenvalue).")
         yield from pairs
 
-    def _judge(self, problem: Problem, pairs: Iterator[Any], rows: list[tuple[float, ...]]) -> tuple[int, str]:
+    def _judge(self, scaling: Scaling, pairs: Iterator[Any], rows: list[tuple[float, ...]]) -> tuple[int, str]:
         """Add a row for each iterate until the run ends, and say how it did."""
-        residual = math.inf
+        problem, residual = scaling.given, math.inf
         for k in range(self.max_iter + 1):
             check_halt()
             try:
@@ -198,7 +243,7 @@ class OwnMethod(Method):
                     f"{self.label} yielded {reprlib.repr(pair)} as iterate {k}, "
                     f"which is no pair (x, eigenvalue) of {count(problem.n, 'real number')} and one more."
                 )
-            x, eigenvalue = read[0], problem.sign * read[1] + 0.0
+            x, eigenvalue = read[0], problem.sign * scaling.unit * read[1] + 0.0
             if not (np.isfinite(x).all() and math.isfinite(eigenvalue) and x.any()):
                 rows.append((eigenvalue, *x, math.nan))
                 what = "NaN or infinity" if x.any() else "x = 0"
@@ -231,8 +276,8 @@ def _read(pair: Any, n: int) -> tuple[Floats, float] | None:
     return (x.astype(float), float(eigenvalue)) if is_sound else None
 
 
-def _unpickle(source: bytes, tol: float, max_iter: int) -> OwnMethod:
-    return OwnMethod(source=cloudpickle.loads(source), tol=tol, max_iter=max_iter)
+def _unpickle(source: bytes, settings: dict[str, Any]) -> OwnMethod:
+    return OwnMethod(source=cloudpickle.loads(source), **settings)
 
 
 def blame(who: str, error: BaseException, file: str | None = None) -> str:

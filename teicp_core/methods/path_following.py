@@ -24,12 +24,12 @@ from teicp_core.methods.quotient import (
     ALPHA,
     ITERATION_LIMIT,
     MU,
-    RESIDUAL,
     SCALARS,
     TRIALS,
     QuotientMethod,
     differentiate_quotient,
     evaluate_quotient,
+    is_solved,
     record,
 )
 from teicp_core.methods.settings import Setting
@@ -48,6 +48,8 @@ GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 class Rules(NamedTuple):
     tol: float
+    by_residual: bool  # whether tol bounds the problem's residual, and not μ
+    last_mu: float
     max_iter: int
     max_turn: float  # in radians
     inset: float
@@ -82,17 +84,17 @@ def follow_all(
         evaluate_quotient(pencil, row, VALUES)
         row[MU], row[TRIALS] = 1.0, 0.0
         code, k, h = codes.CONVERGED, 0, FIRST_STEP
-        arrived = row[RESIDUAL] <= rules.tol
+        arrived = is_solved(pencil, row, rules.tol, rules.by_residual)
         scale = set_out(pencil, rules.inset, work, row)
         tally[NFEV] = 2
         while not arrived:
-            if h < SHORTEST_STEP and row[MU] <= NEAR_END * rules.tol:
+            if h < SHORTEST_STEP and row[MU] <= NEAR_END * rules.last_mu:
                 break
             if k == rules.max_iter or h < SHORTEST_STEP or pencil.halted[0]:
                 code = codes.MAX_ITERATIONS if k == rules.max_iter else codes.STALLED
                 break
             if tangent[n] < 0.0:  # go no further than half the tolerance: rounding loses paths down there
-                h = min(h, (math.log(0.5 * rules.tol) - z[n]) / tangent[n])
+                h = min(h, (math.log(0.5 * rules.last_mu) - z[n]) / tangent[n])
             for j in range(n + 1):
                 work.trial[j] = z[j] + h * tangent[j]
             strain = correct(pencil, rules.max_turn, ON_CURVE * min(10.0 * h, 1.0), scale, work, tally)
@@ -106,9 +108,10 @@ def follow_all(
             copy(work.trial, z)
             copy(work.trial_tangent, tangent)
             row[MU], row[TRIALS] = math.exp(z[n]), 0.0
-            arrived = row[MU] <= rules.tol
-            if len(trace):  # the path itself needs no x and no λ
+            arrived = row[MU] <= rules.last_mu
+            if len(trace) or rules.by_residual:  # the path itself needs no x and no λ
                 locate(pencil, z, row, VALUES)
+                arrived = arrived or (rules.by_residual and is_solved(pencil, row, rules.tol, rules.by_residual))
             h *= min(0.7 / strain, 2.0)
             k += 1
 
@@ -240,7 +243,9 @@ class PathFollowing(QuotientMethod):
     max_iter: int = ITERATION_LIMIT.field(5000)
 
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
-        rules = Rules(self.tol, self.max_iter, math.radians(self.max_turn), self.inset)
+        # Where some xᵢ = wᵢ = 0, the residual falls only as √μ.
+        last_mu = self.tol**2 if self.stops_by_residual else self.tol
+        rules = Rules(self.tol, self.stops_by_residual, last_mu, self.max_iter, math.radians(self.max_turn), self.inset)
         work = Workspace.of(problem.n)
         run_loop(follow_all, self.max_iter * len(rows), pencil, rules, work, rows, tallies, trace, take_stopwatch())
 
@@ -255,7 +260,8 @@ class PathFollowing(QuotientMethod):
                 "Rounding error hides the curve this far down." if last.mu < 1e-9 else "The curve nearly forks here."
             )
             return f"After {steps}, no step longer than {number(SHORTEST_STEP)} held the curve at {place}. {cause}"
-        return f"The limit of {steps} was reached at {place}. The path ends at μ = {number(self.tol)}."
+        end = "a residual of" if self.stops_by_residual else "μ ="
+        return f"The limit of {steps} was reached at {place}. The path ends at {end} {number(self.tol)}."
 
     def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
         turn, inset = self.max_turn / 3, 0.1 if self.inset < 0.05 else PathFollowing.inset

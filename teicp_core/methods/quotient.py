@@ -12,8 +12,9 @@ from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.linalg import add_to_row, copy, dot
 from teicp_core.kernels.pencil import Pencil, apply_apart, move_slopes
 from teicp_core.limits import MAX_ITERATIONS
-from teicp_core.methods.method import Change, Ends, History, Method, Status
+from teicp_core.methods.method import STOP, Change, Ends, History, Method, Status
 from teicp_core.methods.settings import Setting
+from teicp_core.methods.stopping import has_small_residual
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.text import count, index_set, number, subscript
@@ -44,6 +45,8 @@ class QuotientMethod(Method):
 
     residual_symbol = "‖min(x<sub>k</sub>, w<sub>k</sub>)‖"
     climbs: ClassVar[bool] = False  # whether it seeks a maximum of λ(x), or in the other convention a minimum
+
+    stop: str = STOP.field("own")
 
     @abstractmethod
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
@@ -87,7 +90,7 @@ class QuotientMethod(Method):
         self.iterate(problem, pencil, rows, tallies, trace)
         codes, *counts = tallies.T
         eigenvalues = rows[:, EIGENVALUE] * pencil.eigenvalue_unit + 0.0
-        return Ends(codes, rows[:, SCALARS:], eigenvalues, rows[:, RESIDUAL], *counts)
+        return self.with_near_misses(problem, Ends(codes, rows[:, SCALARS:], eigenvalues, rows[:, RESIDUAL], *counts))
 
     def objection(self, problem: Problem) -> str | None:
         if excess := super().objection(problem):
@@ -176,6 +179,14 @@ def evaluate_quotient(pencil: Pencil, row: Floats, slopes: bool) -> None:
         error = x[i] if x[i] < w[i] else w[i]  # and so NaN if w is
         squares += error * error
     row[EIGENVALUE], row[RESIDUAL] = eigenvalue, math.sqrt(squares)
+
+
+@kernel(inline=True)
+def is_solved(pencil: Pencil, row: Floats, tol: float, by_residual: bool) -> bool:
+    """At the row that was evaluated last."""
+    if by_residual:
+        return has_small_residual(pencil, row[SCALARS:], row[EIGENVALUE], tol)
+    return row[RESIDUAL] <= tol
 
 
 @kernel(inline=True)

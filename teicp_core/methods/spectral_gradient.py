@@ -23,6 +23,7 @@ from teicp_core.methods.quotient import (
     SCALARS,
     FirstOrder,
     evaluate_quotient,
+    is_solved,
     record,
 )
 from teicp_core.methods.settings import Setting
@@ -61,7 +62,8 @@ class SpectralGradient(FirstOrder):
     ).field(1.0)  # fmt: skip
 
     def iterate(self, problem: Problem, pencil: Pencil, rows: Floats, tallies: np.ndarray, trace: Floats) -> None:
-        rules, work = (self.tol, self.max_iter, self.beta, self.longest_step), aligned_zeros(2, SCALARS + problem.n)
+        rules = self.tol, self.stops_by_residual, self.max_iter, self.beta, self.longest_step
+        work = aligned_zeros(2, SCALARS + problem.n)
         run_loop(climb_all, self.max_iter * len(rows), pencil, rules, work, rows, tallies, trace, take_stopwatch())
 
     def own_changes(self) -> list[tuple[str, dict[str, Any]]]:
@@ -81,7 +83,7 @@ class SpectralGradient(FirstOrder):
 @kernel()
 def climb_all(
     pencil: Pencil,
-    rules: tuple[float, int, float, float],
+    rules: tuple[float, bool, int, float, float],
     work: Floats,
     rows: Floats,
     tallies: np.ndarray,
@@ -99,7 +101,7 @@ def climb_all(
 @kernel(merged=True)
 def climb(
     pencil: Pencil,
-    rules: tuple[float, int, float, float],
+    rules: tuple[float, bool, int, float, float],
     g: Floats,
     trial: Floats,
     row: Floats,
@@ -107,14 +109,15 @@ def climb(
     trace: Floats,
 ) -> int:
     """Move the row's x uphill, and return how that ended."""
-    (tol, max_iter, beta, longest_step), n, x, y = rules, pencil.n, row[SCALARS:], trial[SCALARS:]
+    tol, by_residual, max_iter, beta, longest_step = rules
+    n, x, y = pencil.n, row[SCALARS:], trial[SCALARS:]
     evaluate_quotient(pencil, row, VALUES)
     tally[NFEV], b = 1, math.inf
     for i in range(n):
         g[i] = -pencil.order * pencil.F[i] / dot(x, pencil.Bx, n)
         if x[i] < OUTSIDE:
             return codes.UNSUITABLE_START
-    while not row[RESIDUAL] <= tol:
+    while not is_solved(pencil, row, tol, by_residual):
         if not row[RESIDUAL] < math.inf:
             return codes.DIVERGED
         if tally[NIT] == max_iter or pencil.halted[0]:

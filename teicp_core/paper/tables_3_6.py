@@ -43,7 +43,8 @@ def _compute_3(request: Request) -> tuple[list[Row], list[str]]:
     sizes = {row: FULL if request.full and row not in SLOW else TENSORS_3 for row in TABLE_3}
     samples = {row: sample("symmetric", row.order, row.n, size, seed=request.seed) for row, size in sizes.items()}
     chosen = {size_of(row): samples[row] for row in TABLE_3 if request.full or row not in SLOW}
-    result = compare(chosen, CONTENDERS, starts=STARTS, seed=request.seed, spectra=False, **vars(request.runner))
+    running = vars(request.runner)
+    result = compare(chosen, CONTENDERS, starts=STARTS, seed=request.seed, stop="own", spectra=False, **running)
     summary = result.summary.set_index(["problem", "method"])
 
     rows = []
@@ -98,7 +99,8 @@ def _compute_6(request: Request) -> tuple[list[Row], list[str]]:
         for row in TABLE_6
     }
     running = vars(request.runner)
-    result = compare(samples, {"newton": METHOD}, starts=1, sampling=CENTRE, t0=None, spectra=False, **running)
+    methods = {"newton": METHOD}
+    result = compare(samples, methods, starts=1, sampling=CENTRE, t0=None, stop="own", spectra=False, **running)
     notes = ["Our means have 95% intervals."]
     if cut := [each for each in samples.values() if len(each) < TENSORS_6]:
         notes.append(f"The quick run takes fewer than {TENSORS_6} tensors in {len(cut)} rows, as “solved, ours” shows.")

@@ -6,6 +6,7 @@ import json
 import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import known
 import numpy as np
@@ -34,7 +35,8 @@ def result():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_row_is_the_multistart_of_its_method(result, method):
-    study = tc.multistart(known.problem("chen_qi_table2"), 200, seed=3, method=METHODS[method])
+    contender = replace(METHODS[method], stop="residual", tol=1e-6)
+    study = tc.multistart(known.problem("chen_qi_table2"), 200, seed=3, method=contender)
     runs, row = (
         result.runs_of("table 2", method),
         result.summary.set_index(["problem", "method"]).loc["table 2", method],

@@ -44,6 +44,7 @@ class Rules(NamedTuple):
     max_iter: int
     max_condition: float
     early_stop: bool
+    by_residual: bool  # whether tol bounds the problem's residual, and not |H|
 
 
 class Workspace(NamedTuple):

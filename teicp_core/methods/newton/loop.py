@@ -28,6 +28,7 @@ from teicp_core.methods.newton.bookkeeping import (
 )
 from teicp_core.methods.newton.lookahead import look_ahead
 from teicp_core.methods.newton.ncp import Reformulation, fill_G, fill_H
+from teicp_core.methods.stopping import has_small_residual
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.polynomial import LANES
 
@@ -43,8 +44,11 @@ def iterate(
 
         # Step 1: stop if |H(z)| ≤ ε.
         norm = math.sqrt(2.0 * merit)
-        if not rules.tol < norm < BLOWN_UP:
-            code = codes.CONVERGED if norm <= rules.tol else codes.DIVERGED
+        is_solved = norm <= rules.tol
+        if rules.by_residual:  # a comparison's test takes its place
+            is_solved = has_small_residual(pencil, z, z[pencil.n] * z[pencil.n] - form.sigma, rules.tol)
+        if is_solved or not norm < BLOWN_UP:
+            code = codes.CONVERGED if is_solved else codes.DIVERGED
             break
 
         # Step 2: take G from Algorithm 1. Solve G d = −H, or else let d = −∇Ψ = −GᵀH.

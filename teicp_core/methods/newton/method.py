@@ -14,7 +14,7 @@ from teicp_core.kernels.pencil import Pencil
 from teicp_core.kernels.running import one_blas_thread, run_loop
 from teicp_core.kernels.stopwatch import lap, take_stopwatch
 from teicp_core.limits import LONG_VECTOR, MAX_ITERATIONS
-from teicp_core.methods.method import Change, Ends, History, Method, Status
+from teicp_core.methods.method import STOP, Change, Ends, History, Method, Status
 from teicp_core.methods.newton import bookkeeping, loop, own_ncp, sparse
 from teicp_core.methods.newton.ncp import FAULT_B, Reformulation, fill_system
 from teicp_core.methods.own import Metered
@@ -65,6 +65,7 @@ class Newton(Method):
     tol: float = Setting(
         "Tolerance ε", "Stop when ‖H‖ ≤ ε. The point is then polished and verified.", low=0, group=STOPPING
     ).field(1e-6)
+    stop: str = STOP.field("own")
     rho: float = Setting(
         "Descent factor ρ", "Newton's direction d is kept only if ∇Ψ·d ≤ −ρ‖d‖ᵖ.", low=0, group=STEPS
     ).field(1e-10)
@@ -146,7 +147,12 @@ class Newton(Method):
     def objection(self, problem: Problem) -> None:
         return None
 
+    def is_compiled(self, *, sparse: bool) -> bool:
+        return not sparse
+
     def sigma(self, problem: Problem) -> float:
+        if isinstance(problem, Metered):  # so that a user's copy of this method has the same σ, rounding and all
+            return self.sigma(problem.scaling.given) / problem.scaling.unit
         if not problem.any_sign:
             return 0.0
         if self.shift is not None:
@@ -170,9 +176,8 @@ class Newton(Method):
         memory = self.memory if self.line_search == "nonmonotone" else 1
         damped = self.line_search != "none"
         step_0 = self.tol, self.rho, self.p, self.beta
-        return bookkeeping.Rules(
-            *step_0, self.backtrack, damped, memory, self.max_iter, self.max_condition, self.early_stop
-        )
+        limits = self.max_iter, self.max_condition, self.early_stop, self.stops_by_residual
+        return bookkeeping.Rules(*step_0, self.backtrack, damped, memory, *limits)
 
     def advance(self, problem: Problem, starts: Floats) -> Ends:
         return self._run(problem, starts, np.empty((0, 0)))
@@ -230,7 +235,8 @@ class Newton(Method):
         with np.errstate(over="ignore"):
             eigenvalues = (z[:, -1] ** 2 - form.sigma) * pencil.eigenvalue_unit + 0.0
         codes, nit, nfev, njev, gradient_steps = tallies.T
-        return Ends(codes, z[:, :-1], eigenvalues, norms, nit, nfev, njev, gradient_steps)
+        ends = Ends(codes, z[:, :-1], eigenvalues, norms, nit, nfev, njev, gradient_steps)
+        return self.with_near_misses(problem, ends)
 
     def explain(self, problem: Problem, status: Status, trace: pd.DataFrame) -> str:
         last, steps = trace.iloc[-1], count(len(trace) - 1, "step")

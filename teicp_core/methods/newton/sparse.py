@@ -48,6 +48,12 @@ class SparsePencil:
         fill_weights(form, problem.free_mask, x, self.F, along_c, weights)
         return of_F.scaled(np.append(abs(self.a_factor) * weights[1], 1.0), ones).plus_diagonal(weights[0])
 
+    def residual(self, form: Reformulation, z: Floats) -> float:
+        """The problem's, with x at length 1, at the z that `H` saw last."""
+        length = np.linalg.norm(z[:-1])
+        w = self.F / (abs(self.a_factor) * length ** (self.problem.order - 1))
+        return self.problem.residual_with(z[:-1] / length, self._eigenvalue(form, z), w)
+
     def _eigenvalue(self, form: Reformulation, z: Floats) -> float:
         return float((z[-1] * z[-1] - form.sigma) * self.eigenvalue_unit)
 
@@ -92,8 +98,9 @@ def iterate(
 
         # Step 1.
         norm = math.sqrt(H @ H)
-        if not rules.tol < norm < books.BLOWN_UP:
-            code = codes.CONVERGED if norm <= rules.tol else codes.DIVERGED
+        is_solved = (pencil.residual(form, z) if rules.by_residual else norm) <= rules.tol
+        if is_solved or not norm < books.BLOWN_UP:
+            code = codes.CONVERGED if is_solved else codes.DIVERGED
             break
 
         # Step 2.

@@ -79,6 +79,44 @@ def time_per_solution(seconds: Floats, successes: Floats) -> Estimate:
     return Estimate(total / found, total / found / factor, total / found * factor)
 
 
+def paired_difference(differences: Floats) -> Estimate:
+    """The mean of independent trials' differences in success, each from −1 to 1.
+
+    After Bonett and Price, one more trial is added that is won, and one that is lost, by the largest margin seen.
+
+    >>> paired_difference(np.repeat([1.0, 0.0], [6, 94])).low > 0
+    True
+    """
+    margin = np.abs(differences).max() or 1.0
+    padded = np.append(differences, [margin, -margin])
+    radius = scipy.special.stdtrit(len(padded) - 1, 0.975) * padded.std() / math.sqrt(len(padded))
+    low, high = np.clip([padded.mean() - radius, padded.mean() + radius], -1, 1).tolist()
+    value = float(differences.mean())
+    return Estimate(value, min(low, value), max(high, value))
+
+
+def is_clearly_cheaper(costs: Floats, successes: Floats, drift: float = 0.0) -> bool:
+    """Whether the first of two columns costs less per success, by the jackknife of their ratio. A row is a trial."""
+    trials = min(*np.count_nonzero(successes, axis=0), *np.count_nonzero(costs, axis=0))
+    if trials < 2:
+        return False
+    ratio = -np.diff(np.log(costs.sum(axis=0) / successes.sum(axis=0))).item()
+    without_each = np.diff(np.log((costs.sum(axis=0) - costs) / (successes.sum(axis=0) - successes)))
+    error = math.sqrt((len(costs) - 1) * without_each.var() + 2 * drift**2)
+    return bool(ratio + scipy.special.stdtrit(trials - 1, 0.975) * error < 0)
+
+
+def difference_words(value: float, low: float, high: float) -> str:
+    """In percentage points.
+
+    >>> difference_words(0.06, -0.004, 0.112)
+    '+6.0 (−0.4 to +11.2)'
+    """
+    if math.isnan(value):
+        return MISSING
+    return f"{100 * value:+.1f} ({100 * low:+.1f} to {100 * high:+.1f})".replace("-", "−")
+
+
 def rate_words(value: float, low: float, high: float) -> str:
     """Only none and all are written as 0% and 100%.
 

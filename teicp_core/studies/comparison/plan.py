@@ -20,7 +20,8 @@ from teicp_core.limits import (
     check_shape,
 )
 from teicp_core.methods import METHODS
-from teicp_core.methods.method import Method
+from teicp_core.methods.method import NEARLY, STOP, Method
+from teicp_core.methods.own import OwnMethod
 from teicp_core.methods.settings import Setting, settings_of
 from teicp_core.methods.starts import SAMPLINGS, T0, draw, parse_number, with_t0
 from teicp_core.problem import Problem
@@ -108,26 +109,36 @@ def instances(source: Problem | Sample) -> tuple[Problem] | Sample:
 @dataclass(frozen=True)
 class Plan:
     problems: dict[str, Problem | Sample]
-    methods: dict[str, Any]
+    methods: dict[str, Any]  # as they were given
+    contenders: dict[str, Method]  # and as they run
+    tol: float | None  # of the test that all share, if they do
     starts: int
     seed: int
     sampling: str
     t0: T0
 
     @classmethod
-    def checked(cls, problems: object, methods: object, starts: int, seed: int, sampling: str, t0: T0) -> "Plan":
-        sources, contenders = _named("problems", problems), _named("methods", methods)
+    def checked(
+        cls, problems: object, methods: object, starts: int, seed: int, sampling: str, t0: T0, stop: str
+    ) -> "Plan":
+        sources, given = _named("problems", problems), _named("methods", methods)
         for name, source in sources.items():
             if not isinstance(source, Problem | Sample):
                 kind = type(source).__name__
                 raise InputError(f"The problem {name!r} must be a Problem(A) or a sample(...), not {kind}.")
-        for name, method in contenders.items():
+        for name, method in given.items():
             if isinstance(method, type) or not (isinstance(method, Method) or hasattr(method, "iterates")):
                 raise InputError(f"The contender {name!r} must be a method, such as Newton(), not {method!r}.")
         starts, seed = check_count("starts", starts, 1, MAX_STARTS), check_count("seed", seed, 0, MAX_SEED)
         if check_choice("sampling", sampling, [*SAMPLINGS, CENTRE]) == CENTRE and starts > 1:
             raise InputError(f"The centre of the simplex is a single start, so starts must be 1, not {starts:,}.")
-        plan = cls(sources, contenders, starts, seed, sampling, t0)
+        contenders = {name: each if isinstance(each, Method) else OwnMethod.of(each) for name, each in given.items()}
+        tol = None
+        if check_choice("stop", stop, STOP.choices) == "residual":
+            # The loosest, since a slow method may never reach another's. A looser one leaves the work to the polish.
+            tol = min(max(vars(each)["tol"] for each in contenders.values()), NEARLY)
+            contenders = {name: each.as_contender(tol) for name, each in contenders.items()}
+        plan = cls(sources, given, contenders, tol, starts, seed, sampling, t0)
         check_runs(plan.runs)
         return plan
 
@@ -138,7 +149,7 @@ class Plan:
     def line_up(self, problem: Problem) -> tuple[dict[str, Method], dict[str, str]]:
         """The contenders that fit this problem, and the objections of the others."""
         fitting, objections = {}, {}
-        for name, method in self.methods.items():
+        for name, method in self.contenders.items():
             try:
                 fitting[name] = fitting_method(problem, method)
             except InputError as error:

@@ -1,7 +1,6 @@
 """What `compare` returns: the runs, and the tables that sum them up."""
 
 import math
-from collections import Counter
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,6 +19,7 @@ from teicp_core.solutions.run import Run, solve
 from teicp_core.solutions.solution import Solution
 from teicp_core.studies.comparison import estimates
 from teicp_core.studies.comparison.estimates import TIMING, success_within, time_per_solution
+from teicp_core.studies.comparison.pairing import Contest, suitable, verdict
 from teicp_core.studies.comparison.plan import Plan, Sample, instances
 
 MEASURES = ("nit", "nfev", "njev", "seconds", "polish_seconds")
@@ -29,8 +29,10 @@ COSTS = {"nit": "Iterations", "nfev": "Evaluations", "seconds": "Time"}
 
 READING = (
     "Rates are of the suitable starts, and brackets hold 95% intervals. "
+    "Starts are gained and lost against the first contender. "
     "Iterations, evaluations and time are means over the successful runs."
 )
+MIXED = "Python is far slower than compiled code, so the verdict compares evaluations of w, and not times."
 COVERAGE_COLUMNS = ("problem", "label", "eigenvalue", "x", "continuum", "complete")
 
 
@@ -41,10 +43,6 @@ class Findings(NamedTuple):
     in_spectrum: int | None
     complete: bool
     objections: dict[str, str]
-
-
-def suitable(runs: pd.DataFrame) -> pd.DataFrame:
-    return runs[runs.status != Status.UNSUITABLE_START.value]
 
 
 def summarise(source: Problem | Sample, method: str, runs: pd.DataFrame, findings: list[Findings]) -> dict[str, Any]:
@@ -75,12 +73,6 @@ def summarise(source: Problem | Sample, method: str, runs: pd.DataFrame, finding
 def typical(runs: pd.DataFrame) -> int:
     """The index of the run with the median number of steps."""
     return runs.nit.sort_values(kind="stable").index[len(runs) // 2]
-
-
-def clear_best(rows: pd.DataFrame, low: pd.Series, high: pd.Series) -> str | None:
-    """The method whose interval lies wholly above those of all the others."""
-    best = low.fillna(-math.inf).idxmax()
-    return rows.method[best] if low[best] > high.drop(best).fillna(-math.inf).max() else None
 
 
 def performance_profile(runs: pd.DataFrame, cost: str) -> pd.DataFrame:
@@ -118,6 +110,7 @@ class Comparison(Result):
         return pd.DataFrame(
             {"problem": name, "method": method}
             | summarise(source, method, self.runs_of(name, method), self._findings[name])
+            | self._contests[name].against_first(method)
             for name, source in self.plan.problems.items()
             for method in self.plan.methods
         )
@@ -134,16 +127,21 @@ class Comparison(Result):
 
     @property
     def verdict(self) -> str:
-        """Who is more reliable and who is faster, where the intervals say so."""
-        ran = self.summary[self.summary.runs > self.summary.unsuitable]
-        contests = [rows for _, rows in ran.groupby("problem", sort=False) if len(rows) > 1]
-        if not contests:
-            return "It takes two contenders on one problem to say which is better."
-        surest = [clear_best(rows, rows.success_low, rows.success_high) for rows in contests]
-        fastest = [clear_best(rows, -rows.seconds_per_success_high, -rows.seconds_per_success_low) for rows in contests]
-        if not any(surest + fastest):
-            return "No contender is clearly the most reliable, or the fastest per solution."
-        return f"{_lead(surest, 'the most reliable')} {_lead(fastest, 'the fastest per solution')}"
+        """Who is more reliable, and who is faster or needs fewer evaluations, where the paired runs say so."""
+        contests = [contest for contest in self._contests.values() if len(contest.methods) > 1]
+        return verdict(contests) if contests else "It takes two contenders on one problem to say which is better."
+
+    @cached_property
+    def _contests(self) -> dict[str, Contest]:
+        return {
+            name: Contest(source, {each: self.runs_of(name, each) for each in self.plan.methods}, self.plan.contenders)
+            for name, source in self.plan.problems.items()
+        }
+
+    @property
+    def times_compare(self) -> bool:
+        """Not if some contenders run in Python and others are compiled."""
+        return not any(contest.is_mixed for contest in self._contests.values())
 
     def solutions(self, name: str) -> list[Solution]:
         """The solutions of a single problem, from its spectrum or from any contender. Its runs' labels index them."""
@@ -178,24 +176,34 @@ class Comparison(Result):
         row = self.runs.iloc[check_count("The run's index", index, 0, len(self.runs) - 1)]
         problem = self.problem(row.problem, row.instance)
         start = self.starts(problem, int(row.instance))[row.start]
-        return solve(problem, start[:-1], start[-1], method=self.plan.methods[row.method])
+        return solve(problem, start[:-1], start[-1], method=self.plan.contenders[row.method])
 
     def starts(self, problem: Problem, instance: int) -> Floats:
         """The rows (x0, t0) that all contenders had on this tensor."""
         return self.plan.draw(problem, instance, self.plan.line_up(problem)[0])
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        """How to read the summary, and who sat out."""
+    def reading(self) -> str:
+        """How to read the summary."""
+        test = "Each contender stops by its own test, so their costs are not counted alike."
+        if self.plan.tol is not None:
+            test = f"Every contender stops when the problem's residual is at most {text.number(self.plan.tol)}."
+        return f"{test} {READING} {TIMING}"
+
+    @property
+    def remarks(self) -> list[str]:
+        """Whose times cannot be compared, who has a twin, and who sat out."""
+        remarks = [] if self.times_compare else [MIXED]
+        names, methods = list(self.plan.contenders), list(self.plan.contenders.values())
+        for name, method in self.plan.contenders.items():
+            if (twin := names[methods.index(method)]) != name:
+                remarks.append(f"“{twin}” and “{name}” have the same settings, so only their times can differ.")
         absent = self.summary[self.summary.objection != ""].groupby(["method", "objection"], sort=False).problem
-        objections = [f"{method} did not run on {', '.join(names)}. {why}" for (method, why), names in absent]
-        names, methods = list(self.plan.methods), list(self.plan.methods.values())
-        twins = [
-            f"“{names[methods.index(method)]}” and “{name}” have the same settings, so only their times can differ."
-            for name, method in self.plan.methods.items()
-            if names[methods.index(method)] != name
-        ]
-        return (READING, TIMING, *twins, *objections)
+        return remarks + [f"{method} did not run on {', '.join(names)}. {why}" for (method, why), names in absent]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.reading, *self.remarks
 
     def display_table(self) -> pd.DataFrame:
         """The summary as short strings, without the columns that would be empty."""
@@ -204,7 +212,7 @@ class Comparison(Result):
 
     def brief_table(self) -> pd.DataFrame:
         """The columns of `display_table` that fit a screen or a printed page."""
-        return self.display_table().drop(columns=["within 5", "within 10", "polish"], errors="ignore")
+        return self.display_table().drop(columns=["difference", "within 5", "within 10", "polish"], errors="ignore")
 
     def display_failures(self) -> pd.DataFrame:
         rows = self.failures
@@ -215,7 +223,7 @@ class Comparison(Result):
         return [self.display_table(), self.verdict, *self.notes]
 
     def tables(self) -> dict[str, Table]:
-        caption = f"Results from the same {text.count(self.plan.starts, 'start')} on each tensor. {READING} {TIMING}"
+        caption = f"Results from the same {text.count(self.plan.starts, 'start')} on each tensor. {self.reading}"
         printed = "problem", "instance", "method", "start", "status", "eigenvalue", "nit", "nfev"
         return {
             "summary": Table(
@@ -254,23 +262,13 @@ class Comparison(Result):
 
     def settings(self, title: str = "") -> Settings:
         problems = {name: each.settings() for name, each in self.plan.problems.items()}
-        methods = {name: method_settings(each) for name, each in self.plan.methods.items()}
+        methods = {name: method_settings(each) for name, each in self.plan.contenders.items()}
         return start_settings(self.call().keywords) | {"problems": problems, "methods": methods}
 
     def call(self) -> Call:
         starts = {name: getattr(self.plan, name) for name in ("starts", "seed", "sampling", "t0")}
-        return Call("comparison", "compare", (self.plan.problems, self.plan.methods), starts)
-
-
-def _lead(winners: list[str | None], title: str) -> str:
-    wins = Counter(filter(None, winners)).most_common()
-    if not wins:
-        return f"None is clearly {title}."
-    if wins[0][1] == len(winners):
-        return f"“{wins[0][0]}” is {title}{' on every problem' * (len(winners) > 1)}."
-    (first, count), *others = wins[:3]
-    rest = "".join(f", and “{name}” on {k}" for name, k in others)
-    return f"“{first}” is {title} on {count} of {len(winners)} problems{rest}."
+        stop = {"stop": "own"} if self.plan.tol is None else {}
+        return Call("comparison", "compare", (self.plan.problems, self.plan.methods), starts | stop)
 
 
 def _shown(row: Any) -> dict[str, str]:
@@ -282,6 +280,8 @@ def _shown(row: Any) -> dict[str, str]:
         "problem": row.problem,
         "method": row.method,
         "success": success if row.runs else "does not fit",
+        "gained, lost": estimates.MISSING if math.isnan(row.gained) else f"+{row.gained:,.0f}, −{row.lost:,.0f}",
+        "difference": estimates.difference_words(row.difference, row.difference_low, row.difference_high),
         "time per solution": estimates.time_interval_words(
             row.seconds_per_success, row.seconds_per_success_low, row.seconds_per_success_high
         ),

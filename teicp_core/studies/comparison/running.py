@@ -145,6 +145,7 @@ def compare(
     seed: int = 0,
     sampling: str = "paper",
     t0: T0 = "auto",
+    stop: str = "residual",
     spectra: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -153,6 +154,7 @@ def compare(
 ) -> Comparison:
     """Run each method on each problem or `sample`, all from the same starts, drawn as `multistart` draws them.
 
+    All stop by one test, on the problem's residual, unless `stop="own"` leaves each its own.
     `sampling="centre"` is the one start x0 = (1, ..., 1). With `spectra`, problems that are small enough are
     solved completely too, to show what each method misses.
 
@@ -163,7 +165,7 @@ def compare(
     0  newton      3.0          3.0
     1   power      2.0          3.0
     """
-    plan = Plan.checked(problems, methods, starts, seed, sampling, t0)
+    plan = Plan.checked(problems, methods, starts, seed, sampling, t0, stop)
     comparer = Comparer(plan, check_flag("spectra", spectra))
     tensors = [
         Instance(name, source, i) for name, source in plan.problems.items() for i in range(len(instances(source)))

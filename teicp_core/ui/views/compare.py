@@ -146,7 +146,7 @@ def contest(experiment: Experiment) -> None:
         _table("summary-table", result, result.brief_table(), partial(_open_row, result), hint)
         _plots(result)
         _failures(result)
-        remark(*result.notes[2:], " ".join(result.notes[:2]))
+        remark(*result.remarks, result.reading)
 
 
 def choose_among(label: str, key: str, names: dict[str, str], width: int) -> str:
@@ -211,7 +211,8 @@ def _plots(result: Comparison) -> None:
             on_select=clicked_point("success", partial(_open_row, result)),
         )
     with columns[1]:
-        cost = choose("Cost", "cost", "nfev", options=list(COSTS), format_func=COSTS.get)
+        costs = [each for each in COSTS if each != "seconds" or result.times_compare]
+        cost = choose("Cost", "cost", "nfev", options=costs, format_func=COSTS.get)
         chart(profile_plot(result, cost, HEIGHT), "profile", f"Performance profile, by {COSTS[cost].lower()}", result)
     if singles:
         with columns[2]:
