@@ -1,5 +1,7 @@
 """The commands that set results side by side: `compare` and `paper`."""
 
+import shutil
+import sys
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -22,6 +24,8 @@ from teicp_core.problem.problem import INEQUALITIES, PAPERS
 from teicp_core.result import provenance
 from teicp_core.studies.comparison.plan import CENTRE, Sample, parse_contender, parse_sizes, sample
 from teicp_core.studies.comparison.running import compare
+
+FULL_WIDTH = 170  # of a terminal that has room for every column
 
 
 @options.subcommand("compare")
@@ -105,7 +109,8 @@ def compare_command(
             }
         )
     else:
-        print_table(result.display_table(), left=("problem", "method"))
+        is_narrow = sys.stdout.isatty() and shutil.get_terminal_size().columns < FULL_WIDTH
+        print_table(result.brief_table() if is_narrow else result.display_table(), left=("problem", "method"))
         click.echo(f"\n{result.verdict}\n")
         if len(result.failures):
             print_table(result.display_failures(), left=("problem", "method", "reason"))

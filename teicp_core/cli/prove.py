@@ -88,10 +88,7 @@ def _print_proof(proof: Proof) -> None:
         more["listed"] = listed + ["missing"] * len(proof.missing)
     print_solutions(proof.problem, every, more)
     if proof.claims:
-        rows = [
-            (str(number), text.number(each.eigenvalue, 8), text.vector(each.x), VERDICTS[each.verdict])
-            for number, each in enumerate(proof.claims, 1)
-        ]
+        rows = [(str(number), *each.in_words, VERDICTS[each.verdict]) for number, each in enumerate(proof.claims, 1)]
         click.echo()
         print_table(pd.DataFrame(rows, columns=["pair", "λ", "x", "verdict"]), left=("x", "verdict"))
     if proof.open:

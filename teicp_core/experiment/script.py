@@ -137,7 +137,8 @@ class Script:
         if isinstance(method, OwnMethod):
             kind = type(method.source)
             own = self.define(object(), "own", f"{self.plugin(kind, kind.__name__)}()")
-            self.lines.append(f"vars({own}).update({values_of(method)!r})")
+            usual = values_of(OwnMethod.of(method.source))
+            self.lines += [f"{own}.{name} = {now!r}" for name, now in values_of(method).items() if now != usual[name]]
             return own
         usual = values_of(type(method)())
         changed = {name: value for name, value in values_of(method).items() if value != usual[name]}

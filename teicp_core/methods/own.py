@@ -141,7 +141,7 @@ class OwnMethod(Method):
 
     def as_kind(self) -> type[Method]:
         """A class whose defaults are this method, as `METHODS` holds them."""
-        fields = [("source", Any, field(default_factory=lambda: self.source, hash=False))]
+        fields: list[Any] = [("source", Any, field(default_factory=lambda: self.source, hash=False))]
         fields += [(name, each.kind, each.field(getattr(self, name))) for name, each in settings_of(self).items()]
         name, shared = type(self.source).__name__, {"label": self.label}
         return make_dataclass(name, fields, bases=(OwnMethod,), namespace=shared, frozen=True, kw_only=True, repr=False)

@@ -36,6 +36,12 @@ def test_it_names_the_false_and_the_missing_pairs(teicp):
     assert "exactly 1 solution." in teicp("prove a.txt --convention A-lambdaB").stdout
 
 
+def test_a_pair_is_printed_with_the_digits_that_it_was_judged_by(teicp):
+    assert (
+        "1.3800  (0.850, 0.526)  no solution" in teicp("prove a.txt --solutions -", input="1.3800 0.850 0.526").stdout
+    )
+
+
 def test_a_continuum_stays_open(teicp):
     printed = teicp("prove identity.txt --budget 50 -o open.csv --table open").stdout
     assert "Not proved in full" in printed and "continuum" in printed

@@ -125,6 +125,11 @@ def test_a_gain_shows_though_the_intervals_overlap():
     assert result.brief_table()["gained, lost"].tolist() == ["–", f"+{gained}, −0"]
 
 
+def test_a_gain_shows_though_two_contenders_share_the_lead():
+    verdict = tc.compare(PAIR, {"old": Lucky(0.5), "new": Lucky(0.9), "twin": Lucky(0.9, 2)}).verdict
+    assert verdict.startswith("“new” is more reliable than “old”: it gains")
+
+
 @pytest.mark.parametrize(("cost", "cheapest"), [(1, "“own”"), (200, "“path”"), (0, None)])
 def test_python_and_compiled_code_are_judged_by_evaluations(cost, cheapest):
     verdict = tc.compare(PAIR, {"own": Lucky(2, cost), "path": tc.PathFollowing()}, starts=30).verdict

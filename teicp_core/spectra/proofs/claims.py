@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import scipy
 
+from teicp_core import text
 from teicp_core.errors import InputError, brief
 from teicp_core.formats.number_text import Written, as_written
 from teicp_core.problem import Problem
@@ -28,6 +29,7 @@ class Claim(NamedTuple):
     x: Floats
     verdict: Verdict
     solution: int | None
+    in_words: tuple[str, str]  # λ and x, with the digits that they were given
 
 
 class Listed:
@@ -71,15 +73,17 @@ class Listed:
         rows, columns = scipy.optimize.linear_sum_assignment(gains, maximize=True)
         matches = {int(k): int(j) for k, j in zip(rows, columns, strict=True) if gains[k, j]}
         claims = []
-        for k, (value, x) in enumerate(zip(self.eigenvalues.tolist(), self.x, strict=True)):
-            if k in matches:
-                claims.append(Claim(value, x, "true" if agrees[k, matches[k]] else "undecided", matches[k]))
+        for k, (value, *x) in enumerate(self.rows):
+            verdict: Verdict = "false"
+            solution = matches.get(k)
+            if solution is not None:
+                verdict = "true" if agrees[k, solution] else "undecided"
             elif agrees[k].any():
-                claims.append(Claim(value, x, "repeated", int(gains[k].argmax())))
+                verdict, solution = "repeated", int(gains[k].argmax())
             elif may_agree[k].any() or self._may_lie_in(k, open_boxes):
-                claims.append(Claim(value, x, "undecided", None))
-            else:
-                claims.append(Claim(value, x, "false", None))
+                verdict = "undecided"
+            words = _spelled(value, 8), f"({', '.join(_spelled(each, 4) for each in x)})"
+            claims.append(Claim(float(value), self.x[k], verdict, solution, words))
         return claims
 
     def _fits(self, solution: Solution) -> tuple[np.ndarray, np.ndarray, Floats]:
@@ -109,6 +113,11 @@ class Listed:
     def _may_lie_in(self, k: int, boxes: Sequence[tuple[Floats, Floats]]) -> bool:
         errors = self.on_x.wide[k] + self.x_noise[k]
         return any(_meets_ray(self.x[k] - errors, self.x[k] + errors, *box) for box in boxes)
+
+
+def _spelled(number: float, digits: int) -> str:
+    is_short = isinstance(number, Written) and len(repr(number)) <= 10
+    return repr(number).replace("-", "−") if is_short else text.number(number, digits)
 
 
 def _meets_ray(low: Floats, high: Floats, ray_low: Floats, ray_high: Floats) -> np.ndarray:

@@ -15,6 +15,7 @@ from teicp_core.problem.arrays import Floats
 from teicp_core.studies.comparison.estimates import DRIFT, Estimate, is_clearly_cheaper, paired_difference
 from teicp_core.studies.comparison.plan import Sample
 
+PAIRED = ["instance", "start", "success", "seconds", "nit", "nfev"]
 AGAINST_FIRST = ("gained", "lost", "difference", "difference_low", "difference_high")
 
 
@@ -64,7 +65,7 @@ class Contest:
 
     def __init__(self, source: Problem | Sample, runs: dict[str, pd.DataFrame], methods: Mapping[str, Method]) -> None:
         self.is_sample = isinstance(source, Sample)
-        self.runs = {name: tried for name, own in runs.items() if len(tried := suitable(own))}
+        self.runs = {name: tried[PAIRED] for name, own in runs.items() if len(tried := suitable(own))}
         self.methods = list(self.runs)
         sparse = isinstance(source, Problem) and source.runs_sparsely
         self.is_mixed = len({methods[name].is_compiled(sparse=sparse) for name in self.methods}) > 1
@@ -104,19 +105,31 @@ def verdict(contests: list[Contest]) -> str:
     else:
         title = "the fastest per solution"
         cheapest = [contest.winner(Pairing.is_faster) for contest in contests]
-    if not any(surest + cheapest):
+    gain = _clear_gain(contests[0], surest[0]) if len(contests) == 1 else None
+    if not (gain or any(surest + cheapest)):
         return f"No contender is clearly the most reliable, or {title}."
-    reliability = _lead(surest, "the most reliable")
-    if len(contests) == 1 and surest[0]:
-        reliability += _margin(contests[0], surest[0])
-    return f"{reliability}. {_lead(cheapest, title)}."
+    return f"{gain or _lead(surest, 'the most reliable')}. {_lead(cheapest, title)}."
 
 
-def _margin(contest: Contest, winner: str) -> str:
-    pairings = [contest.pairing(winner, each) for each in contest.methods if each != winner]
-    gained, lost = min(pairings, key=lambda each: each.difference.value).gained_and_lost
-    against = " against the next best" if len(pairings) > 1 else ""
-    return f": it gains {text.count(gained, 'start')} and loses {lost:,}{against}"
+def _clear_gain(contest: Contest, winner: str | None) -> str | None:
+    """The winner's narrowest lead or, if there is none, the widest clear one over the first contender or by it."""
+    first, *others = contest.methods
+    if winner:
+        pairings = [contest.pairing(winner, each) for each in contest.methods if each != winner]
+        against = " against the next best" if len(pairings) > 1 else ""
+        narrowest = min(pairings, key=lambda each: each.difference.value)
+        return f"“{winner}” is the most reliable: {_in_starts(narrowest)}{against}"
+    pairs = [pair for each in others for pair in ((each, first), (first, each))]
+    clear = {pair: pairing for pair in pairs if (pairing := contest.pairing(*pair)).is_surer()}
+    if not clear:
+        return None
+    better, worse = max(clear, key=lambda pair: clear[pair].difference.value)
+    return f"“{better}” is more reliable than “{worse}”: {_in_starts(clear[better, worse])}"
+
+
+def _in_starts(pairing: Pairing) -> str:
+    gained, lost = pairing.gained_and_lost
+    return f"it gains {text.count(gained, 'start')} and loses {lost:,}"
 
 
 def _lead(winners: list[str | None], title: str) -> str:

@@ -125,7 +125,7 @@ class Comparison(Result):
         ]
         return pd.DataFrame(rows, columns=["problem", "method", "status", "count", "share", "run"])
 
-    @property
+    @cached_property
     def verdict(self) -> str:
         """Who is more reliable, and who is faster or needs fewer evaluations, where the paired runs say so."""
         contests = [contest for contest in self._contests.values() if len(contest.methods) > 1]

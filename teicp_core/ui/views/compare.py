@@ -134,7 +134,7 @@ def contest(experiment: Experiment) -> None:
     def work(task: Task) -> Comparison:
         results.check_starts(starts, max(each.n for each in problems.values()))
         result = compare(problems, methods, **options, **task.running)
-        result.display_table(), result.display_failures()  # here in the background, as a large summary takes a while
+        result.display_table(), result.display_failures(), result.verdict  # in the background, as they take a while
         return result
 
     tensors = [each for each in problems.values() for _ in range(len(each) if isinstance(each, Sample) else 1)]

@@ -137,7 +137,7 @@ def _show_verdicts(proof: Proof) -> None:
     rows, swatches = [], []
     for number, claim in enumerate(proof.claims or [], 1):
         verdict = f"{SIGNS[claim.verdict]} {VERDICTS[claim.verdict]}"
-        rows.append([str(number), verdict, text.number(claim.eigenvalue, 6), text.vector(claim.x)])
+        rows.append([str(number), verdict, *claim.in_words])
         swatches.append("" if claim.solution is None else state.palette().colour(proof.solutions[claim.solution]))
     for each in reversed(proof.missing):
         x = as_shown(proof.problem, each, state.current().view.sum_to_one).x
