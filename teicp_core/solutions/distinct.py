@@ -44,14 +44,14 @@ def distinct(problem: Problem, x: Floats, eigenvalues: Floats, regular: np.ndarr
     representatives[sound] = sound[first_copies(problem, x[sound], eigenvalues[sound])]
     found, around = _degenerate_representatives(problem.balanced, points[degenerate], eigenvalues[degenerate])
     representatives[degenerate] = degenerate[found]
-    traits = {degenerate[i]: (each.continuum, each.blur) for i, each in around.items()}
+    continua = {degenerate[i] for i, each in around.items() if each.continuum}
+    blurs = {degenerate[i]: each.blur for i, each in around.items()}
 
     hits = np.bincount(representatives, minlength=len(x))
     heads = np.flatnonzero(hits)
+    plain = Solution.all_of(problem, [(x[i], eigenvalues[i], i in continua) for i in heads])
     solutions = [
-        replace(Solution.of(problem, x[i], eigenvalues[i], hits[i], continuum), blur=blur)
-        for i in heads
-        for continuum, blur in [traits.get(i, (False, SAME))]
+        replace(each, hits=int(hits[i]), blur=blurs.get(i, SAME)) for each, i in zip(plain, heads, strict=True)
     ]
     order, ranks = rising_order(solutions), np.empty(len(x), np.int64)
     ranks[heads[order]] = np.arange(len(heads))

@@ -4,6 +4,7 @@ A small backward error is relative to the terms of w, and λ may be a tiny diffe
 support wins the digits back if its w is computed in twice the precision. Its last step tells the error.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,20 +48,24 @@ class End(NamedTuple):
     sensitivities: Floats  # how far λ moves if each w_i changes by the size of its terms, to first order
 
 
-def with_error(problem: Problem, rows: Rows) -> tuple[Rows, float]:
-    """A verified pair with the digits of λ that can be had without leaving x, and the error of that λ."""
-    if problem.symmetric and (bound := float(_first_order_bounds(problem, rows))) <= GOOD_ENOUGH * abs(rows.eigenvalue):
-        return rows, bound
-    found = refine(problem, rows.x[None], np.array([rows.eigenvalue]))
-    x, eigenvalue, error = found.x[0], float(found.eigenvalue[0]), float(found.error[0])
-    if np.abs(x - rows.x).max() > STILL:
-        return rows, error + abs(eigenvalue - rows.eigenvalue)
-    return problem.rows_at(x, eigenvalue), error
+def with_errors(problem: Problem, pairs: Sequence[Rows]) -> list[tuple[Rows, float]]:
+    """Verified pairs with the digits of λ that can be had without leaving x, and the errors of those λ."""
+    results = [(rows, float(_first_order_bounds(problem, rows)) if problem.symmetric else np.inf) for rows in pairs]
+    rough = [k for k, (rows, bound) in enumerate(results) if not bound <= GOOD_ENOUGH * abs(rows.eigenvalue)]
+    if not rough:
+        return results
+    found = refine(problem, np.array([pairs[k].x for k in rough]), np.array([pairs[k].eigenvalue for k in rough]))
+    for k, x, eigenvalue, error in zip(rough, found.x, found.eigenvalue.tolist(), found.error.tolist(), strict=True):
+        if np.abs(x - pairs[k].x).max() <= STILL:
+            results[k] = problem.rows_at(x, eigenvalue), error
+        else:
+            results[k] = pairs[k], error + abs(eigenvalue - pairs[k].eigenvalue)
+    return results
 
 
 def eigenvalue_error(problem: Problem, x: Floats, eigenvalue: float) -> float:
     """The error of a verified pair's λ as it stands."""
-    rows, error = with_error(problem, problem.rows_at(x, eigenvalue))
+    ((rows, error),) = with_errors(problem, [problem.rows_at(x, eigenvalue)])
     return error + abs(rows.eigenvalue - eigenvalue)
 
 

@@ -13,9 +13,10 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.balance import Balance
 from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.problem.rows import Rows
 from teicp_core.result import Columns, Shown, Table, columns_of, facts
 from teicp_core.solutions.curvature import Kind, classify
-from teicp_core.solutions.refinement import with_error
+from teicp_core.solutions.refinement import with_errors
 
 SAME = 1e-7  # regular solutions this close are one
 SAME_IF_DEGENERATE = 1e-4  # a multiple root is known to fewer digits
@@ -70,25 +71,27 @@ class Solution(Estimated, Shown):
 
     @classmethod
     def of(
-        cls,
-        problem: Problem,
-        x: Floats,
-        eigenvalue: float,
-        hits: int = 0,
-        continuum: bool = False,
-        error: float | None = None,
+        cls, problem: Problem, x: Floats, eigenvalue: float, continuum: bool = False, error: float | None = None
     ) -> "Solution":
-        """From a verified pair, which is refined unless λ's `error` is known. w is from the user's own A and B."""
-        rows = problem.rows_at(x, float(eigenvalue) + 0.0)
+        """From a verified pair, which is refined unless λ's `error` is known."""
         if error is None:
-            rows, error = with_error(problem, rows)
+            return cls.all_of(problem, [(x, eigenvalue, continuum)])[0]
+        return cls._of_rows(problem, problem.rows_at(x, float(eigenvalue) + 0.0), error, continuum)
+
+    @classmethod
+    def all_of(cls, problem: Problem, found: Sequence[tuple[Floats, float, bool]]) -> list["Solution"]:
+        """From each (x, λ, continuum). Refining them together is much quicker."""
+        refined = with_errors(problem, [problem.rows_at(x, float(eigenvalue) + 0.0) for x, eigenvalue, _ in found])
+        return [cls._of_rows(problem, *each, continuum) for each, (*_, continuum) in zip(refined, found, strict=True)]
+
+    @classmethod
+    def _of_rows(cls, problem: Problem, rows: Rows, error: float, continuum: bool) -> "Solution":
         kind, saddle_index = classify(problem, rows, continuum)
         return cls(
             eigenvalue=rows.eigenvalue,
             x=rows.x.copy(),
             w=np.where(np.abs(rows.w) <= 100 * ROUNDING * rows.terms + rows.underflow, 0.0, rows.w),
             residual=problem.residual_with(rows.x, rows.eigenvalue, rows.w),
-            hits=int(hits),
             continuum=bool(continuum),
             backward_error=rows.backward_error,
             units=problem.balance.units,

@@ -178,12 +178,12 @@ def _eigenvalues(network: Network, supports: Sequence[Mask]) -> Floats:
 
 def _solutions(problem: Problem, network: Network, supports: Sequence[Mask]) -> list[Solution]:
     values, _, points = _solve(network, supports)
-    return [_solution(problem, x, value) for x, value in zip(points, values, strict=True)]
+    found = Solution.all_of(problem, [(x, value, False) for x, value in zip(points, values, strict=True)])
+    return [each if each.backward_error <= problem.tolerance else _refitted(problem, each) for each in found]
 
 
-def _solution(problem: Problem, x: Floats, eigenvalue: float) -> Solution:
-    if (solution := Solution.of(problem, x, eigenvalue)).backward_error <= problem.tolerance:
-        return solution
+def _refitted(problem: Problem, solution: Solution) -> Solution:
+    x, eigenvalue = solution.x, solution.eigenvalue
     # The Rayleigh quotient has the rounding of the largest rows. Fit λ to all rows, each by its own terms.
     rows, inside = problem.rows_at(x, eigenvalue), x != 0
     with np.errstate(all="ignore"):

@@ -75,11 +75,12 @@ def gather(
         members += [(each.candidate.pair, each.eigenvalue_varies) for each in probed]
         supports |= {each.continuum for each in probed if each.continuum}
 
-    solutions = [
-        Solution.of(given, given.balance.to_given(x), eigenvalue, continuum=continuum)
+    found = [
+        (given.balance.to_given(x), eigenvalue, continuum)
         for pairs, continuum in ((isolated, False), (_representatives(problem, members), True))
         for x, eigenvalue in pairs
     ]
+    solutions = Solution.all_of(given, found)
     solutions = [solutions[i] for i in rising_order(solutions)]
     return solutions, _in_order(doubtful), _in_order(supports)
 

@@ -224,7 +224,7 @@ def network_of(problem: Problem) -> Network | None:
 
 def _negated(problem: Problem, solutions: list[Solution]) -> list[Solution]:
     """From the paper's convention to the other, where x and w are the same."""
-    solutions = [Solution.of(problem, each.x, -each.eigenvalue, continuum=each.continuum) for each in solutions]
+    solutions = Solution.all_of(problem, [(each.x, -each.eigenvalue, each.continuum) for each in solutions])
     return [solutions[i] for i in rising_order(solutions)]
 
 
