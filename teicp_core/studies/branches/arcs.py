@@ -36,29 +36,36 @@ class Arc(NamedTuple):
 
 
 class Follower:
-    """Keeps the arcs of one interval of s. Each seed brings its arc, and all that can be reached from its events."""
+    """Keeps the arcs of one interval of s. Each seed brings its arc, and all that can be reached from its events.
 
-    def __init__(self, series: Series, check_cancel: Callable[[], None]) -> None:
+    `landmarks` are the points (y, σ) at which events can happen. It `is_wary` if there may be others.
+    """
+
+    def __init__(self, series: Series, landmarks: list[Floats], is_wary: bool, check_cancel: Callable[[], None]) -> None:
         self.check_cancel, self.curves_on = check_cancel, cache(partial(Curves, series))
         self.problem = series.problem
         self.arcs: list[Arc] = []
+        self.overshoot = TOGETHER if is_wary else 2e-3  # past the place where a falling margin is due to reach 0
+        self.landmarks = np.empty((0, self.problem.n + 1))
+        for each in landmarks:
+            if np.abs(self.landmarks - each).max(axis=1).min(initial=1.0) > 10 * SHORTEST_STEP:
+                self.landmarks = np.vstack([self.landmarks, each])
 
-    def sow(self, support: Support, x: Floats, eigenvalue: float, share: float) -> bool:
-        """Whether this solution was new. One that is singular cannot be followed, and makes an arc of one point."""
+    def sow(self, support: Support, x: Floats, eigenvalue: float, share: float) -> None:
+        """Follow this solution, if it is new. One that is singular cannot be followed, and makes an arc of one point."""
         curves = self.curves_on(support)
         u = curves.place(x, eigenvalue, share)
         direction, (_, jacobian, w) = curves.null_space(u, 1)[0], curves.linearise(u)
         start = curves.correct(u, direction, 1e-6)
         if not (start and _orientation(start)):
             self.arcs.append(Arc(curves, [Mark(Point(u, direction, w, jacobian), "lost")]))
-            return True
-        known, seeds = len(self.arcs), [(curves, start)]
+            return
+        seeds = [(curves, start)]
         while seeds:
             curves, start = seeds.pop()
             if not any(self._passes(arc, start) for arc in self.arcs if arc.curves is curves):
                 self.arcs.append(arc := self._both_ways(curves, start))
                 seeds += [seed for mark in arc.marks for seed in self._seeds_beside(curves, mark)]
-        return len(self.arcs) > known
 
     def _both_ways(self, curves: Curves, start: Point) -> Arc:
         ahead = self._follow(curves, start)
@@ -70,7 +77,7 @@ class Follower:
     def _follow(self, curves: Curves, start: Point) -> list[Mark]:
         """The marks after `start`. The last is one of the ENDINGS."""
         marks: list[Mark] = []
-        here, step = start, FIRST_STEP
+        here, step = start, min(FIRST_STEP, self._room(curves, start))
         while step > SHORTEST_STEP and len(marks) < MOST_STEPS:
             self.check_cancel()
             there = curves.correct(here.u + step * here.tangent, here.tangent, 0.1 * step)
@@ -92,9 +99,16 @@ class Follower:
             before, after = curves.margins(here)[:-2], curves.margins(there)[:-2]
             steps_left = np.min(after[after < before] / (before - after)[after < before], initial=np.inf)
             growth = 1.6 if there.tangent @ here.tangent > 0.997 else 1.0
-            here, step = there, min(growth * step, LONGEST_STEP, 0.7 * steps_left * step + 2e-3)
+            here, step = there, min(growth * step, self._room(curves, there), 0.7 * steps_left * step + self.overshoot)
         vanishing = curves.rows[curves.signed][here.u[curves.signed] < VANISHING]
         return [*marks[:-1], Mark(here, "support" if vanishing.size else "lost", tuple(vanishing.tolist()))]
+
+    def _room(self, curves: Curves, point: Point) -> float:
+        """The longest step from there. It cannot pass two landmarks, whose changes of sign might cancel."""
+        place = np.zeros(self.problem.n + 1)
+        place[curves.rows], place[-1] = point.u[:-2], point.u[-1]
+        distances = np.sort(np.linalg.norm(self.landmarks - place, axis=1))
+        return min(LONGEST_STEP, 0.7 * distances[1]) if len(distances) > 1 else LONGEST_STEP
 
     def _events(self, curves: Curves, a: Point, b: Point) -> list[Mark] | None:
         """Those between two points, in order and up to an ending. None if the step must be shorter to tell."""
@@ -119,6 +133,8 @@ class Follower:
         for kind, own, test in tests:
             if (point := crossing(curves, a, b, test, 1e-11)) is None:
                 return None
+            if not ended[-2:].any() and not -SHORTEST_STEP < point.u[-1] < 1 + SHORTEST_STEP:
+                return None  # it left the range, turned and came back
             mark = Mark(point, kind, own)
             if not (kind == "branch" and own) or any(self._seeds_beside(curves, mark)):  # or it leaves the cone
                 marks.append(mark)

@@ -1,6 +1,6 @@
 """An arc cut into branches, each with one solution for each s, and every point verified on the family itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
@@ -44,6 +44,14 @@ class Branch:
         places = np.array([mark.point.u for mark in self.arc.marks])
         return bool(np.ptp(places[:, -1]) <= UPRIGHT and np.ptp(places, axis=0).max() > 1e-2)
 
+    @property
+    def shares(self) -> tuple[float, float]:
+        """Of the range, at its ends."""
+        return float(self.arc.marks[0].point.u[-1]), float(self.arc.marks[-1].point.u[-1])
+
+    def passes(self, share: float) -> bool:
+        return self.shares[0] < share < self.shares[1]
+
     def at(self, s: float, problem: Problem) -> Solution | None:
         """Its solution of `problem`, which is the family's at s."""
         curves, marks = self.arc
@@ -62,6 +70,16 @@ class Branch:
             mark = Mark(point or a._replace(u=guess))
         pair = verified(problem, curves, mark)
         return pair and Solution.of(problem, *pair, continuum=self.continuum)
+
+
+def solutions_at(branches: Sequence[Branch], s: float, problem: Problem) -> dict[int, Solution]:
+    """Each under the index of the first branch that has it. `problem` is the family's at s."""
+    found: dict[int, Solution] = {}
+    for number, branch in enumerate(branches):
+        solution = branch.at(s, problem)
+        if solution and not any(np.allclose(solution.x, each.x, 1e-9, 0) for each in found.values()):
+            found[number] = solution
+    return found
 
 
 def branches_of(arc: Arc) -> Iterator[Branch]:
@@ -110,4 +128,6 @@ def verified(problem: Problem, curves: Curves, mark: Mark) -> Pair | None:
     end = polish(problem.standard, x[None], np.array([problem.sign * eigenvalue]))
     reached = end.x[0] * np.sign(end.x[0] @ x)
     is_near = np.abs(problem.balance.to_balanced(reached) - problem.balance.to_balanced(x)).max() <= 2e-3
-    return Pair(reached, problem.sign * float(end.eigenvalue[0])) if end.residual[0] <= VERIFIED and is_near else None
+    if end.residual[0] <= VERIFIED and is_near and not reached[curves.outside].any():
+        return Pair(reached, problem.sign * float(end.eigenvalue[0]))
+    return None

@@ -34,7 +34,7 @@ class Curves:
         self.spherical = problem.b_kind == "z" and self.degree > 1  # B x^(m-1) is x, on the unit sphere
         columns = monomials_on(self.n, self.degree, support)
         stretch = evaluate_monomials(self.units, self.degree)
-        self.pieces = [(piece[:, :, columns] * stretch).reshape(len(piece), -1) for piece in series.pieces]
+        self.pieces = [(each.terms[:, :, columns] * stretch).reshape(len(each.terms), -1) for each in series.pieces]
 
     def place(self, x: Floats, eigenvalue: float, share: float) -> Floats:
         y = x[self.rows] / self.units

@@ -8,9 +8,8 @@ import numpy as np
 from teicp_core import text
 from teicp_core.problem.arrays import Floats
 from teicp_core.studies.branches.branch import Branch
+from teicp_core.studies.branches.critical import NARROW, SAME_X
 
-SAME_PARAMETER = 1e-6  # as a share of the range
-SAME_X = 3e-3  # a singular point is known to few digits
 RANKS = ("branch", "support", "fold", "zero")
 
 
@@ -32,16 +31,18 @@ class _Visit(NamedTuple):
     branch: int
     place: int
     share: float
+    moment: int  # the nearest of the values of s at which something may happen
     y: Floats  # x in even units
 
 
-def events_of(branches: Sequence[Branch], width: float) -> list[Event]:
-    """By rising s. `width` is that of the range."""
+def events_of(branches: Sequence[Branch], moments: Sequence[float]) -> list[Event]:
+    """By rising s. Events at different `moments` are told apart, however close those are."""
     groups: list[list[_Visit]] = []
     events, continua = [], set()
     for number, branch in enumerate(branches):
         marks, last = branch.arc.marks, len(branch.arc.marks) - 1
-        if branch.continuum and (key := (branch.support, round(branch.parameters[0] / width, 8))) not in continua:
+        nearest = np.abs(np.subtract.outer(branch.parameters, [*moments, np.inf])).argmin(axis=1).tolist()
+        if branch.continuum and (key := (branch.support, nearest[0])) not in continua:
             continua.add(key)
             sentence = (
                 f"At this s alone there is a continuum of solutions on the support {text.index_set(branch.support)}."
@@ -54,7 +55,7 @@ def events_of(branches: Sequence[Branch], width: float) -> list[Event]:
                 events.append(_event(kind, branch, place, sentence, [number]))
             elif kind in RANKS and not branch.continuum:
                 y = branch.x[place] / branch.arc.curves.series.units
-                visit = _Visit(kind, number, place, branch.parameters[place] / width, y / np.linalg.norm(y))
+                visit = _Visit(kind, number, place, mark.point.u[-1], nearest[place], y / np.linalg.norm(y))
                 if group := next((each for each in groups if _are_together(each[0], visit)), None):
                     group.append(visit)
                 else:
@@ -66,7 +67,7 @@ def events_of(branches: Sequence[Branch], width: float) -> list[Event]:
 def _are_together(one: _Visit, other: _Visit) -> bool:
     """Two folds, or two zeros, may lie very close and still be two."""
     is_plain = {one.kind, other.kind} in ({"fold"}, {"zero"})
-    is_near = abs(one.share - other.share) <= SAME_PARAMETER * (1e-4 if is_plain else 1)
+    is_near = one.moment == other.moment and abs(one.share - other.share) <= NARROW * (1e-4 if is_plain else 1)
     gap = min(np.abs(one.y - sign * other.y).max() for sign in (1, -1))
     return (one.kind == "zero") == (other.kind == "zero") and is_near and gap <= SAME_X
 
@@ -111,6 +112,6 @@ def _support_change(old: Sequence[int], new: Sequence[int]) -> str:
 
 
 def _event(kind: str, branch: Branch, place: int, sentence: str, numbers: list[int]) -> Event:
-    s, eigenvalue = float(branch.parameters[place]), 0.0 if kind == "zero" else float(branch.eigenvalues[place])
-    s *= abs(s) > 1e-12 * np.ptp(branch.arc.curves.series.interval)  # so that 0 reads as 0
-    return Event(kind, float(s) + 0.0, eigenvalue + 0.0, branch.x[place], sentence, tuple(sorted(set(numbers))))
+    s = branch.arc.curves.series.rounded(branch.parameters[place])
+    eigenvalue = 0.0 if kind == "zero" else float(branch.eigenvalues[place])
+    return Event(kind, s, eigenvalue + 0.0, branch.x[place], sentence, tuple(sorted(set(numbers))))

@@ -14,7 +14,8 @@ from teicp_core.limits import MAX_FAMILY_ENTRIES
 from teicp_core.plot.branch_plots import EVENTS, branch_colours, diagram_plot, point_of
 from teicp_core.plot.verdict import verdict_title
 from teicp_core.solutions.run import Run
-from teicp_core.studies.branches.diagram import MOST_PATHS, Diagram, branches
+from teicp_core.studies.branches.diagram import Diagram, branches
+from teicp_core.studies.branches.survey import MOST_PATHS
 from teicp_core.studies.cost import diagram_seconds
 from teicp_core.studies.multistart import Outcome
 from teicp_core.studies.reaching import start_that_reaches
