@@ -55,10 +55,10 @@ class Follower:
         """Follow this solution, if it is new. One that is singular cannot be followed, and makes an arc of one point."""
         curves = self.curves_on(support)
         u = curves.place(x, eigenvalue, share)
-        direction, (_, jacobian, w) = curves.null_space(u, 1)[0], curves.linearise(u)
+        direction, (_, jacobian, w, has_sign) = curves.null_space(u, 1)[0], curves.linearise(u)
         start = curves.correct(u, direction, 1e-6)
         if not (start and _orientation(start)):
-            self.arcs.append(Arc(curves, [Mark(Point(u, direction, w, jacobian), "lost")]))
+            self.arcs.append(Arc(curves, [Mark(Point(u, direction, w, has_sign, jacobian), "lost")]))
             return
         seeds = [(curves, start)]
         while seeds:
@@ -108,7 +108,8 @@ class Follower:
         place = np.zeros(self.problem.n + 1)
         place[curves.rows], place[-1] = point.u[:-2], point.u[-1]
         distances = np.sort(np.linalg.norm(self.landmarks - place, axis=1))
-        return min(LONGEST_STEP, 0.7 * distances[1]) if len(distances) > 1 else LONGEST_STEP
+        pace = min(float(np.linalg.norm(np.delete(point.tangent, -2))) + 0.2, 1.0)  # in (y, σ), even if it turns
+        return min(LONGEST_STEP, 0.7 * distances[1] / pace) if len(distances) > 1 else LONGEST_STEP
 
     def _events(self, curves: Curves, a: Point, b: Point) -> list[Mark] | None:
         """Those between two points, in order and up to an ending. None if the step must be shorter to tell."""
@@ -118,7 +119,7 @@ class Follower:
             for k in np.flatnonzero(ended).tolist()
         ]
         # Where wᵢ is 0 all along, a curve with xᵢ > 0 can branch off, and shows in the Jacobian on the larger support.
-        idle = tuple(i for i in curves.outside.tolist() if a.w[i] == 0 == b.w[i])
+        idle = tuple(i for i in curves.outside.tolist() if not (a.has_sign[i] or b.has_sign[i]))
         signed: list[tuple[str, tuple[int, ...], Callable[[Point], float]]] = [
             ("branch", (), _orientation),
             ("fold", (), lambda point: point.tangent[-1]),
@@ -179,7 +180,7 @@ class Follower:
 
     def _meeting(self, curves: Curves, a: Point, b: Point, point: Point) -> Point | None:
         """The point, or its mirror image if that is the same solution, where it lies on the curve from a to b."""
-        has_image = self.problem.order % 2 == 0 and not curves.signed.size and not point.w.any()
+        has_image = self.problem.order % 2 == 0 and not curves.signed.size and not point.has_sign.any()
         chord = b.u - a.u
         for sign in (1, -1)[: 1 + has_image]:
             u = np.append(sign * point.u[:-2], point.u[-2:])
@@ -205,7 +206,7 @@ def crossing(curves: Curves, a: Point, b: Point, test: Callable[[Point], float],
 
 
 def _margin(curves: Curves, k: int, point: Point) -> float:
-    return curves.margins(point)[k]
+    return curves.margins(point, with_noise=True)[k]
 
 
 def _signed(test: Callable[[Point], float], at_first: float, point: Point) -> float:

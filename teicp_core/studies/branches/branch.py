@@ -41,8 +41,7 @@ class Branch:
     @property
     def continuum(self) -> bool:
         """Whether it is a whole curve of solutions at one s."""
-        places = np.array([mark.point.u for mark in self.arc.marks])
-        return bool(np.ptp(places[:, -1]) <= UPRIGHT and np.ptp(places, axis=0).max() > 1e-2)
+        return _is_upright(self.arc.marks)
 
     @property
     def shares(self) -> tuple[float, float]:
@@ -82,28 +81,63 @@ def solutions_at(branches: Sequence[Branch], s: float, problem: Problem) -> dict
     return found
 
 
+def _is_upright(marks: list[Mark]) -> bool:
+    places = np.array([mark.point.u for mark in marks])
+    return bool(np.ptp(places[:, -1]) <= UPRIGHT and np.ptp(places, axis=0).max() > 1e-2)
+
+
 def branches_of(arc: Arc) -> Iterator[Branch]:
-    """A point that cannot be verified is left out, and the branches on both sides of it count as lost."""
+    """A point that cannot be verified is left out, and the branches on both sides of it count as lost.
+
+    A continuum is only drawn in part then, since its s may lie between two doubles.
+    """
     curves, marks = arc
     turns = [k for k, mark in enumerate(marks) if mark.kind in ("fold", "branch")]
     if marks[0].kind == "loop" and turns and np.allclose(marks[0].point.u, marks[-1].point.u, 0, 1e-6):
         # Begin at a turn, so that no branch is cut where the loop was seeded.
         marks = [*marks[turns[0] : -1], marks[0]._replace(kind=""), *marks[1 : turns[0] + 1]]
-    marks, pairs = map(list, zip(*(_settled(curves, mark) for mark in marks), strict=True))
+    is_continuum = _is_upright(marks)
+    marks, pairs = _without_specks(*map(list, zip(*(_settled(curves, mark) for mark in marks), strict=True)))
     for is_verified, run in groupby(range(len(marks)), lambda k: pairs[k] is not None):
         first, *_, last = 2 * list(run)
         cuts = [first, *(k for k in range(first + 1, last) if marks[k].kind in ("fold", "branch")), last]
         for low, high in pairwise(cuts if is_verified else []):
-            yield _branch(curves, marks[low : high + 1], [pair for pair in pairs[low : high + 1] if pair])
+            own = marks[low : high + 1]
+            if is_continuum:
+                for end in (0, -1):
+                    own[end] = own[end]._replace(kind=own[end].kind or "continuum")
+            if not is_continuum or _is_upright(own):
+                yield _branch(curves, own, [pair for pair in pairs[low : high + 1] if pair])
 
 
 def _settled(curves: Curves, mark: Mark) -> tuple[Mark, Pair | None]:
-    """At an event an entry of A may pass through 0, and the last bits of s then decide whether the point solves."""
-    for nudge in NUDGES if mark.kind else NUDGES[:1]:
-        u = np.append(mark.point.u[:-1], mark.point.u[-1] + nudge)
-        if pair := verified(curves.series.problem_at(u[-1]), curves, mark):
-            return mark._replace(point=mark.point._replace(u=u)), pair
+    for u in _places(curves, mark):
+        moved = mark._replace(point=mark.point._replace(u=u))
+        if pair := verified(curves.series.problem_at(u[-1]), curves, moved):
+            return moved, pair
     return mark, None
+
+
+def _places(curves: Curves, mark: Mark) -> Iterator[Floats]:
+    """At an event an entry of A may pass through 0, and the last bits of s then decide whether the point solves."""
+    u, tangent = mark.point.u, mark.point.tangent
+    for nudge in NUDGES if mark.kind else NUDGES[:1]:
+        yield np.append(u[:-1], u[-1] + nudge)
+    if mark.kind == "fold":  # the polish needs a point that is not quite singular
+        beside = (curves.correct(u + step * tangent, tangent, step) for step in (1e-7, 1e-6))
+        yield from (each.u for each in beside if each)
+
+
+def _without_specks(marks: list[Mark], pairs: list[Pair | None]) -> tuple[list[Mark], list[Pair | None]]:
+    """Beside a very singular event, points fail for the rounding of s alone. Where s stands still, they are no loss."""
+    events = [mark.point.u for mark, pair in zip(marks, pairs, strict=True) if mark.kind and pair]
+
+    def is_speck(mark: Mark) -> bool:
+        offsets = (np.abs(mark.point.u - u) for u in events)
+        return not mark.kind and any(each[-1] <= UPRIGHT and each.max() <= 1e-3 for each in offsets)
+
+    kept = [k for k, mark in enumerate(marks) if pairs[k] or not is_speck(mark)]
+    return [marks[k] for k in kept], [pairs[k] for k in kept]
 
 
 def _branch(curves: Curves, marks: list[Mark], pairs: list[Pair]) -> Branch:

@@ -20,7 +20,8 @@ NOISE = 1e-13  # a wᵢ that is a smaller share of its terms has no sign
 class Point(NamedTuple):
     u: Floats
     tangent: Floats
-    w: Floats  # 0 where it has no sign
+    w: Floats
+    has_sign: np.ndarray  # of each wᵢ
     jacobian: Floats  # of the equations and of |y| = 1, with rows of one size
 
 
@@ -45,8 +46,8 @@ class Curves:
         x[self.rows] = u[:-2] * self.units
         return x / np.linalg.norm(x), self.series.eigenvalue_unit * math.sinh(u[-2])
 
-    def linearise(self, u: Floats) -> tuple[Floats, Floats, Floats]:
-        """The equations and their Jacobian, with rows of one size, and all of w."""
+    def linearise(self, u: Floats) -> tuple[Floats, Floats, Floats, np.ndarray]:
+        """The equations and their Jacobian, with rows of one size, all of w, and where that has a sign."""
         y, n, size, table = u[:-2], self.n, self.size, monomials(self.size, self.degree)
         slopes = np.zeros((len(table.last), size))
         slopes[table.product, np.arange(size)] = table.power * evaluate_monomials(y, self.degree - 1)[:, None]
@@ -68,14 +69,14 @@ class Curves:
         # A row whose terms cancel must stay small, or a singular point would not show.
         sizes[:size] += (abs(eigenvalue) + unit) * np.abs(by_y[n + own]).max(axis=1)
         system /= sizes[:, None] + 1e-300
-        return system[:, -1], system[:, :-1], self.series.problem.sign * w * (np.abs(w) > NOISE * terms)
+        return system[:, -1], system[:, :-1], self.series.problem.sign * w, np.abs(w) > NOISE * terms
 
     def correct(self, guess: Floats, normal: Floats, reach: float) -> Point | None:
         """The curve's point in the plane through `guess`, if it is within `reach`. Its tangent leans to `normal`."""
         u, sides, last = guess, np.zeros((len(guess), 2)), math.inf
         sides[-1, 1] = 1.0
         for _ in range(9):
-            sides[:-1, 0], jacobian, w = self.linearise(u)
+            sides[:-1, 0], jacobian, w, has_sign = self.linearise(u)
             try:
                 step, tangent = np.linalg.solve(np.vstack([jacobian, normal]), sides).T
             except np.linalg.LinAlgError:
@@ -84,9 +85,8 @@ class Curves:
             if not (length < 0.8 * last or last <= SETTLED) or not np.abs(u - step - guess).max() <= reach + SETTLED:
                 return None
             if last <= SETTLED or length <= 1e-15:  # one round more than x needs, so that w and the tangent are exact
-                return (
-                    Point(u, tangent / np.linalg.norm(tangent), w, jacobian) if np.abs(tangent).max() < 1e12 else None
-                )
+                is_regular = np.abs(tangent).max() < 1e12
+                return Point(u, tangent / np.linalg.norm(tangent), w, has_sign, jacobian) if is_regular else None
             u, last = u - step, length
         return None
 
@@ -104,9 +104,10 @@ class Curves:
         point = self.correct(a.u + t * chord + bulge, chord / length, 0.05 * length)
         return point if point and (point.tangent @ chord > 0.9 * length or length < 1e-7) else None
 
-    def margins(self, point: Point) -> Floats:
+    def margins(self, point: Point, *, with_noise: bool = False) -> Floats:
         """What must not be negative at a solution: the signed entries of x, w off the support, σ and 1 − σ."""
-        return np.concatenate([point.u[self.signed], point.w[self.outside], [point.u[-1], 1 - point.u[-1]]])
+        w = point.w if with_noise else np.where(point.has_sign, point.w, 0.0)
+        return np.concatenate([point.u[self.signed], w[self.outside], [point.u[-1], 1 - point.u[-1]]])
 
     @property
     def margin_indices(self) -> list[int]:
