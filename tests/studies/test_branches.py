@@ -9,7 +9,7 @@ import pytest
 import teicp_core as tc
 from teicp_core.problem.arrays import diagonal, symmetrize
 from teicp_core.problem.balance import in_units
-from teicp_core.studies.branches import diagram as diagrams
+from teicp_core.studies.branches import survey
 
 
 def of_matrices(entries, interval, B="z", **options):
@@ -95,11 +95,10 @@ def test_units_change_no_event():
     assert plain.events and [(each.kind, each.parameter / 1e6) for each in uneven.events] == events_of(plain)
 
 
-def test_a_closed_loop_that_touches_no_seed_is_found_by_a_check():
+def test_a_closed_loop_that_touches_no_other_branch_is_found():
     diagram = of_matrices(lambda s: [[1, 1], [-0.25 + 0.02**2 - (s - 0.618) ** 2, 2]], (0, 1))
     assert events_of(diagram) == [("fold", 0.598), ("fold", 0.638)]
     assert [each.ends for each in diagram.branches].count(("fold", "fold")) == 2
-    assert not any(0.617 < s < 0.619 for s in diagram.evidence.checks)
 
 
 def test_branches_that_cross_without_meeting_make_no_event():
@@ -137,13 +136,13 @@ def test_a_pitchfork():
 def test_a_continuum_at_one_s():
     diagram = of_matrices(lambda s: [[1, 0], [0, s]], (0.5, 2))
     assert sorted(events_of(diagram), key=lambda each: each[0]) == [("branch", 1), ("branch", 1), ("continuum", 1)]
-    assert diagram.summary == "2 solutions for all values of s."
+    assert diagram.summary == "2 solutions for all values of s. Solutions meet at s = 1."
     assert any(each.continuum for each in diagram.at(1)) and not any(each.continuum for each in diagram.at(1.001))
 
 
 def test_a_continuum_for_all_s_is_mentioned():
     diagram = of_matrices(lambda s: np.diag([1, 1, 2 + s]), (0, 1))
-    assert not diagram.complete and diagram.summary.startswith("Found") and "continua" in " ".join(diagram.notes)
+    assert not diagram.complete and diagram.summary.startswith("At least") and "continua" in " ".join(diagram.notes)
 
 
 def test_a_b_that_stops_being_positive_leaves_a_gap():
@@ -163,7 +162,7 @@ def test_a_jump_is_drawn_as_lost_and_never_joined():
 
 
 def test_a_large_family_follows_what_many_starts_find(monkeypatch):
-    monkeypatch.setattr(diagrams, "MOST_PATHS", 0)
+    monkeypatch.setattr(survey, "MOST_PATHS", 0)
     diagram = of_matrices(lambda s: [[1, 1], [s, 2]], (-1, 1))
     assert events_of(diagram) == [("fold", -0.25), ("support", 0)]
     assert not diagram.complete and "There may be more branches" in " ".join(diagram.notes)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.spectra.supports import Support
 from teicp_core.studies.branches.curves import Curves, Point
 from teicp_core.studies.branches.series import Series
@@ -41,7 +42,9 @@ class Follower:
     `landmarks` are the points (y, σ) at which events can happen. It `is_wary` if there may be others.
     """
 
-    def __init__(self, series: Series, landmarks: list[Floats], is_wary: bool, check_cancel: Callable[[], None]) -> None:
+    def __init__(
+        self, series: Series, landmarks: list[Floats], is_wary: bool, check_cancel: Callable[[], None]
+    ) -> None:
         self.check_cancel, self.curves_on = check_cancel, cache(partial(Curves, series))
         self.problem = series.problem
         self.arcs: list[Arc] = []
@@ -52,7 +55,7 @@ class Follower:
                 self.landmarks = np.vstack([self.landmarks, each])
 
     def sow(self, support: Support, x: Floats, eigenvalue: float, share: float) -> None:
-        """Follow this solution, if it is new. One that is singular cannot be followed, and makes an arc of one point."""
+        """Follow this solution, if it is new. A singular one cannot be followed, and makes an arc of one point."""
         curves = self.curves_on(support)
         u = curves.place(x, eigenvalue, share)
         direction, (_, jacobian, w, has_sign) = curves.null_space(u, 1)[0], curves.linearise(u)
@@ -167,10 +170,11 @@ class Follower:
             first, direction = other.null_space(u, 2)
             if mark.kind == "branch":  # of the two directions that keep the equations, the one across this curve
                 direction = (first @ tangent) * direction - (direction @ tangent) * first
+            longest = min(1e-3, self._room(curves, mark.point))
             for sign in (1, -1):
-                tries = (other.correct(u + sign * step * direction, direction, 30 * step) for step in (1e-3, 1e-5))
-                regular = (each for each in tries if each and _orientation(each) and other.margins(each).min() >= 0)
-                if seed := next((each for each in regular if (each.u[other.signed] > 1e-9).all()), None):
+                steps = (longest, longest / 100)
+                tries = (other.correct(u + sign * step * direction, direction, 30 * step) for step in steps)
+                if seed := next((each for each in tries if each and _is_inside(other, each)), None):
                     yield other, seed
 
     def _passes(self, arc: Arc, point: Point) -> bool:
@@ -180,7 +184,9 @@ class Follower:
 
     def _meeting(self, curves: Curves, a: Point, b: Point, point: Point) -> Point | None:
         """The point, or its mirror image if that is the same solution, where it lies on the curve from a to b."""
-        has_image = self.problem.order % 2 == 0 and not curves.signed.size and not point.has_sign.any()
+        # At an odd order, −x has the same w and the opposite λ. At an even one, it has the same λ and the opposite w.
+        stays_zero = max(abs(point.u[-2]), abs(point.tangent[-2])) <= FLAT
+        has_image = not curves.signed.size and (stays_zero if self.problem.order % 2 else not point.has_sign.any())
         chord = b.u - a.u
         for sign in (1, -1)[: 1 + has_image]:
             u = np.append(sign * point.u[:-2], point.u[-2:])
@@ -218,6 +224,12 @@ def _orientation(point: Point) -> float:
     matrix = np.vstack([point.jacobian, point.tangent])
     least = np.linalg.svd(matrix, compute_uv=False)[-1]
     return float(np.linalg.slogdet(matrix).sign * least) if least > SINGULAR else 0.0
+
+
+def _is_inside(curves: Curves, point: Point) -> bool:
+    """Whether it is a regular solution, whose signed entries are positive by more than their error."""
+    strength = abs(_orientation(point))
+    return bool(strength and curves.margins(point).min() >= 0 and (point.u[curves.signed] * strength > ROUNDING).all())
 
 
 def _reversed(point: Point) -> Point:

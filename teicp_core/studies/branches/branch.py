@@ -9,7 +9,7 @@ import numpy as np
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.solutions.curvature import Kind
-from teicp_core.solutions.polish import VERIFIED, polish
+from teicp_core.solutions.polish import VERIFIED, polish, sharpen_on_face
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.supports import Pair, Support
 from teicp_core.studies.branches.arcs import Arc, Mark, crossing
@@ -157,11 +157,20 @@ def verified(problem: Problem, curves: Curves, mark: Mark) -> Pair | None:
     x, eigenvalue = curves.pair(mark.point.u)
     x[list(mark.indices)] = 0.0
     x, eigenvalue = x / np.linalg.norm(x), 0.0 if mark.kind == "zero" else eigenvalue
-    if problem.backward_error(x, eigenvalue) <= problem.tolerance:
-        return Pair(x, eigenvalue)
-    end = polish(problem.standard, x[None], np.array([problem.sign * eigenvalue]))
-    reached = end.x[0] * np.sign(end.x[0] @ x)
-    is_near = np.abs(problem.balance.to_balanced(reached) - problem.balance.to_balanced(x)).max() <= 2e-3
-    if end.residual[0] <= VERIFIED and is_near and not reached[curves.outside].any():
-        return Pair(reached, problem.sign * float(end.eigenvalue[0]))
+    for reached, value in _improved(problem, x, eigenvalue):
+        reached = reached * np.sign(reached @ x)
+        is_near = np.abs(problem.balance.to_balanced(reached) - problem.balance.to_balanced(x)).max() <= 2e-3
+        is_on_support = not reached[curves.outside].any()
+        if is_near and is_on_support and problem.backward_error(reached, value) <= problem.tolerance:
+            return Pair(reached, value)
     return None
+
+
+def _improved(problem: Problem, x: Floats, eigenvalue: float) -> Iterator[Pair]:
+    """The polish comes last, since it may drop a tiny entry and so land on the branch beside this one."""
+    yield Pair(x, eigenvalue)
+    if root := sharpen_on_face(problem.standard, (x != 0) | problem.free_mask, x, problem.sign * eigenvalue):
+        yield Pair(root.x / np.linalg.norm(root.x), problem.sign * root.eigenvalue)
+    end = polish(problem.standard, x[None], np.array([problem.sign * eigenvalue]))
+    if end.residual[0] <= VERIFIED:
+        yield Pair(end.x[0], problem.sign * float(end.eigenvalue[0]))

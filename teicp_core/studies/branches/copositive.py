@@ -1,6 +1,6 @@
 """The intervals of s on which a symmetric family is copositive.
 
-The least value of A xᵐ / B xᵐ is an eigenvalue of (A − λB)xᵐ⁻¹ ≥ 0, so the verdict changes only where one of those is 0.
+The least value of A xᵐ / B xᵐ is an eigenvalue of (A − λB)xᵐ⁻¹ ≥ 0, so the verdict changes only where one is 0.
 """
 
 from functools import cache

@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cached_property
 from threading import Event as Flag
 from typing import Any
 
@@ -20,7 +21,7 @@ from teicp_core.result import Call, Columns, Result, Settings, Table
 from teicp_core.solutions.solution import IndexSet, Solution, rising_order
 from teicp_core.studies.branches.branch import Branch, solutions_at
 from teicp_core.studies.branches.copositive import Intervals, copositive_on
-from teicp_core.studies.branches.events import Event, events_of
+from teicp_core.studies.branches.events import Event, events_of, nearest
 from teicp_core.studies.branches.series import Gap, Series, UnseenGap, split_at_gaps
 from teicp_core.studies.branches.survey import Evidence, Findings, Stretch, survey
 from teicp_core.studies.branches.words import Wording
@@ -37,6 +38,7 @@ class Diagram(Result):
     branches: list[Branch]
     events: list[Event]
     stretches: list[Stretch]  # the number of solutions on each interval of s, or a lower bound if it is not complete
+    moments: list[float]  # the values of s at which something may happen
     gaps: list[Gap]
     evidence: Evidence
     series: list[Series]  # one for each interval between the gaps
@@ -72,9 +74,18 @@ class Diagram(Result):
     def _wording(self) -> Wording:
         return Wording(self.family.interval, self.stretches, self.gaps, self.evidence)
 
-    @property
+    @cached_property
     def summary(self) -> str:
-        return self._wording.summary(self.complete)
+        return self._wording.summary(self.complete, [s for s in self.moments if self._is_exception(s)])
+
+    def _is_exception(self, s: float) -> bool:
+        """Whether solutions meet at this moment, though there are as many before it as after it."""
+        for stretch in (each for each in self.stretches if each.low < s < each.high):
+            own = [each for each in self.events if self.moments[nearest(self.moments, each.parameter)] == s]
+            if meetings := [each for each in own if each.kind not in ("zero", "lost")]:
+                return any(each.kind == "continuum" or len(each.branches) > 2 for each in meetings)
+            return self.complete and len(self.by_branch(s)) != stretch.solutions  # two may touch, and part again
+        return False
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -185,11 +196,13 @@ def branches(
     series, findings, gaps = _survey_between_gaps(family, seed, stages)
     found = [branch for each in findings for branch in each.branches]
     found.sort(key=lambda branch: (round(branch.parameters[0], 12), branch.eigenvalues[len(branch.eigenvalues) // 2]))
-    events = events_of(found, [s for each in findings for s in each.moments])
+    moments = [s for each in findings for s in each.moments]
     stretches = [stretch for each in findings for stretch in each.stretches]
     evidence = Evidence.of_all([each.evidence for each in findings])
     stages.reach(stages.total)
-    return Diagram(family, series[0].problem, found, events, stretches, gaps, evidence, series, seed)
+    return Diagram(
+        family, series[0].problem, found, events_of(found, moments), stretches, moments, gaps, evidence, series, seed
+    )
 
 
 def _survey_between_gaps(family: Family, seed: int, stages: Stages) -> tuple[list[Series], list[Findings], list[Gap]]:

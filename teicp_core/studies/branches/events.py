@@ -41,8 +41,7 @@ def events_of(branches: Sequence[Branch], moments: Sequence[float]) -> list[Even
     events, continua = [], set()
     for number, branch in enumerate(branches):
         marks, last = branch.arc.marks, len(branch.arc.marks) - 1
-        nearest = np.abs(np.subtract.outer(branch.parameters, [*moments, np.inf])).argmin(axis=1).tolist()
-        if branch.continuum and (key := (branch.support, nearest[0])) not in continua:
+        if branch.continuum and (key := (branch.support, nearest(moments, branch.parameters[0]))) not in continua:
             continua.add(key)
             sentence = (
                 f"At this s alone there is a continuum of solutions on the support {text.index_set(branch.support)}."
@@ -55,13 +54,18 @@ def events_of(branches: Sequence[Branch], moments: Sequence[float]) -> list[Even
                 events.append(_event(kind, branch, place, sentence, [number]))
             elif kind in RANKS and not branch.continuum:
                 y = branch.x[place] / branch.arc.curves.series.units
-                visit = _Visit(kind, number, place, mark.point.u[-1], nearest[place], y / np.linalg.norm(y))
+                moment = nearest(moments, branch.parameters[place])
+                visit = _Visit(kind, number, place, mark.point.u[-1], moment, y / np.linalg.norm(y))
                 if group := next((each for each in groups if _are_together(each[0], visit)), None):
                     group.append(visit)
                 else:
                     groups.append([visit])
     events += [_meeting(branches, group) for group in groups]
     return sorted(events, key=lambda event: (event.parameter, event.eigenvalue))
+
+
+def nearest(moments: Sequence[float], s: float) -> int:
+    return int(np.abs(np.subtract([*moments, np.inf], s)).argmin())
 
 
 def _are_together(one: _Visit, other: _Visit) -> bool:

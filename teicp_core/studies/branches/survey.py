@@ -15,6 +15,7 @@ from teicp_core.spectra.supports import count_paths, size_excess, support_of
 from teicp_core.studies.branches.arcs import Follower
 from teicp_core.studies.branches.branch import Branch, branches_of, solutions_at
 from teicp_core.studies.branches.critical import NARROW, SHARP, Window, between, changes, merged, zeros
+from teicp_core.studies.branches.events import events_of, nearest
 from teicp_core.studies.branches.series import Series
 from teicp_core.studies.multistart import multistart
 
@@ -64,7 +65,9 @@ def _look_for_gaps(series: Series, stages: Stages) -> None:
     problem = series.problem
     is_curved = len(series.pieces) > 1 or series.pieces[0].terms[2:, problem.n :].any()
     if problem.b_kind == "tensor" and is_curved:
-        of_b = Series(Family(lambda s: Problem(series.family.at(s).B, free=problem.free), series.interval), series.interval)
+        of_b = Series(
+            Family(lambda s: Problem(series.family.at(s).B, free=problem.free), series.interval), series.interval
+        )
         for span in between(zeros(of_b, -1, stages.runner.check_cancel)):
             of_b.problem_at(_inside(span))
 
@@ -97,6 +100,8 @@ class _Survey:
         ends = [share for branch in found for share in branch.shares]
         strays = self._strays(ends)
         cuts = merged(self.narrow + strays)
+        moments = [each.parameter(self.series) for each in cuts]
+        unsettled = self.wide + strays + self._unexplained(ends) + _with_loose_ends(cuts, found, moments)
         agrees = {self.series.parameter(share): self._agrees(found, share) for share in sorted(self.searches)}
         evidence = Evidence(
             tuple(s for s in agrees if agrees[s]),
@@ -104,9 +109,8 @@ class _Survey:
             self.by_spectra,
             self.doubtful,
             self.continua,
-            tuple(map(self._ends, merged(self.wide + strays + self._unexplained(ends)))),
+            tuple(map(self._ends, merged(unsettled))),
         )
-        moments = [each.parameter(self.series) for each in cuts]
         return Findings(found, self._stretches(found, cuts, moments), moments, evidence)
 
     def _ends(self, window: Window) -> tuple[float, float]:
@@ -123,7 +127,9 @@ class _Survey:
 
     def _unexplained(self, ends: list[float]) -> list[Window]:
         """Windows in which no branch ends, though they have room for two events."""
-        empty = (each for each in self.narrow if not any(abs(end - each.middle) <= each.width + ACCURACY for end in ends))
+        empty = (
+            each for each in self.narrow if not any(abs(end - each.middle) <= each.width + ACCURACY for end in ends)
+        )
         return [each for each in empty if not each.is_within(SHARP, self.series)]
 
     def _unchecked(self, windows: list[Window]) -> list[float]:
@@ -172,6 +178,14 @@ class _Survey:
         stretches[0] = stretches[0]._replace(low=first)
         stretches[-1] = stretches[-1]._replace(high=last)
         return stretches
+
+
+def _with_loose_ends(cuts: list[Window], found: list[Branch], moments: list[float]) -> list[Window]:
+    """No branch ends alone. If one seems to, its partner lies too close to it for a spectrum to tell them apart."""
+    events = events_of(found, moments)
+    continua = {nearest(moments, each.parameter) for each in events if each.kind == "continuum"}
+    loose = {nearest(moments, e.parameter) for e in events if e.kind in ("support", "fold") and len(e.branches) == 1}
+    return [cut for k, cut in enumerate(cuts) if k in loose - continua and ACCURACY < cut.middle < 1 - ACCURACY]
 
 
 def _inside(span: tuple[float, float]) -> float:

@@ -20,7 +20,8 @@ class Wording(NamedTuple):
     gaps: list[Gap]
     evidence: Evidence
 
-    def summary(self, is_complete: bool) -> str:
+    def summary(self, is_complete: bool, exceptions: list[float]) -> str:
+        """At the `exceptions`, solutions meet inside a stretch."""
         stretches, numbers = self.stretches, Counter(each.solutions for each in self.stretches)
         usual = max(numbers, key=lambda k: (numbers[k], sum(e.high - e.low for e in stretches if e.solutions == k)))
         others = [each for each in stretches if each.solutions != usual]
@@ -40,7 +41,8 @@ class Wording(NamedTuple):
         else:
             words = f"{text.count(min(numbers), noun)} for {everywhere}, and at least {max(numbers)} for some"
         undefined = "".join(f"There is no problem for {span}. " for span in self._gap_spans)
-        return f"{undefined}{first}{words}."
+        meeting = f" Solutions meet at s = {text.some([*map(text.number, exceptions)])}." if exceptions else ""
+        return f"{undefined}{first}{words}.{meeting}"
 
     def notes(self, is_complete: bool, lost: int) -> tuple[str, ...]:
         evidence = self.evidence

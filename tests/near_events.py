@@ -1,8 +1,9 @@
 """Random families with two events close together, and a check of their diagrams against exact counts.
 
-    python tests/studies/near_events.py 600    # checks so many, and prints the tally
+python tests/near_events.py 600    # checks so many, and prints the tally
 """
 
+import math
 import sys
 from collections import Counter
 from fractions import Fraction
@@ -13,6 +14,7 @@ import numpy as np
 import teicp_core as tc
 from teicp_core.problem.arrays import symmetrize
 
+CONVENTIONS = ["A-lambdaB", "lambdaB-A"]
 SHAPES = [(2, 2), (2, 3), (3, 2), (4, 2), (2, 3), (3, 3), (2, 4), (4, 3)]  # (order, n)
 
 
@@ -50,7 +52,7 @@ def two_folds(rng, gap):
 def there_and_back(rng, gap):
     """A + uD changes its count at some u. A parabola in s passes that u at ±gap, which makes a small loop or a hole."""
     order, n = SHAPES[rng.integers(len(SHAPES))]
-    B, convention = rng.choice(["z", "h", "tensor"]), rng.choice(["A-lambdaB", "lambdaB-A"])
+    B, convention = rng.choice(["z", "h", "tensor"]), rng.choice(CONVENTIONS)
     B = np.abs(rng.normal(size=(n,) * order)) + 0.1 if B == "tensor" else str(B)
     while True:
         A, D = rng.normal(size=(2, *(n,) * order))
@@ -70,11 +72,24 @@ def there_and_back(rng, gap):
     return tc.Family(lambda s: along(low + side * (gap**2 - (s - centre) ** 2)), (-1, 1)), centre, proved_count
 
 
+def whole_numbers(rng, gap):
+    """Small entries, many of them 0, make events coincide exactly. Half are symmetric, and some have a free index."""
+    order, n = SHAPES[rng.integers(len(SHAPES))]
+    A, D = rng.integers(-2, 3, (2, *(n,) * order)) * (rng.random((2, *(n,) * order)) < 0.7)
+    if rng.random() < 0.5:
+        A, D = (symmetrize(math.factorial(order) * each) for each in (A, D))
+    problem = tc.Problem(A, free=[0] if rng.random() < 0.2 else [], convention=str(rng.choice(CONVENTIONS)))
+    return tc.Family.linear(problem, 2 * D, (-1, 1)), rng.choice([-0.5, 0, 0.5]), proved_count
+
+
+KINDS = [fold_beside_corner, two_folds, there_and_back, there_and_back, there_and_back, whole_numbers]
+
+
 def check(seed, closest=1e-6):
     """Whether the diagram is complete, its number of exact counts, and what it has wrong."""
     rng = np.random.default_rng(seed)
     gap = 10 ** rng.uniform(np.log10(closest), -1.5)
-    family, centre, count = (fold_beside_corner, two_folds, *[there_and_back] * 3)[seed % 5](rng, gap)
+    family, centre, count = KINDS[seed % len(KINDS)](rng, gap)
     diagram = tc.branches(family, workers=1)
     ends = [low + share * (high - low) for low, high, _ in diagram.stretches for share in (0.02, 0.98)]
     cuts = np.unique([each.parameter for each in diagram.events])
