@@ -66,9 +66,15 @@ class Follower:
         seeds = [(curves, start)]
         while seeds:
             curves, start = seeds.pop()
-            if not any(self._passes(arc, start) for arc in self.arcs if arc.curves is curves):
-                self.arcs.append(arc := self._both_ways(curves, start))
-                seeds += [seed for mark in arc.marks for seed in self._seeds_beside(curves, mark)]
+            known = [arc for arc in self.arcs if arc.curves is curves]
+            if any(self._passes(arc, start) for arc in known):
+                continue
+            # A seed that is nearly singular is known to few digits, and may not be seen to lie on its arc.
+            new = self._both_ways(curves, start)
+            clearest = max((mark.point for mark in new.marks), key=lambda point: abs(_orientation(point)))
+            if not any(self._passes(arc, clearest) for arc in known):
+                self.arcs.append(new)
+                seeds += [seed for mark in new.marks for seed in self._seeds_beside(curves, mark)]
 
     def _both_ways(self, curves: Curves, start: Point) -> Arc:
         ahead = self._follow(curves, start)

@@ -5,7 +5,7 @@ the cells of the proofs, this allows for coefficients that are known only to rou
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,8 +47,8 @@ class Planes(NamedTuple):
     bends: Floats
     noise: Floats
 
-    def rows(self, chosen: object) -> "Planes":
-        return Planes._make(each[chosen] for each in self)  # type: ignore[call-overload]
+    def rows(self, chosen: np.ndarray | tuple) -> "Planes":
+        return Planes._make(each[chosen] for each in self)
 
     @property
     def doubt(self) -> Floats:
@@ -126,7 +126,7 @@ def _refine(table: _Table, boxes: Boxes) -> tuple[Boxes, Boxes]:
     radius = (boxes.high - boxes.low) / 2 + EPSILON * np.abs(centre)
     planes = table.planes(boxes.system, centre, radius)
     reach = planes.reach
-    is_left = (np.abs(planes.value) <= reach)[:, :unknowns].all(axis=1)
+    is_left: Any = (np.abs(planes.value) <= reach)[:, :unknowns].all(axis=1)
     is_left &= (planes.value >= -reach)[:, unknowns : table.rows - 1].all(axis=1)
     boxes, planes, centre, radius = boxes.only(is_left), planes.rows(is_left), centre[is_left], radius[is_left]
 

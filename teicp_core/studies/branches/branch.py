@@ -8,11 +8,13 @@ import numpy as np
 
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.balance import Balance
 from teicp_core.solutions.curvature import Kind
 from teicp_core.solutions.polish import VERIFIED, polish, sharpen_on_face
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.supports import Pair, Support
 from teicp_core.studies.branches.arcs import Arc, Mark, crossing
+from teicp_core.studies.branches.critical import SAME_X
 from teicp_core.studies.branches.curves import Curves
 
 NUDGES = (0.0, 1e-15, -1e-15, 1e-13, -1e-13, 1e-10, -1e-10)
@@ -76,9 +78,19 @@ def solutions_at(branches: Sequence[Branch], s: float, problem: Problem) -> dict
     found: dict[int, Solution] = {}
     for number, branch in enumerate(branches):
         solution = branch.at(s, problem)
-        if solution and not any(np.allclose(solution.x, each.x, 1e-9, 0) for each in found.values()):
+        if solution and not any(_are_one(problem, solution, each) for each in found.values()):
             found[number] = solution
     return found
+
+
+def _are_one(problem: Problem, one: Solution, other: Solution) -> bool:
+    """Two solutions on a support cannot be told apart if the point halfway between them solves as well as they do."""
+    if not np.array_equal(one.x != 0, other.x != 0) or np.abs(one.x - other.x).max() > SAME_X:
+        return False
+    x = one.x + other.x
+    return (
+        problem.backward_error(x / np.linalg.norm(x), (one.eigenvalue + other.eigenvalue) / 2) <= 2 * problem.tolerance
+    )
 
 
 def _is_upright(marks: list[Mark]) -> bool:
@@ -157,9 +169,10 @@ def verified(problem: Problem, curves: Curves, mark: Mark) -> Pair | None:
     x, eigenvalue = curves.pair(mark.point.u)
     x[list(mark.indices)] = 0.0
     x, eigenvalue = x / np.linalg.norm(x), 0.0 if mark.kind == "zero" else eigenvalue
+    even = Balance(curves.series.units)
     for reached, value in _improved(problem, x, eigenvalue):
         reached = reached * np.sign(reached @ x)
-        is_near = np.abs(problem.balance.to_balanced(reached) - problem.balance.to_balanced(x)).max() <= 2e-3
+        is_near = np.abs(even.to_balanced(reached) - even.to_balanced(x)).max() <= 2e-3
         is_on_support = not reached[curves.outside].any()
         if is_near and is_on_support and problem.backward_error(reached, value) <= problem.tolerance:
             return Pair(reached, value)

@@ -199,10 +199,9 @@ def branches(
     moments = [s for each in findings for s in each.moments]
     stretches = [stretch for each in findings for stretch in each.stretches]
     evidence = Evidence.of_all([each.evidence for each in findings])
+    events = events_of(found, moments)
     stages.reach(stages.total)
-    return Diagram(
-        family, series[0].problem, found, events_of(found, moments), stretches, moments, gaps, evidence, series, seed
-    )
+    return Diagram(family, series[0].problem, found, events, stretches, moments, gaps, evidence, series, seed)
 
 
 def _survey_between_gaps(family: Family, seed: int, stages: Stages) -> tuple[list[Series], list[Findings], list[Gap]]:

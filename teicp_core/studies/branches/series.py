@@ -85,7 +85,7 @@ class Piece(NamedTuple):
 class Series:
     """Over a share σ of the interval, from 0 to 1.
 
-    σ is even in s. But if the range dwarfs the `scale` on which the entries change near 0, it is even in asinh(s/scale).
+    σ is even in s. If the range dwarfs the `scale` on which the entries change near 0, it is even in asinh(s/scale).
     """
 
     def __init__(self, family: Family, interval: tuple[float, float]) -> None:

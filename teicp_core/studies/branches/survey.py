@@ -65,9 +65,8 @@ def _look_for_gaps(series: Series, stages: Stages) -> None:
     problem = series.problem
     is_curved = len(series.pieces) > 1 or series.pieces[0].terms[2:, problem.n :].any()
     if problem.b_kind == "tensor" and is_curved:
-        of_b = Series(
-            Family(lambda s: Problem(series.family.at(s).B, free=problem.free), series.interval), series.interval
-        )
+        family = Family(lambda s: Problem(series.family.at(s).B, free=problem.free), series.interval)
+        of_b = Series(family, series.interval)
         for span in between(zeros(of_b, -1, stages.runner.check_cancel)):
             of_b.problem_at(_inside(span))
 
@@ -78,13 +77,17 @@ class _Survey:
         self.by_spectra = not size_excess(series.problem) and count_paths(series.problem) <= MOST_PATHS
         self.doubtful, self.continua = not self.by_spectra, False
         self.searches: dict[float, list[Solution]] = {}  # by share of the range
-        check_cancel = stages.runner.check_cancel
-        windows = changes(series, check_cancel)
+        windows = changes(series, self._tick)
         self.narrow = [each for each in windows if each.is_within(NARROW, series)]
         self.wide = [each for each in windows if not each.is_within(NARROW, series)]
-        signs = [each for each in zeros(series, series.problem.sign, check_cancel) if each.width <= NARROW]
+        signs = [each for each in zeros(series, series.problem.sign, self._tick) if each.width <= NARROW]
         landmarks = [np.append(y, window.middle) for window in self.narrow + signs for y in window.y]
-        self.follower = Follower(series, landmarks, bool(self.wide), check_cancel)
+        self.follower = Follower(series, landmarks, bool(self.wide), stages.runner.check_cancel)
+
+    def _tick(self, share: float = 1e-3) -> None:
+        """Move on by this share of what is left of the progress bar."""
+        self.stages.runner.check_cancel()
+        self.stages.reach(self.stages.done + share * (self.stages.total - self.stages.done))
 
     def run(self) -> Findings:
         spread = np.linspace(0.0013, 0.9987, MANY_CHECKS if self.wide else FEW_CHECKS)  # none of them special
@@ -127,10 +130,8 @@ class _Survey:
 
     def _unexplained(self, ends: list[float]) -> list[Window]:
         """Windows in which no branch ends, though they have room for two events."""
-        empty = (
-            each for each in self.narrow if not any(abs(end - each.middle) <= each.width + ACCURACY for end in ends)
-        )
-        return [each for each in empty if not each.is_within(SHARP, self.series)]
+        roomy = (each for each in self.narrow if not each.is_within(SHARP, self.series))
+        return [each for each in roomy if all(abs(end - each.middle) > each.width + ACCURACY for end in ends)]
 
     def _unchecked(self, windows: list[Window]) -> list[float]:
         """A share in each interval between them that has had no search, the widest first."""
@@ -153,7 +154,7 @@ class _Survey:
         self.searches[share] = [each for each in solutions if not each.continuum]
         for each in self.searches[share]:
             self.follower.sow(support_of(problem, each.x), each.x, problem.rayleigh(each.x), share)
-        self.stages.reach(self.stages.done + (self.stages.total - self.stages.done) / 16)
+        self._tick(1 / 16)
 
     def _agrees(self, found: list[Branch], share: float) -> bool:
         """Whether each solution of the search there lies on one branch, and no other branch passes."""
