@@ -70,6 +70,8 @@ def test_the_digits_survive_a_copy_as_python():
 def test_a_small_eigenvalue_may_be_printed_as_zero():
     A = [[3e-5, -1], [-1, 3]]
     assert verdicts(A, "0.0000 1.0000 0.0000") == verdicts(A, [(0.0, [1, 0])]) == ["true"]
+    assert verdicts([[0.003, -0.1], [-0.1, 0.3]], [(0.0, [1, 0])]) == ["undecided"]
+    assert verdicts([[0.003, -0.1], [-0.1, 0.3]], [(0.0, [1.25, 0])]) == ["undecided"]
     assert verdicts(A, "0.000000 1.0000 0.0000") == ["false"]
     assert verdicts(1e-9 * np.array(SMALL), "0.0000 1.0000 0.0000") == ["undecided"]
 

@@ -24,9 +24,10 @@ class Style(NamedTuple):
 
     decimals: int
     digits: int
+    is_shown: bool = True
 
 
-USUAL = Style(4, 4)  # of a list that has only round numbers
+USUAL = Style(4, 4, is_shown=False)  # of a list that has only round numbers
 
 
 class Leeway(NamedTuple):
@@ -55,8 +56,10 @@ def leeway(number: float, style: Style, *, beside: float, size: float) -> tuple[
     narrow = _allowed(place, beside) if place <= COARSE * size else FINE * size
     if own.digits > 1 or is_spelled_out:
         return narrow, max(narrow, _allowed(own_place, beside))
-    # Nobody rounds to 0, 1 or 20, but 0.5 may stand for 0.53.
-    return narrow, narrow if own.decimals <= 0 else max(narrow, own_place / 2)
+    if own.decimals > 0:  # 0.5 may stand for 0.53
+        return narrow, max(narrow, own_place / 2)
+    # Nobody rounds to 0, 1 or 20, but a list that shows no style may have only two decimals.
+    return narrow, max(narrow, min(place if style.is_shown else 0.005, size / 10))
 
 
 def _own_style(number: float) -> Style:
