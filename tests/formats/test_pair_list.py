@@ -70,6 +70,8 @@ def test_exported_tables_are_read_to_the_last_digit(kind):
     problem = tc.example("kofidis_regalia")
     for result in (tc.prove(problem), tc.multistart(problem, 50)):
         pairs = [(each.eigenvalue, each.x.tolist()) for each in result.solutions]
+        if kind == "tex":  # which has the digits of λ that its error supports
+            pairs = [(pytest.approx(value, rel=1e-12), x) for value, x in pairs]
         assert read_pairs(table_bytes(result, kind), 3).pairs == pairs
 
 
