@@ -39,10 +39,10 @@ def flow_bands(study: Study, colour: Callable[[Solution], str]) -> list[tuple[Ba
         common = groups if len(groups) == 1 else [each for each in groups[:MOST_SETS] if each.share >= RARE]
         grey, parts = cause_colour(cause), []
         for group in common:
-            words = f"blocked at {text.index_set(group.blocking, most=10)}" if group.blocking else "no index blocks"
+            words = f"blocked at {text.index_set(group.blocking, most=5)}" if group.blocking else "no index blocks"
             parts.append(Band(words, group.share, grey, group.typical))
         if rest := groups[len(common) :]:
-            words = f"{text.count(len(rest), 'other set' if common else 'set')} of blocking indices"
+            words = f"blocked at {text.count(len(rest), 'other set' if common else 'set')}"
             parts.append(Band(words, sum(each.share for each in rest), grey, rest[0].typical))
         bands.append((Band(cause.label, sum(each.share for each in groups), grey, groups[0].typical), parts))
     return bands
@@ -56,7 +56,7 @@ def _successes(study: Study, colour: Callable[[Solution], str]) -> tuple[Band, l
     ranked, parts = sorted(range(len(study.solutions)), key=lambda label: -study.solutions[label].hits), []
     for label in ranked[:MOST_SOLUTIONS]:
         solution = study.solutions[label]
-        words = ", ".join(filter(None, [outcome_name(solution), solution.kind_in_words]))
+        words = ", ".join(filter(None, [outcome_name(solution), solution.kind]))
         parts.append(band(words, [label], colour(solution)))
     if rest := ranked[MOST_SOLUTIONS:]:
         parts.append(band(text.count(len(rest), "other solution"), rest, PALE))

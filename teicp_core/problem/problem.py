@@ -207,7 +207,9 @@ class Problem(Shown):
 
     def residual_with(self, x: Floats, eigenvalue: float, w: Floats) -> float:
         """`residual`, for a caller who has w = F(x, λ) already."""
-        scaled = w / self.w_scale(eigenvalue)
+        if math.isinf(scale := self.w_scale(eigenvalue)):
+            return math.inf
+        scaled = w / scale
         errors = np.where(self.free_mask, scaled, np.minimum(x, scaled))
         return float(max(np.abs(errors).max(), abs(np.linalg.norm(x) - 1)))
 

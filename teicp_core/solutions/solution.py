@@ -156,7 +156,7 @@ def rising_order(solutions: Sequence[Solution]) -> list[int]:
 
 
 def solution_table(solutions: Sequence[Solution]) -> pd.DataFrame:
-    columns = (*ESTIMATE, "x", "w", "support", "residual", "continuum", *_kind_names(solutions))
+    columns = ("eigenvalue", "x", "w", "support", "residual", "continuum", *_kind_names(solutions), "eigenvalue_error")
     return pd.DataFrame([[getattr(solution, name) for name in columns] for solution in solutions], columns=columns)
 
 
@@ -178,12 +178,13 @@ def solution_columns(solutions: Sequence[Solution], n: int, counts: pd.DataFrame
     def column(name: str, kind: type = float) -> np.ndarray:
         return np.array([getattr(each, name) for each in solutions], kind)
 
-    pair = {name: column(name) for name in ESTIMATE} | {name: column(name).reshape(-1, n) for name in "xw"}
+    pair = {"eigenvalue": column("eigenvalue"), "x": column("x").reshape(-1, n), "w": column("w").reshape(-1, n)}
     supports = np.fromiter((IndexSet(i + 1 for i in each.support) for each in solutions), object, len(solutions))
     checks = {"residual": column("residual"), "continuum": column("continuum", bool)}
     hits = {} if counts is None else columns_of(counts[["hits", "share", "mean_iterations"]])
     kinds = {name: column(name, object) for name in _kind_names(solutions)}
-    return pair | checks | hits | {"support": supports, "backward_error": column("backward_error")} | kinds
+    details = {"support": supports, "backward_error": column("backward_error")}
+    return pair | checks | hits | details | kinds | {"eigenvalue_error": column("eigenvalue_error")}
 
 
 def vectors_table(problem: Problem, pairs: Sequence[Any], **more: Floats) -> dict[str, Table]:
@@ -195,8 +196,9 @@ def vectors_table(problem: Problem, pairs: Sequence[Any], **more: Floats) -> dic
         count, n = len(pairs), problem.n
         places = {"solution": np.arange(1, count + 1).repeat(n), "index": np.tile(np.arange(1, n + 1), count)}
         names = {"name": np.tile(np.array(problem.names, object), count)} if problem.names else {}
-        values = {name: np.array([getattr(each, name) for each in pairs], float).repeat(n) for name in ESTIMATE}
-        return places | names | values | {k: np.ravel([getattr(each, k) for each in pairs]) for k in "xw"} | more
+        values, errors = ({k: np.array([getattr(each, k) for each in pairs], float).repeat(n)} for k in ESTIMATE)
+        vectors = {k: np.ravel([getattr(each, k) for each in pairs]) for k in "xw"}
+        return places | names | values | vectors | more | errors
 
     return {"vectors": Table("x and w in full", "A row for each index.", columns, columns)}
 

@@ -208,8 +208,8 @@ class Study(Result):
     def _start_columns(self) -> Columns:
         start = {"start": np.arange(1, len(self.starts) + 1), "x0": self.starts[:, :-1], "t0": self.starts[:, -1]}
         verdict = {"status": self.statuses, "solution": (self.labels + 1).clip(0)}
-        estimate = {"eigenvalue": self.outcomes.eigenvalue, "eigenvalue_error": self._start_errors()}
-        return start | verdict | estimate | {k: getattr(self.outcomes, k) for k in ("x", "nit", "nfev", "njev")}
+        ends = {k: getattr(self.outcomes, k) for k in ("eigenvalue", "x", "nit", "nfev", "njev")}
+        return start | verdict | ends | {"eigenvalue_error": self._start_errors()}
 
     def _start_errors(self) -> Floats:
         """That of each start's solution, and the distance from its λ. A failure has no estimate."""

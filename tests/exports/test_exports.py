@@ -93,11 +93,13 @@ def test_every_digit_and_every_setting_comes_back(study, tmp_path, ending):
         assert result is run or (settings["seed"], settings["starts"], settings["sampling"]) == (4, 60, "paper")
 
 
-def test_latex_holds_every_digit(study, tmp_path):
+def test_latex_holds_every_digit_that_is_right(study, tmp_path):
     tc.write_table(study, tmp_path / "a.tex")
     source = (tmp_path / "a.tex").read_text()
     rows = np.reshape([float(each) for each in re.findall(r"\\num\{(.*?)\}", source)], (len(study.solutions), -1))
-    assert_array_equal(rows[:, :7], [[each.eigenvalue, *each.x, *each.w] for each in study.solutions])
+    assert_array_equal(rows[:, 1:7], [[*each.x, *each.w] for each in study.solutions])
+    for written, each in zip(rows[:, 0], study.solutions, strict=True):
+        assert abs(written - each.eigenvalue) <= 10 * each.eigenvalue_error < 1e-12
     assert "tau=0.6" in source and "Starts can miss solutions" in source
 
 

@@ -119,7 +119,7 @@ def test_table_6_iteration_counts():
 
 
 FAILURES = {
-    "nonpositive_eigenvalue": (tc.Problem(np.diag([0.0, -1.0])), [1, 0.1], 0.5, {}, "0 to tolerance"),
+    "nonpositive_eigenvalue": (tc.Problem(np.diag([0.0, -1.0])), [1, 0.1], 0.5, {}, "its λ is 0,"),
     "t_collapsed": (tc.Problem(np.diag([-1.0, -2.0])), [1, 0.1], 1.0, {}, "Pareto eigenvalue −1 at x = (1, 0)"),
     "stationary": (known.problem("kofidis_regalia"), [0.72, 0.26, 0.02], 1.0, {}, "‖∇Ψ‖ = "),
     "diverged": (known.problem("kofidis_regalia"), [1, 1, 1], 1e20, {}, "blew up"),
