@@ -36,13 +36,14 @@ def flow_bands(study: Study, colour: Callable[[Solution], str]) -> list[tuple[Ba
     """The outcomes, which are success and each cause of failure, with their parts: solutions and blocking indices."""
     bands = [_successes(study, colour)] if study.solutions else []
     for cause, groups in study.obstacles.causes.items():
-        common = groups if len(groups) == 1 else [each for each in groups[:MOST_SETS] if each.share >= RARE]
+        repeated = [each for each in groups[:MOST_SETS] if each.share >= RARE and len(each.members) > 1]
+        common = groups if len(groups) == 1 else repeated
         grey, parts = cause_colour(cause), []
         for group in common:
             words = f"blocked at {text.index_set(group.blocking, most=5)}" if group.blocking else "no index blocks"
             parts.append(Band(words, group.share, grey, group.typical))
         if rest := groups[len(common) :]:
-            words = f"blocked at {text.count(len(rest), 'other set' if common else 'set')}"
+            words = text.count(len(rest), "other blocking set" if common else "blocking set")
             parts.append(Band(words, sum(each.share for each in rest), grey, rest[0].typical))
         bands.append((Band(cause.label, sum(each.share for each in groups), grey, groups[0].typical), parts))
     return bands

@@ -173,9 +173,8 @@ class Study(Result):
         """A sentence, if the hits suggest that the starts have missed solutions."""
         rare = sum(solution.hits == 1 for solution in self.solutions)
         if rare > 1:
-            chance = f"the next start that converges finds a new one with a chance of {text.percent(self.unseen)}"
-            return f"There are probably more: {rare:,} were reached only once, so {chance}."
-        return "There may be more, as one was reached only once." if rare and len(self.solutions) > 1 else ""
+            return f"There are probably more, as {rare:,} of those found were reached only once."
+        return "There may be more, as one of those found was reached only once." if rare and len(self.solutions) > 1 else ""
 
     @property
     def headline(self) -> str:

@@ -15,7 +15,7 @@ from teicp_core.ui.words import plain
 
 
 def show_flow(experiment: Experiment, study: Study, height: int) -> None:
-    st.markdown(f"**{plain(study.summary)}**")
+    st.markdown(f"**{plain(study.headline)}** {study.outlook}")
     own_t0(experiment)
     palette = state.palette()
     palette.meet(study.solutions)
