@@ -105,6 +105,21 @@ def test_copositive_intervals_of_random_narrow_and_badly_scaled_families(seed):
     assert tc.branches(tc.Family(at, (-1, 1))).copositive == [pytest.approx(each, abs=1e-9) for each in expected]
 
 
+@pytest.mark.parametrize("centre", [0, 0.33])
+def test_a_typed_bump_between_the_even_probes_is_seen(centre):
+    words = f"[1 1; 1-1.1*exp(-((s-{centre})/1e-5)^2) 2]"
+    half = 1e-5 * math.sqrt(math.log(1.1))
+    diagram = typed(words, (-1, 1.1))
+    expected = [(-1, centre - half, 1), (centre - half, centre + half, 3), (centre + half, 1.1, 1)]
+    assert [tuple(each) for each in diagram.stretches] == [pytest.approx(each, abs=1e-9) for each in expected]
+    assert len(diagram.at(centre)) == 3 or not diagram.complete  # a branch may be lost at the tip, a hairpin turn
+
+
+def test_a_function_need_not_have_a_value_at_0():
+    family = tc.Family(lambda s: tc.Problem([[1, 1], [math.sin(s) / s, 2]]), (-1, 1.2))
+    assert tc.branches(family).summary == "1 solution for all values of s."
+
+
 def test_copositive_intervals_are_withheld_if_an_eigenvalue_stays_0():
     diagram = typed("[0 s^2-0.25; s^2-0.25 1]", (-1, 1))
     assert diagram.copositive is None

@@ -18,10 +18,10 @@ from teicp_core.limits import MAX_FAMILY_ENTRIES, MAX_FAMILY_PIECES
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.family import Family, Linear
+from teicp_core.studies.branches.probes import probes_of
 
 NODES = chebyshev.chebpts2(17)
 SCANNED = 33  # values of s at which the family is tried first
-PROBES = (np.arange(256) + 0.47) / 256  # shares of the range at which the series is compared with the family
 STEEP = 1e-3  # entries that change by their own size within this share of the range are given more room there
 NARROWEST = 1e-9  # share of the range: of a piece, and of the doubt about where a gap begins
 
@@ -98,6 +98,7 @@ class Series:
         if step := self._steep_step():
             self.scale, self.typical = abs(step), self.origin + 0.47 * step
             self.problem = self._problem(self.typical)
+        self.probes = [(self.share(s), s) for s in probes_of(family, self.parameter)]
         self.pieces: list[Piece] = []
         waiting = [(0.0, 1.0)]
         while waiting:
@@ -118,7 +119,7 @@ class Series:
         """The step from the origin over which the entries change by their own size, if it is tiny beside the range."""
         step = STEEP * max((end - self.origin for end in self.interval), key=abs)
         for decades in range(30):
-            if self._change(self.origin, self.origin + step) <= 1:
+            if self._change(self.origin + STEEP * step, self.origin + step) <= 1:  # 0 itself may be a pole
                 return step if decades and abs(step) > NARROWEST * abs(self.origin) else 0.0
             step /= 10
         return 0.0
@@ -150,11 +151,10 @@ class Series:
         errors = np.maximum(tail, np.abs(np.tensordot(at_nodes, terms, 1) - values).max(axis=0))
         terms = terms[: np.flatnonzero(terms.any(axis=(1, 2))).max(initial=0) + 1]
         is_close = bool((tail <= noise).all())
-        if is_close and not isinstance(self.family.function, Linear):  # a narrow bump could lie between the nodes
-            for share in PROBES[(low < PROBES) & (high > PROBES)].tolist():
+        for share, s in self.probes if is_close else []:
+            if low < share < high:
                 weights = np.cos(np.arange(len(terms)) * math.acos(2 * (share - low) / (high - low) - 1))
-                misfit = np.tensordot(weights, terms, 1) - self._coefficients(self.parameter(share))
-                errors = np.maximum(errors, np.abs(misfit))
+                errors = np.maximum(errors, np.abs(np.tensordot(weights, terms, 1) - self._coefficients(s)))
         return Piece(low, high, terms, 2 * errors), is_close and bool((errors <= 10 * noise).all())
 
     def _even(self, s: float) -> float:
