@@ -174,7 +174,9 @@ class Study(Result):
         rare = sum(solution.hits == 1 for solution in self.solutions)
         if rare > 1:
             return f"There are probably more, as {rare:,} of those found were reached only once."
-        return "There may be more, as one of those found was reached only once." if rare and len(self.solutions) > 1 else ""
+        if rare and len(self.solutions) > 1:
+            return "There may be more, as one of those found was reached only once."
+        return ""
 
     @property
     def headline(self) -> str:
