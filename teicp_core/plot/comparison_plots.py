@@ -87,7 +87,7 @@ def coverage_plot(result: Comparison, problem: str, height: int) -> go.Figure:
             cross = {"symbol": "x-thin", "size": 7, "line": {"color": NEUTRAL, "width": 1.5}}
             traces.append(misses | {"marker": cross, "hovertemplate": f"{escape(method)} missed it<extra></extra>"})
     every = 1 + len(labels) // 14
-    y = {"tickvals": labels[::every], "ticktext": [text.number(each.eigenvalue) for each in solutions[::every]]}
+    y = {"tickvals": labels[::every], "ticktext": [each.eigenvalue_text() for each in solutions[::every]]}
     x = {
         "title": "hits by contender; × is none",
         "showticklabels": False,

@@ -25,6 +25,7 @@ from teicp_core.solutions.rowwise import (
     MOST_STEPS,
     ON_FACE,
     RIDGE,
+    SHORT_CHAIN,
     VERIFIED,
     WELL_POSED,
     Workspace,
@@ -66,8 +67,8 @@ def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     run_loop(
         polish_all, MOST_STEPS * count, pencil, work, pairs, residual, regular, positive, has_tail, take_stopwatch()
     )
-    x, eigenvalues = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit + 0.0
-    polished = Polished(x, eigenvalues, residual, regular, positive)
+    ends = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit + 0.0
+    polished = Polished(*ends, residual, regular, positive)
     if has_tail.any():
         for column, values in zip(polished, _polish_sparsely(problem, x[has_tail], eigenvalues[has_tail]), strict=True):
             column[has_tail] = values
@@ -154,7 +155,8 @@ def polish_all(
             copy(other, pair)
         if solved and not is_plain:
             residual = measure(pencil, pair, work.errors, VALUES)
-        residuals[k], has_tail[k] = residual if solved else math.inf, work.has_tail[0] and not solved
+        residuals[k] = residual if solved else math.inf
+        has_tail[k] = not solved and (work.has_tail[0] or (n > SHORT_CHAIN and residual <= VERIFIED))
         lap(watch, k + 1)
 
 

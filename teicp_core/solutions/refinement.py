@@ -92,9 +92,7 @@ def refine(problem: Problem, x: Floats, eigenvalues: Floats) -> Refined:
     errors = np.where(is_exact, exact_errors, _unsettled_errors(problem, given, end, is_settled))
     x, eigenvalues = np.where(is_exact[:, None], reached.x, x), np.where(is_exact, end.pairs[:, -1], eigenvalues)
 
-    # Entries such as 0.1 are rounded on their way in, which moves λ by up to EPS of its scale. A graph's
-    # degrees follow its rounded weights, so there the rounding is not magnified.
-    near = np.flatnonzero(np.abs(eigenvalues) <= np.maximum(errors, 0.0 if problem.graph else EPS * scales))
+    near = np.flatnonzero(np.abs(eigenvalues) <= np.maximum(errors, _rounding_of_entries(problem) * scales))
     if len(near):
         at_zero = accurate_rows(problem, x[near], np.zeros(len(near)))
         solves, is_exactly_zero = _solves(problem, at_zero), ~(at_zero.w * at_zero.on_face).any(axis=1)
@@ -102,6 +100,17 @@ def refine(problem: Problem, x: Floats, eigenvalues: Floats) -> Refined:
         errors[zero] = np.where(is_exactly_zero[solves], 0.0, errors[zero] + np.abs(eigenvalues[zero]))
         eigenvalues[zero] = 0.0
     return Refined(x, eigenvalues, errors, is_astray)
+
+
+def _rounding_of_entries(problem: Problem) -> float:
+    """Entries such as 0.1 are rounded on their way in, which moves λ by up to this share of its scale.
+
+    Whole numbers are exact, and a graph's degrees follow its rounded weights.
+    """
+    if problem.graph:
+        return 0.0
+    values = problem.a.listing.values
+    return 0.0 if ((values == values.round()) & (np.abs(values) < 2**53)).all() else EPS
 
 
 def _unsettled_errors(problem: Problem, given: Rows, end: End, is_settled: np.ndarray) -> Floats:
@@ -112,7 +121,7 @@ def _unsettled_errors(problem: Problem, given: Rows, end: End, is_settled: np.nd
     travelled = np.abs(end.pairs[:, -1] - given.eigenvalue[:, 0]) + MULTIPLICITY * end.last_steps
     highest_multiplicities = given.on_face.sum(axis=1) * (problem.order - 1)
     at_worst = given.eigenvalue_scales * problem.tolerance ** (1 / highest_multiplicities)
-    return bounds + travelled + np.where(is_settled, 0.0, np.fmin(EPS * end.sensitivities, at_worst))
+    return bounds + np.where(is_settled, travelled, np.fmin(travelled + EPS * end.sensitivities, at_worst))
 
 
 def _first_order_bounds(problem: Problem, rows: Rows) -> Floats:

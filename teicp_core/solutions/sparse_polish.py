@@ -25,6 +25,7 @@ from teicp_core.solutions.rowwise import (
 from teicp_core.solutions.tails import with_tail
 
 SMALL = (1e-8, 1e-4, 1e-3, 1e-2, 1e-1)  # shares of the largest x_i, below which an entry may be a blurred 0
+CLOSE = 1e-6  # a backward error from which the second stage can start
 MOST_TAILS = 6  # a tail that must be rebuilt more often belongs to no solution
 
 
@@ -40,8 +41,12 @@ class Pair(NamedTuple):
 def polish_one(problem: Problem, x: Floats, eigenvalue: float) -> Pair:
     if not (np.isfinite(x).all() and x.any() and math.isfinite(eigenvalue)):
         return Pair(x, eigenvalue)
-    x, eigenvalue, residual = _refine(problem, x, eigenvalue)
-    found = _sharpen(problem, x, eigenvalue) if residual <= VERIFIED else Pair(x, eigenvalue)
+    # The first stage wipes out a tail. One that is nearly right must be kept, since it may be what decides λ.
+    found = _sharpen(problem, x, eigenvalue) if problem.backward_error(x, eigenvalue) <= CLOSE else Pair(x, eigenvalue)
+    residual = found.residual
+    if residual == math.inf:
+        x, eigenvalue, residual = _refine(problem, x, eigenvalue)
+        found = _sharpen(problem, x, eigenvalue) if residual <= VERIFIED else Pair(x, eigenvalue)
     # At a multiple root, as with x_i^(m-1) = 0, rounding hides entries far above itself. Try without them.
     size, scale = np.count_nonzero(x), problem.a_size / problem.b_size + abs(eigenvalue)
     for small in SMALL if residual <= math.sqrt(VERIFIED) else ():

@@ -206,3 +206,18 @@ def test_the_zero_of_a_weighted_laplacian_is_exact(order):
     problem = tc.Problem(graph, "h", convention="A-lambdaB")
     for each in (tc.spectrum(problem).solutions[0], tc.solve(problem, np.linspace(1, 1.001, problem.n))):
         assert (each.eigenvalue, each.eigenvalue_error) == (0, 0)
+
+
+def test_a_matrix_of_whole_numbers_keeps_a_positive_eigenvalue_below_their_rounding():
+    K, u = beam(200)
+    run = tc.solve(tc.Problem(K @ K, convention="A-lambdaB"), np.sin(u))
+    assert run.eigenvalue == pytest.approx((2 * np.sin(u[0] / 2)) ** 8, rel=1e-13, abs=0)
+
+
+def test_a_proved_zero_is_plain():
+    assert tc.prove(tc.Problem([[1, -1], [-1, 1]], any_sign=True)).solutions[0].eigenvalue_text() == "0"
+
+
+def test_a_nearly_double_root_keeps_half_of_its_digits():
+    A = [[-1.8501716408139541, 6.159945159242913], [-0.28405555354339873, 0.7954032547471035]]
+    assert tc.spectrum(tc.Problem(A)).solutions[-1].eigenvalue_text(6) == "−0.527384"

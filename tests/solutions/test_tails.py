@@ -146,3 +146,22 @@ def test_a_localised_vector_is_no_solution_if_a_heavier_end_lies_beyond_its_tail
     diagonal[150] = 9
     run = tc.solve(tc.Problem(chain(diagonal, links)), x)
     assert not run.success or run.eigenvalue > 9
+
+
+@pytest.mark.parametrize("n", [30, 60, 150])
+def test_the_tail_of_a_full_matrix(n):
+    A = 0.1 ** np.abs(np.subtract.outer(range(n), range(n))) + np.diag(4 * np.eye(n)[0])
+    values, vectors = np.linalg.eigh(A)
+    problem = tc.Problem(A)
+    assert_verified(problem, tc.solve(problem, np.abs(vectors[:, -1])), values[-1])
+    assert tc.multistart(problem, 3, method=tc.PathFollowing()).success_rate == 1
+
+
+@pytest.mark.parametrize(("n", "drift"), [(200, 1.9), (400, 1.5), (1200, 1.1)])
+def test_a_tail_that_decides_the_eigenvalue_is_kept(n, drift):
+    """In convection and diffusion, the left eigenvector is large just where x is tiny."""
+    A = scipy.sparse.diags_array([-drift, 2, drift - 2], offsets=[-1, 0, 1], shape=(n, n))
+    i, angle = np.arange(1, n + 1), np.pi / (n + 1)
+    problem = tc.Problem(A, convention="A-lambdaB")
+    run = tc.solve(problem, (drift / (2 - drift)) ** ((i - n) / 2) * np.sin(angle * i))
+    assert_verified(problem, run, 2 - 2 * np.sqrt(drift * (2 - drift)) * np.cos(angle))

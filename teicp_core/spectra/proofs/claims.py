@@ -14,7 +14,7 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, as_real
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.solutions.solution import Solution
-from teicp_core.spectra.proofs.digits import USUAL, Leeway, leeway, style_of
+from teicp_core.spectra.proofs.digits import USUAL, Leeway, leeway, reach, style_of
 
 CLOSEST = 1e-6  # relative. A solver's output has more digits than it has accuracy
 SMALL_ENTRY = 1e-3  # relative. An entry of x far below the largest must still agree to this
@@ -96,11 +96,14 @@ class Listed:
         is_mirrored = problem.backward_error(-solution.x, value) <= problem.tolerance
         rays = [solution.x, -solution.x] if is_mirrored else [solution.x]
 
-        def on_a_ray(errors: Floats) -> np.ndarray:
-            return np.any([_meets_ray(self.x - errors, self.x + errors, ray, ray) for ray in rays], axis=0)
+        def on_a_ray(low: Floats, high: Floats, more: Floats) -> np.ndarray:
+            return np.any([_meets_ray(low - more, high + more, ray, ray) for ray in rays], axis=0)
 
-        agrees = (gaps <= self.on_eigenvalue.narrow + noise) & on_a_ray(self.on_x.narrow + x_noise)
-        may_agree = (gaps <= self.on_eigenvalue.wide + noise + rounding) & on_a_ray(self.on_x.wide + self.x_noise)
+        low, high = reach(self.eigenvalues, self.on_eigenvalue.narrow, np.abs(self.eigenvalues))
+        x_reach = reach(self.x, self.on_x.narrow, np.abs(self.x).max(axis=1, keepdims=True))
+        agrees = (low - noise <= value) & (value <= high + noise) & on_a_ray(*x_reach, x_noise)
+        may_agree = gaps <= self.on_eigenvalue.wide + noise + rounding
+        may_agree &= on_a_ray(self.x, self.x, self.on_x.wide + self.x_noise)
         offsets = np.abs(np.abs(self.directions) - np.abs(solution.x)).max(axis=1)
         return agrees, may_agree, 1 / (1 + offsets + gaps / max(abs(value), self.unit))
 

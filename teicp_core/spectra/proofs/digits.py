@@ -58,8 +58,16 @@ def leeway(number: float, style: Style, *, beside: float, size: float) -> tuple[
         return narrow, max(narrow, _allowed(own_place, beside))
     if own.decimals > 0:  # 0.5 may stand for 0.53
         return narrow, max(narrow, own_place / 2)
-    # Nobody rounds to 0, 1 or 20, but a list that shows no style may have only two decimals.
+    # Nobody rounds to 1 or 20, but a list that shows no style may have only two decimals.
+    if style.is_shown and not number:
+        return narrow, max(narrow, place)
     return narrow, max(narrow, min(place if style.is_shown else 0.005, size / 10))
+
+
+def reach(numbers: Floats, leeways: Floats, beside: Floats) -> tuple[Floats, Floats]:
+    """What numbers can stand for in the narrow reading. Cutting off makes a short one smaller, but never larger."""
+    inward = np.where(leeways > 0.002 * beside, leeways / 2, leeways)
+    return numbers - np.where(numbers > 0, inward, leeways), numbers + np.where(numbers < 0, inward, leeways)
 
 
 def _own_style(number: float) -> Style:

@@ -22,6 +22,7 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints
 from teicp_core.problem.problem import check_is_problem
 from teicp_core.result import Call, Columns, Result, Settings, Table
+from teicp_core.solutions.refinement import eigenvalue_error
 from teicp_core.solutions.solution import IndexSet, Solution, rising_order, solution_columns, solution_table
 from teicp_core.spectra.proofs.cells import OPEN
 from teicp_core.spectra.proofs.claims import Claim, Listed
@@ -267,7 +268,8 @@ def _prove_face(problem: Problem, hints: Floats, budget: int | None, support: Su
 
 def _solution(problem: Problem, enclosure: Enclosure) -> ProvedSolution:
     (x_low, x, x_high), (low, eigenvalue, high) = enclosure.x, enclosure.eigenvalue.tolist()
-    solution = Solution.of(problem, x, eigenvalue, error=max(high - eigenvalue, eigenvalue - low))
+    is_zero = eigenvalue == 0 and eigenvalue_error(problem, x, 0.0) == 0
+    solution = Solution.of(problem, x, eigenvalue, error=0.0 if is_zero else max(high - eigenvalue, eigenvalue - low))
     return ProvedSolution(**vars(solution), eigenvalue_bounds=(low, high), x_bounds=(x_low, x_high))
 
 

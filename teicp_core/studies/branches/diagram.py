@@ -11,12 +11,13 @@ import pandas as pd
 
 from teicp_core import text
 from teicp_core.errors import InputError, brief, check_count
+from teicp_core.formats.families import Typed
 from teicp_core.limits import MAX_SEED
 from teicp_core.parallel.chunks import Progress, Runner
 from teicp_core.parallel.notebook import shows_progress
 from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem
-from teicp_core.problem.family import Family
+from teicp_core.problem.family import Family, Linear
 from teicp_core.result import Call, Columns, Result, Settings, Table
 from teicp_core.solutions.solution import IndexSet, Solution, rising_order
 from teicp_core.studies.branches.branch import Branch, solutions_at
@@ -72,7 +73,8 @@ class Diagram(Result):
 
     @property
     def _wording(self) -> Wording:
-        return Wording(self.family.interval, self.stretches, self.gaps, self.evidence)
+        is_sampled = not isinstance(self.family.function, Linear | Typed)
+        return Wording(self.family.interval, self.stretches, self.gaps, self.evidence, is_sampled)
 
     @cached_property
     def summary(self) -> str:

@@ -19,6 +19,7 @@ class Wording(NamedTuple):
     stretches: list[Stretch]
     gaps: list[Gap]
     evidence: Evidence
+    is_sampled: bool  # whether the family is a Python function, of which only values are known
 
     def summary(self, is_complete: bool, exceptions: list[float]) -> str:
         """At the `exceptions`, solutions meet inside a stretch."""
@@ -50,7 +51,8 @@ class Wording(NamedTuple):
         checks = text.count(len(evidence.checks), "value")
         notes = [f"Every point is verified, and the diagram agrees with {searches} at {checks} of s."]
         if is_complete:
-            notes.append("A search of every support over the whole range rules out other events and branches.")
+            whose = " of the smooth family through the function's sampled values" if self.is_sampled else ""
+            notes.append(f"A search of every support over the whole range rules out other events and branches{whose}.")
         if not evidence.by_spectra:
             notes.append("The spectra are too large, so it follows what many starts find. There may be more branches.")
         elif evidence.doubtful:
