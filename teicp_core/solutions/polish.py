@@ -18,6 +18,7 @@ from teicp_core.kernels.running import one_blas_thread, run_loop
 from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.balance import Balance
 from teicp_core.problem.polynomial import ROUNDING
 from teicp_core.solutions.rowwise import (
     ANY_FACE,
@@ -59,20 +60,30 @@ def polish(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:
     """Polish each row of x with its eigenvalue. They come and go in the user's units, and are balanced in between."""
     if problem.thinned.runs_sparsely:
         return _polish_sparsely(problem.thinned, x, eigenvalues)
-    pencil, count = Pencil.of(problem.balanced), len(x)
-    pairs = np.empty((count, problem.n + 1))
-    pairs[:, :-1], pairs[:, -1] = problem.balance.to_balanced(x), eigenvalues / pencil.eigenvalue_unit
-    residual, (regular, positive, has_tail) = np.empty(count), np.empty((3, count), bool)
-    work = Workspace.of(problem.n, problem.tolerance)
-    run_loop(
-        polish_all, MOST_STEPS * count, pencil, work, pairs, residual, regular, positive, has_tail, take_stopwatch()
-    )
-    ends = problem.balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit + 0.0
-    polished = Polished(*ends, residual, regular, positive)
+    polished, has_tail = _polish_densely(problem.balanced, problem.balance, x, eigenvalues)
+    # Balancing a chain magnifies the noise in a tail, so what fails is tried in the user's units too.
+    if problem.balance.units is not None and (failed := np.isinf(polished.residual)).any():
+        again, has_tail[failed] = _polish_densely(problem, Balance(None), x[failed], eigenvalues[failed])
+        _replace_rows(polished, failed, again)
     if has_tail.any():
-        for column, values in zip(polished, _polish_sparsely(problem, x[has_tail], eigenvalues[has_tail]), strict=True):
-            column[has_tail] = values
+        _replace_rows(polished, has_tail, _polish_sparsely(problem, x[has_tail], eigenvalues[has_tail]))
     return polished
+
+
+def _replace_rows(polished: Polished, rows: np.ndarray, others: Polished) -> None:
+    for column, values in zip(polished, others, strict=True):
+        column[rows] = values
+
+
+def _polish_densely(problem: Problem, balance: Balance, x: Floats, eigenvalues: Floats) -> tuple[Polished, np.ndarray]:
+    """The problem is in the units of `balance`. Also return which of the failures may lack only their tail."""
+    pencil, count = Pencil.of(problem), len(x)
+    pairs = np.empty((count, problem.n + 1))
+    pairs[:, :-1], pairs[:, -1] = balance.to_balanced(x), eigenvalues / pencil.eigenvalue_unit
+    residual, (regular, positive, has_tail) = np.empty(count), np.empty((3, count), bool)
+    work, verdicts = Workspace.of(problem.n, problem.tolerance), (residual, regular, positive)
+    run_loop(polish_all, MOST_STEPS * count, pencil, work, pairs, *verdicts, has_tail, take_stopwatch())
+    return Polished(balance.to_given(pairs[:, :-1]), pairs[:, -1] * pencil.eigenvalue_unit + 0.0, *verdicts), has_tail
 
 
 def _polish_sparsely(problem: Problem, x: Floats, eigenvalues: Floats) -> Polished:

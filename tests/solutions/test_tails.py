@@ -165,3 +165,11 @@ def test_a_tail_that_decides_the_eigenvalue_is_kept(n, drift):
     problem = tc.Problem(A, convention="A-lambdaB")
     run = tc.solve(problem, (drift / (2 - drift)) ** ((i - n) / 2) * np.sin(angle * i))
     assert_verified(problem, run, 2 - 2 * np.sqrt(drift * (2 - drift)) * np.cos(angle))
+
+
+@pytest.mark.parametrize("n", [18, 40, 100])
+def test_a_nonsymmetric_chain_whose_balancing_magnifies_the_tail(n):
+    A = np.diag(1 + 7 * np.eye(n)[0]) + 2 * np.eye(n, k=1) + 0.03 * np.eye(n, k=-1)
+    study = tc.multistart(tc.Problem(A), 4, method=tc.PathFollowing())
+    assert study.success_rate == 1
+    assert [each.eigenvalue for each in study.solutions] == pytest.approx([8 + 0.06 / 7], rel=1e-13)
