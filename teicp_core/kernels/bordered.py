@@ -10,6 +10,7 @@ import scipy  # its parts load on first use
 from teicp_core.kernels.halt import check_halt
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.rows import SMALLEST_TERM
 from teicp_core.problem.sparse import Sparse
 
 # The work of a factorisation grows as the cube of its front. A grid's is its width, and a random graph's is near n.
@@ -45,6 +46,11 @@ class Bordered(NamedTuple):
         sparse = scipy.sparse.diags_array(down) @ self.sparse @ scipy.sparse.diags_array(across)
         border = down * self.column * columns[-1], across * self.row * rows[-1]
         return Bordered(sparse, down * self.left, across * self.right, *border, self.front)
+
+    def with_even_rows(self) -> tuple["Bordered", Floats]:
+        """With each row divided by its size, and those sizes."""
+        sizes = np.maximum(self.row_sizes, SMALLEST_TERM)
+        return self.scaled(1 / sizes, np.ones(len(sizes))), sizes
 
     def plus_diagonal(self, diagonal: Floats) -> "Bordered":
         return self._replace(sparse=self.sparse + scipy.sparse.diags_array(diagonal))

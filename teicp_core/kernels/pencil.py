@@ -183,6 +183,11 @@ def move_slopes(pencil: Pencil, x: Floats, eigenvalue: float) -> None:
 
 
 @kernel(inline=True)
+def w_scale(pencil: Pencil, eigenvalue: float) -> float:
+    return pencil.a_size + abs(eigenvalue) * pencil.b_size
+
+
+@kernel(inline=True)
 def evaluate(pencil: Pencil, x: Floats, eigenvalue: float, slopes: bool) -> None:
     """Set pencil.F and pencil.Bx, from the first n entries of x. With `slopes`, `move_slopes` can follow."""
     apply_both(pencil, x, slopes)

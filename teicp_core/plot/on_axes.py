@@ -131,7 +131,7 @@ def _bar(ax: Axes, trace: Spec) -> Any:
     colours, rim = [_colour(each) for each in np.atleast_1d(marker["color"])], marker.get("line", {})
     style: Spec = {"color": colours, "edgecolor": rim.get("color", "none"), "linewidth": POINTS * rim.get("width", 0)}
     draw, places, lengths = (ax.barh, trace["y"], trace["x"]) if is_lying else (ax.bar, trace["x"], trace["y"])
-    bars = draw(places, lengths, trace.get("width", 0.8), trace.get("base", 0), **style)
+    bars = draw(places, lengths, trace.get("width", 0.8), **style)
     for bar, shape in zip(bars, np.broadcast_to(marker.get("pattern", {}).get("shape", ""), len(bars)), strict=True):
         if shape:
             bar.set(hatch=len(HATCH) * shape, edgecolor="white")
@@ -226,8 +226,6 @@ def _axis(ax: Axes, axis: Axis, spec: Spec) -> None:
     title, style = plain(spec["title"].get("text", "")), lettered("axes.labelsize")
     axis.set_label_text(wrapped(title, panel_width(ax) - 40, style["fontsize"]) if is_across else title, **style)
     axis.set_tick_params(which="both", labelsize=type_size("xtick.labelsize" if is_across else "ytick.labelsize"))
-    if spec.get("side") == "top":
-        ax.xaxis.tick_top()
     if spec.get("zeroline"):
         # As an artist, it does not draw 0 into the view.
         ends, across = ([0, 0], [0, 1]), ax.get_xaxis_transform() if is_across else ax.get_yaxis_transform()

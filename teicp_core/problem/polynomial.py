@@ -10,6 +10,7 @@ import numpy as np
 from teicp_core.problem.arrays import Floats, Ints, monomials, orbits
 
 LANES = 8  # doubles in a cache line, and in the widest vectors of a processor
+EPSILON = float(np.finfo(float).eps)
 ROUNDING = 1e-14  # the relative error that a computed solution may have
 
 

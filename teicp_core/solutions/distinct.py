@@ -80,9 +80,9 @@ def first_copies(problem: Problem, x: Floats, eigenvalues: Floats) -> Ints:
     return merged[representatives]
 
 
-def solves_between(problem: Problem, x: Floats, eigenvalues: Floats) -> bool:
+def solves_between(problem: Problem, x: Floats, eigenvalues: Floats, tolerance: float = SAME / 1000) -> bool:
     """Whether the point halfway between two solutions nearly solves too, as it does between copies of one."""
-    return problem.backward_error(x.mean(axis=0), float(eigenvalues.mean())) <= SAME / 1000
+    return problem.backward_error(x.mean(axis=0), float(eigenvalues.mean())) <= tolerance
 
 
 def _firsts(labels: Ints) -> Ints:

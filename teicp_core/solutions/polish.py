@@ -13,7 +13,16 @@ import numpy as np
 from teicp_core.kernels.jit import kernel
 from teicp_core.kernels.lapack import least_squares
 from teicp_core.kernels.linalg import back_substitute, copy, dot, least_singular_value
-from teicp_core.kernels.pencil import SLOPES, VALUES, Pencil, apply_apart, move_slopes, move_values, rayleigh_quotients
+from teicp_core.kernels.pencil import (
+    SLOPES,
+    VALUES,
+    Pencil,
+    apply_apart,
+    move_slopes,
+    move_values,
+    rayleigh_quotients,
+    w_scale,
+)
 from teicp_core.kernels.running import one_blas_thread, run_loop
 from teicp_core.kernels.stopwatch import Stopwatch, lap, take_stopwatch
 from teicp_core.problem import Problem
@@ -227,11 +236,6 @@ def refine(pencil: Pencil, work: Workspace, pair: Floats, pinned: bool) -> tuple
         if pair[i] != 0.0 or not pencil.free[i]:
             gap = min(gap, max(abs(pair[i]), pencil.F[i] / w_scale(pencil, pair[n])))
     return residual, strength, gap
-
-
-@kernel(inline=True)
-def w_scale(pencil: Pencil, eigenvalue: float) -> float:
-    return pencil.a_size + abs(eigenvalue) * pencil.b_size
 
 
 @kernel()

@@ -18,15 +18,14 @@ from teicp_core.kernels.running import one_blas_thread, run_loop
 from teicp_core.kernels.twofold import accurate_rows
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
-from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.problem.polynomial import EPSILON, ROUNDING
 from teicp_core.problem.rows import SMALLEST_TERM, Rows, row_sums
 from teicp_core.solutions.rowwise import EXACT, ON_FACE, Workspace, linearise
 
-EPS = float(np.finfo(float).eps)
 MOST_STEPS = 40
 MOST_IDLE = 3  # steps in a row that do not shrink to a third, as at a multiple root
 MULTIPLICITY = 10  # at a root of multiplicity μ, the error is μ times Newton's step
-GOOD_ENOUGH = 200 * EPS  # of λ: a bound that is not worth improving
+GOOD_ENOUGH = 200 * EPSILON  # of λ: a bound that is not worth improving
 STILL = 1e-6  # a refined x that is farther away is another point
 
 
@@ -84,15 +83,18 @@ def refine(problem: Problem, x: Floats, eigenvalues: Floats) -> Refined:
     scales, end = given.eigenvalue_scales, _iterate(problem, given)
     reached = accurate_rows(problem, end.pairs[:, :-1], end.pairs[:, -1])
     # Where λ is as sensitive as at a defective eigenvalue, a step is short only because it is damped.
-    is_settled = (end.sizes <= EXACT) & (problem.symmetric | (EPS * end.sensitivities <= 0.01 * scales))
+    is_settled = (end.sizes <= EXACT) & (problem.symmetric | (EPSILON * end.sensitivities <= 0.01 * scales))
     is_exact = is_settled & _solves(problem, reached)
     is_astray = is_settled & ~is_exact & (np.abs(reached.x - x).max(axis=1) > 1e-3 * np.abs(x).max(axis=1))
 
-    exact_errors = end.last_steps + problem.order / 2 * EPS * np.abs(end.pairs[:, -1]) + ROUNDING * EPS * scales
+    exact_errors = end.last_steps + problem.order / 2 * EPSILON * np.abs(end.pairs[:, -1]) + ROUNDING * EPSILON * scales
     errors = np.where(is_exact, exact_errors, _unsettled_errors(problem, given, end, is_settled))
     x, eigenvalues = np.where(is_exact[:, None], reached.x, x), np.where(is_exact, end.pairs[:, -1], eigenvalues)
 
-    near = np.flatnonzero(np.abs(eigenvalues) <= np.maximum(errors, _rounding_of_entries(problem) * scales))
+    is_tiny = np.abs(eigenvalues) <= EPSILON * scales
+    if is_tiny.any() and has_exact_entries(problem):  # asked last, since it reads every entry
+        is_tiny[:] = False
+    near = np.flatnonzero(is_tiny | (np.abs(eigenvalues) <= errors))
     if len(near):
         at_zero = accurate_rows(problem, x[near], np.zeros(len(near)))
         solves, is_exactly_zero = _solves(problem, at_zero), ~(at_zero.w * at_zero.on_face).any(axis=1)
@@ -102,15 +104,15 @@ def refine(problem: Problem, x: Floats, eigenvalues: Floats) -> Refined:
     return Refined(x, eigenvalues, errors, is_astray)
 
 
-def _rounding_of_entries(problem: Problem) -> float:
-    """Entries such as 0.1 are rounded on their way in, which moves λ by up to this share of its scale.
+def has_exact_entries(problem: Problem) -> bool:
+    """Entries such as 0.1 are rounded on their way in, which moves λ by up to EPSILON of its scale.
 
     Whole numbers are exact, and a graph's degrees follow its rounded weights.
     """
     if problem.graph:
-        return 0.0
+        return True
     values = problem.a.listing.values
-    return 0.0 if ((values == values.round()) & (np.abs(values) < 2**53)).all() else EPS
+    return bool(((values == values.round()) & (np.abs(values) < 2**53)).all())
 
 
 def _unsettled_errors(problem: Problem, given: Rows, end: End, is_settled: np.ndarray) -> Floats:
@@ -121,7 +123,7 @@ def _unsettled_errors(problem: Problem, given: Rows, end: End, is_settled: np.nd
     travelled = np.abs(end.pairs[:, -1] - given.eigenvalue[:, 0]) + MULTIPLICITY * end.last_steps
     highest_multiplicities = given.on_face.sum(axis=1) * (problem.order - 1)
     at_worst = given.eigenvalue_scales * problem.tolerance ** (1 / highest_multiplicities)
-    return bounds + np.where(is_settled, travelled, np.fmin(travelled + EPS * end.sensitivities, at_worst))
+    return bounds + np.where(is_settled, travelled, np.fmin(travelled + EPSILON * end.sensitivities, at_worst))
 
 
 def _first_order_bounds(problem: Problem, rows: Rows) -> Floats:
@@ -184,9 +186,9 @@ def _sparse_step(problem: Problem, rows: Rows) -> tuple[Floats, float]:
     # A free x_i may be near 0 by chance, so its own size is no unit for it.
     units = np.append(np.where(rows.free, np.abs(rows.x).max(), np.abs(rows.x))[face], rows.eigenvalue_scale)
     jacobian = jacobian_on(problem, rows.x, rows.eigenvalue, face).scaled(np.ones(len(units)), units)
-    sizes = np.maximum(jacobian.row_sizes, SMALLEST_TERM)
+    even, sizes = jacobian.with_even_rows()
     try:
-        solver = Solver(jacobian.scaled(1 / sizes, np.ones(len(units))), nudge=2 * EPS)
+        solver = Solver(even, nudge=2 * EPSILON)
         step[np.append(face, problem.n)] = units * solver.approximate(np.append(-rows.w[face], 0.0) / sizes)
         if problem.symmetric:
             return step, rows.eigenvalue_scale

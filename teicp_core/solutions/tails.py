@@ -13,7 +13,7 @@ from teicp_core.kernels.bordered import Solver, Unsolved, jacobian_on
 from teicp_core.kernels.halt import check_halt
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
-from teicp_core.problem.rows import SMALLEST_MONOMIAL, SMALLEST_TERM, Rows
+from teicp_core.problem.rows import SMALLEST_MONOMIAL, Rows
 from teicp_core.solutions.rowwise import NEARLY
 
 TRIFLE = 1e-7  # of the largest entry: a w_i that is more negative belongs to no tail
@@ -89,9 +89,8 @@ def _tail_of_tensor(problem: Problem, rows: Rows) -> Rows:
 
 def _solve_on(problem: Problem, rows: Rows, tail: np.ndarray, change: Floats) -> Floats:
     """The move of the tail's entries that changes its rows of w by this much, to first order."""
-    jacobian = jacobian_on(problem, rows.x, rows.eigenvalue, tail)
-    sizes = np.maximum(jacobian.row_sizes, SMALLEST_TERM)
-    move = Solver(jacobian.scaled(1 / sizes, np.ones(len(sizes)))).solve_without_border(change / sizes[:-1])
+    jacobian, sizes = jacobian_on(problem, rows.x, rows.eigenvalue, tail).with_even_rows()
+    move = Solver(jacobian).solve_without_border(change / sizes[:-1])
     if not np.isfinite(move).all():
         raise Unsolved
     return move

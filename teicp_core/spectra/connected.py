@@ -16,9 +16,8 @@ from teicp_core.limits import MAX_SPECTRUM_N, MAX_SUPPORTS
 from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints
-from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.problem.polynomial import EPSILON, ROUNDING
 from teicp_core.problem.sparse import Sparse, Terms
-from teicp_core.solutions.refinement import EPS
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.sparse_perron import Blocks, Stepper, find_roots
 from teicp_core.spectra.stiff import perron_pair, work_of
@@ -204,7 +203,7 @@ def _precise_solution(problem: Problem, network: Network, support: Mask) -> Solu
     value, x = network.sign * found[0] + 0.0, np.zeros(problem.n)
     x[inside] = found[1]
     is_exact = value == 0 and network.rows_cancel
-    return Solution.of(problem, x, value, error=0.0 if is_exact else 2 * EPS * max(abs(value), network.lightest))
+    return Solution.of(problem, x, value, error=0.0 if is_exact else 2 * EPSILON * max(abs(value), network.lightest))
 
 
 class _Roots:

@@ -21,12 +21,12 @@ from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem, forms
 from teicp_core.problem.arrays import Floats, as_tensor, contract, contract_sizes, orbits, symmetrize
 from teicp_core.problem.balance import Balance
-from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.problem.polynomial import EPSILON, ROUNDING
 from teicp_core.result import Shown, facts
 from teicp_core.solutions.polish import polish
 from teicp_core.spectra.proofs.faces import is_positive, sign_of_form
 from teicp_core.spectra.spectrum import Spectrum, spectrum
-from teicp_core.spectra.supports import EPSILON, count_paths
+from teicp_core.spectra.supports import count_paths
 
 MAX_COPOSITIVITY_PATHS = 150_000
 MAX_UNFOLDING = 2000  # rows of the matrix whose eigenvalues are computed

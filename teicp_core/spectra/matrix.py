@@ -7,7 +7,8 @@ import numpy as np
 import scipy  # its parts load on first use, which keeps them out of the app's start
 
 from teicp_core.problem.arrays import Floats
-from teicp_core.spectra.supports import EPSILON, Face, Finding
+from teicp_core.problem.polynomial import EPSILON
+from teicp_core.spectra.supports import Face, Finding
 
 SURE = 1e-7  # the largest error of an eigenvector whose signs are trusted
 EVEN = 1e3  # entries within this factor of each other are all seen at one level

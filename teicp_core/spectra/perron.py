@@ -21,12 +21,11 @@ from teicp_core.methods.starts import with_t0
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats, Ints, monomials
 from teicp_core.problem.graphs import Graph, GraphTensor
-from teicp_core.problem.polynomial import Polynomial
+from teicp_core.problem.polynomial import EPSILON, Polynomial
 from teicp_core.problem.sparse import Sparse, as_sparse, as_stored
 from teicp_core.result import Shown, facts
 from teicp_core.solutions.solution import Estimated
 from teicp_core.spectra.sparse_perron import LONGEST_STEP, MOST_STEPS, largest_root
-from teicp_core.spectra.supports import EPSILON
 
 LARGEST_FOR_NEWTON = 100  # the paper's largest n. Its loop is written for small systems
 

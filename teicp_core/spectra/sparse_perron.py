@@ -10,8 +10,8 @@ import scipy  # its parts load on first use, which keeps them out of the app's s
 
 from teicp_core.kernels.halt import check_halt
 from teicp_core.problem.arrays import Floats
+from teicp_core.problem.polynomial import EPSILON
 from teicp_core.problem.sparse import Indices, Terms, sums_by
-from teicp_core.spectra.supports import EPSILON
 
 LONGEST_STEP = 100.0  # in log x
 MOST_STEPS = 500

@@ -18,8 +18,6 @@ from teicp_core.problem.problem import check_is_problem
 
 Support = tuple[int, ...]
 
-EPSILON = float(np.finfo(float).eps)
-
 
 def count_roots(problem: Problem, size: int) -> int:
     """The complex eigenvectors of a generic problem of this kind on a support of this size."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -107,7 +108,7 @@ class Listed:
         offsets = np.abs(np.abs(self.directions) - np.abs(solution.x)).max(axis=1)
         return agrees, may_agree, 1 / (1 + offsets + gaps / max(abs(value), self.unit))
 
-    @property
+    @cached_property
     def directions(self) -> Floats:
         """Each x at length 1."""
         scaled = self.x / np.abs(self.x).max(axis=1, keepdims=True)

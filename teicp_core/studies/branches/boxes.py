@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teicp_core.problem.arrays import Floats, Ints
-from teicp_core.spectra.supports import EPSILON
+from teicp_core.problem.polynomial import EPSILON
 
 SINGULAR = -1  # in place of a row: the test is that the equations' Jacobian is singular
 MOST_BOXES = 250  # of one search, times 4 for each unknown. More are the sign of a whole curve of roots

@@ -10,6 +10,7 @@ from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
 from teicp_core.problem.balance import Balance
 from teicp_core.solutions.curvature import Kind
+from teicp_core.solutions.distinct import solves_between
 from teicp_core.solutions.polish import VERIFIED, polish, sharpen_on_face
 from teicp_core.solutions.solution import Solution
 from teicp_core.spectra.supports import Pair, Support
@@ -87,10 +88,8 @@ def _are_one(problem: Problem, one: Solution, other: Solution) -> bool:
     """Two solutions on a support cannot be told apart if the point halfway between them solves as well as they do."""
     if not np.array_equal(one.x != 0, other.x != 0) or np.abs(one.x - other.x).max() > SAME_X:
         return False
-    x = one.x + other.x
-    return (
-        problem.backward_error(x / np.linalg.norm(x), (one.eigenvalue + other.eigenvalue) / 2) <= 2 * problem.tolerance
-    )
+    x, eigenvalues = np.array([one.x, other.x]), np.array([one.eigenvalue, other.eigenvalue])
+    return solves_between(problem, x, eigenvalues, 2 * problem.tolerance)
 
 
 def _is_upright(marks: list[Mark]) -> bool:

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from teicp_core.problem.arrays import Floats, evaluate_monomials, monomials_on
+from teicp_core.problem.polynomial import EPSILON
 from teicp_core.spectra.proofs.exact import Poly, exponents_of, rational, variables
-from teicp_core.spectra.supports import EPSILON, Support
+from teicp_core.spectra.supports import Support
 from teicp_core.studies.branches.boxes import Systems
 from teicp_core.studies.branches.series import Piece, Series
 

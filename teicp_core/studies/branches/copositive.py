@@ -11,7 +11,7 @@ import numpy as np
 
 from teicp_core.parallel.chunks import Runner
 from teicp_core.spectra.copositivity import copositivity
-from teicp_core.studies.branches.critical import NARROW, between, zeros
+from teicp_core.studies.branches.critical import NARROW, between, somewhere_in, zeros
 from teicp_core.studies.branches.series import Series
 
 SAMPLES = 16  # in a window that stayed wide
@@ -35,11 +35,11 @@ def copositive_on(series: Series, hints: list[float], seed: int, runner: Runner)
 
     windows = zeros(series, -1, runner.check_cancel)
     narrow = [each for each in windows if each.is_within(NARROW, series)]
-    samples = [low + 0.47 * (high - low) for low, high in between(windows) if high - low > 1e-13]
+    samples = [somewhere_in(span) for span in between(windows) if span[1] - span[0] > 1e-13]
     for window in (each for each in windows if not each.is_within(NARROW, series)):
         inside = [share for share in map(series.share, hints) if window.low < share < window.high]
         cuts = sorted({*np.linspace(window.low, window.high, SAMPLES).tolist(), *inside})
-        samples += [cuts[0], *(a + 0.47 * (b - a) for a, b in pairwise(cuts)), cuts[-1]]
+        samples += [cuts[0], *map(somewhere_in, pairwise(cuts)), cuts[-1]]
     samples.sort()
 
     def turn(low: float, high: float) -> float:

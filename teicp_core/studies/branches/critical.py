@@ -71,6 +71,10 @@ def between(windows: Iterable[Window]) -> list[tuple[float, float]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
+def somewhere_in(span: tuple[float, float]) -> float:
+    return span[0] + 0.47 * (span[1] - span[0])  # the middle is often a special place
+
+
 def merged(windows: Iterable[Window]) -> list[Window]:
     """Those that overlap are one, and so are narrow ones that lie no further apart than their rounding."""
     kept: list[Window] = []

@@ -14,7 +14,7 @@ from teicp_core.spectra.spectrum import spectrum
 from teicp_core.spectra.supports import count_paths, size_excess, support_of
 from teicp_core.studies.branches.arcs import Follower
 from teicp_core.studies.branches.branch import Branch, branches_of, solutions_at
-from teicp_core.studies.branches.critical import NARROW, SHARP, Window, between, changes, merged, zeros
+from teicp_core.studies.branches.critical import NARROW, SHARP, Window, between, changes, merged, somewhere_in, zeros
 from teicp_core.studies.branches.events import events_of, nearest
 from teicp_core.studies.branches.series import Series
 from teicp_core.studies.multistart import multistart
@@ -68,7 +68,7 @@ def _look_for_gaps(series: Series, stages: Stages) -> None:
         family = Family(lambda s: Problem(series.family.at(s).B, free=problem.free), series.interval)
         of_b = Series(family, series.interval)
         for span in between(zeros(of_b, -1, stages.runner.check_cancel)):
-            of_b.problem_at(_inside(span))
+            of_b.problem_at(somewhere_in(span))
 
 
 class _Survey:
@@ -136,7 +136,7 @@ class _Survey:
     def _unchecked(self, windows: list[Window]) -> list[float]:
         """A share in each interval between them that has had no search, the widest first."""
         spans = [(a, b) for a, b in between(windows) if b - a > 1e-13 and not any(a < k < b for k in self.searches)]
-        return [_inside(span) for span in sorted(spans, key=lambda span: span[0] - span[1])]
+        return [somewhere_in(span) for span in sorted(spans, key=lambda span: span[0] - span[1])]
 
     def _search(self, share: float) -> None:
         """Find the isolated solutions there, and follow those that are new."""
@@ -171,7 +171,7 @@ class _Survey:
         first, last = self.series.interval
         for span, (low, high) in zip(between(cuts), pairwise([first, *moments, last]), strict=True):
             if span[1] - span[0] > 1e-13:
-                share = _inside(span)
+                share = somewhere_in(span)
                 number = len(solutions_at(found, self.series.parameter(share), self.series.problem_at(share)))
                 if stretches and stretches[-1].solutions == number:
                     low = stretches.pop().low
@@ -187,7 +187,3 @@ def _with_loose_ends(cuts: list[Window], found: list[Branch], moments: list[floa
     continua = {nearest(moments, each.parameter) for each in events if each.kind == "continuum"}
     loose = {nearest(moments, e.parameter) for e in events if e.kind in ("support", "fold") and len(e.branches) == 1}
     return [cut for k, cut in enumerate(cuts) if k in loose - continua and ACCURACY < cut.middle < 1 - ACCURACY]
-
-
-def _inside(span: tuple[float, float]) -> float:
-    return span[0] + 0.47 * (span[1] - span[0])  # the middle is often a special place
