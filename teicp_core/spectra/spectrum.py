@@ -18,8 +18,9 @@ from teicp_core.parallel.notebook import shows_progress
 from teicp_core.parallel.progress import Stages
 from teicp_core.problem import Problem
 from teicp_core.problem.arrays import Floats
-from teicp_core.problem.polynomial import ROUNDING
+from teicp_core.problem.polynomial import EPSILON, ROUNDING
 from teicp_core.result import Call, Result, Settings, Table
+from teicp_core.solutions.refinement import has_exact_entries
 from teicp_core.solutions.solution import (
     PRINTED,
     SAME,
@@ -73,18 +74,20 @@ class Spectrum(Result):
     def eigenvalues(self) -> Floats:
         """The distinct values, rising, those of continua included. Values that differ by rounding count once."""
         values = np.array([each.eigenvalue for each in self.solutions], float)
-        errors, kept = np.array([self._blur_of(each) for each in self.solutions]), list[float]()
+        of_entries = 0.0 if has_exact_entries(self.problem) else 10 * EPSILON
+        errors, kept = np.array([self._blur_of(each, of_entries) for each in self.solutions]), list[float]()
         for i in errors.argsort(kind="stable"):  # the sharpest first, so that a blurred value swallows none of them
             place = bisect(kept, values[i])
             if all(abs(values[i] - other) > errors[i] for other in kept[max(place - 1, 0) : place + 1]):
                 kept.insert(place, values[i])
         return np.array(kept, float)
 
-    def _blur_of(self, solution: Solution) -> float:
-        """How far rounding may have moved its λ."""
+    def _blur_of(self, solution: Solution, of_entries: float) -> float:
+        """How far rounding may have moved its λ. That of the entries moves it by this share of its terms."""
         rows = self.problem.rows_at(solution.x, solution.eigenvalue)
         if not solution.continuum:
-            return 10 * ROUNDING * rows.eigenvalue_scale
+            own = 10 * ROUNDING * abs(solution.eigenvalue) + 2 * solution.eigenvalue_error
+            return min(own + of_entries * rows.eigenvalue_scale, 10 * ROUNDING * rows.eigenvalue_scale)
         if self.problem.order > 2:  # a singular root, which is known to fewer digits
             return SAME * rows.eigenvalue_scale
         # A matrix's continuum may join a stiff part to a soft one, which then decides λ.

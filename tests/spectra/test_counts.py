@@ -125,3 +125,10 @@ def test_random_cubics_against_their_real_roots():
             assert len(proof.solutions) == 2 * lines - zeros + on_axis
             checked += 1
     assert checked > 100
+
+
+@pytest.mark.parametrize(("stiffness", "soft"), [(1e13, [1, 2]), (2.0**36, [1, 1 + 2.0**-7])])
+def test_soft_eigenvalues_beside_stiff_springs_count_apart(stiffness, soft):
+    A = stiffness * np.kron(np.eye(2), [[1, -1], [-1, 1]]) + np.diag(np.repeat(soft, 2))
+    found = tc.spectrum(tc.Problem(A)).eigenvalues
+    assert_allclose(found[found < 10], soft, rtol=1e-14)
